@@ -1,0 +1,31 @@
+"""Methods for the spiny and smooth dogfish assessments.
+
+Names are imported on first use, so that the command line starts at once and JAX loads only for the population model.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "DogfishError": "errors",
+    "InputError": "errors",
+    "NotEstimable": "errors",
+    "read_table": "io.tables",
+    "stratified_mean": "survey.stratified",
+    "numbers_at_length": "survey.stratified",
+    "discard_ratio": "fishery.ratio",
+    "Notebook": "pipeline.notebook",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"dogfish_core has no {name!r}; its public names are {', '.join(__all__)}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,34 @@
+"""The errors that a user's input can cause."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class DogfishError(Exception):
+    """Base of every error about a user's input. The message gives the bad value and the remedy."""
+
+
+class InputError(DogfishError, ValueError):
+    """A file, table or parameter cannot be used as it is."""
+
+
+class NotEstimable(DogfishError):
+    """The input is valid, but does not determine the quantity asked for."""
+
+
+class MissingResult(DogfishError):
+    """A notebook needs the result of an earlier one that has not been run."""
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """The remedy for an unknown name: the nearest known one, or else all of them."""
+    known = sorted(map(str, known))
+    nearest = get_close_matches(str(name), known, n=1)
+    return f"did you mean {nearest[0]!r}?" if nearest else f"choose from: {', '.join(known) or '(none)'}"
+
+
+def check_choice(name: str, value: object, choices: Iterable[str]) -> None:
+    """Refuse an option that is not one of its choices."""
+    choices = list(choices)
+    if value not in choices:
+        raise InputError(f"{name} is {value!r}; choose from: {', '.join(choices)}")

@@ -1,0 +1,1 @@
+"""Reading files: users' tables, the agencies' survey formats and the published tables."""

@@ -1,0 +1,68 @@
+"""From a file's bytes to its text, within stated limits."""
+
+import codecs
+import gzip
+import re
+import zlib
+from pathlib import Path
+
+from dogfish_core.errors import InputError
+
+MAX_BYTES = 500_000_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Text in another code page, read as Windows-1252, shows as rare symbols or as whole words of accented letters.
+_NOT_WESTERN = re.compile(r"[^\x00-\x7fÀ-ÖØ-öø-ÿŒœ\xa0°±²³µ«»©®½¼€£–—‘’“”…×]|[À-ÿ]{4}")
+
+
+def read_bytes(path: str | Path) -> bytes:
+    """A file's content, unpacked if it is gzip."""
+    try:
+        with Path(path).open("rb") as file:
+            check_size(path, Path(path).stat().st_size)
+            packed = file.peek(2)[:2] == b"\x1f\x8b"
+            content = gzip.GzipFile(fileobj=file).read(MAX_BYTES + 1) if packed else file.read(MAX_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: cannot be read ({cause}); check the path, and that the file is whole") from None
+    check_size(path, len(content))
+    return content
+
+
+def check_size(path: str | Path, n_bytes: int) -> None:
+    """Refuse a file that is, or unpacks to, more than the limit."""
+    if n_bytes > MAX_BYTES:
+        raise InputError(f"{path}: larger than the limit of {MAX_BYTES / 1e6:g} MB; keep only the rows you need")
+
+
+def decode(content: bytes, path: str | Path, encoding: str | None = None) -> str:
+    """Text in UTF-8, UTF-16, UTF-32 or the Western Windows code page. Any other needs `encoding`."""
+    encoding = encoding or _marked_encoding(content)
+    try:
+        text = content.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"encoding {encoding!r} is not known; use a name such as 'cp1250'") from None
+    except UnicodeDecodeError:
+        text = content.decode(encoding or "cp1252", errors="replace")
+        if odd := re.search("\ufffd" if encoding else _NOT_WESTERN, text):
+            line = text.count("\n", 0, odd.start()) + 1
+            raise InputError(
+                f"{path}, line {line}: the text encoding is not clear (near {text[odd.start() :][:12]!r}); "
+                "save the file as UTF-8, or pass encoding= to read_table"
+            ) from None
+    if "\x00" in text:
+        raise InputError(f"{path}: is not a text file; save it as CSV, TSV or an Excel workbook")
+    return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    head = content[:400]
+    if marked is None and head.count(0) > len(head) / 3:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return marked

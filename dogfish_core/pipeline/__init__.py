@@ -1,0 +1,1 @@
+"""Running the notebooks: their parameters, order, cache and command line."""
