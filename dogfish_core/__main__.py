@@ -1,0 +1,5 @@
+"""`python -m dogfish_core` is the `dogfish` command."""
+
+from dogfish_core.pipeline.cli import main
+
+main()

@@ -1,0 +1,54 @@
+"""What a run writes after its notebooks: the ledger, the page, the workbook and run.json."""
+
+import json
+from collections import Counter
+
+from dogfish_core.errors import DogfishError
+from dogfish_core.pipeline import cache, store
+from dogfish_core.pipeline.catalogue import Entry
+from dogfish_core.pipeline.project import Project, file_hash
+from dogfish_core.report import ledger, page, tables, workbook
+
+
+def assemble(project: Project, catalogue: dict[str, Entry], software: dict[str, str]) -> None:
+    """Gather every notebook that the runner has run into `project.out`, in this run or an earlier one."""
+    out = project.out
+    records = {name: store.read_record(out, name) for name in catalogue}
+    records = {
+        name: record for name, record in records.items() if "key" in record and cache.outputs_hold(record, project)
+    }
+    _refuse_shared_names({name: store.read_record(out, name) for name in catalogue})
+    rows = ledger.in_order(ledger.to_frame(row for record in records.values() for row in record["ledger"]))
+    (out / "tables").mkdir(exist_ok=True)
+    (out / "tables/ledger.csv").write_bytes(tables.to_csv(rows))
+    sections = [_section(project, catalogue[name], record) for name, record in records.items()]
+    absent = [entry.path.stem for name, entry in catalogue.items() if name not in records]
+    (out / "index.html").write_text(page.render(sections, rows, absent, software), encoding="utf-8")
+    captions = {name: caption for record in records.values() for name, caption in record["captions"].items()}
+    captions = {"ledger": "Each published value beside ours, with its basis and verdict.", **captions}
+    workbook.write(
+        out / "tables.xlsx", {name: tables.from_csv(out / f"tables/{name}.csv") for name in captions}, captions
+    )
+    run = {
+        "versions": software,
+        "parameters": {name: record["parameters"] for name, record in records.items()},
+        "seeds": {name: each["parameters"]["seed"] for name, each in records.items() if "seed" in each["parameters"]},
+        "seconds": {name: record["seconds"] for name, record in records.items()},
+        "input_hashes": {name: record["inputs"] for name, record in records.items()},
+        "inputs": {f"{{out}}/{name}": file_hash(out / name) for name in map(store.record_name, catalogue)},
+        "outputs": {name: file_hash(out / name) for name in ("index.html", "tables.xlsx", "tables/ledger.csv")},
+    }
+    (out / "run.json").write_bytes(store.to_json(run))
+
+
+def _section(project: Project, entry: Entry, record: dict) -> page.Section:
+    cells = json.loads((project.out / "notebooks" / entry.path.name).read_text(encoding="utf-8"))["cells"]
+    changed = {name: value for name, value in record["parameters"].items() if value != entry.defaults.get(name)}
+    return page.Section(entry.name, entry.path.name, cells, changed, stale=not cache.inputs_hold(record, project))
+
+
+def _refuse_shared_names(records: dict[str, dict]) -> None:
+    writers = Counter(file for record in records.values() for file in record.get("outputs", ()))
+    for file in (file for file, count in writers.items() if count > 1):
+        names = [name for name, record in records.items() if file in record.get("outputs", ())]
+        raise DogfishError(f"notebooks {' and '.join(names)} both write {file}; rename it in one of them")

@@ -1,0 +1,122 @@
+"""The `dogfish` command."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+from dogfish_core.errors import DogfishError, InputError
+from dogfish_core.pipeline import catalogue, parameters, runner, store
+from dogfish_core.pipeline.project import Project
+
+app = typer.Typer(
+    help="Dogfish stock assessments.", add_completion=False, pretty_exceptions_enable=False, no_args_is_help=True
+)
+console = Console(markup=False, highlight=False, soft_wrap=True)
+_PAIR = "\0"  # joins -p's two values, because typer cannot repeat an option that takes two
+
+
+@app.command()
+def run(
+    notebooks: Annotated[list[str] | None, typer.Argument(help="Names or numbers; all if none is given.")] = None,
+    parameter: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--parameter", "-p", metavar="NAME VALUE", help="Set a parameter; NOTEBOOK.NAME for one notebook."
+        ),
+    ] = None,
+    config: Annotated[Path | None, typer.Option(metavar="FILE.yaml", help="Parameters; -p overrides them.")] = None,
+    raw: Annotated[Path | None, typer.Option(metavar="DIR", help="Work from the survey files in DIR.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Where results go; reports/ if not given.")] = None,
+    jobs: Annotated[int, typer.Option(min=1, help="Notebooks to run at once.")] = min(4, os.cpu_count() or 1),
+) -> None:
+    """Run notebooks, and those they need, and write the report. Unchanged notebooks are skipped."""
+    project = Project.find(out)
+    chosen = catalogue.select(everything := catalogue.read_catalogue(project.root), notebooks or [])
+    given: dict[str, Any] = dict(map(_name_and_value, parameter or []))
+    if raw:
+        from dogfish_core.pipeline.derive import available
+
+        available(raw)
+        given |= {"raw_dir": str(raw)} if any("raw_dir" in entry.defaults for entry in chosen.values()) else {}
+    overrides = parameters.distribute(given, chosen, Path.cwd())
+    if config:
+        stored = parameters.distribute(parameters.read_config(config), everything, config.parent)
+        overrides = {name: stored[name] | overrides[name] for name in chosen}
+    columns = (BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
+    with Progress(*columns, console=console) as progress:
+        bar, states = progress.add_task("", total=len(chosen)), {}
+
+        def tell(name: str, state: str) -> None:
+            states[name] = state
+            if state != "running":
+                console.print(f"{chosen[name].path.stem}: {'skipped, unchanged' if state == 'unchanged' else state}")
+            active = [each for each, its_state in list(states.items()) if its_state == "running"]
+            progress.update(bar, completed=len(states) - len(active), description=", ".join(active))
+
+        runner.run(project, chosen, overrides, jobs, tell)
+    console.print(f"Report: {project.out / 'index.html'}")
+
+
+@app.command()
+def derive(
+    raw_dir: Annotated[Path, typer.Argument(help="The folder with the survey files.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the estimates go, such as data/derived.")],
+) -> None:
+    """Rebuild the survey-wide estimates of data/derived from survey files."""
+    from dogfish_core.pipeline.derive import RECIPES, available, build
+
+    recipes, files = available(raw_dir), {}
+    for recipe in RECIPES:
+        if recipe not in recipes:
+            console.print(f"{recipe.prefix}*: not rebuilt, for want of {recipe.needs}")
+            continue
+        sources = tuple(recipe.find(raw_dir))
+        with console.status(f"{recipe.prefix}*"):
+            files |= {f"{name}.csv": content for name, content in build(recipe, sources).items()}
+        console.print(f"{recipe.prefix}*: from {', '.join(source.name for source in sources)}")
+    with store.locked(out):
+        store.write_all(out, files)
+    console.print(f"Wrote {len(files)} tables to {out}")
+
+
+@app.command("list")
+def list_notebooks() -> None:
+    """Show the notebooks, what each needs, and its parameters."""
+    for entry in catalogue.read_catalogue(Project.find().root).values():
+        console.print(
+            entry.path.stem + (f" (needs {', '.join(sorted(entry.needs))})" if entry.needs else ""), style="bold"
+        )
+        for line in entry.parameter_cell.splitlines():
+            console.print(f"    {line}")
+
+
+def _name_and_value(pair: str) -> tuple[str, str]:
+    name, joined, value = pair.partition(_PAIR)
+    if not joined:
+        raise InputError(f"-p {name} has no value; write -p NAME VALUE")
+    return name, value
+
+
+def _join_pairs(words: list[str]) -> list[str]:
+    joined = []
+    while words:
+        pair = words[0] in ("-p", "--parameter") and len(words) > 2 and not words[2].startswith("--")
+        joined += [words[0], _PAIR.join(words[1:3])] if pair else words[:1]
+        words = words[3 if pair else 1 :]
+    return joined
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command line. A fault in the user's input ends in a message, not a traceback."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as for Ctrl-C
+    try:
+        app(_join_pairs(sys.argv[1:] if arguments is None else arguments), prog_name="dogfish")
+    except (DogfishError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(1)

@@ -1,0 +1,84 @@
+"""Executing notebooks with papermill, in kernels that can be stopped at once."""
+
+import logging
+import os
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import papermill
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import DeadKernelError
+
+from dogfish_core.errors import DogfishError
+from dogfish_core.pipeline.catalogue import Entry
+from dogfish_core.pipeline.project import OUT_VARIABLE, PROJECT_VARIABLE, Project
+
+logging.getLogger("papermill").addHandler(logging.NullHandler())  # failures are reported once, below
+
+
+class NotebookFailed(DogfishError):
+    """A notebook stopped before its end."""
+
+
+class Kernels:
+    """Runs notebooks of one project, from any number of threads."""
+
+    def __init__(self, project: Project) -> None:
+        # Notebooks run side by side, so threads within one would only contend.
+        threads = {name: os.environ.get(name, "1") for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")}
+        env = {PROJECT_VARIABLE: str(project.root), OUT_VARIABLE: str(project.out), **threads}
+        argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=ERROR"]
+        spec = KernelSpec(argv=[*argv, "--HistoryManager.enabled=False"], language="python", env=env)
+        self._managers: list[AsyncKernelManager] = []
+        managers = self._managers
+
+        class ThisPython(AsyncKernelManager):
+            @property
+            def kernel_spec(self) -> KernelSpec:
+                if self not in managers:
+                    managers.append(self)
+                return spec
+
+        self._manager_class = ThisPython
+
+    def execute(self, entry: Entry, overrides: dict[str, Any], target: Path) -> None:
+        """Run a notebook and save it, executed, as `target`."""
+        target.parent.mkdir(exist_ok=True)
+        try:
+            papermill.execute_notebook(
+                entry.path,
+                target,
+                parameters=overrides,
+                kernel_name="python3",
+                language="python",
+                progress_bar=False,
+                request_save_on_cell_execute=False,
+                kernel_manager_class=self._manager_class,
+                shutdown_kernel="immediate",
+            )
+        except papermill.PapermillExecutionError as error:
+            raise NotebookFailed(_account(entry, error, bool(overrides), target)) from None
+        except DeadKernelError:
+            raise NotebookFailed(
+                f"{entry.path.name} failed: its kernel died; if memory ran out, try --jobs 1"
+            ) from None
+
+    def kill(self) -> None:
+        """Stop every kernel that is still running."""
+        for manager in self._managers:
+            if process := getattr(manager.provisioner, "process", None):
+                process.kill()
+
+
+def _account(entry: Entry, error: papermill.PapermillExecutionError, injected: bool, executed: Path) -> str:
+    with tempfile.NamedTemporaryFile(prefix=f"failed_{entry.path.stem}_", suffix=".ipynb", delete=False) as copy:
+        copy.write(executed.read_bytes())
+    cell = error.cell_index + (0 if injected else 1)  # counted from 1, without the cell that papermill adds
+    first_line = error.source.strip().partition("\n")[0][:80]
+    return (
+        f"{entry.path.name} failed in cell {cell} (`{first_line}`)\n{error.ename}: {error.evalue}\n"
+        f"Earlier results are unchanged. The notebook as far as it ran is {copy.name}"
+    )

@@ -1,0 +1,168 @@
+"""What a notebook uses to read its inputs and to show and keep its results."""
+
+import io
+from collections.abc import Iterable, Sequence
+from hashlib import sha256
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from IPython.display import display
+from matplotlib.figure import Figure
+
+from dogfish_core.errors import InputError, MissingResult, check_choice, suggest
+from dogfish_core.io.published import read_published
+from dogfish_core.io.tables import read_table
+from dogfish_core.pipeline import catalogue, derive, store
+from dogfish_core.pipeline.parameters import conform
+from dogfish_core.pipeline.project import Project, file_hash, without_sheet
+from dogfish_core.report import ledger, style, tables
+from dogfish_core.schema import Column, validate
+
+_NEUTRAL_PARAMETERS = {"out_dir", "raw_dir", "column_names"}  # they do not change what a ledger row compares
+
+
+class Notebook:
+    """`nb = Notebook("landings", globals(), document="csas_2007_089")` follows the parameters cell.
+
+    It checks the parameters, converting them in place. Nothing is written until `finish`.
+    """
+
+    def __init__(self, name: str, namespace: dict[str, Any], document: str = "") -> None:
+        self.name, self.document = name, document
+        self._catalogue = catalogue.read_catalogue(Project.find().root)
+        defaults = self._catalogue[catalogue.find(self._catalogue, name)].defaults
+        _refuse_unknown(namespace, defaults)
+        self.parameters = {key: conform(key, namespace.get(key, each), each) for key, each in defaults.items()}
+        namespace.update(self.parameters)
+        self.project = Project.find(self.parameters.get("out_dir"))
+        changed = [key for key in defaults if self.parameters[key] != defaults[key] and key not in _NEUTRAL_PARAMETERS]
+        self.ledger = ledger.Ledger(document, changed)
+        self._inputs: dict[str, str | None] = {}
+        self._files: dict[str, bytes] = {}
+        self._captions: dict[str, str] = {}
+        style.use()
+
+    def path(self, path: str | Path) -> Path:
+        """Find an input file, and note it so that the notebook runs again when the file changes."""
+        found = self.project.locate(path)
+        if not without_sheet(found).is_file():
+            raise InputError(f"{path}: no such file; give its full path, or its path from the project's folder")
+        self._inputs[self.project.portable(without_sheet(found))] = file_hash(without_sheet(found))
+        return found
+
+    def read(self, path: str | Path, columns: Iterable[Column] = (), unique: Sequence[str] = ()) -> pd.DataFrame:
+        """A user's table, checked against `columns` after the notebook's `column_names` parameter is applied."""
+        table = read_table(self.path(path))
+        return validate(table, columns, unique=unique, column_names=self.parameters.get("column_names"))
+
+    def published(self, table: str, document: str = "", corrected: bool = True) -> pd.DataFrame:
+        """A printed table, such as `table_13`, of this notebook's document or another."""
+        folder, document = self.project.root / "data/published", document or self.document
+        printed = read_published(folder, document, table, corrected)
+        self.path(folder / "corrections.csv")
+        self.path(folder / document / f"{table}.csv")
+        return printed
+
+    def derived(self, name: str) -> pd.DataFrame:
+        """Survey-wide estimates: from the survey files if `raw_dir` has them, or else from data/derived."""
+        if raw_dir := self.parameters.get("raw_dir"):
+            content, files = derive.derive_one(self.project.locate(raw_dir), name)
+            for file in files:
+                self.path(file)
+            if content:
+                self.say(f"{name} was recomputed from {', '.join(file.name for file in files)}.")
+                return tables.from_csv(io.BytesIO(content))
+            self.say(f"{name} is the stored estimate: raw_dir does not hold the survey files that it needs.")
+        return tables.from_csv(self.path(self.project.root / "data/derived" / f"{name}.csv"))
+
+    def result(self, notebook: str, table: str) -> pd.DataFrame:
+        """A table saved by an earlier notebook. Write the name as a literal: the runner reads it to set the order."""
+        return tables.from_csv(self.result_path(notebook, f"tables/{table}.csv"))
+
+    def result_path(self, notebook: str, name: str) -> Path:
+        """A file saved by an earlier notebook."""
+        if not (self.project.out / name).is_file():
+            earlier = self._catalogue[catalogue.find(self._catalogue, notebook)].path.name
+            raise MissingResult(f"{name} is missing; run {earlier} to its end first, or `dogfish run {notebook}`")
+        return self.path(self.project.out / name)
+
+    def whole_ledger(self) -> pd.DataFrame:
+        """The ledger rows of all the other notebooks, which the runner therefore runs first."""
+        others = [name for name in self._catalogue if name != self.name]
+        for name in others:
+            self.result_path(name, store.record_name(name))
+        return ledger.to_frame(row for name in others for row in store.read_record(self.project.out, name)["ledger"])
+
+    def say(self, finding: str) -> None:
+        """Show a sentence built from results, here and in the report."""
+        _show({"text/html": f"<p>{escape(finding)}</p>", "text/plain": finding}, kind="finding")
+
+    def save(self, frame: pd.DataFrame, name: str, caption: str = "", *, basis: str) -> None:
+        """Keep tables/NAME.csv without showing it. Simulated or reconstructed tables get a `basis` column."""
+        check_choice("basis", basis, ledger.BASES)
+        if basis in style.STAMPS and "basis" not in frame:
+            frame = frame.assign(basis=basis)
+        self._files[f"tables/{name}.csv"] = tables.to_csv(frame)
+        self._captions[name] = style.stamped(caption, basis)
+
+    def save_file(self, name: str, content: str | bytes) -> None:
+        """Keep any other file, by its path within the results."""
+        self._files[name] = content.encode() if isinstance(content, str) else content
+
+    def table(
+        self,
+        frame: pd.DataFrame,
+        name: str,
+        caption: str,
+        *,
+        basis: str,
+        view: pd.DataFrame | None = None,
+        digits: int = 3,
+    ) -> None:
+        """Save a table and show it, or a more readable `view` of it, to `digits` significant figures."""
+        self.save(frame, name, caption, basis=basis)
+        caption = style.stamped(caption, basis)
+        body = tables.to_html(frame if view is None else view, digits)
+        shown = {"text/html": f"<p><b>{escape(caption)}</b></p>{body}", "text/plain": caption}
+        _show(shown, kind="table", name=name, caption=caption, basis=basis)
+
+    def figure(self, figure: Figure, name: str, caption: str, *, basis: str, alt: str = "") -> None:
+        """Save figures/NAME.png and show a small copy. The caption serves as alt text unless `alt` is given."""
+        check_choice("basis", basis, ledger.BASES)
+        self._files[f"figures/{name}.png"], preview = style.render(figure, basis)
+        caption = style.stamped(caption, basis)
+        shown = {"image/png": preview, "text/plain": alt or caption}
+        _show(shown, kind="figure", name=name, caption=caption, basis=basis, alt=alt or caption)
+        _show({"text/html": f"<p><i>{escape(caption)}</i></p>"}, kind="caption")
+
+    def finish(self) -> None:
+        """Write all results together, and show this notebook's count of ledger verdicts."""
+        out, rows = self.project.out, self.ledger.rows()
+        record = {
+            "parameters": self.parameters,
+            "inputs": self._inputs,
+            "outputs": {name: sha256(content).hexdigest() for name, content in self._files.items()},
+            "captions": self._captions,
+            "ledger": rows,
+        }
+        with store.locked(out, wait_s=30):
+            earlier = store.read_record(out, self.name).get("outputs", {})
+            store.write_all(out, {**self._files, store.record_name(self.name): store.to_json(record)}, remove=earlier)
+        if rows:
+            counts = ledger.count_verdicts(ledger.to_frame(rows), by=["item"])
+            _show({"text/html": f"<p><b>Ledger rows</b></p>{tables.to_html(counts)}"}, kind="ledger")
+
+
+def _show(bundle: dict[str, str], **for_report: str) -> None:
+    display(bundle, raw=True, metadata={"dogfish": for_report})
+
+
+def _refuse_unknown(namespace: dict[str, Any], defaults: dict[str, Any]) -> None:
+    """Plain papermill only warns of a misspelt parameter, so look at the cell that it injected."""
+    injected = [cell for cell in namespace.get("In", []) if cell.startswith("# Parameters\n")]
+    for line in "\n".join(injected).splitlines():
+        name, equals, _ = line.partition(" = ")
+        if equals and name.isidentifier() and name not in defaults:
+            raise InputError(f"unknown parameter {name!r}; {suggest(name, defaults)}")

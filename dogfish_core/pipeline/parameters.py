@@ -1,0 +1,106 @@
+"""Parameters from the command line, a config file or papermill, checked against each notebook's defaults."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from dogfish_core.errors import InputError, suggest
+from dogfish_core.io.text import decode, read_bytes
+from dogfish_core.pipeline.catalogue import Entry
+from dogfish_core.pipeline.project import without_sheet
+
+CONFIG_VERSION = 1
+_KINDS = {
+    bool: "true or false",
+    int: "a whole number",
+    float: "a number",
+    str: "text",
+    list: "a list, such as [1, 2]",
+    dict: "a mapping, such as {theirs: ours}",
+}
+
+
+def conform(name: str, value: Any, default: Any) -> Any:
+    """`value` in the type of `default`: on a command line, `false` and `[1,2]` arrive as text."""
+    kind = list if isinstance(default, tuple) else type(default)
+    if kind is str and not isinstance(value, list | dict):
+        return "" if value is None else str(value)
+    given, value = value, _parsed(value) if isinstance(value, str) else value
+    if default is None:
+        return value
+    if kind in (int, float) and type(value) in (int, float) and math.isfinite(value) and kind(value) == value:
+        return kind(value)
+    if kind is list and isinstance(value, list | tuple):
+        return [conform(f"each item of {name}", item, default[0]) if default else item for item in value]
+    if kind in (bool, dict) and isinstance(value, kind):
+        return value
+    raise InputError(f"parameter {name} is {given!r}, but must be {_KINDS[kind]} (its default is {default!r})")
+
+
+def _parsed(text: str) -> Any:
+    try:
+        return float(text) if not text.strip().isdigit() else int(text)  # YAML reads 1e3 as text and 010 as octal
+    except ValueError:
+        try:
+            return yaml.safe_load(text)
+        except yaml.YAMLError:
+            return text
+
+
+def read_config(path: Path) -> dict[str, Any]:
+    """A config file as `{name: value}`; a notebook's own block gives `{notebook: {name: value}}`."""
+    try:
+        config = yaml.safe_load(decode(read_bytes(path), path)) or {}
+    except yaml.YAMLError as error:
+        raise InputError(f"{path}: is not valid YAML; mend it here: {error}") from None
+    if not isinstance(config, dict):
+        raise InputError(f"{path}: must hold lines of `name: value`, not {str(config)[:40]!r}")
+    version = config.pop("format_version", CONFIG_VERSION)
+    if version != CONFIG_VERSION:
+        raise InputError(f"{path}: format_version is {version!r}, but this release reads {CONFIG_VERSION}; upgrade it")
+    return config
+
+
+def distribute(given: Mapping[str, Any], catalogue: Mapping[str, Entry], folder: Path) -> dict[str, dict[str, Any]]:
+    """Each notebook's overrides. `name` sets every notebook that has it; `notebook.name` sets one, and wins.
+
+    Paths (`*_file`, `*_dir`) are taken from `folder`.
+    """
+    flat: dict[str, Any] = {}
+    for key, value in given.items():
+        block = key in catalogue and isinstance(value, dict)
+        flat |= {f"{key}.{name}": each for name, each in value.items()} if block else {str(key): value}
+    overrides: dict[str, dict[str, Any]] = {name: {} for name in catalogue}
+    for key in sorted(flat, key=lambda key: "." in key):
+        name = key.rpartition(".")[2]
+        for entry in _takers(key, catalogue):
+            value = conform(key, flat[key], entry.defaults[name])
+            overrides[entry.name][name] = _existing(key, value, folder) if is_path(name) and value else value
+    return overrides
+
+
+def is_path(name: str) -> bool:
+    """Whether a parameter names a file or a folder."""
+    return name.endswith(("_file", "_dir"))
+
+
+def _takers(key: str, catalogue: Mapping[str, Entry]) -> list[Entry]:
+    notebook, _, name = key.rpartition(".")
+    if name == "out_dir":
+        raise InputError("parameter out_dir is for running one notebook by hand; use --out DIR")
+    if notebook and notebook not in catalogue:
+        raise InputError(f"parameter {key}: no notebook is called {notebook!r}; {suggest(notebook, catalogue)}")
+    entries = [catalogue[notebook]] if notebook else list(catalogue.values())
+    if takers := [entry for entry in entries if name in entry.defaults]:
+        return takers
+    raise InputError(f"unknown parameter {key!r}; {suggest(name, {each for e in entries for each in e.defaults})}")
+
+
+def _existing(key: str, value: str, folder: Path) -> str:
+    path = folder / Path(value).expanduser()
+    if not without_sheet(path).exists():
+        raise InputError(f"parameter {key}: {path} does not exist; check the path")
+    return str(path.absolute())

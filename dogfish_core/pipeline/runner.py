@@ -1,0 +1,104 @@
+"""`dogfish run`: the notebooks in dependency order, then the report. All of a run's results land, or none."""
+
+import shutil
+import tempfile
+import time
+from collections.abc import Callable, Mapping
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from dataclasses import replace
+from graphlib import TopologicalSorter
+from pathlib import Path
+from typing import Any
+
+from dogfish_core.errors import DogfishError
+from dogfish_core.pipeline import cache, store
+from dogfish_core.pipeline.catalogue import Entry, read_catalogue, select
+from dogfish_core.pipeline.project import Project, file_hash
+
+Overrides = Mapping[str, dict[str, Any]]
+Listener = Callable[[str, str], None]  # a notebook's name, and "running", "done" or "unchanged"
+
+
+def run(project: Project, chosen: dict[str, Entry], overrides: Overrides, jobs: int, tell: Listener) -> None:
+    """Bring the `chosen` notebooks' results, and the report, up to date."""
+    software, catalogue = cache.versions(), read_catalogue(project.root)
+    keys = {name: cache.run_key(entry, overrides[name], software) for name, entry in chosen.items()}
+    with store.locked(project.out):
+        records = {name: store.read_record(project.out, name) for name in catalogue}
+        report = store.read_json(project.out / "run.json")
+        report_holds = bool(report) and cache.outputs_hold(report, project) and cache.inputs_hold(report, project)
+        if report_holds and all(cache.is_fresh(records[name], keys[name], project) for name in chosen):
+            for name in chosen:
+                tell(name, "unchanged")
+            return
+        with tempfile.TemporaryDirectory(prefix="dogfish_", ignore_cleanup_errors=True) as folder:
+            stage = replace(project, out=Path(folder).resolve())
+            earlier = _copy_results(records, project.out, stage.out)
+            _execute_all(stage, chosen, overrides, keys, jobs, tell)
+            from dogfish_core.pipeline.assemble import assemble  # an unchanged rerun need not load pandas
+
+            assemble(stage, catalogue, software)
+            _publish(stage.out, project.out, earlier)
+
+
+def _copy_results(records: dict[str, dict[str, Any]], out: Path, stage: Path) -> list[str]:
+    names = [
+        each for name, record in records.items() if record for each in (store.record_name(name), *record["outputs"])
+    ]
+    for name in (name for name in names if (out / name).is_file()):
+        (stage / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(out / name, stage / name)
+    return names
+
+
+def _execute_all(
+    stage: Project, chosen: dict[str, Entry], overrides: Overrides, keys: dict[str, str], jobs: int, tell: Listener
+) -> None:
+    from dogfish_core.pipeline.kernels import Kernels  # as above, for papermill
+
+    kernels = Kernels(stage)
+
+    def update(entry: Entry) -> None:
+        if cache.is_fresh(store.read_record(stage.out, entry.name), keys[entry.name], stage):
+            return tell(entry.name, "unchanged")
+        tell(entry.name, "running")
+        started, executed = time.perf_counter(), f"notebooks/{entry.path.name}"
+        kernels.execute(entry, overrides[entry.name], stage.out / executed)
+        _stamp_record(stage, entry, executed, keys[entry.name], time.perf_counter() - started)
+        return tell(entry.name, "done")
+
+    order = TopologicalSorter({name: entry.needs for name, entry in chosen.items()})
+    order.prepare()
+    followers = {name: sum(name in select(chosen, [other]) for other in chosen) for name in chosen}
+    ready: list[str] = []
+    running: dict[Future, str] = {}
+    with ThreadPoolExecutor(jobs) as pool:
+        try:
+            while order.is_active():
+                ready = sorted([*ready, *order.get_ready()], key=lambda name: -followers[name])  # long chains first
+                while ready and len(running) < jobs:
+                    running[pool.submit(update, chosen[ready[0]])] = ready.pop(0)
+                for future in wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done:
+                    future.result()
+                    order.done(running.pop(future))
+        finally:
+            while wait(running, timeout=0.1).not_done:  # a kernel may be only starting
+                kernels.kill()
+
+
+def _stamp_record(stage: Project, entry: Entry, executed: str, key: str, seconds: float) -> None:
+    record = store.read_record(stage.out, entry.name)
+    if not record or "key" in record:
+        raise DogfishError(
+            f"{entry.path.name} saved no results; it must start with nb = dc.Notebook({entry.name!r}, globals()) "
+            "and end with nb.finish()"
+        )
+    record["outputs"][executed] = file_hash(stage.out / executed)
+    record |= {"key": key, "seconds": round(seconds, 1)}
+    (stage.out / store.record_name(entry.name)).write_bytes(store.to_json(record))
+
+
+def _publish(stage: Path, out: Path, earlier: list[str]) -> None:
+    staged = {path.relative_to(stage).as_posix() for path in stage.rglob("*") if path.is_file()} - {".lock"}
+    changed = [name for name in sorted(staged) if file_hash(stage / name) != file_hash(out / name)]
+    store.write_all(out, {name: (stage / name).read_bytes() for name in changed}, remove=set(earlier) - staged)

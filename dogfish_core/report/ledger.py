@@ -1,0 +1,133 @@
+"""The ledger: each published value beside ours, with what ours rests on and a verdict."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+import pandas as pd
+
+from dogfish_core.errors import check_choice
+
+BASES = ("survey", "published", "reconstructed", "simulated", "none")
+VERDICTS = ("reproduced", "differs", "not checkable")
+COLUMNS = ["document", "item", "quantity", "published", "computed", "tolerance", "basis", "verdict", "note"]
+_NUMBERS = ("published", "computed", "tolerance")
+
+
+class Ledger:
+    """One notebook's rows. A row given again replaces the first, so cells can be run twice."""
+
+    def __init__(self, document: str, changed_parameters: Sequence[str] = ()) -> None:
+        self._document = document
+        self._changed = f"Run with changed parameters: {', '.join(changed_parameters)}." if changed_parameters else ""
+        self._rows: dict[tuple[str, str], dict[str, Any]] = {}
+
+    def compare(
+        self,
+        item: str,
+        quantity: str,
+        published: float,
+        computed: float,
+        *,
+        basis: str,
+        tolerance: float | None = None,
+        relative: float = 0.0,
+        note: str = "",
+        cause: str = "",
+    ) -> None:
+        """Compare within the larger of `tolerance` (by default, the printed rounding) and `relative` x published.
+
+        `cause` is added to the note only if the values differ. Simulated input gives "not checkable".
+        """
+        tolerance = max(rounding(published) if tolerance is None else tolerance, relative * abs(published))
+        if basis in ("simulated", "none"):
+            verdict, reason = "not checkable", "Computed from simulated input, which cannot confirm the printed value."
+        elif pd.isna(computed):
+            verdict, reason = "not checkable", cause or "Not estimable from the inputs at hand."
+        elif abs(computed - published) <= tolerance * (1 + 1e-9):
+            verdict, reason = "reproduced", ""
+        else:
+            verdict, reason = "differs", cause or "Cause not traced."
+        self._add(item, quantity, [published, computed, tolerance], basis, verdict, [note, reason])
+
+    def compare_each(
+        self,
+        item: str,
+        quantity: str,
+        published: pd.Series,
+        computed: pd.Series,
+        *,
+        cause: str | Mapping[Any, str] = "",
+        **options: Any,
+    ) -> None:
+        """A row for each printed value of a series, matched on the index. `cause` may be given by index."""
+        for key, value in published.dropna().items():
+            why = cause if isinstance(cause, str) else cause.get(key, "")
+            self.compare(item, f"{quantity}, {_key(key)}", value, computed.get(key, math.nan), cause=why, **options)
+
+    def compare_worst(
+        self, item: str, quantity: str, published: pd.Series, computed: pd.Series, **options: Any
+    ) -> None:
+        """One row for a whole series of arithmetic checks: the value that is furthest out."""
+        published = published.dropna()
+        gaps = (computed.reindex(published.index) - published).abs().round(9).fillna(math.inf)
+        allowed = published.map(rounding) if options.get("tolerance") is None else options["tolerance"]
+        allowed = (options.get("relative", 0.0) * published.abs()).clip(lower=allowed).clip(lower=1e-12)
+        key = (gaps / allowed).round(6).idxmax()
+        quantity = f"{quantity} (worst of {len(published)}: {_key(key)})"
+        self.compare(item, quantity, published[key], computed.get(key, math.nan), **options)
+
+    def not_checkable(
+        self,
+        item: str,
+        quantity: str,
+        missing: str,
+        *,
+        published: float = math.nan,
+        computed: float = math.nan,
+        basis: str = "none",
+    ) -> None:
+        """Record that an item cannot be checked, and what is `missing`."""
+        self._add(item, quantity, [published, computed, math.nan], basis, "not checkable", [missing])
+
+    def rows(self) -> list[dict[str, Any]]:
+        """The rows so far."""
+        return list(self._rows.values())
+
+    def _add(self, item: str, quantity: str, numbers: list[float], basis: str, verdict: str, notes: list[str]) -> None:
+        check_choice("basis", basis, BASES)
+        values = [None if pd.isna(number) else float(number) for number in numbers]
+        note = " ".join(filter(None, [*notes, self._changed]))
+        row = [self._document, item, quantity, *values, basis, verdict, note]
+        self._rows[item, quantity] = dict(zip(COLUMNS, row, strict=True))
+
+
+def rounding(printed: float) -> float:
+    """Half a unit in the last decimal shown; 0.5 for a whole number. Trailing zeros are lost, so pass those by hand."""
+    return 0.5 * 10.0 ** min(0, int(Decimal(repr(float(printed))).normalize().as_tuple().exponent))
+
+
+def to_frame(rows: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
+    """Rows as the ledger table."""
+    return pd.DataFrame(list(rows), columns=COLUMNS).astype(
+        {name: float if name in _NUMBERS else "str" for name in COLUMNS}
+    )
+
+
+def in_order(ledger: pd.DataFrame) -> pd.DataFrame:
+    """By document, then its tables, figures and text, each by number."""
+    kinds = ledger["item"].str.split().str[0].map({"Table": 0, "Figure": 1}).fillna(2)
+    padded = ledger["item"].str.replace(r"\d+", lambda number: number[0].zfill(4), regex=True)
+    keys = pd.DataFrame({"document": ledger["document"], "kind": kinds, "item": padded})
+    return ledger.loc[keys.sort_values(list(keys), kind="stable").index].reset_index(drop=True)
+
+
+def count_verdicts(ledger: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """How many rows have each verdict."""
+    marks = pd.DataFrame({verdict: ledger["verdict"] == verdict for verdict in VERDICTS})
+    return marks.groupby([ledger[column] for column in by], sort=False).sum().reset_index()
+
+
+def _key(key: Any) -> str:
+    return " ".join(map(str, key)) if isinstance(key, tuple) else str(key)

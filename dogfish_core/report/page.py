@@ -1,0 +1,75 @@
+"""The report: executed notebooks' prose, figures and tables as one page that works offline."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, PackageLoader
+from latex2mathml.converter import convert
+from markdown_it import MarkdownIt
+from markupsafe import Markup
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+
+from dogfish_core.report import ledger, tables
+
+_MARKDOWN = (
+    MarkdownIt("commonmark", {"html": False})
+    .enable("table")
+    .use(
+        dollarmath_plugin,
+        double_inline=True,
+        renderer=lambda tex, options: convert(tex, display="block" if options["display_mode"] else "inline"),
+    )
+)
+
+
+@dataclass(frozen=True)
+class Section:
+    """One executed notebook."""
+
+    name: str
+    file: str
+    cells: Sequence[dict[str, Any]]
+    changed_parameters: dict[str, Any]
+    stale: bool
+
+    @property
+    def title(self) -> str:
+        """The notebook's first heading."""
+        heading = re.search(r"^# (.+)", "".join(self.cells[0]["source"]), re.MULTILINE)
+        return heading[1] if heading else self.name
+
+
+def render(sections: Sequence[Section], rows: pd.DataFrame, absent: Sequence[str], software: dict[str, str]) -> str:
+    """The page. A notebook called `summary` opens it; `absent` lists the notebooks that have not been run."""
+    counter: Counter[str] = Counter()
+    ordered = sorted(sections, key=lambda section: section.name != "summary")
+    environment = Environment(loader=PackageLoader("dogfish_core.report"), autoescape=True, trim_blocks=True)
+    environment.filters["cell"] = tables.format_cell
+    return environment.get_template("report.html").render(
+        sections=[(section, list(_blocks(section, counter))) for section in ordered],
+        ledger=rows.fillna({"note": ""}).to_dict("records"),
+        counts=Markup(tables.to_html(ledger.count_verdicts(rows, by=["document"]))),
+        filters={name: rows[name].unique() for name in ("document", "basis", "verdict")},
+        absent=absent,
+        software=software,
+    )
+
+
+def _blocks(section: Section, counter: Counter[str]) -> Iterator[dict[str, Any]]:
+    """The prose, and what `Notebook` showed (it has already escaped that). Figures and tables are numbered."""
+    for cell in section.cells:
+        if cell["cell_type"] == "markdown":
+            html = _MARKDOWN.render(re.sub(r"\A\s*# .*", "", "".join(cell["source"])))
+            html = re.sub(r"<(/?)h([2-5])>", lambda tag: f"<{tag[1]}h{int(tag[2]) + 1}>", html)
+            yield {"kind": "prose", "html": Markup(html)}
+        for output in cell.get("outputs", []):
+            block = output.get("metadata", {}).get("dogfish", {})
+            if block.get("kind") in ("finding", "table", "figure"):
+                counter[block["kind"]] += 1
+                html = "".join(output["data"].get("text/html", ""))
+                html = html[html.index("<table") :] if block["kind"] == "table" else html
+                yield {**block, "number": counter[block["kind"]], "html": Markup(html)}

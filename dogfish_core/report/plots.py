@@ -1,0 +1,206 @@
+"""General plots of tidy tables. Each returns a figure; `hue` and `panel` name the columns that split it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from dogfish_core.report.style import COLOURS, MARKERS, SEX_COLOURS, WIDTH_IN
+
+_PLAIN = FuncFormatter(lambda value, _: f"{value:,.10g}")
+
+
+def panels(
+    titles: Sequence[Any], xlabel: str, ylabel: str, *, columns: int = 2, height_in: float = 2.4, **share: Any
+) -> tuple[Figure, list[Axes]]:
+    """An empty grid with a titled panel each, and common axis labels. `share` takes sharex and sharey."""
+    columns = min(columns, len(titles))
+    rows = math.ceil(len(titles) / columns)
+    figure = Figure(figsize=(WIDTH_IN, max(3.6, rows * height_in + 0.7)), layout="constrained")
+    axes = list(figure.subplots(rows, columns, squeeze=False, **share).flat)
+    for axis, title in zip(axes, titles, strict=False):
+        axis.set_title(readable(title), loc="left")
+    for position in range(len(titles), len(axes)):
+        axes[position].remove()
+        axes[position - columns].tick_params(labelbottom=True)
+    if len(titles) == 1:
+        axes[0].set(xlabel=xlabel, ylabel=ylabel)
+    else:
+        figure.supxlabel(xlabel)
+        figure.supylabel(ylabel)
+    return figure, axes[: len(titles)]
+
+
+def legend(figure: Figure) -> Figure:
+    """One legend above the panels, without repeats."""
+    entries = {
+        text: handle for axis in figure.axes for handle, text in zip(*axis.get_legend_handles_labels(), strict=True)
+    }
+    if entries:
+        columns = min(len(entries), max(1, 100 // (8 + max(map(len, entries)))))
+        figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=columns)
+    return figure
+
+
+def readable(name: Any) -> str:
+    """A label from a code such as `us_commercial`."""
+    return str(name).replace("_", " ")
+
+
+def lines(
+    frame: pd.DataFrame,
+    x: str,
+    y: str,
+    *,
+    xlabel: str,
+    ylabel: str,
+    hue: str | None = None,
+    panel: str | None = None,
+    band: tuple[str, str] | None = None,
+    points: str | None = None,
+    labels: tuple[str, str] = ("", ""),
+    markers: bool = True,
+    log: bool = False,
+    **layout: Any,
+) -> Figure:
+    """Lines, broken where a year is missing. `band` names lower and upper limits; `points`, values to ring.
+
+    `labels` name the line and the rings in the legend.
+    """
+    figure, series = _split(frame, hue, panel, xlabel, ylabel, layout)
+    for axis, name, number, part in series:
+        part, colour = _with_gaps(part.sort_values(x), x), _colour(name, number)
+        look = {"marker": MARKERS[number % 10], "ms": 3} if markers else {"ls": ["-", "--", "-.", ":"][number % 4]}
+        axis.plot(part[x], part[y], color=colour, lw=1.4, label=readable(name) or labels[0], **look)
+        if band:
+            axis.fill_between(part[x], part[band[0]], part[band[1]], color=colour, alpha=0.18, lw=0)
+        if points:
+            axis.plot(part[x], part[points], "o", mfc="none", mec=colour if hue else "black", ms=6, label=labels[1])
+    return _finished(figure, frame[x], frame[y], log)
+
+
+def scatter(
+    frame: pd.DataFrame,
+    x: str,
+    y: str,
+    *,
+    xlabel: str,
+    ylabel: str,
+    hue: str | None = None,
+    panel: str | None = None,
+    curves: pd.DataFrame | None = None,
+    log: bool = False,
+    **layout: Any,
+) -> Figure:
+    """Points, with fitted `curves` from a table that has the same columns."""
+    both = frame.assign(_curve=False)
+    both = both if curves is None else pd.concat([both, curves.assign(_curve=True)], ignore_index=True)
+    figure, series = _split(both, hue, panel, xlabel, ylabel, layout)
+    size, alpha = (3, 0.3) if len(frame) > 200 else (5, 0.8)
+    for axis, name, number, part in series:
+        dots, curve, colour = part[~part["_curve"]], part[part["_curve"]], _colour(name, number)
+        axis.plot(
+            dots[x], dots[y], MARKERS[number % 10], color=colour, ms=size, alpha=alpha, mew=0, label=readable(name)
+        )
+        axis.plot(
+            curve[x], curve[y], color=colour if hue else "black", lw=1.6, label=readable(name) if len(curve) else ""
+        )
+    return _finished(figure, frame[x], frame[y], log)
+
+
+def bars(
+    frame: pd.DataFrame,
+    x: str,
+    y: str,
+    *,
+    xlabel: str,
+    ylabel: str,
+    hue: str | None = None,
+    panel: str | None = None,
+    **layout: Any,
+) -> Figure:
+    """Bars, stacked by `hue`."""
+    figure, series = _split(frame, hue, panel, xlabel, ylabel, layout)
+    numeric = pd.api.types.is_numeric_dtype(frame[x]) and frame[x].nunique() > 1
+    width = 0.85 * (np.diff(np.unique(frame[x])).min() if numeric else 1)
+    tops: dict[Axes, pd.Series] = {}
+    for axis, name, number, part in series:
+        heights = part.groupby(x, sort=False)[y].sum()
+        below = tops.get(axis, heights * 0)
+        bottom = below.reindex(heights.index, fill_value=0)
+        where = heights.index if numeric else heights.index.map(readable)
+        axis.bar(where, heights, width, bottom=bottom, color=_colour(name, number), label=readable(name))
+        axis.use_sticky_edges = False
+        tops[axis] = below.add(heights, fill_value=0)
+    return _finished(figure, frame[x], frame[y], log=False)
+
+
+def heatmap(
+    frame: pd.DataFrame,
+    x: str,
+    y: str,
+    value: str,
+    *,
+    xlabel: str,
+    ylabel: str,
+    label: str,
+    panel: str | None = None,
+    **layout: Any,
+) -> Figure:
+    """`value` on a regular grid of `x` and `y`, on one colour scale that is centred on zero if it has both signs."""
+    figure, series = _split(frame, None, panel, xlabel, ylabel, {"sharey": True, **layout})
+    top, signed = frame[value].abs().quantile(0.99), frame[value].min() < 0
+    for axis, _, _, part in series:
+        grid = part.pivot_table(value, y, x).reindex(index=_regular(frame[y]), columns=_regular(part[x]))
+        scale = {"cmap": "RdBu_r", "vmin": -top} if signed else {"cmap": "viridis_r", "vmin": 0}
+        mesh = axis.pcolormesh(grid.columns, grid.index, grid, shading="nearest", vmax=top, **scale)
+        axis.grid(False)
+        axis.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    figure.colorbar(mesh, ax=figure.axes, label=label, shrink=0.8, aspect=30, extend="both" if signed else "max")
+    return figure
+
+
+def _split(
+    frame: pd.DataFrame, hue: str | None, panel: str | None, xlabel: str, ylabel: str, layout: dict[str, Any]
+) -> tuple[Figure, Iterator[tuple[Axes, Any, int, pd.DataFrame]]]:
+    frame = frame.assign(_hue=frame[hue] if hue else "", _panel=frame[panel] if panel else "")
+    titles, hues = list(frame["_panel"].unique()) or [""], list(frame["_hue"].unique())
+    figure, axes = panels(titles, xlabel, ylabel, **layout)
+    groups = frame.groupby(["_panel", "_hue"], sort=False, observed=True)
+    return figure, ((axes[titles.index(title)], name, hues.index(name), part) for (title, name), part in groups)
+
+
+def _colour(name: Any, number: int) -> str:
+    return SEX_COLOURS.get(name, COLOURS[number % len(COLOURS)])
+
+
+def _regular(values: pd.Series) -> np.ndarray:
+    distinct = np.unique(values)
+    step = np.diff(distinct).min() if len(distinct) > 1 else 1
+    return np.arange(distinct[0], distinct[-1] + step / 2, step)
+
+
+def _with_gaps(part: pd.DataFrame, x: str) -> pd.DataFrame:
+    if x != "year" or not pd.api.types.is_integer_dtype(part[x]) or not part[x].is_unique:
+        return part
+    return part.set_index(x).reindex(range(part[x].min(), part[x].max() + 1)).reset_index()
+
+
+def _finished(figure: Figure, x: pd.Series, y: pd.Series, log: bool) -> Figure:
+    for axis in figure.axes:
+        if pd.api.types.is_integer_dtype(x):
+            axis.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+        if log:
+            axis.set_yscale("log", nonpositive="mask")
+            low, high = axis.get_ylim()
+            axis.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
+            axis.yaxis.set_minor_formatter(NullFormatter())
+        elif y.min() >= 0:
+            axis.set_ylim(bottom=0)
+        axis.yaxis.set_major_formatter(_PLAIN)
+    return legend(figure)

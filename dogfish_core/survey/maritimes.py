@@ -1,0 +1,144 @@
+"""DFO Maritimes' five survey series: which sets belong to each, and their annual estimates."""
+
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from dogfish_core.errors import NotEstimable
+from dogfish_core.records import SurveyRecords
+from dogfish_core.schema import refuse
+from dogfish_core.survey.stratified import numbers_at_length, stratified_mean
+
+TOW_AREA_NMI2 = 1.75 * 41 / 6080.2  # a tow of 1.75 nmi with wings 41 ft apart
+MATURE_FEMALE_CM = 81  # the lower edge of the 3 cm group that the document calls 82
+MIN_COVERAGE = 0.75
+MIN_SETS_FOR_LENGTHS = 10
+NEEDLER = "N"
+
+
+def _codes(first: int, last: int) -> tuple[str, ...]:
+    return tuple(map(str, range(first, last + 1)))
+
+
+@dataclass(frozen=True)
+class Series:
+    """A season and its strata. `former_strata` is an earlier division of the same ground."""
+
+    season: str
+    strata: tuple[str, ...]
+    former_strata: tuple[str, ...] = ()
+
+
+SHELF = _codes(440, 498)
+SERIES = {
+    "summer": Series("summer", SHELF),
+    "spring": Series("spring", SHELF),
+    "fall": Series("fall", SHELF),
+    "march_4vw": Series("spring", _codes(401, 411)),
+    "georges": Series("spring", tuple(f"5Z{number}" for number in range(1, 9)), former_strata=_codes(551, 557)),
+}
+REGIONS = {"4VW": _codes(440, 466), "4X": _codes(470, 495)}
+TITLES = {
+    "summer": "July, Scotian Shelf",
+    "spring": "Spring, Scotian Shelf",
+    "fall": "Fall, Scotian Shelf",
+    "march_4vw": "March, 4VW",
+    "georges": "February, Georges Bank",
+}
+
+
+def sets_of(records: SurveyRecords, series: Series) -> pd.DataFrame:
+    """The sets of one series. Former strata count only in years that have none of the present ones."""
+    sets = records.sets[records.sets["season"] == series.season]
+    present = sets["stratum"].isin(series.strata)
+    former = sets["stratum"].isin(series.former_strata) & ~sets["year"].isin(sets.loc[present, "year"])
+    return sets[present | former]
+
+
+def indices(records: SurveyRecords, series: Series) -> pd.DataFrame:
+    """Each year's means per tow and totals over the strata sampled. A year with a single set gives no estimate."""
+    sets = sets_of(records, series)
+    sets = sets[sets.groupby("year")["set_id"].transform("size") > 1]
+    if sets.empty:
+        return pd.DataFrame()
+    mature = (
+        records.lengths.query("sex == 'female' and length_cm >= @MATURE_FEMALE_CM").groupby("set_id")["number"].sum()
+    )
+    sets = sets.assign(mature=sets["set_id"].map(mature).fillna(0.0))
+    number, weight, females = (
+        stratified_mean(sets, records.strata, value, "area_nmi2", tow_area=TOW_AREA_NMI2)
+        for value in ("number", "weight_kg", "mature")
+    )
+    units = records.strata.loc[records.strata["stratum"].isin(series.strata), "area_nmi2"].sum() / TOW_AREA_NMI2
+    coverage = (number["units"] / units).clip(upper=1)
+    return number[["year", "n_sets", "n_strata", "n_single_tow", "n_missing", "units"]].assign(
+        coverage=coverage,
+        poor_coverage=coverage < MIN_COVERAGE,
+        mean_number=number["mean"],
+        se_number=number["se"],
+        mean_kg=weight["mean"],
+        se_kg=weight["se"],
+        total_number=number["total"],
+        total_kg=weight["total"],
+        mature_females=females["total"],
+        se_mature_females=females["total_se"],
+    )
+
+
+def lengths(records: SurveyRecords, series: Series) -> pd.DataFrame:
+    """Each year's stratified total number by sex and length."""
+    sets = sets_of(records, series)
+    sets = sets[sets.groupby("year")["set_id"].transform("size") >= MIN_SETS_FOR_LENGTHS]
+    if sets.empty:
+        return pd.DataFrame()
+    totals = numbers_at_length(sets, records.lengths, records.strata, "area_nmi2", tow_area=TOW_AREA_NMI2)
+    return totals.drop(columns="per_tow").round({"number": 0})
+
+
+def as_the_document_chose(records: SurveyRecords, survey: str) -> pd.DataFrame:
+    """The estimates under the choices that explain the printed tables, which let the area change between years.
+
+    The document took every stratum that a survey's missions fished, and in 2005-2006 left the Teleost's
+    comparative tows out of the spring surveys. Strata with no public area are dropped here.
+    """
+    series, sets = SERIES[survey], records.sets
+    own = sets_of(records, series)
+    if series.season == "spring":
+        own = own[(own["vessel"] == NEEDLER) | ~own["year"].isin([2005, 2006])]
+    fished = sets[sets["mission"].isin(own["mission"]) & sets["stratum"].isin(records.strata["stratum"])]
+    fished = fished[(fished["stratum"] != "5Z9") & (fished["year"] <= 2007)]
+    table = indices(replace(records, sets=fished), Series(series.season, tuple(fished["stratum"].unique())))
+    return table.filter(["year", "units", "mean_number", "mean_kg", "total_number", "mature_females"])
+
+
+def derive(records: SurveyRecords) -> dict[str, pd.DataFrame]:
+    """The DFO tables of data/derived."""
+    for series in SERIES.values():
+        sets = sets_of(records, series)
+        homeless = ~sets["stratum"].isin(records.strata["stratum"])
+        refuse(sets, homeless, "stratum", "has no area in GSSTRATUM; add it there", "GSINF")
+    regional = {
+        (survey, region): Series(survey, strata)
+        for survey in ("summer", "spring")
+        for region, strata in REGIONS.items()
+    }
+    annual = _stack({(name,): indices(records, series) for name, series in SERIES.items()})
+    if annual.empty:
+        raise NotEstimable("no year has two sets in any of the five series; check SEASON, STRAT and TYPE")
+    return {
+        "dfo_survey_indices": annual,
+        "dfo_survey_lengths": _stack({(name,): lengths(records, series) for name, series in SERIES.items()}),
+        "dfo_regional_indices": _stack({key: indices(records, series) for key, series in regional.items()}),
+        "dfo_regional_lengths": _stack({key: lengths(records, series) for key, series in regional.items()}),
+        "dfo_document_choices": _stack({(name,): as_the_document_chose(records, name) for name in SERIES}),
+    }
+
+
+def _stack(tables: dict[tuple[str, ...], pd.DataFrame]) -> pd.DataFrame:
+    names = ["survey", "region"][: len(next(iter(tables)))]
+    filled = {key: table for key, table in tables.items() if not table.empty}
+    return (
+        pd.concat(filled, names=names).reset_index(names).reset_index(drop=True)
+        if filled
+        else pd.DataFrame(columns=names)
+    )

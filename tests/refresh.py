@@ -1,0 +1,66 @@
+"""Renew the committed notebooks and tests/baseline: `python tests/refresh.py [NOTEBOOK...] [--images] [--out DIR]`."""
+
+import argparse
+import copy
+import tempfile
+from pathlib import Path
+
+import nbformat
+
+from dogfish_core.pipeline import catalogue, runner, store
+from dogfish_core.pipeline.project import Project
+from dogfish_core.report import tables
+
+ROOT = Path(__file__).resolve().parents[1]
+BASELINE_DIGITS = 6
+
+
+def cleaned(path):
+    """An executed notebook without the timings, paths and random ids that would change on every run."""
+    notebook = nbformat.read(path, 4)
+    notebook.nbformat_minor = 5
+    kernel = {"display_name": "Python 3", "language": "python", "name": "python3"}
+    notebook.metadata = {"kernelspec": kernel, "language_info": {"name": "python"}}
+    for number, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{number}"
+        cell.metadata = {"tags": cell.metadata["tags"]} if cell.metadata.get("tags") else {}
+    return notebook
+
+
+def without_images(notebook):
+    notebook = copy.deepcopy(notebook)
+    for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
+        output.get("data", {}).pop("image/png", None)
+    return notebook
+
+
+def renew(entry, out, images):
+    new, old = cleaned(out / "notebooks" / entry.path.name), nbformat.read(entry.path, 4)
+    if images or without_images(new) != without_images(old):
+        nbformat.write(new, entry.path)
+    folder = ROOT / "tests" / "baseline" / entry.name
+    folder.mkdir(parents=True, exist_ok=True)
+    for stale in folder.glob("*.csv"):
+        stale.unlink()
+    for name in store.read_record(out, entry.name)["captions"]:
+        table = tables.from_csv(out / "tables" / f"{name}.csv")
+        (folder / f"{name}.csv").write_bytes(tables.to_csv(table, BASELINE_DIGITS))
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("notebooks", nargs="*")
+    parser.add_argument("--images", action="store_true", help="also when only a figure's pixels changed")
+    parser.add_argument("--out", type=Path, help="a results folder to reuse")
+    options = parser.parse_args()
+    entries = catalogue.read_catalogue(ROOT)
+    chosen = catalogue.select(entries, options.notebooks)
+    with tempfile.TemporaryDirectory() as scratch:
+        out = (options.out or Path(scratch)).resolve()
+        runner.run(Project(ROOT, out), chosen, {name: {} for name in chosen}, jobs=2, tell=print)
+        for name in [catalogue.find(entries, each) for each in options.notebooks] or entries:
+            renew(entries[name], out, options.images)
+
+
+if __name__ == "__main__":
+    main()
