@@ -1,0 +1,1 @@
+"""Landings, discards and the composition of the commercial catch."""
