@@ -1,6 +1,6 @@
 """A trawl survey's records in the project's own terms: what the readers give and the survey methods take."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -9,6 +9,10 @@ import pandas as pd
 class SurveyRecords:
     """One species in one survey."""
 
-    sets: pd.DataFrame  # a row for each tow: set_id, year, season, vessel, stratum, lat, lon, number, weight_kg, ...
+    sets: pd.DataFrame  # a row for each tow: set_id, year, season, vessel, stratum, lat, lon, depth_m, bottom_temp_c
+    # and the tow's catch: number, weight_kg
     lengths: pd.DataFrame  # set_id, sex, length_cm, number
-    strata: pd.DataFrame  # stratum, area_nmi2
+    strata: pd.DataFrame = field(default_factory=pd.DataFrame)  # stratum, area_nmi2, if the files give them
+    catches: pd.DataFrame = field(default_factory=pd.DataFrame)  # set_id, sex, number, weight_kg, if kept by sex
+    source: str = ""
+    calibrated: bool = False  # True once a calibration has been applied here, so that it never is twice

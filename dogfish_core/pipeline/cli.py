@@ -76,7 +76,7 @@ def derive(
         if recipe not in recipes:
             console.print(f"{recipe.prefix}*: not rebuilt, for want of {recipe.needs}")
             continue
-        sources = tuple(recipe.find(raw_dir))
+        sources = recipe.find(raw_dir)
         with console.status(f"{recipe.prefix}*"):
             files |= {f"{name}.csv": content for name, content in build(recipe, sources).items()}
         console.print(f"{recipe.prefix}*: from {', '.join(source.name for source in sources)}")

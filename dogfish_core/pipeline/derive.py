@@ -1,17 +1,23 @@
 """Survey files to the survey-wide estimates of data/derived."""
 
+import hashlib
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 
 import pandas as pd
+import platformdirs
 
 from dogfish_core.errors import InputError
-from dogfish_core.io import dfo
+from dogfish_core.io import dfo, nefsc
+from dogfish_core.pipeline import store
+from dogfish_core.pipeline.cache import versions
+from dogfish_core.pipeline.project import file_hash
 from dogfish_core.report.tables import to_csv
-from dogfish_core.survey import maritimes
+from dogfish_core.survey import maritimes, northeast
 
+CACHE_VARIABLE = "DOGFISH_CACHE"
 _DIGITS = 8
 
 
@@ -26,9 +32,8 @@ class Recipe:
 
 
 RECIPES = (
-    Recipe(
-        "dfo_", f"DFO's {', '.join(dfo.TABLES)}", dfo.find_files, lambda files: maritimes.derive(dfo.read_dfo(files))
-    ),
+    Recipe("dfo_", f"DFO's {', '.join(dfo.TABLES)}", dfo.find_files, lambda files: maritimes.derive(dfo.read_dfo(files))),
+    Recipe("nefsc_", "NEFSC's survdat or portal files", nefsc.find_files, lambda files: northeast.derive(nefsc.read_nefsc(files))),
 )
 
 
@@ -42,10 +47,16 @@ def available(raw_dir: Path) -> list[Recipe]:
     return recipes
 
 
-@cache
-def build(recipe: Recipe, files: tuple[Path, ...], stamps: tuple[int, ...] = ()) -> dict[str, bytes]:
-    """A recipe's tables as CSV. `stamps` only tells a live kernel that a file has changed."""
-    return {name: to_csv(table, _DIGITS) for name, table in recipe.build(list(files)).items()}
+def build(recipe: Recipe, files: list[Path]) -> dict[str, bytes]:
+    """A recipe's tables as CSV. They are cached by the hashes of the files and the code, for all notebooks to share."""
+    known = [recipe.prefix, versions(), [(file.name, file_hash(file)) for file in files]]
+    folder = Path(os.environ.get(CACHE_VARIABLE) or platformdirs.user_cache_dir("dogfish"))
+    folder /= hashlib.sha256(repr(known).encode()).hexdigest()[:24]
+    with store.locked(folder, wait_s=-1):
+        if not (stored := store.read_json(folder / "tables.json")):
+            stored = {"tables": {name: to_csv(table, _DIGITS).decode() for name, table in recipe.build(files).items()}}
+            store.write_all(folder, {"tables.json": store.to_json(stored)})
+    return {name: text.encode() for name, text in stored["tables"].items()}
 
 
 def derive_one(raw_dir: Path, name: str) -> tuple[bytes | None, list[Path]]:
@@ -53,5 +64,5 @@ def derive_one(raw_dir: Path, name: str) -> tuple[bytes | None, list[Path]]:
     for recipe in available(raw_dir):
         if name.startswith(recipe.prefix):
             files = recipe.find(raw_dir)
-            return build(recipe, tuple(files), tuple(file.stat().st_mtime_ns for file in files)).get(name), files
+            return build(recipe, files).get(name), files
     return None, []

@@ -77,7 +77,8 @@ def _execute_all(
             while order.is_active():
                 ready = sorted([*ready, *order.get_ready()], key=lambda name: -followers[name])  # long chains first
                 while ready and len(running) < jobs:
-                    running[pool.submit(update, chosen[ready[0]])] = ready.pop(0)
+                    name = ready.pop(0)
+                    running[pool.submit(update, chosen[name])] = name
                 for future in wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done:
                     future.result()
                     order.done(running.pop(future))

@@ -63,6 +63,7 @@ def lines(
     panel: str | None = None,
     band: tuple[str, str] | None = None,
     points: str | None = None,
+    cross: str | None = None,
     labels: tuple[str, str] = ("", ""),
     markers: bool = True,
     log: bool = False,
@@ -70,7 +71,7 @@ def lines(
 ) -> Figure:
     """Lines, broken where a year is missing. `band` names lower and upper limits; `points`, values to ring.
 
-    `labels` name the line and the rings in the legend.
+    `cross` names a true or false column that marks doubtful values. `labels` name the line and the rings.
     """
     figure, series = _split(frame, hue, panel, xlabel, ylabel, layout)
     for axis, name, number, part in series:
@@ -79,8 +80,12 @@ def lines(
         axis.plot(part[x], part[y], color=colour, lw=1.4, label=readable(name) or labels[0], **look)
         if band:
             axis.fill_between(part[x], part[band[0]], part[band[1]], color=colour, alpha=0.18, lw=0)
+            alone = part[part[y].shift().isna() & part[y].shift(-1).isna()]  # a band needs two neighbours
+            axis.vlines(alone[x], alone[band[0]], alone[band[1]], color=colour, alpha=0.18, lw=4)
         if points:
             axis.plot(part[x], part[points], "o", mfc="none", mec=colour if hue else "black", ms=6, label=labels[1])
+        if cross and len(doubtful := part[part[cross].eq(True)]):
+            axis.plot(doubtful[x], doubtful[y], "x", color="black", ms=6, label=readable(cross).capitalize())
     return _finished(figure, frame[x], frame[y], log)
 
 

@@ -7,13 +7,11 @@ import pandas as pd
 from dogfish_core.errors import NotEstimable
 from dogfish_core.records import SurveyRecords
 from dogfish_core.schema import refuse
-from dogfish_core.survey.stratified import numbers_at_length, stratified_mean
+from dogfish_core.survey.stratified import MIN_COVERAGE, MIN_SETS_FOR_LENGTHS, numbers_at_length, stratified_mean
 
 TOW_AREA_NMI2 = 1.75 * 41 / 6080.2  # a tow of 1.75 nmi with wings 41 ft apart
 MATURE_FEMALE_CM = 81  # the lower edge of the 3 cm group that the document calls 82
-MIN_COVERAGE = 0.75
-MIN_SETS_FOR_LENGTHS = 10
-NEEDLER = "N"
+_TELEOST, _PAIRED_YEARS = "S", (2005, 2006)  # in those springs it repeated the Needler's stations
 
 
 def _codes(first: int, last: int) -> tuple[str, ...]:
@@ -37,6 +35,13 @@ SERIES = {
     "march_4vw": Series("spring", _codes(401, 411)),
     "georges": Series("spring", tuple(f"5Z{number}" for number in range(1, 9)), former_strata=_codes(551, 557)),
 }
+_DOCUMENT_STRATA = {
+    "summer": (*_codes(434, 498), "5Z1", "5Z2"),
+    "spring": _codes(440, 495),
+    "fall": _codes(440, 495),
+    "march_4vw": _codes(397, 441),
+    "georges": (*SERIES["georges"].strata, *SERIES["georges"].former_strata, "481"),
+}
 REGIONS = {"4VW": _codes(440, 466), "4X": _codes(470, 495)}
 TITLES = {
     "summer": "July, Scotian Shelf",
@@ -50,6 +55,7 @@ TITLES = {
 def sets_of(records: SurveyRecords, series: Series) -> pd.DataFrame:
     """The sets of one series. Former strata count only in years that have none of the present ones."""
     sets = records.sets[records.sets["season"] == series.season]
+    sets = sets[~((sets["vessel"] == _TELEOST) & sets["year"].isin(_PAIRED_YEARS) & (series.season == "spring"))]
     present = sets["stratum"].isin(series.strata)
     former = sets["stratum"].isin(series.former_strata) & ~sets["year"].isin(sets.loc[present, "year"])
     return sets[present | former]
@@ -96,19 +102,24 @@ def lengths(records: SurveyRecords, series: Series) -> pd.DataFrame:
 
 
 def as_the_document_chose(records: SurveyRecords, survey: str) -> pd.DataFrame:
-    """The estimates under the choices that explain the printed tables, which let the area change between years.
+    """The estimates to 2007 under the choices that explain the printed tables.
 
-    The document took every stratum that a survey's missions fished, and in 2005-2006 left the Teleost's
-    comparative tows out of the spring surveys. Strata with no public area are dropped here.
+    The document counted strata outside a series if its missions fished them, so that the area changes between
+    years; it left the slope out of the spring and fall surveys; and it read an empty count as zero.
     """
     series, sets = SERIES[survey], records.sets
-    own = sets_of(records, series)
-    if series.season == "spring":
-        own = own[(own["vessel"] == NEEDLER) | ~own["year"].isin([2005, 2006])]
-    fished = sets[sets["mission"].isin(own["mission"]) & sets["stratum"].isin(records.strata["stratum"])]
-    fished = fished[(fished["stratum"] != "5Z9") & (fished["year"] <= 2007)]
-    table = indices(replace(records, sets=fished), Series(series.season, tuple(fished["stratum"].unique())))
+    strata = _DOCUMENT_STRATA[survey]
+    fished = sets[sets["mission"].isin(sets_of(records, series)["mission"]) & (sets["year"] <= 2007)]
+    table = indices(replace(records, sets=fished.fillna({"number": 0})), Series(series.season, strata))
     return table.filter(["year", "units", "mean_number", "mean_kg", "total_number", "mature_females"])
+
+
+def agreement(printed: pd.Series, rebuilt: pd.Series, with_its_choices: pd.Series, rounding: float) -> pd.DataFrame:
+    """Printed values beside ours, and whether each pair is within 0.5% or the printed `rounding`."""
+    table = printed.dropna().to_frame("printed").assign(rebuilt=rebuilt, with_its_choices=with_its_choices)
+    gaps = table[["rebuilt", "with_its_choices"]].sub(table["printed"], axis="index").abs()
+    close = gaps.le((0.005 * table["printed"]).clip(lower=rounding), axis="index")
+    return table.assign(matches=close["rebuilt"], matches_with_its_choices=close["with_its_choices"])
 
 
 def derive(records: SurveyRecords) -> dict[str, pd.DataFrame]:

@@ -1,0 +1,165 @@
+"""NEFSC's spring and fall offshore surveys: their strata, and annual estimates for spiny dogfish."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from dogfish_core.errors import NotEstimable
+from dogfish_core.records import SurveyRecords
+from dogfish_core.survey import calibration
+from dogfish_core.survey.stratified import MIN_COVERAGE, MIN_SETS_FOR_LENGTHS, numbers_at_length, stratified_mean
+
+# Offshore strata 1-30, 33-40 and 61-76 (SARC 37, section 5.1.1); areas in nmi2 from NEFSC's table SVMSTRATA.
+_AREAS = {
+    1010: 2516, 1020: 2078, 1030: 566, 1040: 188, 1050: 1475, 1060: 2554, 1070: 514, 1080: 230, 1090: 1522,
+    1100: 2722, 1110: 622, 1120: 176, 1130: 2374, 1140: 656, 1150: 230, 1160: 2980, 1170: 360, 1180: 172,
+    1190: 2454, 1200: 1221, 1210: 424, 1220: 454, 1230: 1016, 1240: 2569, 1250: 390, 1260: 1014, 1270: 720,
+    1280: 2249, 1290: 3245, 1300: 619, 1330: 861, 1340: 1766, 1350: 1097, 1351: 533, 1360: 4069, 1370: 2108,
+    1380: 2560, 1390: 730, 1400: 578, 1610: 1318, 1620: 243, 1630: 86, 1640: 60, 1650: 2832, 1660: 555,
+    1670: 86, 1680: 52, 1690: 2433, 1700: 1024, 1710: 281, 1720: 105, 1730: 2145, 1740: 1273, 1750: 139,
+    1760: 60,
+}  # fmt: skip
+STRATA = pd.DataFrame({"stratum": map(str, _AREAS), "area_nmi2": _AREAS.values()})
+_OLD_35, _NEW_35 = "1350", "1351"  # the second replaced the first
+AREA_NMI2 = float(STRATA.loc[STRATA["stratum"] != _OLD_35, "area_nmi2"].sum())
+FOOTPRINT_NMI2 = 0.01  # the nominal area that one tow sweeps
+SEASONS = ("spring", "fall")
+SEXES = ("female", "male", "unsexed")
+SIZE_GROUPS = {"pup": (0, 35), "medium": (36, 79), "large": (80, 999)}  # cm, inclusive
+_MAX_UNWEIGHED = 0.2  # share of one sex's fish on rows with no weight
+_WHOLE_SHELF = 0.9  # share of the area fished that year which a length file must cover
+
+
+def weight_kg(length_cm: np.ndarray | pd.Series, sex: str | pd.Series) -> np.ndarray:
+    """Mean weight at length (SARC 37, section 6.1). Unsexed fish take the male curve."""
+    female = np.exp(-15.0251) * np.power(length_cm, 3.606935)
+    return np.where(sex == "female", female, np.exp(-13.002) * np.power(length_cm, 3.097787))
+
+
+def swept_area_t(kg_per_tow: pd.Series, footprint_nmi2: float = FOOTPRINT_NMI2) -> pd.Series:
+    """A mean weight per tow raised to the whole survey area."""
+    return kg_per_tow * AREA_NMI2 / footprint_nmi2 / 1000
+
+
+def size_group(length_cm: pd.Series) -> pd.Series:
+    """`pup`, `medium` or `large`."""
+    edges = [*(low for low, _ in SIZE_GROUPS.values()), np.inf]
+    return pd.cut(length_cm, edges, right=False, labels=list(SIZE_GROUPS)).astype("str")
+
+
+def offshore(records: SurveyRecords, season: str) -> pd.DataFrame:
+    """A season's tows in the offshore strata. In a year with both forms of stratum 35, its ground counts once."""
+    sets = records.sets[(records.sets["season"] == season) & records.sets["stratum"].isin(STRATA["stratum"])]
+    both = (sets["stratum"] == _OLD_35) & sets["year"].isin(sets.loc[sets["stratum"] == _NEW_35, "year"])
+    sets = sets.assign(stratum=sets["stratum"].mask(both, _NEW_35))
+    return sets[sets.groupby("year")["set_id"].transform("size") > 1]
+
+
+def indices(sets: pd.DataFrame) -> pd.DataFrame:
+    """Each year's mean number and weight per tow, over the strata sampled."""
+    number, weight = (stratified_mean(sets, STRATA, value, "area_nmi2") for value in ("number", "weight_kg"))
+    coverage = (number["units"] / AREA_NMI2).clip(upper=1)
+    return number[["year", "n_sets", "n_strata", "n_single_tow", "n_missing"]].assign(
+        coverage=coverage,
+        poor_coverage=coverage < MIN_COVERAGE,
+        mean_number=number["mean"],
+        se_number=number["se"],
+        mean_kg=weight["mean"],
+        se_kg=weight["se"],
+    )
+
+
+def indices_by_sex(sets: pd.DataFrame, catches: pd.DataFrame) -> pd.DataFrame:
+    """The same by sex. Weights are left out of a year in which one sex's weight was booked on the other's rows."""
+    catches = catches[catches["set_id"].isin(sets["set_id"])]
+    catches = catches.assign(year=catches["set_id"].map(sets.set_index("set_id")["year"]))
+    table = pd.concat(indices(_with_catch(sets, catches[catches["sex"] == sex])).assign(sex=sex) for sex in SEXES)
+    sexed = catches[catches["sex"] != "unsexed"]
+    counted = sexed.groupby(["year", "sex"])["number"].sum()
+    unweighed = sexed[sexed["weight_kg"] == 0].groupby(["year", "sex"])["number"].sum() / counted
+    spoilt = unweighed[unweighed > _MAX_UNWEIGHED].index.get_level_values("year")
+    table.loc[table["year"].isin(spoilt), ["mean_kg", "se_kg"]] = np.nan
+    return table[["year", "sex", "mean_number", "se_number", "mean_kg", "se_kg"]]
+
+
+def lengths(sets: pd.DataFrame, fish: pd.DataFrame) -> pd.DataFrame:
+    """Each year's mean number and weight per tow by sex and length."""
+    fish = _weighed(fish)
+    number, weight = (
+        numbers_at_length(sets, fish.assign(number=fish[value]), STRATA, "area_nmi2") for value in ("number", "weight_kg")
+    )
+    return number[["year", "sex", "length_cm"]].assign(number_per_tow=number["per_tow"], kg_per_tow=weight["per_tow"])
+
+
+def size_groups(sets: pd.DataFrame, fish: pd.DataFrame) -> pd.DataFrame:
+    """Each year's means per tow by sex and size group, with their standard errors."""
+    fish = _weighed(fish).assign(size_group=size_group(fish["length_cm"]))
+    totals = fish.groupby(["sex", "size_group", "set_id"], as_index=False)[["number", "weight_kg"]].sum()
+    table = pd.concat(
+        indices(_with_catch(sets, rows)).assign(sex=sex, size_group=group)
+        for (sex, group), rows in totals.groupby(["sex", "size_group"])
+    )
+    return table[["year", "sex", "size_group", "mean_number", "se_number", "mean_kg", "se_kg"]]
+
+
+def derive(sources: Sequence[SurveyRecords], state: str | None = None) -> dict[str, pd.DataFrame]:
+    """The NEFSC tables of data/derived. Each survey comes from the source that covers it best."""
+    states = [state or calibration.detect_state(source) for source in sources]
+    sources = [calibration.calibrate(source, state=each) for source, each in zip(sources, states, strict=True)]
+    parts: dict[str, list[pd.DataFrame]] = {}
+    for season in SEASONS:
+        for name, table in _season_tables([replace(each, sets=offshore(each, season)) for each in sources], season):
+            parts.setdefault(name, []).append(table.assign(season=season)[["season", *table]])
+    if not parts:
+        raise NotEstimable("no spring or fall survey has two tows in the offshore strata; check SEASON and STRATUM")
+    tables = {
+        name: pd.concat(each).sort_values(["season", "year"], ascending=[False, True], kind="stable")
+        for name, each in parts.items()
+    }
+    described = [
+        (each.source, each.sets["year"].min(), each.sets["year"].max(), len(each.sets), len(each.lengths) > 0, its_state)
+        for each, its_state in zip(sources, states, strict=True)
+    ]
+    columns = ["file", "first_year", "last_year", "n_sets", "has_lengths", "already_calibrated"]
+    return {**tables, "nefsc_sources": pd.DataFrame(described, columns=columns).replace({"raw": "nothing"})}
+
+
+def _season_tables(sources: list[SurveyRecords], season: str) -> list[tuple[str, pd.DataFrame]]:
+    areas = pd.DataFrame({number: _area_fished(each.sets) for number, each in enumerate(sources)})
+    shelf_wide = areas.max() >= MIN_COVERAGE * AREA_NMI2  # the other files are regional extracts
+    tables = []
+    for sets, source in _best(sources, areas.loc[:, shelf_wide] if shelf_wide.any() else areas):
+        tables += [("nefsc_survey_indices", indices(sets)), ("nefsc_indices_by_sex", indices_by_sex(sets, source.catches))]
+    measured = areas[[number for number, each in enumerate(sources) if len(each.lengths)]]
+    whole = measured.ge(_WHOLE_SHELF * areas.max(axis="columns"), axis="index") & shelf_wide[measured.columns]
+    for sets, source in _best(sources, measured[whole]):
+        tables += [("nefsc_lengths", lengths(sets, source.lengths)), ("nefsc_size_groups", size_groups(sets, source.lengths))]
+    for sets, source in _best(sources, measured[~whole]) if season == "spring" else ():
+        tables.append(("nefsc_partial_lengths", lengths(sets, source.lengths)))
+    return tables
+
+
+def _best(sources: list[SurveyRecords], areas: pd.DataFrame) -> list[tuple[pd.DataFrame, SurveyRecords]]:
+    """For each source, its tows in the years that no other covers better."""
+    areas = areas.dropna(how="all")
+    winners = areas.idxmax(axis="columns") if areas.size else pd.Series()
+    return [
+        (sources[number].sets[sources[number].sets["year"].isin(years.index)], sources[number])
+        for number, years in winners.groupby(winners)
+    ]
+
+
+def _area_fished(sets: pd.DataFrame) -> pd.Series:
+    enough = sets[sets.groupby("year")["set_id"].transform("size") >= MIN_SETS_FOR_LENGTHS]
+    return enough[["year", "stratum"]].drop_duplicates().merge(STRATA).groupby("year")["area_nmi2"].sum()
+
+
+def _with_catch(sets: pd.DataFrame, catches: pd.DataFrame) -> pd.DataFrame:
+    catch = catches.set_index("set_id")[["number", "weight_kg"]].reindex(sets["set_id"], fill_value=0.0)
+    return sets.assign(number=catch["number"].to_numpy(), weight_kg=catch["weight_kg"].to_numpy())
+
+
+def _weighed(fish: pd.DataFrame) -> pd.DataFrame:
+    return fish.assign(weight_kg=fish["number"] * weight_kg(fish["length_cm"], fish["sex"]) * fish["weight_adjustment"])
