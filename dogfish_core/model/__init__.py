@@ -1,0 +1,33 @@
+"""The age- and sex-structured population model of Appendix 1. Importing it loads JAX, in 64-bit."""
+
+from dogfish_core.model.comparison import by_model
+from dogfish_core.model.fit import Fit, fit_model
+from dogfish_core.model.model import Model, build_model
+from dogfish_core.model.observations import CATCH_COLUMNS, INDEX_COLUMNS, LENGTH_COLUMNS
+from dogfish_core.model.production import Production, production_model, reference_points
+from dogfish_core.model.projection import Projection, project
+from dogfish_core.model.settings import BIOLOGY_COLUMNS, Settings, make_settings, settings_by_run, with_biology
+from dogfish_core.model.storage import fit_from_record, fit_to_record
+
+__all__ = [
+    "BIOLOGY_COLUMNS",
+    "CATCH_COLUMNS",
+    "INDEX_COLUMNS",
+    "LENGTH_COLUMNS",
+    "Fit",
+    "Model",
+    "Production",
+    "Projection",
+    "Settings",
+    "build_model",
+    "by_model",
+    "fit_from_record",
+    "fit_model",
+    "fit_to_record",
+    "make_settings",
+    "production_model",
+    "project",
+    "reference_points",
+    "settings_by_run",
+    "with_biology",
+]

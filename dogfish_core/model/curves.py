@@ -1,0 +1,57 @@
+"""Starting values for one selectivity curve, found by random search with the population held as it is."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from dogfish_core.model.biology import Array, double_half_gaussian
+from dogfish_core.model.objective import State, robust_normal_nll
+from dogfish_core.model.projection import Projection
+
+# A curve is a row of peak, log left variance and log right variance.
+Misfit = Callable[[Array], Array]
+
+FIRST_DRAWS = 120
+FINALISTS = 5
+NEIGHBOURS = 10
+STEPS = (0.7, 0.4, 0.2)
+
+
+def curve_misfit(run: Projection, state: State, block: int, sex: int) -> Misfit:
+    """How badly each of many curves fits the indices and the one-sex length samples that use it."""
+    arrays, settings = run.model.arrays, run.model.settings
+    lengths, indices, ages = arrays.lengths, arrays.indices, settings.biology.ages
+    samples = (lengths.block == block) & (lengths.sexes[:, 1 - sex] == 0) & (lengths.weight > 0)
+    numbers, observed = state.numbers[lengths.year[samples], sex], lengths.proportions[samples]
+    at_length = np.moveaxis(numbers[:, :, None] * arrays.length_key[sex], 1, 0).reshape(len(ages), -1)
+    values = (indices.block == block) & (indices.weight > 0)
+    other_sex = state.at_survey[values, 1 - sex] @ run.selectivity(list(settings.selectivities)[block])[1 - sex]
+    precision = (indices.weight / indices.log_sd**2)[values]
+    averaging = (indices.survey[values] == indices.survey[values, None]) * precision[:, None]
+    averaging /= averaging.sum(axis=0)
+
+    def misfit(curves: Array) -> Array:
+        peak, log_left, log_right = curves.T[:, :, None]
+        selectivity = double_half_gaussian(ages, peak, np.exp(log_left), np.exp(log_right))
+        predicted = (selectivity @ at_length).reshape(len(curves), *observed.shape)
+        predicted /= predicted.sum(axis=-1, keepdims=True) + 1e-100
+        length_nll = robust_normal_nll(observed, predicted, lengths.sample_size[samples]) @ lengths.weight[samples]
+        log_q = indices.log_value[values] - np.log(selectivity @ state.at_survey[values, sex].T + other_sex + 1e-100)
+        return np.asarray(length_nll + 0.5 * (log_q - log_q @ averaging) ** 2 @ precision)
+
+    return misfit
+
+
+def draw_curve(misfit: Misfit, lower: Array, upper: Array, rng: np.random.Generator) -> Array:
+    """The best of some curves drawn across the bounds, after each finalist has been improved by small random steps."""
+    # Many minima have a variance on its lower bound, so half of the draws are put there.
+    shares = rng.uniform([0, -1, -1], 1, (FIRST_DRAWS, 3)).clip(min=0)
+    curves = lower + shares * (upper - lower)
+    finalists = curves[np.argsort(misfit(curves), kind="stable")[:FINALISTS]]
+    for step in STEPS:
+        moves = step * rng.standard_normal((FINALISTS, NEIGHBOURS, 3))
+        moves[:, 0] = 0
+        near = np.clip(finalists[:, None] + moves, lower, upper)
+        scores = misfit(near.reshape(-1, 3)).reshape(FINALISTS, NEIGHBOURS)
+        finalists = near[np.arange(FINALISTS), scores.argmin(axis=1)]
+    return np.asarray(finalists[scores.min(axis=1).argmin()])

@@ -1,0 +1,75 @@
+"""Maximum-likelihood fits, with standard errors by the delta method."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from dogfish_core.errors import InputError, NotEstimable
+from dogfish_core.model.biology import Array
+from dogfish_core.model.curvature import Verdict, jacobian, judge, polish
+from dogfish_core.model.model import Model
+from dogfish_core.model.objective import on_device, value_and_gradient
+from dogfish_core.model.projection import Projection
+from dogfish_core.model.search import search
+
+
+@dataclass(frozen=True, eq=False)
+class Fit(Projection):
+    """A model at its best minimum.
+
+    `covariance` is on the search scale, for the parameters at `estimated`; it is None unless the verdict allows one.
+    `start_objectives` says where each start stopped.
+    """
+
+    objective: float
+    verdict: Verdict
+    covariance: Array | None
+    start_objectives: tuple[float, ...]
+    seed: int
+
+    @property
+    def estimated(self) -> np.ndarray:
+        """The positions of the free parameters that are off their bounds."""
+        parameters = self.model.parameters
+        return np.flatnonzero(parameters.free & ~np.isin(parameters.names, self.verdict.on_bound))
+
+    def standard_errors(self, quantity: Callable[[Projection], Array]) -> Array:
+        """Standard errors of any vector computed from a projection; NaN where the fit has no covariance."""
+        if self.covariance is None:
+            return np.full(len(quantity(self)), np.nan)
+        slopes = jacobian(lambda theta: quantity(Projection(self.model, theta)), self.theta, self.estimated)
+        return np.asarray(np.sqrt(np.sum(slopes @ self.covariance * slopes, axis=1)))
+
+    def parameters(self) -> pd.DataFrame:
+        """Estimates on their natural scale. `status` is estimated, fixed or on bound."""
+        layout, estimate = self.model.parameters, np.array(list(self.values.values()))
+        se, status = np.full(len(estimate), np.nan), np.where(layout.free, "on bound", "fixed").astype(object)
+        status[self.estimated] = "estimated"
+        if self.covariance is not None:
+            se[self.estimated] = np.sqrt(np.diag(self.covariance))
+        se *= np.where(layout.logged, estimate, 1)
+        table = pd.DataFrame({"parameter": layout.names, "estimate": estimate, "se": se, "status": status})
+        return table[layout.used].reset_index(drop=True)
+
+    def abundance(self) -> pd.DataFrame:
+        """Mature females, all fish and recruits by year, with standard errors."""
+        ssn, n, recruits = self.standard_errors(lambda p: np.concatenate([p.ssn, p.n, p.recruits])).reshape(3, -1)
+        return super().abundance().assign(ssn_se=ssn, n_se=n, recruits_se=recruits)
+
+
+def fit_model(model: Model, starts: int = 12, seed: int = 1) -> Fit:
+    """Fit from the settings' own start and from `starts - 1` random ones, and keep the best minimum."""
+    if starts < 1 or seed < 0:
+        raise InputError(f"starts must be 1 or more and seed 0 or more; found starts={starts}, seed={seed}")
+    if not (model.arrays.indices.weight.any() or model.arrays.lengths.weight.any()):
+        raise NotEstimable("the model has no index or length data to fit; supply some, or shorten leave_out")
+    arrays = on_device(model.arrays)
+    theta, reached = search(model, starts, np.random.default_rng(seed))
+    value, gradient = value_and_gradient(theta, arrays)
+    if not (np.isfinite(value) and np.isfinite(gradient).all()):
+        raise NotEstimable("the objective is not finite from any start; check the starts and the units of the data")
+    theta = polish(theta, model.parameters, arrays)
+    verdict, covariance = judge(theta, model.parameters, arrays)
+    return Fit(model, theta, value_and_gradient(theta, arrays)[0], verdict, covariance, tuple(reached), seed)

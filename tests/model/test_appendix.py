@@ -1,0 +1,52 @@
+"""The Canadian runs against the printed tables."""
+
+import pytest
+
+from dogfish_core import model as pm
+from dogfish_core.model import comparison
+
+
+@pytest.mark.parametrize("run", "123")
+def test_refitted_n1_is_within_a_quarter_of_the_printed(appendix, run):
+    fit = pm.fit_model(appendix.build(run))
+    assert fit.verdict.converged and fit.covariance is not None
+    assert fit.values["n1"] == pytest.approx(appendix.printed[run, "n1"], rel=0.25)
+
+
+def test_unfished_spawners_per_recruit(appendix):
+    assert pm.production_model(pm.project(appendix.build("1")), "longline").spr(0) == pytest.approx(0.835, rel=0.01)
+
+
+def test_the_printed_runs_leave_out_us_landings(appendix):
+    printed_ssn = appendix.table("a1_4").query("model == 2 and quantity == 'ssn' and year == 2006")["estimate"].item()
+    without, with_us = (comparison.project_printed(appendix.build("2", us), appendix.printed["2"]) for us in (0, 1))
+    assert without.ssn[-1] == pytest.approx(printed_ssn, rel=0.25)
+    assert with_us.ssn[-1] < 0.25 * printed_ssn
+
+
+def test_the_catch_adds_up_to_table_8(appendix):
+    table = appendix.table(8).pivot(index="year", columns="source", values="landings_t").fillna(0)
+    catch = appendix.build("1", us_landings=True).catch.groupby("year")["catch_t"].sum()
+    assert (catch - table["total"] + table["us_discards"]).abs().max() <= 5  # the rounding of up to 18 cells
+
+
+@pytest.mark.parametrize("run", comparison.PRINTED_MODELS)
+def test_the_settings_hold_the_printed_constants(appendix, run):
+    model = appendix.build(run)
+    start = model.parameters.natural(model.parameters.start)
+    fixed = [name for name in start if name.startswith(("longline", "gillnet", "alpha", "r_asy"))]
+    assert [start[name] for name in fixed] == pytest.approx(appendix.printed[run][fixed].tolist())
+    printed = appendix.table("a1_1").set_index(["sex", "parameter"])["value"]
+    for sex in ("female", "male"):
+        for name, value in getattr(model.settings.biology, sex).model_dump(exclude_none=True).items():
+            assert value == printed[sex, name]
+
+
+@pytest.mark.parametrize("table", ["a1_4", "a1_5"])
+def test_printed_ratios_follow_from_printed_numbers(appendix, table):
+    sizes = appendix.table(table).set_index(["model", "quantity", "year"])["estimate"]
+    ratios = sizes[sizes.index.get_level_values("quantity").str.contains("_over_")]
+    assert len(ratios) == 12
+    for (model, quantity, year), ratio in ratios.items():
+        name, base = quantity.split("_over_")
+        assert ratio == pytest.approx(sizes[model, name, year] / sizes[model, name, int(base)], rel=0.01)
