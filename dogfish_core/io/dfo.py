@@ -42,6 +42,7 @@ def read_dfo(files: str | Path | Sequence[Path], species: int = SPINY_DOGFISH) -
     sets, catches = _sets(tows, missions), _catches(catches, species)
     sets = sets.join(catches, on="set_id")
     sets.loc[~sets["set_id"].isin(catches.index), ["number", "weight_kg"]] = 0.0
+    sets.attrs = tows.attrs  # so that later errors can name the file's rows
     return SurveyRecords(sets, _lengths(lengths, species), _strata(strata))
 
 

@@ -52,7 +52,9 @@ def read_nefsc(files: str | Path | Sequence[Path], species: int = SPINY_DOGFISH)
     A tow with no catch row caught nothing; a catch row with an empty cell is missing.
     """
     if isinstance(files, str | Path) and Path(files).is_file():
-        return [_read_survdat(Path(files), [each for each in Path(files).parent.iterdir() if _is_stations(each)], species)]
+        return [
+            _read_survdat(Path(files), [each for each in Path(files).parent.iterdir() if _is_stations(each)], species)
+        ]
     paths = find_files(Path(files)) if isinstance(files, str | Path) else files
     sources = [
         _read_survdat(path, [each for each in paths if _is_stations(each) and each.parent == path.parent], species)
@@ -134,7 +136,9 @@ def _records(sets: pd.DataFrame, catches: pd.DataFrame, lengths: pd.DataFrame, p
     refuse(catches, twice, "number", "give different totals for one tow and sex; keep one")
     totals = catches.groupby("set_id")[["number", "weight_kg"]].sum(skipna=False)
     sets = sets.join(totals.reindex(sets["set_id"], fill_value=0.0), on="set_id")
-    fish = pd.DataFrame({"set_id": [], "sex": [], "length_cm": [], "number": []}).astype({"set_id": "str", "sex": "str"})
+    fish = pd.DataFrame({"set_id": [], "sex": [], "length_cm": [], "number": []}).astype(
+        {"set_id": "str", "sex": "str"}
+    )
     if len(lengths):
         lengths = _by_sex(lengths, _LENGTHS).dropna(subset="number_at_length").query("length_cm > 0")
         fish = lengths.assign(number=lengths["number_at_length"])[list(fish)]

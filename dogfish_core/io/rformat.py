@@ -47,7 +47,9 @@ def data_frames(content: bytes) -> list[pd.DataFrame]:
     start = 5 if content.startswith(b"RDX") else 0
     if content[start : start + 2] != b"X\n":
         return list(_frames(parse_data(content).object))  # R's rarer ASCII and native formats
-    parser = _QuickParser(memoryview(content)[start + 2 :], expand_altrep=True, altrep_constructor_dict=DEFAULT_ALTREP_MAP)
+    parser = _QuickParser(
+        memoryview(content)[start + 2 :], expand_altrep=True, altrep_constructor_dict=DEFAULT_ALTREP_MAP
+    )
     return list(_frames(parser.parse_all().object))
 
 

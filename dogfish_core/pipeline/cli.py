@@ -71,7 +71,8 @@ def derive(
     """Rebuild the survey-wide estimates of data/derived from survey files."""
     from dogfish_core.pipeline.derive import RECIPES, available, build
 
-    recipes, files = available(raw_dir), {}
+    recipes = available(raw_dir)
+    files: dict[str, bytes] = {}
     for recipe in RECIPES:
         if recipe not in recipes:
             console.print(f"{recipe.prefix}*: not rebuilt, for want of {recipe.needs}")

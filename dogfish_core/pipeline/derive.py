@@ -32,8 +32,15 @@ class Recipe:
 
 
 RECIPES = (
-    Recipe("dfo_", f"DFO's {', '.join(dfo.TABLES)}", dfo.find_files, lambda files: maritimes.derive(dfo.read_dfo(files))),
-    Recipe("nefsc_", "NEFSC's survdat or portal files", nefsc.find_files, lambda files: northeast.derive(nefsc.read_nefsc(files))),
+    Recipe(
+        "dfo_", f"DFO's {', '.join(dfo.TABLES)}", dfo.find_files, lambda files: maritimes.derive(dfo.read_dfo(files))
+    ),
+    Recipe(
+        "nefsc_",
+        "NEFSC's survdat or portal files",
+        nefsc.find_files,
+        lambda files: northeast.derive(nefsc.read_nefsc(files)),
+    ),
 )
 
 

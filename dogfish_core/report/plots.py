@@ -8,11 +8,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
-from dogfish_core.report.style import COLOURS, MARKERS, SEX_COLOURS, WIDTH_IN
-
-_PLAIN = FuncFormatter(lambda value, _: f"{value:,.10g}")
+from dogfish_core.report.style import COLOURS, MARKERS, PLAIN_NUMBERS, SEX_COLOURS, WIDTH_IN
 
 
 def panels(
@@ -162,7 +160,7 @@ def heatmap(
     top, signed = frame[value].abs().quantile(0.99), frame[value].min() < 0
     for axis, _, _, part in series:
         grid = part.pivot_table(value, y, x).reindex(index=_regular(frame[y]), columns=_regular(part[x]))
-        scale = {"cmap": "RdBu_r", "vmin": -top} if signed else {"cmap": "viridis_r", "vmin": 0}
+        scale = {"cmap": "RdBu_r", "vmin": -top} if signed else {"cmap": "YlGnBu", "vmin": 0}
         mesh = axis.pcolormesh(grid.columns, grid.index, grid, shading="nearest", vmax=top, **scale)
         axis.grid(False)
         axis.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
@@ -204,8 +202,8 @@ def _finished(figure: Figure, x: pd.Series, y: pd.Series, log: bool) -> Figure:
             axis.set_yscale("log", nonpositive="mask")
             low, high = axis.get_ylim()
             axis.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
-            axis.yaxis.set_minor_formatter(NullFormatter())
+            axis.yaxis.set_minor_locator(NullLocator())
         elif y.min() >= 0:
             axis.set_ylim(bottom=0)
-        axis.yaxis.set_major_formatter(_PLAIN)
+        axis.yaxis.set_major_formatter(PLAIN_NUMBERS)
     return legend(figure)

@@ -4,16 +4,20 @@ import base64
 import io
 
 import matplotlib as mpl
-import matplotlib.pyplot as plt
+import numpy as np
+from cycler import cycler
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.text import Text
-from PIL import Image
+from matplotlib.font_manager import FontProperties, findfont
+from matplotlib.ticker import FuncFormatter, LogFormatter, NullFormatter
+from PIL import Image, ImageDraw, ImageFont, ImageOps
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart, and two of Paul Tol's.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555", "#F0E442", "#332288", "#BBBBBB"]
 MARKERS = "os^DvP<X>*"
 SEX_COLOURS = {"female": COLOURS[1], "male": COLOURS[0], "unsexed": COLOURS[6]}
 STAMPS = {"simulated": "SIMULATED", "reconstructed": "RECONSTRUCTED"}
+PLAIN_NUMBERS = FuncFormatter(lambda value, _: f"{value:,.10g}")
 WIDTH_IN = 8.0
 _DPI = 140
 _PREVIEW_PX = 640
@@ -23,7 +27,7 @@ def use() -> None:
     """Make the project's style the default."""
     mpl.rcParams.update(
         {
-            "axes.prop_cycle": mpl.cycler(color=COLOURS),
+            "axes.prop_cycle": cycler(color=COLOURS),
             "axes.spines.top": False,
             "axes.spines.right": False,
             "axes.grid": True,
@@ -39,6 +43,7 @@ def use() -> None:
             "image.cmap": "viridis",
             "legend.frameon": False,
             "lines.markersize": 4,
+            "text.parse_math": False,  # a user's label stays text
         }
     )
 
@@ -50,16 +55,23 @@ def stamped(caption: str, basis: str) -> str:
 
 def render(figure: Figure, basis: str) -> tuple[bytes, str]:
     """The PNG file, stamped with its basis where needed, and a small copy in base64 for the notebook."""
-    for text in figure.findobj(Text):
-        if "$" in text.get_text() and r"\mathdefault" not in text.get_text():
-            text.set_parse_math(False)  # a user's label stays text
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        if isinstance(axis.get_major_formatter(), LogFormatter):  # its labels need the mathematics that is off
+            axis.set_major_formatter(PLAIN_NUMBERS)
+            axis.set_minor_formatter(NullFormatter())
+    figure.set_dpi(_DPI)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     if basis in STAMPS:
-        figure.text(0.0, 1.005, f"{STAMPS[basis]} INPUT", color="#b00020", weight="bold", size=11, va="bottom")
-    full = io.BytesIO()
-    figure.savefig(full, format="png", dpi=_DPI, bbox_inches="tight", metadata={"Software": None})
-    plt.close(figure)
-    image = Image.open(full).convert("RGB")
-    image.thumbnail((_PREVIEW_PX, 2 * _PREVIEW_PX), Image.Resampling.BOX)
-    small = io.BytesIO()
-    image.quantize(48, Image.Quantize.FASTOCTREE).save(small, format="png", optimize=True)
-    return full.getvalue(), base64.b64encode(small.getvalue()).decode()
+        image = ImageOps.expand(image, (0, 34, 0, 0), "white")
+        font = ImageFont.truetype(findfont(FontProperties(weight="bold")), 22)
+        ImageDraw.Draw(image).text((8, 4), f"{STAMPS[basis]} INPUT", "#b00020", font)
+    small = image.resize((_PREVIEW_PX, round(image.height * _PREVIEW_PX / image.width)), Image.Resampling.BOX)
+    return _png(image), base64.b64encode(_png(small.quantize(48, Image.Quantize.FASTOCTREE))).decode()
+
+
+def _png(image: Image.Image) -> bytes:
+    content = io.BytesIO()
+    image.save(content, format="png")
+    return content.getvalue()

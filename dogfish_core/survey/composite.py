@@ -20,7 +20,9 @@ SUMMER_PARTS = {"summer": (1970, 9999), "southern_gulf": (1971, 9999)}
 
 def biomass_t(surveys: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """Minimum trawlable biomass by year (rows) and survey, from tables of year and total_kg."""
-    return pd.DataFrame({name: table.set_index("year")["total_kg"] / 1000 for name, table in surveys.items()}).sort_index()
+    return pd.DataFrame(
+        {name: table.set_index("year")["total_kg"] / 1000 for name, table in surveys.items()}
+    ).sort_index()
 
 
 def composite(biomass: pd.DataFrame, parts: Mapping[str, tuple[int, int]]) -> pd.DataFrame:

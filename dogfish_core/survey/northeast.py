@@ -88,7 +88,8 @@ def lengths(sets: pd.DataFrame, fish: pd.DataFrame) -> pd.DataFrame:
     """Each year's mean number and weight per tow by sex and length."""
     fish = _weighed(fish)
     number, weight = (
-        numbers_at_length(sets, fish.assign(number=fish[value]), STRATA, "area_nmi2") for value in ("number", "weight_kg")
+        numbers_at_length(sets, fish.assign(number=fish[value]), STRATA, "area_nmi2")
+        for value in ("number", "weight_kg")
     )
     return number[["year", "sex", "length_cm"]].assign(number_per_tow=number["per_tow"], kg_per_tow=weight["per_tow"])
 
@@ -119,7 +120,14 @@ def derive(sources: Sequence[SurveyRecords], state: str | None = None) -> dict[s
         for name, each in parts.items()
     }
     described = [
-        (each.source, each.sets["year"].min(), each.sets["year"].max(), len(each.sets), len(each.lengths) > 0, its_state)
+        (
+            each.source,
+            each.sets["year"].min(),
+            each.sets["year"].max(),
+            len(each.sets),
+            len(each.lengths) > 0,
+            its_state,
+        )
         for each, its_state in zip(sources, states, strict=True)
     ]
     columns = ["file", "first_year", "last_year", "n_sets", "has_lengths", "already_calibrated"]
@@ -131,11 +139,17 @@ def _season_tables(sources: list[SurveyRecords], season: str) -> list[tuple[str,
     shelf_wide = areas.max() >= MIN_COVERAGE * AREA_NMI2  # the other files are regional extracts
     tables = []
     for sets, source in _best(sources, areas.loc[:, shelf_wide] if shelf_wide.any() else areas):
-        tables += [("nefsc_survey_indices", indices(sets)), ("nefsc_indices_by_sex", indices_by_sex(sets, source.catches))]
+        tables += [
+            ("nefsc_survey_indices", indices(sets)),
+            ("nefsc_indices_by_sex", indices_by_sex(sets, source.catches)),
+        ]
     measured = areas[[number for number, each in enumerate(sources) if len(each.lengths)]]
     whole = measured.ge(_WHOLE_SHELF * areas.max(axis="columns"), axis="index") & shelf_wide[measured.columns]
     for sets, source in _best(sources, measured[whole]):
-        tables += [("nefsc_lengths", lengths(sets, source.lengths)), ("nefsc_size_groups", size_groups(sets, source.lengths))]
+        tables += [
+            ("nefsc_lengths", lengths(sets, source.lengths)),
+            ("nefsc_size_groups", size_groups(sets, source.lengths)),
+        ]
     for sets, source in _best(sources, measured[~whole]) if season == "spring" else ():
         tables.append(("nefsc_partial_lengths", lengths(sets, source.lengths)))
     return tables

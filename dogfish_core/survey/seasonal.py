@@ -24,7 +24,9 @@ def composition(lengths: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     """The percentage of each group's sexed fish by sex and 3 cm length group, pooled over anything not in `by`."""
     sexed = lengths[lengths["sex"] != "unsexed"]
     centres = _GROUP_CM * np.floor((sexed["length_cm"] + 0.5) / _GROUP_CM) + 1
-    table = sexed.assign(length_cm=centres).groupby([*by, "sex", "length_cm"], as_index=False, sort=False)["number"].sum()
+    table = (
+        sexed.assign(length_cm=centres).groupby([*by, "sex", "length_cm"], as_index=False, sort=False)["number"].sum()
+    )
     return table.assign(percent=100 * table["number"] / table.groupby(by)["number"].transform("sum"))
 
 
@@ -47,15 +49,20 @@ def size_summary(lengths: pd.DataFrame, by: list[str]) -> pd.DataFrame:
 
 
 def sharpest_drop(series: pd.Series, min_years: int = 3) -> dict[str, float]:
-    """The split of a series (indexed by year) into a high and then a low period that best fits its logarithms."""
-    series = series[series > 0].sort_index()
-    logs = np.log(series.to_numpy())
+    """The least-squares split of a series (indexed by year) into a high period and then a low one."""
+    series = series.dropna().sort_index()
+    values = series.to_numpy()
     gains = {
-        split: (logs[:split].mean() - logs[split:].mean()) * np.sqrt(split * (len(logs) - split))
-        for split in range(min_years, len(logs) - min_years + 1)
+        split: (values[:split].mean() - values[split:].mean()) * np.sqrt(split * (len(values) - split))
+        for split in range(min_years, len(values) - min_years + 1)
     }
     split = max(gains, key=gains.__getitem__, default=0)
     if gains.get(split, 0) <= 0:
         return dict.fromkeys(["first_low_year", "mean_before", "mean_after", "percent_left"], np.nan)
     before, after = series.iloc[:split].mean(), series.iloc[split:].mean()
-    return {"first_low_year": series.index[split], "mean_before": before, "mean_after": after, "percent_left": 100 * after / before}
+    return {
+        "first_low_year": series.index[split],
+        "mean_before": before,
+        "mean_after": after,
+        "percent_left": 100 * after / before,
+    }

@@ -41,12 +41,16 @@ def stratified_mean(
     sets, units = _checked(sets, strata, [Column(value, minimum=0, blank=True)], area, tow_area)
     cells = sets.groupby(["year", "stratum"])[value].agg(["count", "mean", "var"])
     # Year by stratum. The copy joins pandas' blocks, which makes all that follows many times faster.
-    count, means, variances = (cells[name].unstack().reindex(columns=units.index).astype(float).copy() for name in cells)
+    count, means, variances = (
+        cells[name].unstack().reindex(columns=units.index).astype(float).copy() for name in cells
+    )
     sampled, single = count > 0, count == 1
     alone, absent = _strata_where(single, "single_tow", single_tow), _strata_where(~sampled, "unsampled", unsampled)
     variances = variances.mask(single, _borrowed_variance(means, variances) if single_tow == "pooled_cv" else 0.0)
     fished = (sampled * units).sum(axis="columns").replace(0, np.nan)
-    over, raised_to = (fished * 0 + units.sum() if unsampled in rules else fished for rules in (["zero"], ["zero", "extend"]))
+    over, raised_to = (
+        fished * 0 + units.sum() if unsampled in rules else fished for rules in (["zero"], ["zero", "extend"])
+    )
     mean = (means * units).sum(axis="columns") / over
     se = np.sqrt((variances / count * units**2).where(sampled, 0.0).sum(axis="columns", skipna=False)) / over
     n_missing = sets[value].isna().groupby(sets["year"]).sum()

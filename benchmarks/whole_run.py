@@ -1,0 +1,38 @@
+"""A whole run from nothing, then an unchanged rerun: `python benchmarks/whole_run.py [dogfish run's arguments]`."""
+
+import contextlib
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import psutil
+
+
+def measure(*arguments: str) -> tuple[float, float]:
+    """Seconds, and the peak of the memory that `dogfish run` and its kernels hold together, in GB."""
+    started, peak = time.perf_counter(), 0
+    process = psutil.Popen([sys.executable, "-m", "dogfish_core", "run", *arguments], stdout=subprocess.DEVNULL)
+    while process.poll() is None:
+        with contextlib.suppress(psutil.Error):
+            peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))
+        time.sleep(0.1)
+    if process.returncode:
+        sys.exit("the run failed")
+    return time.perf_counter() - started, peak / 1e9
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as out:
+        arguments = [*sys.argv[1:], "--out", out, "--jobs", "2"]
+        (first_s, peak_gb), (again_s, _) = measure(*arguments), measure(*arguments)
+        for name, seconds in json.loads((Path(out) / "run.json").read_text())["seconds"].items():
+            print(f"  {name:24}{seconds:6.1f} s")
+    print(f"whole run        {first_s:6.1f} s, peak memory {peak_gb:.2f} GB")
+    print(f"unchanged rerun  {again_s:6.1f} s, {again_s / first_s:.1%} of the whole run")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,11 @@
+# conda env create -f environment.yml && conda activate dogfish
+name: dogfish
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - pip
+  - pip:
+      # The pinned versions of everything that pyproject.toml asks for, then the package itself.
+      - -r requirements.txt
+      - -e .

@@ -1,0 +1,168 @@
+"""`dogfish run` as a user meets it, on a project of three small notebooks."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import nbformat
+import pytest
+
+from dogfish_core.pipeline import store
+
+START = "import pandas as pd\nimport dogfish_core as dc\nnb = dc.Notebook({name!r}, globals(), document='paper')"
+NOTEBOOKS = {
+    "01_first": (
+        "scale = 1.0\nflag = True\nyears = [1]\nstratum = 'a'\nfail = False\nwait_s = 0\nvalues_file = 'data/values.csv'",
+        "import time\ntime.sleep(wait_s)\nvalues = nb.read(values_file).assign(x=lambda table: table['x'] * scale)",
+        "nb.table(values, 'values', 'Values <i>.', basis='simulated')\n"
+        "nb.ledger.compare('Table 1', 'x', 2, values['x'][0], basis='published')",
+    ),
+    "02_second": (
+        "fail = False",
+        "values = nb.result('first', 'values')\nif fail:\n    raise dc.InputError('x is bad; mend it')",
+        "nb.table(values, 'again', 'Again.', basis='published')",
+    ),
+    "03_other": ("", "nb.say('Alone.')"),
+}
+
+
+def dogfish(project, *words, wait=True, program=("-m", "dogfish_core", "run")):
+    env = {name: value for name, value in os.environ.items() if name != "DOGFISH_OUT"}
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    return (subprocess.run if wait else subprocess.Popen)(
+        [sys.executable, *program, *words], cwd=project, env=env, **pipes
+    )
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    project = tmp_path_factory.mktemp("run") / "évaluation du stock"
+    (project / "data/published").mkdir(parents=True)
+    (project / "notebooks").mkdir()
+    (project / "data/values.csv").write_text("x,label\n2,<script>\n3,=1+1\n")
+    for stem, (parameters, *cells) in NOTEBOOKS.items():
+        code = [f"out_dir = ''\n{parameters}", START.format(name=stem[3:]), *cells, "nb.finish()"]
+        cells = [nbformat.v4.new_markdown_cell(f"# {stem}\n$x^2$"), *map(nbformat.v4.new_code_cell, code)]
+        cells[1].metadata.tags = ["parameters"]
+        kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
+        nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=kernel), project / f"notebooks/{stem}.ipynb")
+    result = dogfish(project)
+    assert result.returncode == 0, result.stdout
+    return project
+
+
+@pytest.fixture
+def project(finished, tmp_path):
+    return shutil.copytree(finished, tmp_path / finished.name)
+
+
+def test_the_report_is_numbered_and_users_text_stays_text(finished):
+    page = (finished / "reports/index.html").read_text(encoding="utf-8")
+    assert "<b>Table R1.</b> SIMULATED. Values &lt;i&gt;." in page
+    assert "&lt;script&gt;" in page
+    assert "<math" in page
+    assert "'=1+1" in (finished / "reports/tables/again.csv").read_text()
+    assert "paper,Table 1,x,2,2,0.5,published,reproduced" in (finished / "reports/tables/ledger.csv").read_text()
+    assert (
+        "{project}/data/values.csv" in json.loads((finished / "reports/run.json").read_text())["input_hashes"]["first"]
+    )
+
+
+def test_nothing_reruns_when_only_the_clock_or_the_folder_changed(project):
+    before = contents(project / "reports")
+    (project / "data/values.csv").touch()
+    assert dogfish(project).stdout.count("skipped") == 3
+    assert contents(project / "reports") == before
+
+
+def test_a_changed_input_reruns_what_depends_on_it(project):
+    (project / "data/values.csv").write_text("x,label\n7,a\n")
+    output = dogfish(project).stdout
+    assert all(line in output for line in ("01_first: done", "02_second: done", "03_other: skipped"))
+    assert "7,a" in (project / "reports/tables/again.csv").read_text()
+
+
+def test_changed_code_or_a_lost_result_reruns_that_notebook(project):
+    other = project / "notebooks/03_other.ipynb"
+    other.write_text(other.read_text().replace("Alone.", "Changed."))
+    (project / "reports/tables/again.csv").unlink()
+    output = dogfish(project).stdout
+    assert all(line in output for line in ("01_first: skipped", "02_second: done", "03_other: done"))
+
+
+def test_parameters_take_their_defaults_types_and_stale_sections_say_so(project):
+    (project / "run.yaml").write_text("format_version: 1\nscale: 5\nfirst:\n  scale: 3\n  years: [9]\n")
+    words = ["first", "--config", "run.yaml", "-p", "flag", "false", "-p", "years", "[1,-2]", "-p", "stratum", "01010"]
+    assert dogfish(project, *words).returncode == 0
+    used = store.read_record(project / "reports", "first")["parameters"]
+    assert [used[name] for name in ("scale", "flag", "years", "stratum")] == [3.0, False, [1, -2], "01010"]
+    assert "Out of date" in (project / "reports/index.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["-p", "scael", "2"], "unknown parameter 'scael'; did you mean 'scale'"),
+        (["other", "-p", "scale", "2"], "unknown parameter 'scale'"),
+        (["-p", "flag", "perhaps"], "must be true or false"),
+        (["-p", "wait_s", "1.5"], "must be a whole number"),
+        (["-p", "scale"], "has no value"),
+        (["-p", "values_file", "absent.csv"], "does not exist"),
+        (["--config", "absent.yaml"], "cannot be read"),
+        (["--raw", "data"], "holds no survey files"),
+        (["frist"], "did you mean 'first'"),
+    ],
+)
+def test_bad_requests_are_refused_before_anything_runs(finished, words, message):
+    result = dogfish(finished, *words)
+    assert (result.returncode, message in result.stdout, "Traceback" in result.stdout) == (1, True, False), (
+        result.stdout
+    )
+
+
+def test_a_failure_names_its_place_and_leaves_earlier_results_whole(project):
+    before = contents(project / "reports")
+    result = dogfish(project, "-p", "scale", "9", "-p", "second.fail", "true")
+    assert result.returncode == 1
+    assert "02_second.ipynb failed in cell 4 (`values = nb.result" in result.stdout
+    assert "x is bad; mend it" in result.stdout
+    assert "Traceback" not in result.stdout
+    assert contents(project / "reports") == before
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL] if os.name == "posix" else [])
+def test_a_second_run_is_refused_and_an_interrupted_one_changes_nothing(project, stop):
+    before = contents(project / "reports")
+    running = dogfish(project, "-p", "wait_s", "120", "-p", "scale", "4", wait=False)
+    assert "03_other" in running.stdout.readline()
+    time.sleep(1)
+    assert "another run is writing" in dogfish(project).stdout
+    running.send_signal(stop)
+    assert running.wait(30) != 0
+    assert contents(project / "reports") == before
+    assert dogfish(project).stdout.count("skipped") == 3
+
+
+def test_plain_papermill_gets_the_same_guards(project):
+    def papermill(*words):
+        return dogfish(project / "data", *words, program=("-m", "papermill"))
+
+    first, second = ([f"../notebooks/{stem}.ipynb", "done.ipynb"] for stem in ("01_first", "02_second"))
+    assert "unknown parameter 'scael'" in papermill(*first, "-p", "scael", "2").stdout
+    assert "run 01_first.ipynb to its end first" in papermill(*second, "-p", "out_dir", "empty").stdout
+    assert papermill(*first, "-p", "flag", "false").returncode == 0
+    assert store.read_record(project / "reports", "first")["parameters"]["flag"] is False
+
+
+def test_a_derived_value_in_the_parameters_cell_is_refused(project):
+    first = project / "notebooks/01_first.ipynb"
+    first.write_text(first.read_text().replace("wait_s = 0", "wait_s = scale * 2"))
+    assert "only `name = literal`" in dogfish(project).stdout

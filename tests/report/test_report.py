@@ -1,0 +1,58 @@
+import io
+import zipfile
+
+import pandas as pd
+import pytest
+from PIL import Image
+
+from dogfish_core.report import ledger, plots, style, tables, workbook
+
+AWKWARD = pd.DataFrame({"label": ["=1+1", "<script>", "@x", "{=1+1}", "-3", r"$\bad{$"], "value": -1.5})
+
+
+def verdict(published, computed, **options):
+    book = ledger.Ledger("paper")
+    book.compare("Table 1", "x", published, computed, **{"basis": "survey", **options})
+    return book.rows()[0]["verdict"]
+
+
+def test_verdicts():
+    assert verdict(6.51, 6.514) == "reproduced"
+    assert verdict(6.51, 6.516) == "differs"
+    assert verdict(6.51, 6.54, relative=0.005) == "reproduced"
+    assert verdict(6.51, 6.51, basis="simulated") == "not checkable"
+    assert verdict(6.51, float("nan")) == "not checkable"
+
+
+def test_the_worst_of_a_series_decides_and_a_gap_is_not_a_pass():
+    book, printed = ledger.Ledger("paper"), pd.Series([1.0, 100.0, 3.0])
+    book.compare_worst("Table 1", "a", printed, pd.Series([1.6, 100.9, 3]), basis="published", relative=0.01)
+    book.compare_worst("Table 1", "b", printed, printed[:2], basis="published")
+    assert [(row["published"], row["verdict"]) for row in book.rows()] == [(1, "differs"), (3, "not checkable")]
+
+
+@pytest.mark.parametrize(
+    ("value", "shown"), [(2003.0, "2003"), (0.012345, "0.0123"), (123456.7, "123,000"), (7.3, "7.30"), (None, "–")]
+)
+def test_cells(value, shown):
+    assert tables.format_cell(value) == shown
+
+
+def test_text_stays_text_everywhere(tmp_path):
+    assert b"\n'=1+1,-1.5\n" in tables.to_csv(AWKWARD)
+    pd.testing.assert_frame_equal(tables.from_csv(io.BytesIO(tables.to_csv(AWKWARD))), AWKWARD)
+    assert "<script>" not in tables.to_html(AWKWARD)
+    workbook.write(tmp_path / "book.xlsx", {"awkward": AWKWARD}, {"awkward": "=caption"})
+    with zipfile.ZipFile(tmp_path / "book.xlsx") as book:
+        assert not any(b"<f" in book.read(name) for name in book.namelist() if "worksheets/" in name)
+
+
+def test_simulated_figures_are_stamped_and_labels_are_not_read_as_mathematics():
+    style.use()
+
+    def red_pixels(basis):
+        png, _ = style.render(plots.bars(AWKWARD, "label", "value", xlabel="", ylabel=""), basis)
+        return sum(count for count, colour in Image.open(io.BytesIO(png)).getcolors(1 << 20) if colour == (176, 0, 32))
+
+    assert red_pixels("simulated") > 200
+    assert red_pixels("survey") == 0

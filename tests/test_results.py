@@ -1,0 +1,63 @@
+"""Guards on the committed notebooks, and on every number in their result tables."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from dogfish_core.pipeline import catalogue, runner, store
+from dogfish_core.pipeline.project import Project
+from dogfish_core.report import ledger, tables
+
+ROOT = Path(__file__).resolve().parents[1]
+NOTEBOOKS = catalogue.read_catalogue(ROOT)
+
+
+@pytest.fixture
+def record(notebook_out, name):
+    """What nbval's run of the notebook saved; without that run, the notebook is run now."""
+    if not store.read_record(notebook_out, name):
+        chosen = catalogue.select(NOTEBOOKS, [name])
+        runner.run(Project(ROOT, notebook_out), chosen, {each: {} for each in chosen}, 2, lambda *_: None)
+    return store.read_record(notebook_out, name)
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_tables_equal_their_baseline(name, record, notebook_out):
+    baseline = {path.stem: path for path in (ROOT / "tests/baseline" / name).glob("*.csv")}
+    assert set(baseline) == set(record["captions"])
+    for table, path in baseline.items():
+        new, old = tables.from_csv(notebook_out / "tables" / f"{table}.csv"), tables.from_csv(path)
+        assert list(new) == list(old), table
+        for column in old:
+            if pd.api.types.is_numeric_dtype(old[column]):
+                # Optimisers stop at slightly different points on different processors.
+                floor = 1e-6 * max(1.0, np.nanmedian(np.abs([*old[column].astype(float), 0.0])))
+                np.testing.assert_allclose(new[column], old[column], 1e-3, floor, err_msg=f"{table}.{column}")
+            else:
+                pd.testing.assert_series_equal(new[column], old[column], obj=f"{table}.{column}")
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_ledger_rows_are_honest(name, record):
+    rows = ledger.to_frame(record["ledger"])
+    reproduced = rows[rows["verdict"] == "reproduced"]
+    assert not reproduced["basis"].isin(["simulated", "none"]).any()
+    assert ((reproduced["published"] - reproduced["computed"]).abs() <= reproduced["tolerance"] * 1.000001).all()
+    assert (rows.loc[rows["verdict"] != "reproduced", "note"] != "").all()
+
+
+@pytest.mark.parametrize("entry", NOTEBOOKS.values(), ids=NOTEBOOKS)
+def test_notebook_is_committed_executed_and_small(entry):
+    """nbval passes a notebook with stripped outputs without comparing anything."""
+    text = entry.path.read_text(encoding="utf-8")
+    cells = [cell for cell in json.loads(text)["cells"] if cell["cell_type"] == "code"]
+    assert [cell["execution_count"] for cell in cells] == list(range(1, len(cells) + 1))
+    for cell in cells:
+        shows = any(call in "".join(cell["source"]) for call in ("nb.figure(", "nb.table("))
+        assert cell["outputs"] or not shows or "if " in "".join(cell["source"])
+        assert all(output["output_type"] == "display_data" for output in cell["outputs"])
+    assert "out_dir" in entry.defaults
+    assert len(text) < 600_000
