@@ -17,7 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 # Text in another code page, read as Windows-1252, shows as rare symbols or as whole words of accented letters.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7fÀ-ÖØ-öø-ÿŒœ\xa0°±²³µ«»©®½¼€£–—‘’“”…×]|[À-ÿ]{4}")
+_NOT_WESTERN = re.compile(r"[^\x00-\x7fÀ-ÖØ-öø-ÿŒœ\xa0°±²³µ«»©®½¼€£–—‘’“”…×]|[^\x00-\x7f]{4}")
 
 
 def read_bytes(path: str | Path) -> bytes:
