@@ -96,12 +96,8 @@ def build_model(
     """
     notes: list[str] = []
     catch = observations.check_catch(catch, settings, notes)
-    if indices is None:
-        indices = pd.DataFrame(columns=["survey", "year", "value"])
-    else:
-        indices = observations.check_indices(indices, settings, notes)
-    if lengths is None:
-        lengths = pd.DataFrame(columns=[*SAMPLE, "length_cm", "number"])
-    else:
-        lengths = observations.bin_lengths(lengths, settings, notes)
+    no_indices = pd.DataFrame(columns=["survey", "year", "value"])
+    no_lengths = pd.DataFrame(columns=[*SAMPLE, "length_cm", "number"])
+    indices = no_indices if indices is None else observations.check_indices(indices, settings, notes)
+    lengths = no_lengths if lengths is None else observations.bin_lengths(lengths, settings, notes)
     return Model(settings, catch, indices, lengths, tuple(notes))

@@ -3,7 +3,7 @@
 The robust likelihood gives each selectivity curve many local minima, so starting everything afresh seldom gets all
 the curves right at once. But for a given population the curves hardly interact. Each round therefore redraws them
 all to suit the population, descends, and keeps whichever single curves improve the best fit so far. Every third round
-first moves to a population of another size.
+first moves to a population of another size. Last, the curves that came close get a descent of their own.
 """
 
 from dataclasses import dataclass
@@ -21,6 +21,9 @@ from dogfish_core.model.projection import Projection
 
 ROUGH = 0.05  # enough, in the objective, to tell which population a draw leads to
 WORTH_KEEPING = 1e-3
+NEAR_TIE = 10.0
+TIES_TRIED = 5
+DISTINCT = 0.4
 # SLSQP first assumes unit curvature, so the objective is divided by a typical one.
 SCALE = 100.0
 
@@ -39,26 +42,32 @@ def search(model: Model, starts: int, rng: np.random.Generator) -> tuple[Array, 
     moving = np.flatnonzero(parameters.free & ~is_q)
 
     best = descend(parameters.start, moving, parameters, arrays)
-    reached = [best.value]
+    reached = [best]
     for stock in _stock_draws(parameters, starts - 1, rng):
         theta = best.theta
         if stock is not None:
             theta = descend(np.where(np.isnan(stock), theta, stock), moving, parameters, arrays, ROUGH).theta
         rival = descend(_redraw_curves(theta, model, arrays, rng), moving, parameters, arrays)
-        reached.append(rival.value)
-        best, other = sorted([best, rival], key=lambda point: point.value)
+        reached.append(rival)
+        best, other = (rival, best) if rival.value < best.value - WORTH_KEEPING else (best, rival)
         crossed = _borrow_curves(best, other, model, arrays)
         if crossed is not best:
             best = descend(crossed.theta, moving, parameters, arrays)
 
+    for tie in _near_ties(best, reached, model, arrays):
+        rival = descend(np.where(np.isnan(tie), best.theta, tie), moving, parameters, arrays)
+        best = rival if rival.value < best.value - WORTH_KEEPING else best
+
     theta = best.theta.copy()
     theta[is_q] = np.clip(predict(theta, arrays).log_q, parameters.lower[is_q], parameters.upper[is_q])
-    return theta, reached
+    return theta, [point.value for point in reached]
 
 
 def descend(theta: Array, moving: np.ndarray, parameters: Parameters, arrays: Arrays, tolerance: float = 1e-5) -> Point:
     """The local minimum below `theta`, changing only the positions in `moving`."""
     theta = theta.copy()
+    # Rounding the start keeps the last digits, which vary between processors, from steering the rest of the search.
+    theta[moving] = np.clip(theta.round(2), parameters.lower, parameters.upper)[moving]
     start_value = value_and_gradient(theta, arrays)[0]
     if len(moving) == 0:
         return Point(start_value, theta)
@@ -110,3 +119,18 @@ def _borrow_curves(best: Point, other: Point, model: Model, arrays: Arrays) -> P
         if value < best.value - WORTH_KEEPING:
             best = Point(value, theta)
     return best
+
+
+def _near_ties(best: Point, reached: list[Point], model: Model, arrays: Arrays) -> list[Array]:
+    """Other curves met on the way that fit almost as well, and may win once the population adjusts; NaN elsewhere."""
+    ties = []
+    for _, _, place in _free_curves(model):
+        seen = [best.theta[place]]
+        for curve in (point.theta[place] for point in sorted(reached, key=lambda point: point.value)):
+            if np.abs(curve - seen).max(axis=1).min() > DISTINCT:
+                seen.append(curve)
+                tie = np.full(len(best.theta), np.nan)
+                tie[place] = curve
+                ties.append(Point(value_and_gradient(np.where(np.isnan(tie), best.theta, tie), arrays)[0], tie))
+    ties.sort(key=lambda tie: tie.value)
+    return [tie.theta for tie in ties[:TIES_TRIED] if tie.value < best.value + NEAR_TIE]

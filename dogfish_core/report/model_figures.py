@@ -14,8 +14,10 @@ def trajectories(abundance: pd.DataFrame) -> Figure:
     """Spawners, recruits and all fish by year, with a line for each model (Figure A1.14)."""
     long = abundance.melt(["model", "year"], list(QUANTITIES), "quantity").replace({"quantity": QUANTITIES})
     long = long.assign(model="Model " + long["model"], value=long["value"] / MILLION)
-    labels = {"xlabel": "Year", "ylabel": "Number (millions)", "hue": "model", "panel": "quantity"}
-    return plots.lines(long, "year", "value", markers=False, columns=3, **labels)  # type: ignore[arg-type]
+    ylabel = "Number (millions)"
+    return plots.lines(
+        long, "year", "value", xlabel="Year", ylabel=ylabel, hue="model", panel="quantity", markers=False, columns=3
+    )
 
 
 def beside_printed(refitted: pd.DataFrame, projected: pd.DataFrame, printed: pd.DataFrame) -> Figure:
