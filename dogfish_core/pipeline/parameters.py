@@ -33,7 +33,8 @@ def conform(name: str, value: Any, default: Any) -> Any:
         return value
     if kind in (int, float) and type(value) in (int, float) and math.isfinite(value) and kind(value) == value:
         return kind(value)
-    if kind is list and isinstance(value, list | tuple):
+    if kind is list and value is not None and not isinstance(value, dict):
+        value = value if isinstance(value, list | tuple) else [given]  # one item needs no brackets
         return [conform(f"each item of {name}", item, default[0]) if default else item for item in value]
     if kind in (bool, dict) and isinstance(value, kind):
         return value

@@ -1,5 +1,6 @@
 """The ledger: each published value beside ours, with what ours rests on and a verdict."""
 
+import copy
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
@@ -21,7 +22,13 @@ class Ledger:
     def __init__(self, document: str, changed_parameters: Sequence[str] = ()) -> None:
         self._document = document
         self._changed = f"Run with changed parameters: {', '.join(changed_parameters)}." if changed_parameters else ""
-        self._rows: dict[tuple[str, str], dict[str, Any]] = {}
+        self._rows: dict[tuple[str, str, str], dict[str, Any]] = {}
+
+    def of(self, document: str) -> "Ledger":
+        """The same ledger, for rows about another document."""
+        other = copy.copy(self)
+        other._document = document
+        return other
 
     def compare(
         self,
@@ -100,7 +107,7 @@ class Ledger:
         values = [None if pd.isna(number) else float(number) for number in numbers]
         note = " ".join(filter(None, [*notes, self._changed]))
         row = [self._document, item, quantity, *values, basis, verdict, note]
-        self._rows[item, quantity] = dict(zip(COLUMNS, row, strict=True))
+        self._rows[self._document, item, quantity] = dict(zip(COLUMNS, row, strict=True))
 
 
 def rounding(printed: float) -> float:

@@ -22,7 +22,7 @@ def panels(
     figure = Figure(figsize=(WIDTH_IN, max(3.6, rows * height_in + 0.7)), layout="constrained")
     axes = list(figure.subplots(rows, columns, squeeze=False, **share).flat)
     for axis, title in zip(axes, titles, strict=False):
-        axis.set_title(readable(title), loc="left")
+        axis.set_title(readable(title)[:1].upper() + readable(title)[1:], loc="left")
     for position in range(len(titles), len(axes)):
         axes[position].remove()
         axes[position - columns].tick_params(labelbottom=True)
@@ -114,6 +114,19 @@ def scatter(
             curve[x], curve[y], color=colour if hue else "black", lw=1.6, label=readable(name) if len(curve) else ""
         )
     return _finished(figure, frame[x], frame[y], log)
+
+
+def trends(
+    frame: pd.DataFrame, x: str, y: str, trend: str, *, panel: str, ylabel: str, from_zero: bool = True
+) -> Figure:
+    """Yearly values, hollow where their `basis` is not survey records, and a smooth trend through them."""
+    figure, series = _split(frame, None, panel, "Year", ylabel, {"sharex": True, "height_in": 2.0})
+    for axis, _, _, part in series:
+        for basis, rows in part.groupby("basis"):
+            fill = COLOURS[0] if basis == "survey" else "none"
+            axis.plot(rows[x], rows[y], "o", color=COLOURS[0], mfc=fill, label=str(basis).capitalize())
+        axis.plot(part[x], part[trend], color="black", label="Trend")
+    return _finished(figure, frame[x], frame[y], log=False) if from_zero else legend(figure)
 
 
 def bars(

@@ -1,0 +1,1 @@
+"""Growth, reproduction, genetics and tagging."""

@@ -1,0 +1,1 @@
+"""The length-based assessment of SARC 37."""

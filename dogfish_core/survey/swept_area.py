@@ -1,0 +1,156 @@
+"""NEFSC's spring survey by sex and length for every year, real or reconstructed, and its swept-area biomass."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import brentq
+from scipy.special import softmax
+
+from dogfish_core.errors import NotEstimable
+from dogfish_core.smoothing import lowess
+from dogfish_core.survey.northeast import FOOTPRINT_NMI2, size_group, swept_area_t, weight_kg
+
+TABLES = ("nefsc_survey_indices", "nefsc_indices_by_sex", "nefsc_lengths", "nefsc_partial_lengths")
+# Nominal (the wings), with the longer contact time, and between the doors (SARC 37, sections 6.1 and 10).
+FOOTPRINTS_NMI2 = {"minimum": FOOTPRINT_NMI2, "extended": 0.012, "maximum": 0.0239}
+_PER_TOW = ["number_per_tow", "kg_per_tow"]
+_MAX_TILT_PER_CM = 0.15
+
+
+@dataclass(frozen=True)
+class Window:
+    """The survey averaged over a few years, with unsexed fish shared between the sexes."""
+
+    years: tuple[int, ...]  # those that had a survey
+    lengths: pd.DataFrame  # sex, length_cm, number_per_tow, kg_per_tow
+    cv: dict[str, float]  # of the mean number per tow, for female, male and all: from the mean of the years' variances
+    basis: str
+
+
+@dataclass(frozen=True)
+class SpringSurvey:
+    """`basis` is `survey` in years with whole-shelf lengths, and `reconstructed` in the others."""
+
+    lengths: pd.DataFrame  # year, sex (female, male, unsexed), length_cm, number_per_tow, kg_per_tow, basis
+    sexed: pd.DataFrame  # the same, with unsexed fish shared between the sexes
+    means: pd.DataFrame  # year, sex (female, male, unsexed, all), mean_number, se_number
+
+    def basis(self, first: int, last: int) -> str:
+        """`reconstructed` if any year in the range is."""
+        years = self.lengths[self.lengths["year"].between(first, last)]
+        return "reconstructed" if (years["basis"] == "reconstructed").any() else "survey"
+
+    def window(self, first: int, last: int) -> Window:
+        """The mean over a range of years. A year with no survey is bridged by averaging the others."""
+        lengths = self.sexed[self.sexed["year"].between(first, last)]
+        years = tuple(sorted(set(lengths["year"].tolist())))
+        if 2 * len(years) <= last - first + 1:
+            raise NotEstimable(
+                f"{first}-{last} has {len(years)} spring surveys, too few to average; choose other years"
+            )
+        mean = (lengths.groupby(["sex", "length_cm"])[_PER_TOW].sum() / len(years)).reset_index()
+        means = self.means[self.means["year"].isin(years)].groupby("sex")
+        cv = np.sqrt(means["se_number"].agg(lambda se: (se**2).mean())) / means["mean_number"].mean()
+        cv = cv.reindex(["female", "male", "all"]).fillna(cv["all"])  # years when sex was not recorded
+        return Window(years, mean, cv.to_dict(), self.basis(first, last))
+
+
+def spring_survey(
+    indices: pd.DataFrame,
+    by_sex: pd.DataFrame,
+    lengths: pd.DataFrame,
+    partial_lengths: pd.DataFrame,
+    skip_years: Sequence[int] = (2014,),
+) -> SpringSurvey:
+    """Join the TABLES of data/derived. Years of poor coverage are left out, and so are `skip_years`.
+
+    The 2014 survey missed the southern strata, where most dogfish are in spring; NOAA does not use it.
+    """
+    indices = indices.query("season == 'spring' and not poor_coverage and year not in @skip_years")
+    by_sex, real, partial = (
+        table[(table["season"] == "spring") & table["year"].isin(indices["year"])].drop(columns="season")
+        for table in (by_sex, lengths, partial_lengths)
+    )
+    rebuilt = reconstruct(partial[~partial["year"].isin(real["year"])], by_sex)
+    joined = pd.concat([rebuilt.assign(basis="reconstructed"), real.assign(basis="survey")]).astype({"year": int})
+    joined = joined.sort_values(["year", "sex", "length_cm"], ignore_index=True)
+    means = pd.concat([by_sex, indices.assign(sex="all")])[["year", "sex", "mean_number", "se_number"]]
+    return SpringSurvey(joined, _share_unsexed(joined), means.reset_index(drop=True))
+
+
+def reconstruct(partial: pd.DataFrame, by_sex: pd.DataFrame) -> pd.DataFrame:
+    """Whole-shelf lengths from those of a part of the shelf, and the whole shelf's number and weight by sex.
+
+    The part's composition is tilted by exp(t L), the smallest change that gives the shelf's mean weight per fish.
+    """
+    parts = [partial[["year", "sex", "length_cm", *_PER_TOW]][:0]]
+    years = dict(list(partial.groupby("year")))
+    for shelf in by_sex[by_sex["year"].isin(years) & (by_sex["mean_number"] > 0)].itertuples():
+        year = years[shelf.year]
+        own = year[year["sex"] == shelf.sex]
+        shape = (own if len(own) else year).groupby("length_cm")["number_per_tow"].sum().loc[lambda n: n > 0]
+        length_cm = shape.index.to_numpy(float)
+        weights = weight_kg(length_cm, shelf.sex)
+        number = shelf.mean_number * _tilted(shape.to_numpy(), length_cm, weights, shelf.mean_kg / shelf.mean_number)
+        columns = {"length_cm": length_cm, "number_per_tow": number, "kg_per_tow": number * weights}
+        parts.append(pd.DataFrame({"year": shelf.year, "sex": shelf.sex, **columns}))
+    return pd.concat(parts, ignore_index=True)
+
+
+def _tilted(numbers: np.ndarray, length_cm: np.ndarray, weights: np.ndarray, mean_kg: float) -> np.ndarray:
+    def shares(tilt: float) -> np.ndarray:
+        return softmax(np.log(numbers) + tilt * length_cm)
+
+    def excess_kg(tilt: float) -> float:
+        return shares(tilt) @ weights - mean_kg
+
+    reachable = excess_kg(-_MAX_TILT_PER_CM) < 0 < excess_kg(_MAX_TILT_PER_CM)  # not if the weight is missing
+    return shares(brentq(excess_kg, -_MAX_TILT_PER_CM, _MAX_TILT_PER_CM) if reachable else 0.0)
+
+
+def _share_unsexed(lengths: pd.DataFrame) -> pd.DataFrame:
+    """Unsexed fish take the sex ratio of their length over all years, and then their sex's weight."""
+    known, unknown = lengths[lengths["sex"] != "unsexed"], lengths[lengths["sex"] == "unsexed"]
+    at_length = known.pivot_table("number_per_tow", "length_cm", "sex", "sum", fill_value=0)
+    female = np.interp(unknown["length_cm"], at_length.index, at_length["female"] / at_length.sum(axis="columns"))
+    parts = [known]
+    for sex, share in (("female", female), ("male", 1 - female)):
+        reweighed = weight_kg(unknown["length_cm"], sex) / weight_kg(unknown["length_cm"], "unsexed")
+        number, kg = unknown["number_per_tow"] * share, unknown["kg_per_tow"] * share * reweighed
+        parts.append(unknown.assign(sex=sex, number_per_tow=number, kg_per_tow=kg))
+    table = pd.concat(parts).groupby(["year", "sex", "length_cm", "basis"], as_index=False)[_PER_TOW].sum()
+    return table[list(lengths)]
+
+
+def biomass(lengths: pd.DataFrame, footprint_nmi2: float = FOOTPRINT_NMI2) -> pd.DataFrame:
+    """Swept-area biomass by year, sex and size group (SARC 37, Table 6.1), with the mean length of each."""
+    rows = lengths.assign(
+        size_group=size_group(lengths["length_cm"]), cm=lengths["length_cm"] * lengths["number_per_tow"]
+    )
+    table = rows.groupby(["year", "sex", "size_group", "basis"], as_index=False)[[*_PER_TOW, "cm"]].sum()
+    return table.assign(
+        biomass_t=swept_area_t(table["kg_per_tow"], footprint_nmi2),
+        mean_length_cm=table["cm"] / table["number_per_tow"],
+    )[["year", "sex", "size_group", "biomass_t", "basis", *_PER_TOW, "mean_length_cm"]]
+
+
+def with_trend(table: pd.DataFrame, value: str, by: str, span: float = 0.5) -> pd.DataFrame:
+    """Adds `trend`: each group's LOWESS smooth of `value` over the years."""
+    trends = [pd.Series(lowess(rows["year"], rows[value], span), rows.index) for _, rows in table.groupby(by)]
+    return table.assign(trend=pd.concat(trends))
+
+
+def reconstruction_error(survey: SpringSurvey, by_sex: pd.DataFrame, partial_lengths: pd.DataFrame) -> pd.DataFrame:
+    """Reconstructed over real biomass by year and size group (females, except for pups), where both exist."""
+    real = survey.lengths[survey.lengths["basis"] == "survey"]
+    partial = partial_lengths[partial_lengths["year"].isin(real["year"])]
+    rebuilt = reconstruct(partial, by_sex[by_sex["season"] == "spring"]).assign(basis="reconstructed")
+    ours, truth = (
+        biomass(table)
+        .query("sex == 'female' or size_group == 'pup'")
+        .pivot_table("biomass_t", "year", "size_group", "sum")
+        for table in (rebuilt, real)
+    )
+    return (ours / truth).dropna(how="all").rename_axis(columns=None)
