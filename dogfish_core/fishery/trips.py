@@ -1,0 +1,60 @@
+"""Observed US trips: the fishing year and primary species group of each (SARC 37, section 4.4)."""
+
+import pandas as pd
+
+from dogfish_core.errors import InputError
+from dogfish_core.schema import Column, refuse, source_of, validate
+
+DOGFISH = "dogfish"
+NO_GROUP = "nothing landed"
+TRIP_CATCH_COLUMNS = (
+    Column("trip", "label"),
+    Column("date", "date"),
+    Column("gear", "label"),
+    Column("species_group", "label"),
+    Column("kept_kg", minimum=0),
+    Column("discarded_kg", minimum=0),
+)
+_WHAT = "observed trips"
+
+
+def fishing_year(dates: pd.Series) -> pd.Series:
+    """The year in which each date's May-to-April fishing year began."""
+    return (dates.dt.year - (dates.dt.month < 5)).astype(int)
+
+
+def classify_trips(catches: pd.DataFrame) -> pd.DataFrame:
+    """A row for each trip and gear, from rows for each species group (of a trip, or of a haul).
+
+    `species_group` becomes the group with the most weight landed, the first by name in a tie, and `kept_kg` its
+    weight. `discarded_kg` is that of dogfish alone: zero if the trip has no such row. A trip takes its last date.
+    """
+    rows = validate(catches, TRIP_CATCH_COLUMNS, _WHAT)
+    dogfish = rows["species_group"].str.lower() == DOGFISH
+    if not dogfish.any():
+        raise InputError(
+            f"{source_of(rows, _WHAT)}: no species_group is {DOGFISH!r}; give dogfish discards on rows of that name"
+        )
+    rows["last"] = rows.groupby("trip")["date"].transform("max")
+    remedy = "has dates over 90 days apart; give each trip its own name"
+    refuse(rows, (rows["last"] - rows["date"]).dt.days > 90, "trip", remedy, _WHAT)
+    rows["year"], trip = fishing_year(rows["last"]), ["year", "gear", "trip"]
+    groups = rows.groupby([*trip, "species_group"], as_index=False)[["kept_kg"]].sum()
+    groups = groups.sort_values("kept_kg", ascending=False, kind="stable").set_index(trip)
+    rank = groups.groupby(trip).cumcount()
+    trips = groups[rank == 0].assign(
+        second_kept_kg=groups.loc[rank == 1, "kept_kg"],
+        total_kept_kg=groups.groupby(trip)["kept_kg"].sum(),
+        discarded_kg=rows[dogfish].groupby(trip)["discarded_kg"].sum(),
+    )
+    trips["species_group"] = trips["species_group"].where(trips["kept_kg"] > 0, NO_GROUP)
+    return trips.fillna({"second_kept_kg": 0, "discarded_kg": 0}).sort_index().reset_index()
+
+
+def ratio_assumptions(trips: pd.DataFrame) -> pd.DataFrame:
+    """By gear: how much of a trip's landings its primary group is, and whether discards rise with that group."""
+    landed = trips[trips["kept_kg"] > 0]
+    gears = landed.assign(percent=100 * landed["kept_kg"] / landed["total_kept_kg"]).groupby("gear")
+    ranks = {gear: rows[["kept_kg", "discarded_kg"]].corr("spearman").iloc[0, 1] for gear, rows in gears}
+    columns = {"n_trips": gears.size(), "median_primary_percent": gears["percent"].median()}
+    return pd.DataFrame({**columns, "rank_correlation": pd.Series(ranks)}).rename_axis("gear").reset_index()
