@@ -1,0 +1,66 @@
+"""Box plots of a length-based projection (SARC 37, Figures 9.1 to 9.8)."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from dogfish_core.length_based.projection import Projection
+from dogfish_core.length_based.projection_summary import Targets
+from dogfish_core.report import plots
+from dogfish_core.report.style import COLOURS, SEX_COLOURS
+
+
+def scenario_boxes(run: Projection, targets: Targets) -> Figure:
+    """The document's panels for one scenario. The fraction of the target is the right axis of spawning biomass."""
+    titles = ["Spawners (1,000 t)", "Yield (1,000 t)", "F on fully selected fish"]
+    titles += ["Total biomass (1,000 t)", "Yield by sex (1,000 t)", "Dead discards (1,000 t)"]
+    figure, axes = plots.panels(titles, "Year", "", columns=3, height_in=1.7, sharex=True)
+    for axis, name in zip(axes, ["ssb_t", "yield_t", "f", "biomass_t", "", "discards_t"], strict=True):
+        if name:
+            _boxes(axis, run.years, run.draws[name] / (1 if name == "f" else 1000), COLOURS[2])
+    for sex in ("female", "male"):
+        _boxes(axes[4], run.years, run.draws[f"{sex}_yield_t"] / 1000, SEX_COLOURS[sex], sex)
+    _references(axes[0], targets.ssb_target_t / 1000, targets.ssb_threshold_t / 1000)
+    _references(axes[2], targets.f_target, targets.f_threshold)
+    target = targets.ssb_target_t / 1000
+    to_and_from = (lambda t: np.asarray(t) / target, lambda share: np.asarray(share) * target)
+    axes[0].secondary_yaxis("right", to_and_from).set_ylabel("÷ target")
+    with rc_context({"figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)  # fixed margins halve the time to draw, and there are eight of these
+    figure.subplots_adjust(left=0.06, right=0.98, bottom=0.12, top=0.85, wspace=0.55, hspace=0.3)
+    return _finished(figure, axes)
+
+
+def ssb_boxes(runs: Mapping[str, Projection], targets: Targets) -> Figure:
+    """Spawning biomass under each scenario, on one scale."""
+    layout = {"sharex": True, "sharey": True}
+    figure, axes = plots.panels(list(runs), "Year", "Spawning biomass (1,000 t)", columns=4, height_in=1.9, **layout)
+    for axis, run in zip(axes, runs.values(), strict=True):
+        _boxes(axis, run.years, run.draws["ssb_t"] / 1000, COLOURS[2])
+        _references(axis, targets.ssb_target_t / 1000, targets.ssb_threshold_t / 1000)
+    return _finished(figure, axes)
+
+
+def _boxes(axis: Axes, years: np.ndarray, draws: np.ndarray, colour: str, label: str = "") -> None:
+    """Range, quartiles and median. Three artists draw far faster than matplotlib's own box plots."""
+    low, lower, median, upper, high = np.quantile(draws, [0, 0.25, 0.5, 0.75, 1], axis=1)
+    axis.vlines(years, low, high, color=colour, lw=0.6)
+    axis.vlines(years, lower, upper, color=colour, lw=2.6, label=label)
+    axis.plot(years, median, "_", color=colour if label else "black", ms=3, mew=0.8)
+
+
+def _references(axis: Axes, target: float, threshold: float) -> None:
+    axis.axhline(target, color=COLOURS[3], ls="--", lw=0.8, label="Target")
+    axis.axhline(threshold, color=COLOURS[8], ls=":", lw=0.8, label="Threshold")
+
+
+def _finished(figure: Figure, axes: list[Axes]) -> Figure:
+    for axis in axes:
+        axis.set_ylim(0, 1.08 * max(each.dataLim.y1 for each in axis.get_shared_y_axes().get_siblings(axis)) or 1)
+        axis.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 5, 10]))
+        axis.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    return plots.legend(figure)
