@@ -15,6 +15,7 @@ _HOMES = {
     "read_table": "io.tables",
     "stratified_mean": "survey.stratified",
     "numbers_at_length": "survey.stratified",
+    "delta_lognormal": "cpue.delta",
     "discard_ratio": "fishery.ratio",
     "Notebook": "pipeline.notebook",
 }

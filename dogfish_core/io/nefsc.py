@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from dogfish_core.errors import InputError
+from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.io.rfiles import ENDINGS, read_any
 from dogfish_core.io.tables import read_table
 from dogfish_core.records import SurveyRecords
@@ -128,7 +128,7 @@ def _sets(tows: pd.DataFrame) -> pd.DataFrame:
 
 def _records(sets: pd.DataFrame, catches: pd.DataFrame, lengths: pd.DataFrame, path: Path) -> SurveyRecords:
     if catches.empty:
-        raise InputError(f"{source_of(catches, path.name)}: has no row for the species; check SVSPP")
+        raise NotEstimable(f"{source_of(catches, path.name)}: has no row for the species; check SVSPP")
     catches = _by_sex(catches, _TOTALS)
     refuse(catches, ~catches["set_id"].isin(sets["set_id"]), "station", "is not among the stations; add its tow there")
     catches = catches.drop_duplicates(["set_id", "sex", "number", "weight_kg"])  # they repeat on every length row

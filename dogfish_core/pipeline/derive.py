@@ -9,7 +9,8 @@ from pathlib import Path
 import pandas as pd
 import platformdirs
 
-from dogfish_core.errors import InputError
+from dogfish_core.cpue import nefsc_index
+from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.io import dfo, nefsc
 from dogfish_core.pipeline import store
 from dogfish_core.pipeline.cache import versions
@@ -31,16 +32,18 @@ class Recipe:
     build: Callable[[list[Path]], dict[str, pd.DataFrame]]
 
 
+def _smooth_dogfish(files: list[Path]) -> dict[str, pd.DataFrame]:
+    try:
+        return nefsc_index.derive(nefsc.read_nefsc(files, nefsc.SMOOTH_DOGFISH))
+    except NotEstimable:  # files cut to spiny dogfish, or to spring, still serve the other recipe
+        return {}
+
+
+_DFO_FILES, _NEFSC_FILES = f"DFO's {', '.join(dfo.TABLES)}", "NEFSC's survdat or portal files"
 RECIPES = (
-    Recipe(
-        "dfo_", f"DFO's {', '.join(dfo.TABLES)}", dfo.find_files, lambda files: maritimes.derive(dfo.read_dfo(files))
-    ),
-    Recipe(
-        "nefsc_",
-        "NEFSC's survdat or portal files",
-        nefsc.find_files,
-        lambda files: northeast.derive(nefsc.read_nefsc(files)),
-    ),
+    Recipe("dfo_", _DFO_FILES, dfo.find_files, lambda files: maritimes.derive(dfo.read_dfo(files))),
+    Recipe("nefsc_", _NEFSC_FILES, nefsc.find_files, lambda files: northeast.derive(nefsc.read_nefsc(files))),
+    Recipe("smooth_", _NEFSC_FILES, nefsc.find_files, _smooth_dogfish),
 )
 
 
@@ -50,7 +53,7 @@ def available(raw_dir: Path) -> list[Recipe]:
         raise InputError(f"{raw_dir}: no such folder; give the folder that holds the survey files")
     recipes = [recipe for recipe in RECIPES if recipe.find(raw_dir)]
     if not recipes:
-        raise InputError(f"{raw_dir}: holds no survey files; put there {'; or '.join(each.needs for each in RECIPES)}")
+        raise InputError(f"{raw_dir}: holds no survey files; put there {_DFO_FILES}; or {_NEFSC_FILES}")
     return recipes
 
 

@@ -1,0 +1,157 @@
+"""A standardised index of abundance from sets."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dogfish_core.cpue import caveats, selection
+from dogfish_core.cpue.design import Cells
+from dogfish_core.cpue.lo import Method, limits, lo_index
+from dogfish_core.cpue.parts import FITTERS, Part
+from dogfish_core.cpue.sets import Preparation, Sets, prepare
+from dogfish_core.errors import InputError, NotEstimable, suggest
+
+
+@dataclass(frozen=True, eq=False)
+class DeltaFit:
+    """A fitted delta model. `notes` says what was left out or could not be estimated."""
+
+    sets: Sets
+    cells: Cells
+    binomial: Part
+    positive: Part
+    method: Method
+    stepwise: pd.DataFrame  # part, step, base, factor, df, deviance, deviance_per_df, pct_diff, delta_pct, added
+    notes: tuple[str, ...]
+
+    @property
+    def parts(self) -> dict[str, Part]:
+        """The two parts, by their distributions' names."""
+        return {"binomial": self.binomial, self.method.positive: self.positive}
+
+    @property
+    def terms(self) -> dict[str, list[str]]:
+        """Each part's factors."""
+        return {name: part.terms for name, part in self.parts.items()}
+
+    @cached_property
+    def index(self) -> pd.DataFrame:
+        """year, n, n_positive, nominal, index, cv, lcl, ucl; then the two parts, the index over its mean, and a flag."""
+        sets, lo = self.sets, lo_index(self.cells, self.binomial, self.positive, self.method)
+        n, (lcl, ucl) = sets.by_year(), limits(lo["index"], lo["cv"], self.method.z)
+        observed = {"n": n, "n_positive": sets.by_year(sets.cpue > 0).astype(int), "nominal": sets.by_year(sets.cpue) / n}
+        table = pd.DataFrame({"year": sets.levels["year"], **observed, "index": lo["index"], "cv": lo["cv"], "lcl": lcl, "ucl": ucl})
+        table = table.assign(proportion=lo["proportion"], positive_mean=lo["positive_mean"], scaled=table["index"] / table["index"].mean())
+        return table.assign(flag=caveats.year_flags(table, self.parts))
+
+    @cached_property
+    def type_3(self) -> pd.DataFrame:
+        """Wald tests: part, factor, df, chi_square, p."""
+        scales = (self.method.dispersion(self.binomial), self.positive.scale)
+        return _by_part({name: selection.type_3(part, scale) for (name, part), scale in zip(self.parts.items(), scales, strict=True)})
+
+    @cached_property
+    def models(self) -> pd.DataFrame:
+        """Each part's terms, deviance, scale, AIC and BIC."""
+        return pd.DataFrame([{"part": name, **selection.criteria(part)} for name, part in self.parts.items()])
+
+
+def delta_lognormal(
+    sets: pd.DataFrame,
+    response: str = "cpue",
+    factors: Sequence[str] = (),
+    *,
+    select: bool = True,
+    binomial_terms: Sequence[str] | None = None,
+    positive_terms: Sequence[str] | None = None,
+    min_reduction: float = 0.01,
+    effort: str | None = None,
+    per_effort: float = 1.0,
+    bins: Mapping[str, Sequence[float]] | None = None,
+    years: Sequence[int] | None = None,
+    months: Sequence[int] | None = None,
+    sum_by: Sequence[str] | None = None,
+    positive: str = "lognormal",
+    margins: str = "observed",
+    scale: str = "pearson",
+    covariance: str = "independent",
+    z: float = 2.0,
+) -> DeltaFit:
+    """Standardise `response` by year and `factors`, in a binomial part and a part for the positive sets.
+
+    Each part chooses its factors by forward selection, unless its terms are given, or `select` is false and it takes
+    them all. Year is always kept. Years without a catch take no part in the fit.
+
+    Before fitting: `years` is the first and last to keep, and `months` lists those to keep; `bins` gives edges for a
+    numeric factor; `sum_by` sums the sets of each year into cells by those columns; and with `effort`, the response
+    is a catch, which is divided by that column and multiplied by `per_effort`. `cpue.lo.Method` describes the rest.
+    """
+    method = Method(positive, margins, scale, covariance, z)
+    if not 0 <= min_reduction < 1:
+        raise InputError(f"min_reduction is {min_reduction!r}; give a share, such as 0.01 for 1%")
+    candidates = _with_year(factors)
+    given = {"binomial": binomial_terms, positive: positive_terms}
+    terms = {name: _with_year(own) if own is not None else None if select else candidates for name, own in given.items()}
+    named = _with_year([*candidates, *(term for own in terms.values() for term in own or ())])
+    coded, notes = prepare(sets, response, named[1:], Preparation(effort, per_effort, bins, years, months, sum_by))
+    cells, parts, steps = informative_cells(coded), {}, {}
+    for name, own in terms.items():
+        chosen, steps[name] = selection.forward(_deviance_of(name, cells), [] if own else candidates, min_reduction)
+        parts[name] = FITTERS[name](cells, own or chosen)
+    if parts[positive].df < 1:
+        raise NotEstimable(
+            f"{parts[positive].n} positive sets cannot give {parts[positive].rank} coefficients and a variance; "
+            "use fewer factors, or more sets"
+        )
+    notes += caveats.notes(coded, cells, parts)
+    return DeltaFit(coded, cells, parts["binomial"], parts[positive], method, _by_part(steps), tuple(notes))
+
+
+def checked_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Keyword arguments of `delta_lognormal` from a config file, with a misspelt one refused by name."""
+    known = (delta_lognormal.__kwdefaults__ or {}).keys() - {"effort"}
+    for name in options.keys() - known:
+        raise InputError(f"index_options has no {name!r}; {suggest(name, known)}")
+    return dict(options)
+
+
+def informative_cells(sets: Sets) -> Cells:
+    """The cells of the years that have a catch."""
+    cells = Cells.of(sets)
+    caught = cells.by_level("year", "n_positive") > 0
+    if not caught.any():
+        raise NotEstimable(f"none of the {len(sets.cpue):,} sets has a catch, so there is no index; check the response")
+    return cells.take(caught[cells.codes["year"]])
+
+
+def index_with(sets: Sets, terms: Mapping[str, Sequence[str]], method: Method) -> np.ndarray:
+    """The index alone, for given terms of each part; NaN if the sets are too few."""
+    try:
+        cells = informative_cells(sets)
+        binomial, positive = (FITTERS[name](cells, own) for name, own in terms.items())
+    except NotEstimable:
+        return np.full(len(sets.levels["year"]), np.nan)
+    if positive.df < 1:
+        return np.full(len(sets.levels["year"]), np.nan)
+    return lo_index(cells, binomial, positive, method)["index"]
+
+
+def _deviance_of(name: str, cells: Cells) -> selection.Deviance:
+    def fitted(terms: Sequence[str]) -> tuple[float, float]:
+        part = FITTERS[name](cells, terms)
+        return part.df, part.deviance
+
+    return fitted
+
+
+def _with_year(terms: Sequence[str]) -> list[str]:
+    terms = [terms] if isinstance(terms, str) else terms
+    return list(dict.fromkeys(["year", *(term for term in terms if term.casefold() != "year")]))
+
+
+def _by_part(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(tables, names=["part"]).reset_index("part").reset_index(drop=True)
