@@ -1,0 +1,78 @@
+"""Base maps with a coastline."""
+
+import math
+from collections.abc import Sequence
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from dogfish_core.errors import InputError
+from dogfish_core.report.style import WIDTH_IN
+from dogfish_core.schema import Column, validate
+
+Extent = tuple[float, float, float, float]  # west, east, south, north
+COASTLINE_COLUMNS = [Column("ring", "integer"), Column("lat"), Column("lon")]
+_MARGIN_IN, _TALLEST_IN = 0.55, 6.0
+_OPEN_SEA_DEG = 8  # the stored box runs this far east of its last land
+
+
+def base_maps(
+    titles: Sequence[str], coastline: pd.DataFrame, extent: Extent, columns: int = 2
+) -> tuple[Figure, list[Axes]]:
+    """One map for each title. Draw on them with longitude as x and latitude as y; `extent` is west, east, south, north."""
+    west, east, south, north = extent
+    if not (west < east and -90 <= south < north <= 90):
+        raise InputError(f"extent {extent}: give west, east, south and north in degrees, with west negative")
+    if not len(titles) or columns < 1:
+        raise InputError("a map needs at least one title and one column")
+    coastline = validate(coastline, COASTLINE_COLUMNS, "coastline")
+    rings = [ring.to_numpy() for _, ring in coastline.groupby("ring")[["lon", "lat"]]]
+    aspect = 1 / math.cos(math.radians((south + north) / 2))
+    columns = min(columns, len(titles))
+    rows = math.ceil(len(titles) / columns)
+    height_in = min((WIDTH_IN - _MARGIN_IN) / columns * aspect * (north - south) / (east - west), _TALLEST_IN)
+    figure = Figure(figsize=(WIDTH_IN, rows * (height_in + _MARGIN_IN)), layout="compressed")
+    panels = [figure.add_subplot(rows, columns, number + 1) for number in range(len(titles))]
+    for number, (axes, title) in enumerate(zip(panels, titles, strict=True)):
+        land = PolyCollection(rings, facecolor="#e4e0d5", edgecolor="#8a8678", linewidth=0.4, zorder=1)
+        axes.add_collection(land, autolim=False)
+        axes.set(xlim=(west, east), ylim=(south, north), aspect=aspect, title=title)
+        _label_degrees(axes)
+        axes.tick_params(labelleft=number % columns == 0)
+        if note := _missing_coast(coastline, extent):
+            axes.text(0.02, 0.02, note, transform=axes.transAxes, fontsize=8, color="#b00020", zorder=10)
+    return figure, panels
+
+
+def extent_of(places: pd.DataFrame, margin_deg: float = 0.7) -> Extent:
+    """The box round a table's `lat` and `lon`."""
+    lon, lat = places["lon"], places["lat"]
+    south, north = max(lat.min() - margin_deg, -90), min(lat.max() + margin_deg, 90)
+    return lon.min() - margin_deg, lon.max() + margin_deg, south, north
+
+
+def _label_degrees(axes: Axes) -> None:
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda lon, _: _degrees((lon + 180) % 360 - 180, "EW")))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda lat, _: _degrees(lat, "NS")))
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 4, 5, 10]))
+    axes.spines[:].set_visible(True)
+    axes.tick_params(labelsize=8)
+
+
+def _degrees(value: float, sides: str) -> str:
+    return f"{abs(value):g}°{sides[int(value < 0)] if value else ''}"
+
+
+def _missing_coast(coastline: pd.DataFrame, extent: Extent) -> str:
+    """Blank space outside the coastline's box must not pass for open sea."""
+    west, east, south, north = extent
+    left, right, bottom, top = extent_of(coastline, 0)
+    if east < left or north < bottom or south > top or west > right:
+        return "No coastline is stored for this area"
+    if west < left or south < bottom or north > top or east > right + _OPEN_SEA_DEG:
+        return "No coastline is stored for part of this area"
+    return ""
