@@ -26,3 +26,12 @@ def moving_mean(values: Yearly, years: int) -> Yearly:
         return values
     every_year = values.reindex(range(values.index.min(), values.index.max() + 1))
     return every_year.rolling(years, min_periods=years // 2 + 1).mean().loc[values.index].dropna()
+
+
+def linear_trend(series: pd.Series) -> tuple[float, float]:
+    """The least-squares change per year of a series indexed by year, and its standard error."""
+    series = series.dropna()
+    if len(series) < 4:
+        return np.nan, np.nan
+    (slope, _), covariance = np.polyfit(series.index - series.index[0], series, 1, cov=True)
+    return slope, np.sqrt(covariance[0, 0])

@@ -1,6 +1,7 @@
 """Guards on the committed notebooks, and on every number in their result tables."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,10 @@ NOTEBOOKS = catalogue.read_catalogue(ROOT)
 
 @pytest.fixture
 def record(notebook_out, name):
+    return saved_record(notebook_out, name)
+
+
+def saved_record(notebook_out, name):
     """What nbval's run of the notebook saved; without that run, the notebook is run now."""
     if not store.read_record(notebook_out, name):
         chosen = catalogue.select(NOTEBOOKS, [name])
@@ -47,6 +52,20 @@ def test_ledger_rows_are_honest(name, record):
     assert not reproduced["basis"].isin(["simulated", "none"]).any()
     assert ((reproduced["published"] - reproduced["computed"]).abs() <= reproduced["tolerance"] * 1.000001).all()
     assert (rows.loc[rows["verdict"] != "reproduced", "note"] != "").all()
+
+
+def test_every_table_and_figure_of_the_documents_has_a_ledger_row(notebook_out, shared_data):
+    rows = ledger.to_frame(row for name in NOTEBOOKS for row in saved_record(notebook_out, name)["ledger"])
+    for path in (shared_data.parent / "documents").glob("*.txt"):
+        text = path.read_text(encoding="utf-8").replace("Figure A16", "Figure A1.6")
+        number = r"\d+\.\d+" if path.stem == "sarc_37" else r"A?\d+(?:\.\d+)?"
+        named = {
+            ("Table" if kind[0] == "T" else "Figure", each)
+            for kind, each in re.findall(rf"(Table|Fig)(?:ure)?s?\.? ({number})", text)
+        }
+        listed = {tuple(item.rstrip("abcd").split()) for item in rows.loc[rows["document"] == path.stem, "item"]}
+        assert len(named) > 5
+        assert named - listed == set(), path.stem
 
 
 @pytest.mark.parametrize("entry", NOTEBOOKS.values(), ids=NOTEBOOKS)

@@ -16,7 +16,9 @@ def notes(sets: Sets, cells: Cells, parts: Mapping[str, Part]) -> list[str]:
     """Sentences that name empty years, levels without information, and confounded factors."""
     found = []
     if (empty := cells.by_level("year", "n") == 0).any():
-        found.append(f"No catch in {_listed(sets.levels['year'][empty])}: the index is 0, and those sets are not fitted.")
+        found.append(
+            f"No catch in {_listed(sets.levels['year'][empty])}: the index is 0, and those sets are not fitted."
+        )
     for term in (term for term in cells.codes if term != "year"):
         never = cells.by_level(term, "n_positive") == 0
         modelled = term in parts["binomial"].terms
@@ -24,9 +26,14 @@ def notes(sets: Sets, cells: Cells, parts: Mapping[str, Part]) -> list[str]:
             effect = "the index is for the other levels" if modelled else f"{term} is not in the binomial part"
             found.append(f"No catch at {term} {_listed(sets.levels[term][never])}: {effect}.")
         if modelled and (certain := np.isnan(parts["binomial"].effects(term)) & ~never).any():
-            found.append(f"The outcome is certain at {term} {_listed(sets.levels[term][certain])}: the proportion is for the other levels.")
+            found.append(
+                f"The outcome is certain at {term} {_listed(sets.levels[term][certain])}: the proportion is for the other levels."
+            )
     for one, other in combinations(cells.codes, 2):
-        merged = [cells.merged([one, other]), *(part.cells for part in parts.values() if {one, other} <= set(part.terms))]
+        merged = [
+            cells.merged([one, other]),
+            *(part.cells for part in parts.values() if {one, other} <= set(part.terms)),
+        ]
         if any(_cut_off(each, one, other).any() for each in merged):
             found.append(f"{one} and {other} are confounded, so not all their effects can be told apart.")
     return found

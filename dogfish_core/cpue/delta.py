@@ -43,16 +43,31 @@ class DeltaFit:
         """year, n, n_positive, nominal, index, cv, lcl, ucl; then the two parts, the index over its mean, and a flag."""
         sets, lo = self.sets, lo_index(self.cells, self.binomial, self.positive, self.method)
         n, (lcl, ucl) = sets.by_year(), limits(lo["index"], lo["cv"], self.method.z)
-        observed = {"n": n, "n_positive": sets.by_year(sets.cpue > 0).astype(int), "nominal": sets.by_year(sets.cpue) / n}
-        table = pd.DataFrame({"year": sets.levels["year"], **observed, "index": lo["index"], "cv": lo["cv"], "lcl": lcl, "ucl": ucl})
-        table = table.assign(proportion=lo["proportion"], positive_mean=lo["positive_mean"], scaled=table["index"] / table["index"].mean())
+        observed = {
+            "n": n,
+            "n_positive": sets.by_year(sets.cpue > 0).astype(int),
+            "nominal": sets.by_year(sets.cpue) / n,
+        }
+        table = pd.DataFrame(
+            {"year": sets.levels["year"], **observed, "index": lo["index"], "cv": lo["cv"], "lcl": lcl, "ucl": ucl}
+        )
+        table = table.assign(
+            proportion=lo["proportion"],
+            positive_mean=lo["positive_mean"],
+            scaled=table["index"] / table["index"].mean(),
+        )
         return table.assign(flag=caveats.year_flags(table, self.parts))
 
     @cached_property
     def type_3(self) -> pd.DataFrame:
         """Wald tests: part, factor, df, chi_square, p."""
         scales = (self.method.dispersion(self.binomial), self.positive.scale)
-        return _by_part({name: selection.type_3(part, scale) for (name, part), scale in zip(self.parts.items(), scales, strict=True)})
+        return _by_part(
+            {
+                name: selection.type_3(part, scale)
+                for (name, part), scale in zip(self.parts.items(), scales, strict=True)
+            }
+        )
 
     @cached_property
     def models(self) -> pd.DataFrame:
@@ -95,7 +110,9 @@ def delta_lognormal(
         raise InputError(f"min_reduction is {min_reduction!r}; give a share, such as 0.01 for 1%")
     candidates = _with_year(factors)
     given = {"binomial": binomial_terms, positive: positive_terms}
-    terms = {name: _with_year(own) if own is not None else None if select else candidates for name, own in given.items()}
+    terms = {
+        name: _with_year(own) if own is not None else None if select else candidates for name, own in given.items()
+    }
     named = _with_year([*candidates, *(term for own in terms.values() for term in own or ())])
     coded, notes = prepare(sets, response, named[1:], Preparation(effort, per_effort, bins, years, months, sum_by))
     cells, parts, steps = informative_cells(coded), {}, {}

@@ -21,13 +21,20 @@ def bootstrap(fit: DeltaFit, replicates: int, rng: np.random.Generator) -> pd.Da
     draws = pd.DataFrame(
         index_with(fit.sets.take(order[first + rng.integers(size)]), fit.terms, fit.method) for _ in range(replicates)
     )
-    summary = {"cv": draws.std() / draws.mean(), "lcl": draws.quantile(0.025), "ucl": draws.quantile(0.975), "n": draws.count()}
+    summary = {
+        "cv": draws.std() / draws.mean(),
+        "lcl": draws.quantile(0.025),
+        "ucl": draws.quantile(0.975),
+        "n": draws.count(),
+    }
     return fit.index[["year"]].join(pd.DataFrame(summary).add_prefix("bootstrap_"))
 
 
 def gamma_index(fit: DeltaFit) -> np.ndarray:
     """The index with the same terms and a gamma positive part, which does not rest on a bias correction."""
-    return index_with(fit.sets, {"binomial": fit.binomial.terms, "gamma": fit.positive.terms}, replace(fit.method, positive="gamma"))
+    return index_with(
+        fit.sets, {"binomial": fit.binomial.terms, "gamma": fit.positive.terms}, replace(fit.method, positive="gamma")
+    )
 
 
 def cross_checks(fit: DeltaFit, replicates: int, rng: np.random.Generator) -> pd.DataFrame:
@@ -45,7 +52,11 @@ def quantile_residuals(fit: DeltaFit, rng: np.random.Generator) -> pd.DataFrame:
     uniform, zero = rng.random(len(caught)), expit(-logit)
     relative = np.where(caught, sets.cpue, np.nan) / np.exp(log_mean)
     scale = fit.positive.scale or np.nan
-    positive = np.log(relative) / np.sqrt(scale) if fit.method.positive == "lognormal" else ndtri(gammainc(1 / scale, relative / scale))
+    positive = (
+        np.log(relative) / np.sqrt(scale)
+        if fit.method.positive == "lognormal"
+        else ndtri(gammainc(1 / scale, relative / scale))
+    )
     columns = [(logit, ndtri(np.where(caught, zero + uniform * (1 - zero), uniform * zero))), (log_mean, positive)]
     years = sets.levels["year"][sets.codes["year"]]
     table = pd.concat(
@@ -63,7 +74,9 @@ def steps(fit: DeltaFit) -> pd.DataFrame:
     for count, factor in enumerate(factors, 1):
         terms = {name: [term for term in own if term in factors[:count]] for name, own in fit.terms.items()}
         index = pd.Series(index_with(fit.sets, terms, fit.method))
-        tables.append(fit.index[["year"]].assign(step=f"+ {factor}" if count > 1 else "year", scaled=index / index.mean()))
+        tables.append(
+            fit.index[["year"]].assign(step=f"+ {factor}" if count > 1 else "year", scaled=index / index.mean())
+        )
     return pd.concat(tables, ignore_index=True)
 
 
@@ -75,7 +88,9 @@ def influence(fit: DeltaFit) -> pd.DataFrame:
         for term in (term for term in part.terms if term != "year" and len(n)):
             effect = part.effects(term)[part.cells.codes[term]]
             sums = pd.DataFrame({"effect": n * (effect - np.average(effect, weights=n)), "n": n}).groupby(years).sum()
-            tables.append(np.exp(sums["effect"] / sums["n"]).reset_index(name="influence").assign(part=name, factor=term))
+            tables.append(
+                np.exp(sums["effect"] / sums["n"]).reset_index(name="influence").assign(part=name, factor=term)
+            )
     return pd.concat(tables, ignore_index=True)
 
 
@@ -97,7 +112,9 @@ def trend(index: pd.DataFrame) -> dict[str, float]:
     if (index["index"] > 0).sum() < 4:
         return dict.fromkeys(names, np.nan)
     design = np.vander(index["year"] - index["year"].mean(), 2)
-    model = generalized_linear_model.GLM((index["index"] / index["index"].mean()).to_numpy(), design, families.Poisson())
+    model = generalized_linear_model.GLM(
+        (index["index"] / index["index"].mean()).to_numpy(), design, families.Poisson()
+    )
     fitted = model.fit(scale="X2", use_t=True)
     return dict(zip(names, 100 * np.expm1([fitted.params[0], *fitted.conf_int()[0]]), strict=True))
 
@@ -106,7 +123,11 @@ def describe(fit: DeltaFit, checks: pd.DataFrame) -> str:
     """The terms, the trend, the cross-checks and the notes, in a paragraph."""
     terms = "; ".join(f"{name} part, {' + '.join(own)}" for name, own in fit.terms.items())
     rate = trend(fit.index)
-    change = "{percent_per_year:+.1f}% a year ({lower:+.1f} to {upper:+.1f})".format(**rate) if np.isfinite(rate["lower"]) else "not estimable"
+    change = (
+        "{percent_per_year:+.1f}% a year ({lower:+.1f} to {upper:+.1f})".format(**rate)
+        if np.isfinite(rate["lower"])
+        else "not estimable"
+    )
     gamma, cv = (checks["gamma_index"] / checks["index"]).median(), (checks["bootstrap_cv"] / checks["cv"]).median()
     summary = (
         f"Terms: {terms}. The trend is {change}. In the median year, delta-gamma gives {gamma:.2f} times the index, "
@@ -122,7 +143,11 @@ def stock_synthesis_block(index: pd.DataFrame, fleet: int = 1, month: float = 7)
     lines = ["#_year month fleet obs se_log"]
     for year, value, cv in index[["year", "index", "cv"]].itertuples(index=False):
         usable = value > 0 and cv > 0
-        lines.append(f"{year} {month:g} {fleet} {value:.6g} {np.sqrt(np.log1p(cv**2)):.6g}" if usable else f"# {year}: no index with a CV")
+        lines.append(
+            f"{year} {month:g} {fleet} {value:.6g} {np.sqrt(np.log1p(cv**2)):.6g}"
+            if usable
+            else f"# {year}: no index with a CV"
+        )
     return "\n".join([*lines, "-9999 1 1 1 1 # end of the index data", ""])
 
 

@@ -26,7 +26,12 @@ def dated(sets: pd.DataFrame) -> pd.DataFrame:
 def spring_sampling(sets: pd.DataFrame) -> pd.DataFrame:
     """Each year's sets and catch, and those from 1 April to 15 May (all May without a `day` column)."""
     spring = (sets["month"] == 4) | (sets["month"] == 5) & (sets.get("day", 1) <= 15)
-    counts = {"sets": 1, "spring_sets": spring.astype(int), "catch": sets["catch"], "spring_catch": sets["catch"] * spring}
+    counts = {
+        "sets": 1,
+        "spring_sets": spring.astype(int),
+        "catch": sets["catch"],
+        "spring_catch": sets["catch"] * spring,
+    }
     return pd.DataFrame(counts).groupby(sets["year"]).sum().reset_index()
 
 
@@ -34,5 +39,7 @@ def simulate_survey(printed_index: pd.DataFrame, rng: np.random.Generator) -> pd
     """The survey's sets, shared among the years as the printed observations are, with the printed years left empty."""
     table = printed_index.set_index("year")
     n_sets = (table["n"].cumsum() * _N_SETS / table["n"].sum()).round()
-    sets = simulate_sets(DESIGNS["north_carolina"], n_sets.diff().fillna(n_sets), rng, tuple(table.index[table["n_positive"] == 0]))
+    sets = simulate_sets(
+        DESIGNS["north_carolina"], n_sets.diff().fillna(n_sets), rng, tuple(table.index[table["n_positive"] == 0])
+    )
     return sets.assign(day=rng.integers(1, 31, len(sets)), hooks=_HOOKS, true_index=sets["true_index"] / _HOOKS)

@@ -64,7 +64,9 @@ def fit_binomial(cells: Cells, terms: Sequence[str]) -> Part:
     while True:
         design, n, hits = Design(cells), cells.sums["n"], cells.sums["n_positive"]
 
-        def terms_at(eta: np.ndarray, n: np.ndarray = n, hits: np.ndarray = hits) -> tuple[float, np.ndarray, np.ndarray]:
+        def terms_at(
+            eta: np.ndarray, n: np.ndarray = n, hits: np.ndarray = hits
+        ) -> tuple[float, np.ndarray, np.ndarray]:
             deviance = -2 * (hits @ log_expit(eta) + (n - hits) @ log_expit(-eta))
             return deviance, hits * expit(-eta) - (n - hits) * expit(eta), n * expit(eta) * expit(-eta)
 
@@ -108,10 +110,25 @@ def fit_gamma(cells: Cells, terms: Sequence[str]) -> Part:
     scale = max(np.sum(y2 / mean**2 - 2 * y / mean + n), 0) / start.df if start.df > 0 else np.nan
     shape = start.n / deviance if start.deviance else np.nan  # as R's logLik takes it
     likelihood = start.n * (shape * np.log(shape) - shape - gammaln(shape)) - shape * deviance / 2 - log.sum()
-    return Part(start.cells, design, coefficients, start.information, start.n, start.rank, deviance, scale, likelihood, start.n_parameters)
+    return Part(
+        start.cells,
+        design,
+        coefficients,
+        start.information,
+        start.n,
+        start.rank,
+        deviance,
+        scale,
+        likelihood,
+        start.n_parameters,
+    )
 
 
-FITTERS: dict[str, Callable[[Cells, Sequence[str]], Part]] = {"binomial": fit_binomial, "lognormal": fit_lognormal, "gamma": fit_gamma}
+FITTERS: dict[str, Callable[[Cells, Sequence[str]], Part]] = {
+    "binomial": fit_binomial,
+    "lognormal": fit_lognormal,
+    "gamma": fit_gamma,
+}
 
 
 def _positive(cells: Cells, terms: Sequence[str]) -> Cells:
@@ -143,4 +160,6 @@ def _newton(design: Design, coefficients: np.ndarray, terms_at: Callable) -> tup
         coefficients, (deviance, score, weights) = coefficients + step, trial
         if gain < 1e-10:
             return coefficients, design.information(weights), max(float(deviance), 0.0)
-    raise NotEstimable(f"the model with {', '.join(design.blocks)} did not converge; pool rare levels, or drop a factor")
+    raise NotEstimable(
+        f"the model with {', '.join(design.blocks)} did not converge; pool rare levels, or drop a factor"
+    )

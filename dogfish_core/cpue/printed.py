@@ -23,7 +23,10 @@ def check_index(table: pd.DataFrame) -> pd.DataFrame:
     """quantity, key, printed, computed and tolerance for an index table. A limit may carry its inputs' rounding."""
     table = table.set_index("year")
     lcl, ucl = limits(table["index"], table["cv"])
-    rounded_lcl, rounded_ucl = limits(table["index"] + _HALF_DIGIT, table["cv"] - _HALF_DIGIT)[0], limits(table["index"] + _HALF_DIGIT, table["cv"] + _HALF_DIGIT)[1]
+    rounded_lcl, rounded_ucl = (
+        limits(table["index"] + _HALF_DIGIT, table["cv"] - _HALF_DIGIT)[0],
+        limits(table["index"] + _HALF_DIGIT, table["cv"] + _HALF_DIGIT)[1],
+    )
     checks = {
         "lower limit": (table["lcl"], lcl, rounded_lcl - lcl + _HALF_DIGIT),
         "upper limit": (table["ucl"], ucl, rounded_ucl - ucl + _HALF_DIGIT),
@@ -40,7 +43,9 @@ def check_stepwise(table: pd.DataFrame) -> pd.DataFrame:
     table = table.fillna({"base": ""})
     table = table.set_axis(table["part"] + ": " + (table["base"] + " + " + table["factor"]).str.removeprefix(" + "))
     ratio = table["deviance_per_df"]
-    null, base = (ratio[table["part"] + ": " + model].to_numpy() for model in ("(null)", table["base"].replace("", "(null)")))
+    null, base = (
+        ratio[table["part"] + ": " + model].to_numpy() for model in ("(null)", table["base"].replace("", "(null)"))
+    )
     return _long(
         {
             "deviance/DF": (ratio, table["deviance"] / table["df"], 1.01 * _HALF_DIGIT),
@@ -65,7 +70,10 @@ def replay_selection(table: pd.DataFrame) -> dict[str, list[str]]:
     """The terms that the 1% rule picks from a printed stepwise table. Models that it omits cannot enter."""
     chosen = {}
     for name, rows in table.fillna({"base": ""}).groupby("part", sort=False):
-        models = {frozenset({*row.base.split(" + "), row.factor} - {"", "(null)"}): (row.df, row.deviance) for row in rows.itertuples()}
+        models = {
+            frozenset({*row.base.split(" + "), row.factor} - {"", "(null)"}): (row.df, row.deviance)
+            for row in rows.itertuples()
+        }
 
         def printed(terms: Sequence[str], models: dict = models) -> tuple[float, float]:
             return models.get(frozenset(terms), (0, np.nan))
@@ -76,7 +84,10 @@ def replay_selection(table: pd.DataFrame) -> dict[str, list[str]]:
 
 def by_item(checks: Mapping[str, Sequence[pd.DataFrame]]) -> pd.DataFrame:
     """The checks of several tables, joined under their names."""
-    return pd.concat([table.assign(item=item)[["item", *table]] for item, tables in checks.items() for table in tables], ignore_index=True)
+    return pd.concat(
+        [table.assign(item=item)[["item", *table]] for item, tables in checks.items() for table in tables],
+        ignore_index=True,
+    )
 
 
 def tally(checks: pd.DataFrame) -> pd.DataFrame:
@@ -85,6 +96,9 @@ def tally(checks: pd.DataFrame) -> pd.DataFrame:
 
 
 def _long(checks: dict[str, tuple]) -> pd.DataFrame:
-    tables = {name: pd.DataFrame(dict(zip(("printed", "computed", "tolerance"), values, strict=True))) for name, values in checks.items()}
+    tables = {
+        name: pd.DataFrame(dict(zip(("printed", "computed", "tolerance"), values, strict=True)))
+        for name, values in checks.items()
+    }
     table = pd.concat(tables, names=["quantity", "key"]).dropna(subset="printed").reset_index().astype({"key": "str"})
     return table.assign(agrees=(table["printed"] - table["computed"]).abs() <= table["tolerance"] * (1 + 1e-9))

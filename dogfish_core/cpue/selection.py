@@ -11,7 +11,9 @@ from dogfish_core.cpue.parts import Part
 Deviance = Callable[[Sequence[str]], tuple[float, float]]  # a model's terms -> its residual DF and deviance
 
 
-def forward(deviance_of: Deviance, factors: Sequence[str], min_reduction: float = 0.01) -> tuple[list[str], pd.DataFrame]:
+def forward(
+    deviance_of: Deviance, factors: Sequence[str], min_reduction: float = 0.01
+) -> tuple[list[str], pd.DataFrame]:
     """The terms chosen, and every model tried, in the layout of the SEDAR documents.
 
     The factor with the lowest deviance/DF enters if it cuts the current model's by `min_reduction`. Year is added

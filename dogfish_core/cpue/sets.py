@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from dogfish_core.cells import column_name, map_distinct
+from dogfish_core.cells import column_name
 from dogfish_core.errors import InputError
 from dogfish_core.schema import Column, source_of, validate
 
@@ -47,18 +47,29 @@ def prepare(table: pd.DataFrame, response: str, factors: Sequence[str], how: Pre
     """The checked, filtered and coded sets, and notes on any that were left out."""
     bins, kept_by = how.bins or {}, list(dict.fromkeys([*factors, *(how.sum_by or ())]))
     _check(response, factors, how)
-    amounts = [Column(response, minimum=0, blank=True), *([Column(how.effort, positive=True, blank=True)] if how.effort else [])]
-    columns = [Column("year", "integer"), *amounts, *(Column(name, "number" if name in bins else "label", blank=True) for name in kept_by)]
+    amounts = [
+        Column(response, minimum=0, blank=True),
+        *([Column(how.effort, positive=True, blank=True)] if how.effort else []),
+    ]
+    columns = [
+        Column("year", "integer"),
+        *amounts,
+        *(Column(name, "number" if name in bins else "label", blank=True) for name in kept_by),
+    ]
     rows = validate(table, columns, "sets")
     if how.years:
         rows = rows[rows["year"].between(*how.years)]
     if how.months and len(rows):
-        rows = rows[validate(rows, [Column("month", "integer", minimum=1, maximum=12)], "sets")["month"].isin(how.months)]
+        rows = rows[
+            validate(rows, [Column("month", "integer", minimum=1, maximum=12)], "sets")["month"].isin(how.months)
+        ]
     rows = rows[[column.name for column in columns]]
     notes = [f"{count:,} sets with no {name} were left out." for name, count in rows.isna().sum().items() if count]
     rows = rows.dropna()
     if rows.empty:
-        raise InputError(f"{source_of(table, 'sets')}: no complete set is left; check the years, months and empty cells")
+        raise InputError(
+            f"{source_of(table, 'sets')}: no complete set is left; check the years, months and empty cells"
+        )
     rows = rows.assign(**{name: binned(rows[name], edges) for name, edges in bins.items()})
     if how.sum_by is not None:
         rows = rows.groupby(["year", *kept_by], as_index=False, observed=True).sum()
@@ -91,13 +102,16 @@ def _check(response: str, factors: Sequence[str], how: Preparation) -> None:
 
 
 def _coded(values: pd.Series, source: str, notes: list[str]) -> tuple[np.ndarray, np.ndarray]:
-    if values.dtype == "str" and map_distinct(values, lambda text: text.isdecimal() and len(text) < 18).all():
-        values = map_distinct(values, int)  # so that month 10 follows month 9
-    codes, levels = pd.factorize(values, sort=True)
+    codes, levels = pd.factorize(values)
     if len(levels) > MAX_LEVELS:
-        raise InputError(f"{source}: {values.name} has {len(levels):,} levels, over the limit of {MAX_LEVELS}; give it bins")
-    if values.dtype == "str":
-        spellings = pd.Series(levels, levels.map(column_name)).loc[lambda each: each.index.duplicated(keep=False)]
-        if len(spellings):
-            notes.append(f"Levels of {values.name} that look alike were kept apart: {', '.join(spellings)}.")
-    return codes.astype(np.int32), np.asarray(levels)
+        raise InputError(
+            f"{source}: {values.name} has {len(levels):,} levels, over the limit of {MAX_LEVELS}; give it bins"
+        )
+    if levels.dtype == "str":
+        spellings = [column_name(level) for level in levels]
+        if alike := [level for level, each in zip(levels, spellings, strict=True) if spellings.count(each) > 1]:
+            notes.append(f"Levels of {values.name} that look alike were kept apart: {', '.join(alike)}.")
+        if all(level.isdecimal() for level in levels):
+            levels = levels.map(int)  # so that month 10 follows month 9
+    order = levels.argsort()
+    return order.argsort().astype(np.int32)[codes], np.asarray(levels[order])

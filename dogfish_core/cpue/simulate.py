@@ -5,6 +5,7 @@ The numbers of sets and the factors follow the documents. Every effect is invent
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from scipy.special import expit
 class SurveyDesign:
     """Each factor's levels, with their effects on the logit of a catch. A level at minus infinity never has one."""
 
-    factors: Mapping[str, Mapping[object, float]]
+    factors: Mapping[str, Mapping[Any, float]]
     logit: float
     trend_per_year: float
     mean_temperature_c: Mapping[int, float]  # by month
@@ -30,16 +31,23 @@ _SUMMER_PEAK = dict(enumerate([-1.5, -1.5, -1.5, -0.5, 0.5, 1.0, 1.0, 1.0, 1.0, 
 _SPRING_PEAK = {4: 3.0, 5: 1.5, 6: -1.0, 7: -np.inf, 8: -np.inf, 9: -1.5, 10: -1.0, 11: 0.0}
 DESIGNS = {
     "rhode_island_monthly": SurveyDesign({"month": _SUMMER_PEAK, "station": _graded(13, 1.0)}, -3.3, 0.03, _BAY_C),
-    "rhode_island_seasonal": SurveyDesign({"month": {4: -0.8, 5: -0.8, 9: 0.8, 10: 0.8}, "stratum": _graded(11, 1.2)}, -3.2, 0.02, _BAY_C),
+    "rhode_island_seasonal": SurveyDesign(
+        {"month": {4: -0.8, 5: -0.8, 9: 0.8, 10: 0.8}, "stratum": _graded(11, 1.2)}, -3.2, 0.02, _BAY_C
+    ),
     "north_carolina": SurveyDesign(
-        {"month": _SPRING_PEAK, "station": {"E-W": 0.0, "N-S": 0.0}}, -2.2, -0.02, dict(enumerate([17, 21, 25, 28, 29, 26, 22, 17], 4))
+        {"month": _SPRING_PEAK, "station": {"E-W": 0.0, "N-S": 0.0}},
+        -2.2,
+        -0.02,
+        dict(enumerate([17, 21, 25, 28, 29, 26, 22, 17], 4)),
     ),
 }
 _TO_SIZE = 0.25  # a level's effect on the log of positive catches, as a share of its effect on the logit
 _MEAN_POSITIVE_CATCH = 6.0
 
 
-def simulate_sets(design: SurveyDesign, sets_by_year: pd.Series, rng: np.random.Generator, empty_years: tuple[int, ...] = ()) -> pd.DataFrame:
+def simulate_sets(
+    design: SurveyDesign, sets_by_year: pd.Series, rng: np.random.Generator, empty_years: tuple[int, ...] = ()
+) -> pd.DataFrame:
     """Sets with year, the design's factors, season, temperature_c and catch.
 
     `true_index` is what the default method estimates: the proportion at equal weights times the positive mean at
@@ -59,11 +67,17 @@ def simulate_sets(design: SurveyDesign, sets_by_year: pd.Series, rng: np.random.
         season=np.where(sets["month"] < 7, "spring", "fall"),
         temperature_c=(sets["month"].map(design.mean_temperature_c) + rng.normal(0, 2, len(sets))).round(1),
         catch=caught * (1 + rng.poisson(extra * rng.gamma(1.0, 1.0, len(sets)))),
-        true_index=expit(design.logit + year + equal) * _MEAN_POSITIVE_CATCH * np.exp(_TO_SIZE * (year + others[caught].mean())),  # type: ignore[index]
+        true_index=expit(design.logit + year + equal)
+        * _MEAN_POSITIVE_CATCH
+        * np.exp(_TO_SIZE * (year + others[caught].mean())),  # type: ignore[index]
     )
 
 
-def simulate_lengths(sets: pd.DataFrame, mean_cm: float, rng: np.random.Generator, cm_per_year: float = 0.0) -> pd.DataFrame:
+def simulate_lengths(
+    sets: pd.DataFrame, mean_cm: float, rng: np.random.Generator, cm_per_year: float = 0.0
+) -> pd.DataFrame:
     """A year and a length for each shark caught."""
     years = np.repeat(sets["year"].to_numpy(), sets["catch"].fillna(0).to_numpy(int))
-    return pd.DataFrame({"year": years, "length_cm": rng.gamma(25, (mean_cm + cm_per_year * (years - years.mean())) / 25).round()})
+    return pd.DataFrame(
+        {"year": years, "length_cm": rng.gamma(25, (mean_cm + cm_per_year * (years - years.mean())) / 25).round()}
+    )

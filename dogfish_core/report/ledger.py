@@ -85,6 +85,20 @@ class Ledger:
         quantity = f"{quantity} (worst of {len(published)}: {_key(key)})"
         self.compare(item, quantity, published[key], computed.get(key, math.nan), **options)
 
+    def compare_table(self, checks: pd.DataFrame, causes: Mapping[tuple[str, str], str], *, basis: str) -> None:
+        """From a table of item, quantity, key, printed, computed and tolerance: each value that differs, and the worst of the rest."""
+        checks = checks.assign(miss=((checks["printed"] - checks["computed"]).abs() / checks["tolerance"]).round(6))
+        for (item, quantity), rows in checks.groupby(["item", "quantity"], sort=False):
+            agreeing = rows[rows["miss"] <= 1]
+            for row in pd.concat([agreeing.nlargest(1, "miss"), rows.drop(agreeing.index)]).itertuples():
+                name = (
+                    f"{quantity} (worst of {len(agreeing)} that agree: {row.key})"
+                    if row.miss <= 1
+                    else f"{quantity}, {row.key}"
+                )
+                cause = causes.get((item, quantity), "")
+                self.compare(item, name, row.printed, row.computed, tolerance=row.tolerance, basis=basis, cause=cause)
+
     def not_checkable(
         self,
         item: str,

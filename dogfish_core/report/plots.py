@@ -78,7 +78,7 @@ def lines(
         axis.plot(part[x], part[y], color=colour, lw=1.4, label=readable(name) or labels[0], **look)
         if band:
             axis.fill_between(part[x], part[band[0]], part[band[1]], color=colour, alpha=0.18, lw=0)
-            alone = part[part[y].shift().isna() & part[y].shift(-1).isna()]  # a band needs two neighbours
+            alone = part[part[band[0]].shift().isna() & part[band[0]].shift(-1).isna()]  # a band needs two neighbours
             axis.vlines(alone[x], alone[band[0]], alone[band[1]], color=colour, alpha=0.18, lw=4)
         if points:
             axis.plot(part[x], part[points], "o", mfc="none", mec=colour if hue else "black", ms=6, label=labels[1])

@@ -46,12 +46,3 @@ def with_limits(table: pd.DataFrame, mean: str, se: str) -> pd.DataFrame:
     """Adds `lower` and `upper`: lognormal 95% limits, which stay positive for skewed catches."""
     spread = np.exp(1.96 * np.sqrt(np.log1p((table[se] / table[mean].where(table[mean] > 0)) ** 2)))
     return table.assign(lower=table[mean] / spread, upper=table[mean] * spread)
-
-
-def linear_trend(series: pd.Series) -> tuple[float, float]:
-    """The least-squares change per year of a series indexed by year, and its standard error."""
-    series = series.dropna()
-    if len(series) < 4:
-        return np.nan, np.nan
-    (slope, _), covariance = np.polyfit(series.index - series.index[0], series, 1, cov=True)
-    return slope, np.sqrt(covariance[0, 0])

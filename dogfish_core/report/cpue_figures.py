@@ -1,0 +1,51 @@
+"""Figures of standardised indices and their diagnostics."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from dogfish_core.report import plots
+from dogfish_core.report.style import COLOURS
+
+
+def index(
+    table: pd.DataFrame, ylabel: str, panel: str | None = None, nominal: str = "Nominal", **layout: object
+) -> Figure:
+    """The index with its limits, and the nominal mean. The scale is cut where a few wide limits would hide the rest."""
+    look = {"band": ("lcl", "ucl"), "points": "nominal", "labels": ("Standardised", nominal), "sharex": True, **layout}
+    figure = plots.lines(table, "year", "index", panel=panel, xlabel="Year", ylabel=ylabel, **look)  # type: ignore[arg-type]
+    groups = table.groupby(panel, sort=False) if panel else [("", table)]
+    for axis, (_, rows) in zip(figure.axes, groups, strict=True):
+        axis.set_ylim(top=min(axis.get_ylim()[1], 1.6 * rows[["index", "nominal"]].max().max()))
+    return figure
+
+
+def residuals(table: pd.DataFrame) -> Figure:
+    """Each part's quantile residuals against normal quantiles, fitted values and year."""
+    views = {"expected": "Normal quantile", "fitted": "Fitted value (link scale)", "year": "Year"}
+    parts = dict(list(table.groupby("part", sort=False)))
+    figure, axes = plots.panels([f"{name} part" for name in parts for _ in views], "", "Quantile residual", columns=3)
+    for axis, (rows, x) in zip(axes, ((rows, x) for rows in parts.values() for x in views), strict=True):
+        rows = rows[:: 1 + len(rows) // 20_000]  # more points would only be slower
+        axis.plot(rows[x], rows["residual"], ".", ms=3, alpha=0.4, color=COLOURS[0])
+        axis.axline((rows[x].mean(), 0), slope=int(x == "expected"), color="black", lw=0.8)
+        axis.set_xlabel(views[x])
+    return figure
+
+
+def steps_and_influence(steps: pd.DataFrame, influence: pd.DataFrame) -> Figure:
+    """How each factor moves the index, above how its sampling changed between years."""
+    top = steps.assign(panel="Index over its mean, as factors are added", line=steps["step"], value=steps["scaled"])
+    titles = influence["part"].map(
+        lambda part: f"Influence on the {'odds of a catch' if part == 'binomial' else 'positive mean'}"
+    )
+    below = influence.assign(panel=titles, line="+ " + influence["factor"].astype("str"), value=influence["influence"])
+    look = {
+        "hue": "line",
+        "panel": "panel",
+        "xlabel": "Year",
+        "ylabel": "Ratio",
+        "columns": 1,
+        "height_in": 1.9,
+        "sharex": True,
+    }
+    return plots.lines(pd.concat([top, below]), "year", "value", **look)  # type: ignore[arg-type]
