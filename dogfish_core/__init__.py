@@ -17,6 +17,8 @@ _HOMES = {
     "numbers_at_length": "survey.stratified",
     "delta_lognormal": "cpue.delta",
     "discard_ratio": "fishery.ratio",
+    "fit_growth": "biology.growth",
+    "fit_maturity": "biology.maturity",
     "Notebook": "pipeline.notebook",
 }
 __all__ = sorted(_HOMES)
