@@ -19,6 +19,8 @@ _HOMES = {
     "discard_ratio": "fishery.ratio",
     "fit_growth": "biology.growth",
     "fit_maturity": "biology.maturity",
+    "read_genepop": "io.genepop",
+    "pairwise_theta": "biology.genetics.theta",
     "Notebook": "pipeline.notebook",
 }
 __all__ = sorted(_HOMES)

@@ -1,0 +1,1 @@
+"""Diversity, Hardy-Weinberg proportions and differences between samples, from diploid genotypes."""
