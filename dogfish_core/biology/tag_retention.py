@@ -1,0 +1,98 @@
+"""Retention: the share of recaptured fish that were caught in the country where they were tagged."""
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from dogfish_core.errors import NotEstimable
+from dogfish_core.schema import Column, refuse, validate
+
+STUDY_COLUMNS = (
+    Column("study", "label"),
+    Column("location", "label"),
+    Column("country", "label", choices=("US", "Canada")),
+    *(
+        Column(name, "integer", minimum=0)
+        for name in ("tagged", "recaptured", "us_early", "us_later", "canada_early", "canada_later")
+    ),
+)
+CATCH_COLUMNS = (
+    Column("us_catch_t", minimum=0, blank=True),
+    Column("canada_catch_t", minimum=0, blank=True),
+    Column("plus_foreign_catch", "flag"),
+)
+# The document does not list them. These are its sites in or beside the Gulf, and they give its 75/86 and 41/51.
+GULF_OF_MAINE_SITES = (
+    "Georges (US)",
+    "Mass (US)",
+    "Maine and Mass (US)",
+    "RI, NJ, Maine (US)",
+    "Minas Basin (Can)",
+    "Browns Bank (Can)",
+    "Bay of Fundy (Can)",
+)
+_WHAT = "tagging studies"
+
+
+def count_recaptures(studies: pd.DataFrame) -> pd.DataFrame:
+    """A table like Table 3 with each row's first `author`, and its recaptures `in_us`, `in_canada` and that `stayed`."""
+    rows = validate(studies, STUDY_COLUMNS, _WHAT)
+    rows["author"] = rows["study"].str.partition(" (")[0]
+    rows["in_us"] = rows["us_early"] + rows["us_later"]
+    rows["in_canada"] = rows["canada_early"] + rows["canada_later"]
+    too_few = rows["recaptured"] < rows["in_us"] + rows["in_canada"]
+    refuse(rows, too_few, "recaptured", "is less than the recaptures by country; correct one of them", _WHAT)
+    return rows.assign(stayed=rows["in_us"].where(rows["country"] == "US", rows["in_canada"]))
+
+
+def retention(counts: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """The fraction of `recaptured` that `stayed` in each group, with Clopper and Pearson's exact 95% limits."""
+    totals = counts.groupby(by, sort=False)[["recaptured", "stayed"]].sum()
+    stayed, moved = totals["stayed"], totals["recaptured"] - totals["stayed"]
+    share = stayed / totals["recaptured"]
+    lower = np.where(stayed > 0, stats.beta.ppf(0.025, stayed, moved + 1), share)
+    upper = np.where(moved > 0, stats.beta.ppf(0.975, stayed + 1, moved), share)
+    return totals.assign(retention=share, lower=lower, upper=upper)
+
+
+def retention_by_region(studies: pd.DataFrame) -> pd.DataFrame:
+    """Retention of each country's tags: all of them, and those released in the Gulf of Maine."""
+    counts = count_recaptures(studies)
+    counts["group"] = counts["country"].str.lower()
+    gulf = counts[counts["location"].isin(GULF_OF_MAINE_SITES)]
+    return retention(pd.concat([counts, gulf.assign(group=gulf["group"] + "_gulf_of_maine")]), ["group"])
+
+
+def retention_of_recaptures(moves: pd.DataFrame) -> pd.DataFrame:
+    """Retention by country of release, from the result of `tag_movement.movements`."""
+    known = moves.dropna(subset="crossed")
+    if known.empty:
+        raise NotEstimable("no recapture has both release_country and recapture_country")
+    counts = known.assign(group=known["release_country"], recaptured=1, stayed=(known["crossed"] == 0).astype(int))
+    return retention(counts, ["group"])
+
+
+def catch_weighted_retention(studies: pd.DataFrame) -> pd.DataFrame:
+    """Each study's retention when a recapture counts in inverse proportion to the catch of the country that made it.
+
+    Weighting multiplies the odds of staying by a constant, so the exact limits carry over. Catches count as known.
+    """
+    counts = count_recaptures(validate(studies, CATCH_COLUMNS, _WHAT))
+    plain = retention(counts.assign(row=range(len(counts))), ["row"]).set_axis(counts.index)
+    has_catches = (counts[["us_catch_t", "canada_catch_t"]] > 0).all(axis="columns")
+    verdict = np.select(
+        [counts["plus_foreign_catch"] == 1, ~has_catches, counts["recaptured"] == 0],
+        [
+            "not estimable: foreign catch of unknown origin",
+            "not estimable: no catch given",
+            "not estimable: no recaptures",
+        ],
+        "estimated",
+    )
+    us_per_canada = counts["us_catch_t"] / counts["canada_catch_t"]
+    odds_factor = us_per_canada.where(counts["country"] == "Canada", 1 / us_per_canada).where(verdict == "estimated")
+    weighted = {
+        name: plain[name] * odds_factor / (plain[name] * odds_factor + 1 - plain[name])
+        for name in ("retention", "lower", "upper")
+    }
+    return counts[["study", "location"]].assign(unweighted=plain["retention"], **weighted, verdict=verdict)
