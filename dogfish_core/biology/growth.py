@@ -25,6 +25,11 @@ class VonBertalanffy:
     k: float
     t0: float = 0.0
 
+    @staticmethod
+    def from_birth(linf: float, k: float, birth_length: float) -> "VonBertalanffy":
+        """The curve that passes through `birth_length` at age 0."""
+        return VonBertalanffy(linf, k, float(np.log1p(-birth_length / linf) / k))
+
     def length_at(self, age: ArrayLike) -> np.ndarray:
         """Mean length at an age in years."""
         return self.linf * -np.expm1(-self.k * (np.asarray(age, float) - self.t0))
@@ -131,7 +136,7 @@ def _best_curve(
 
     best = min(map(start, _BENDS), key=lambda free: float(np.sum(residuals(free) ** 2)))
     found = least_squares(residuals, best, jac="3-point", xtol=1e-14, ftol=1e-14, gtol=1e-14, max_nfev=500)
-    first, rate, bend = *fixed, *found.x
+    first, rate, bend = np.append(fixed, found.x)
     if rate <= 1e-9 or first + rate / max(bend, 1e-6) <= 0:
         raise NotEstimable(
             f"length does not rise over {_ages(ages)}; check the columns, or sample a wider range of ages"

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from dogfish_core.biology.growth import VonBertalanffy
 from dogfish_core.errors import InputError
 from dogfish_core.fishery import composition
 from dogfish_core.schema import Column
+from dogfish_core.smoothing import linear_trend
 
 SINK_COLUMNS = (Column("year", "integer"), *composition.SAMPLE_COLUMNS)
 
@@ -37,3 +39,10 @@ def grow_without_recruits(lengths: pd.DataFrame, curves: Mapping[str, VonBertala
         ],
         ignore_index=True,
     )
+
+
+def trend_after_first_gain(curve: VonBertalanffy, gain_cm: float, years: int) -> float:
+    """The straight-line trend, in cm a year over `years` years, of fish that grow by `gain_cm` in the first of them."""
+    elapsed = np.arange(years + 1)
+    start_cm = curve.linf + gain_cm / np.expm1(-curve.k)
+    return linear_trend(pd.Series(curve.grown(start_cm, elapsed), elapsed))[0]

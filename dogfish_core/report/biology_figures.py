@@ -43,7 +43,10 @@ def litters(fish: pd.DataFrame, fits: pd.DataFrame) -> Figure:
         [("Litter size", "Females"), (f"Mother's {LENGTH_AXIS.lower()}", "Litter size")]
     )
     left.hist(
-        number, np.arange(0.5, number.max() + 1) if number.max() <= 40 else 20, color=SEX_COLOURS["female"], rwidth=0.85
+        number,
+        np.arange(0.5, number.max() + 1).tolist() if number.max() <= 40 else 20,
+        color=SEX_COLOURS["female"],
+        rwidth=0.85,
     )
     left.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     line = fits.set_index("model").loc["linear"]
