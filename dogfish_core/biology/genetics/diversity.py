@@ -49,4 +49,4 @@ def _counted(pairs: np.ndarray) -> tuple[int, int, float, float]:
     if not len(pairs):
         return 0, 0, np.nan, np.nan
     shares = np.bincount(pairs.ravel()) / pairs.size
-    return len(pairs), len(shares), np.mean(pairs[:, 0] != pairs[:, 1]), 1 - shares @ shares
+    return len(pairs), len(shares), np.mean(pairs[:, 0] != pairs[:, 1]), float(1 - shares @ shares)

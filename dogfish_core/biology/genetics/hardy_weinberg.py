@@ -9,7 +9,7 @@ from dogfish_core.biology.genetics.genotypes import Genotypes
 
 
 def hardy_weinberg_tests(
-    genotypes: pd.DataFrame, *, permutations: int = 10_000, correction: str = "holm", seed: int = 2007
+    genotypes: pd.DataFrame, *, permutations: int = 5_000, correction: str = "holm", seed: int = 2007
 ) -> pd.DataFrame:
     """For each population and locus, the chance of genotype counts no likelier than those seen, given the alleles.
 

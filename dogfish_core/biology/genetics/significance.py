@@ -18,7 +18,7 @@ _BATCH_CELLS = 500_000
 def check_permutations(permutations: int) -> None:
     """Refuse a number of permutations that cannot give a p-value."""
     if not isinstance(permutations, Integral) or permutations < 1:
-        raise InputError(f"permutations is {permutations!r}; give a whole number of at least 1, such as 10000")
+        raise InputError(f"permutations is {permutations!r}; give a whole number of at least 1, such as 5000")
 
 
 def shuffles(values: np.ndarray, permutations: int, width: int, rng: np.random.Generator) -> Iterator[np.ndarray]:

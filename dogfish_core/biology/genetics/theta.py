@@ -80,7 +80,7 @@ def overall_theta(genotypes: pd.DataFrame) -> pd.DataFrame:
 
 
 def theta_tests(
-    genotypes: pd.DataFrame, *, permutations: int = 10_000, correction: str = "holm", seed: int = 2007
+    genotypes: pd.DataFrame, *, permutations: int = 5_000, correction: str = "holm", seed: int = 2007
 ) -> pd.DataFrame:
     """For each pair, the chance of so large a theta when whole fish are shuffled between the two samples.
 
