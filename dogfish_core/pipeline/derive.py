@@ -3,7 +3,7 @@
 import hashlib
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
@@ -12,11 +12,13 @@ import platformdirs
 from dogfish_core.cpue import nefsc_index
 from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.io import dfo, nefsc
+from dogfish_core.io.rfiles import read_any
 from dogfish_core.pipeline import store
 from dogfish_core.pipeline.cache import versions
 from dogfish_core.pipeline.project import file_hash
 from dogfish_core.report.tables import to_csv
-from dogfish_core.survey import maritimes, northeast
+from dogfish_core.schema import Column, validate
+from dogfish_core.survey import atlas, maritimes, northeast
 
 CACHE_VARIABLE = "DOGFISH_CACHE"
 _DIGITS = 8
@@ -32,6 +34,24 @@ class Recipe:
     build: Callable[[list[Path]], dict[str, pd.DataFrame]]
 
 
+def _dfo(files: list[Path]) -> dict[str, pd.DataFrame]:
+    records = dfo.read_dfo(files)
+    sets = records.sets.fillna({"depth_m": _mid_depths_m(files[0])})
+    return maritimes.derive(records) | atlas.dfo_tables(replace(records, sets=sets))
+
+
+def _mid_depths_m(gsinf: Path) -> pd.Series:
+    """DEPTH_M is empty for some twenty years of DFO's sets, which give their least and greatest depths instead."""
+    limits = ["dmin_m", "dmax_m"]
+    tows = validate(read_any(gsinf), [Column(name, blank=True, optional=True) for name in limits])
+    return tows.reindex(columns=limits).mean(axis="columns")
+
+
+def _nefsc(files: list[Path]) -> dict[str, pd.DataFrame]:
+    sources = nefsc.read_nefsc(files)
+    return northeast.derive(sources) | atlas.nefsc_tables(sources)
+
+
 def _smooth_dogfish(files: list[Path]) -> dict[str, pd.DataFrame]:
     try:
         return nefsc_index.derive(nefsc.read_nefsc(files, nefsc.SMOOTH_DOGFISH))
@@ -41,8 +61,8 @@ def _smooth_dogfish(files: list[Path]) -> dict[str, pd.DataFrame]:
 
 _DFO_FILES, _NEFSC_FILES = f"DFO's {', '.join(dfo.TABLES)}", "NEFSC's survdat or portal files"
 RECIPES = (
-    Recipe("dfo_", _DFO_FILES, dfo.find_files, lambda files: maritimes.derive(dfo.read_dfo(files))),
-    Recipe("nefsc_", _NEFSC_FILES, nefsc.find_files, lambda files: northeast.derive(nefsc.read_nefsc(files))),
+    Recipe("dfo_", _DFO_FILES, dfo.find_files, _dfo),
+    Recipe("nefsc_", _NEFSC_FILES, nefsc.find_files, _nefsc),
     Recipe("smooth_", _NEFSC_FILES, nefsc.find_files, _smooth_dogfish),
 )
 

@@ -1,21 +1,26 @@
-"""Base maps with a coastline."""
+"""Base maps with a coastline, and means per square drawn on them."""
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
+import numpy as np
 import pandas as pd
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from dogfish_core.errors import InputError
-from dogfish_core.report.style import WIDTH_IN
+from dogfish_core.errors import InputError, NotEstimable
+from dogfish_core.report.style import PLAIN_NUMBERS, WIDTH_IN
 from dogfish_core.schema import Column, validate
 
 Extent = tuple[float, float, float, float]  # west, east, south, north
 COASTLINE_COLUMNS = [Column("ring", "integer"), Column("lat"), Column("lon")]
 _MARGIN_IN, _TALLEST_IN = 0.55, 6.0
+_CATCH_STEPS = (0, 1, 3, 10, 30, 100, 300)
 _OPEN_SEA_DEG = 8  # the stored box runs this far east of its last land
 
 
@@ -45,6 +50,42 @@ def base_maps(
         if note := _missing_coast(coastline, extent):
             axes.text(0.02, 0.02, note, transform=axes.transAxes, fontsize=8, color="#b00020", zorder=10)
     return figure, panels
+
+
+def square_maps(
+    squares: pd.DataFrame,
+    coastline: pd.DataFrame,
+    values: Sequence[str] = ("mean_number",),
+    *,
+    square_minutes: float = 20.0,
+    columns: int = 2,
+) -> Figure:
+    """A map for each `survey` and each of `values`, on one scale. A cross is a square that was fished and held none."""
+    tidy = squares.melt(["survey", "lat", "lon"], list(values)).dropna()
+    if tidy.empty:
+        raise NotEstimable("no square has enough sets with a position to be mapped; use larger squares")
+    if list(values) != ["mean_number"]:
+        tidy["survey"] += ": " + tidy["variable"].str.removeprefix("mean_").str.replace("_", " ").replace(
+            "number", "all"
+        )
+    parts = dict(list(tidy.groupby("survey", sort=False)))
+    half = square_minutes / 120
+    figure, panels = base_maps(list(parts), coastline, extent_of(tidy, half + 0.3), columns)
+    corners = half * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
+    colours = ListedColormap(colormaps["YlGnBu"](np.linspace(0.15, 1, len(_CATCH_STEPS))))
+    scale: dict[str, Any] = {"cmap": colours, "norm": BoundaryNorm(_CATCH_STEPS, colours.N, extend="max")}
+    for axes, part in zip(panels, parts.values(), strict=True):
+        some, none = part[part["value"] > 0], part[part["value"] == 0]
+        outlines = some[["lon", "lat"]].to_numpy()[:, None] + corners
+        tiles = PolyCollection(list(outlines), array=some["value"], linewidth=0, zorder=0.9, **scale)
+        axes.add_collection(tiles, autolim=False)
+        axes.plot(none["lon"], none["lat"], "+", color="#777777", ms=3, mew=0.6)
+        axes.title.set_fontsize(9)
+        axes.grid(False)
+    figure.set_figheight(figure.get_figheight() + 0.6)
+    bar: dict[str, Any] = {"location": "bottom", "shrink": 0.6, "aspect": 35, "pad": 0.03, "format": PLAIN_NUMBERS}
+    figure.colorbar(tiles, ax=panels, label="Mean number per set (+ none caught; blank, too few sets)", **bar)
+    return figure
 
 
 def extent_of(places: pd.DataFrame, margin_deg: float = 0.7) -> Extent:

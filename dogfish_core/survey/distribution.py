@@ -1,0 +1,114 @@
+"""Where a survey finds its fish: means per map square, and the centre of the distribution by year."""
+
+import numpy as np
+import pandas as pd
+
+from dogfish_core.errors import InputError
+from dogfish_core.schema import Column, refuse, source_of, validate
+from dogfish_core.smoothing import linear_trend
+from dogfish_core.survey.stratified import MIN_COVERAGE
+
+CATCHES = ("number", "females", "males", "mature_females")
+PLACES = ("lat", "lon", "depth_m", "bottom_temp_c")
+SET_COLUMNS = [
+    Column("year", "integer"),
+    Column("lat", minimum=-90, maximum=90, blank=True, aliases=("latitude",)),
+    Column("lon", minimum=-180, maximum=360, blank=True, aliases=("longitude",)),
+    *(Column(name, minimum=0, blank=True, optional=name != "number") for name in CATCHES),
+    Column("depth_m", minimum=0, maximum=11_000, blank=True, optional=True),
+    Column("bottom_temp_c", minimum=-3, maximum=35, blank=True, optional=True),
+    Column("survey", "label", optional=True, aliases=("season",)),
+    Column("stratum", "label", optional=True),
+    Column("area_nmi2", positive=True, optional=True),
+]
+MIN_SETS = 3  # behind a square's mean
+MIN_POSITIVE_SETS = 5  # behind a year's centre
+KM_PER_DEGREE = 60 * 1.852
+
+
+def checked(sets: pd.DataFrame) -> pd.DataFrame:
+    """One row per set, empty sets included, with every column of SET_COLUMNS. No strata means equal weights."""
+    sets = validate(sets, SET_COLUMNS, "sets")
+    if ("stratum" in sets) != ("area_nmi2" in sets):
+        raise InputError(
+            f"{source_of(sets, 'sets')}: give both stratum and its area_nmi2, or neither for equal weights"
+        )
+    if sets["lon"].max() - sets["lon"].min() > 180:
+        refuse(sets, sets["lon"] < 0, "lon", "is over 180° from other sets; check its sign, or use 0-360°E", "sets")
+    absent = {"survey": "all", "stratum": "all", "area_nmi2": 1.0} | dict.fromkeys((*CATCHES, *PLACES), np.nan)
+    sets = sets.assign(**{name: value for name, value in absent.items() if name not in sets})
+    first = sets.groupby(["survey", "year", "stratum"])["area_nmi2"].transform("first")
+    refuse(sets, sets["area_nmi2"] != first, "area_nmi2", "differs within a stratum; give the stratum's area", "sets")
+    return sets.reset_index(drop=True)
+
+
+def set_areas(sets: pd.DataFrame) -> pd.Series:
+    """The area that each set stands for: its stratum's, shared among that survey's sets there."""
+    return sets["area_nmi2"] / sets.groupby(["survey", "year", "stratum"])["year"].transform("size")
+
+
+def square_means(
+    sets: pd.DataFrame, square_minutes: float = 20.0, min_sets: int = MIN_SETS, min_years: int = 1
+) -> pd.DataFrame:
+    """Each survey's mean catch per set in each square, by its midpoint. A mean of too few sets is left out."""
+    if not 0 < square_minutes <= 600:
+        raise InputError(f"square_minutes is {square_minutes}; give the side of a square, above 0 and up to 600")
+    if min_sets < 1:
+        raise InputError(f"the least number of sets in a square is {min_sets}; give 1 or more")
+    sets = checked(sets).dropna(subset=["lat", "lon", "number"])
+    # 44°20' stored as 44.333333 belongs to the square that starts there
+    middles = {
+        name: (np.floor(sets[name] * 60 / square_minutes + 1e-5) + 0.5) * square_minutes / 60 for name in PLACES[:2]
+    }
+    squares = sets.assign(**middles).groupby(["survey", "lat", "lon"])
+    means = squares[list(CATCHES)].mean().where(squares[list(CATCHES)].count() >= min_sets).add_prefix("mean_")
+    table = squares.agg(n_sets=("year", "size"), n_years=("year", "nunique")).join(means).reset_index()
+    return table[(table["n_sets"] >= min_sets) & (table["n_years"] >= min_years)].reset_index(drop=True)
+
+
+def centres(sets: pd.DataFrame, min_positive_sets: int = MIN_POSITIVE_SETS) -> pd.DataFrame:
+    """Each survey's yearly mean position, depth and temperature of its fish, with standard errors.
+
+    `largest_set_share` is the part of the year's fish that one set gave; when it is high the errors are too small.
+    """
+    sets = checked(sets).dropna(subset="number")
+    sets = sets.assign(area=set_areas(sets), positive=sets["number"] > 0)
+    years = sets.assign(fish=sets["area"] * sets["number"]).groupby(["survey", "year"])
+    table = years.agg(n_sets=("year", "size"), n_positive=("positive", "sum"))
+    area = years["area"].sum()
+    table["poor_coverage"] = area < MIN_COVERAGE * area.groupby("survey").transform("median")
+    table["largest_set_share"] = years["fish"].max() / years["fish"].sum()
+    for place in PLACES:
+        table = table.join(_mean_of_fish(sets.dropna(subset=place), place, min_positive_sets))
+    return table[table["n_positive"] >= min_positive_sets].reset_index()
+
+
+def shifts(yearly_centres: pd.DataFrame) -> pd.DataFrame:
+    """The least-squares change of each survey's centre per decade, over its well-covered years."""
+    rows = []
+    for survey, years in yearly_centres[~yearly_centres["poor_coverage"]].groupby("survey", sort=False):
+        years, east_km = years.set_index("year"), KM_PER_DEGREE * np.cos(np.radians(years["lat"].mean()))
+        scales = {"north_km": KM_PER_DEGREE, "east_km": east_km, "depth_m": 1.0, "bottom_temp_c": 1.0}
+        for place, (quantity, scale) in zip(PLACES, scales.items(), strict=True):
+            change, se = linear_trend(years[place] * scale * 10)
+            rows.append((survey, quantity, years[place].count(), change, se))
+    return pd.DataFrame(rows, columns=["survey", "quantity", "n_years", "change_per_decade", "se"])
+
+
+def overlap(squares: pd.DataFrame, first: str = "mean_females", second: str = "mean_males") -> float:
+    """Schoener's overlap of two maps: 1 if each square holds the same share of both, 0 if none holds both."""
+    both = squares[[first, second]].dropna()
+    return float((both / both.sum()).min(axis="columns").sum()) if (both.sum() > 0).all() else np.nan
+
+
+def _mean_of_fish(sets: pd.DataFrame, place: str, min_positive_sets: int) -> pd.DataFrame:
+    """A stratified ratio estimate, and its variance by linearisation."""
+    year = [sets["survey"], sets["year"]]
+    fish = set_areas(sets) * sets["number"]
+    share = fish / fish.groupby(year).transform("sum")
+    influence = share * (sets[place] - (share * sets[place]).groupby(year).transform("sum"))
+    strata = influence.groupby([*year, sets["stratum"]])
+    variance = (strata.var() * strata.size()).fillna(strata.sum() ** 2)  # a lone set is compared with the whole survey
+    se = np.sqrt(variance.groupby(["survey", "year"]).sum())
+    table = pd.DataFrame({place: (share * sets[place]).groupby(year).sum(), f"se_{place}": se})
+    return table[sets["positive"].groupby(year).sum() >= min_positive_sets]
