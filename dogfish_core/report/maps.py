@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
+from matplotlib import colormaps, rc_context
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import BoundaryNorm, ListedColormap
@@ -20,6 +20,7 @@ from dogfish_core.schema import Column, validate
 Extent = tuple[float, float, float, float]  # west, east, south, north
 COASTLINE_COLUMNS = [Column("ring", "integer"), Column("lat"), Column("lon")]
 _MARGIN_IN, _TALLEST_IN = 0.55, 6.0
+_BAR_IN = 0.7
 _CATCH_STEPS = (0, 1, 3, 10, 30, 100, 300)
 _OPEN_SEA_DEG = 8  # the stored box runs this far east of its last land
 
@@ -82,9 +83,9 @@ def square_maps(
         axes.plot(none["lon"], none["lat"], "+", color="#777777", ms=3, mew=0.6)
         axes.title.set_fontsize(9)
         axes.grid(False)
-    figure.set_figheight(figure.get_figheight() + 0.6)
-    bar: dict[str, Any] = {"location": "bottom", "shrink": 0.6, "aspect": 35, "pad": 0.03, "format": PLAIN_NUMBERS}
-    figure.colorbar(tiles, ax=panels, label="Mean number per set (+ none caught; blank, too few sets)", **bar)
+    bar = _place_above_bar(figure, panels)
+    label = "Mean number per set (+ none caught; blank, too few sets)"
+    figure.colorbar(tiles, cax=bar, orientation="horizontal", format=PLAIN_NUMBERS, label=label)
     return figure
 
 
@@ -93,6 +94,19 @@ def extent_of(places: pd.DataFrame, margin_deg: float = 0.7) -> Extent:
     lon, lat = places["lon"], places["lat"]
     south, north = max(lat.min() - margin_deg, -90), min(lat.max() + margin_deg, 90)
     return lon.min() - margin_deg, lon.max() + margin_deg, south, north
+
+
+def _place_above_bar(figure: Figure, panels: list[Axes]) -> Axes:
+    """Fix the margins and add axes for a colour bar. Automatic layout would double the time that a map takes."""
+    rows, columns = panels[0].get_gridspec().get_geometry()  # type: ignore[union-attr]
+    panel_in = figure.get_figheight() / rows - _MARGIN_IN
+    height_in = figure.get_figheight() + _BAR_IN
+    with rc_context({"figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
+    figure.set_figheight(height_in)
+    top, bottom = 1 - _MARGIN_IN / 2 / height_in, (_BAR_IN + _MARGIN_IN / 2) / height_in
+    figure.subplots_adjust(_MARGIN_IN / WIDTH_IN, bottom, 0.98, top, 0.02 * columns, _MARGIN_IN / panel_in)
+    return figure.add_axes((0.25, 0.48 / height_in, 0.55, 0.13 / height_in))
 
 
 def _label_degrees(axes: Axes) -> None:
