@@ -21,12 +21,16 @@ class Frozen(BaseModel):
 
 
 class SexBiology(Frozen):
-    """One sex. Maturity is logistic in age, or knife-edged at `age_at_maturity` where that is given."""
+    """One sex. Maturity is logistic in age, or knife-edged at `age_at_maturity` where that is given.
+
+    The standard deviation of length is `length_sd_cm` plus `length_sd_slope_cm` for each year of age.
+    """
 
     linf_cm: PositiveFloat
     k: PositiveFloat
     t0: float = Field(lt=1)
     length_sd_cm: PositiveFloat
+    length_sd_slope_cm: float = 0.0
     weight_coefficient_kg: PositiveFloat
     weight_exponent: PositiveFloat
     m_immature: PositiveFloat
@@ -55,6 +59,12 @@ class Biology(Frozen):
     female: SexBiology
     male: SexBiology
 
+    @model_validator(mode="after")
+    def _lengths_vary(self) -> "Biology":
+        if self.length_sd_cm.min() <= 0:
+            raise ValueError("length_sd_slope_cm takes the standard deviation of length to zero before max_age")
+        return self
+
     def _column(self, name: str) -> Array:
         return np.array([[getattr(self.female, name)], [getattr(self.male, name)]])
 
@@ -65,6 +75,10 @@ class Biology(Frozen):
     @property
     def length_cm(self) -> Array:
         return self._column("linf_cm") * (1 - np.exp(-self._column("k") * (self.ages - self._column("t0"))))
+
+    @property
+    def length_sd_cm(self) -> Array:
+        return self._column("length_sd_cm") + self._column("length_sd_slope_cm") * self.ages
 
     @property
     def weight_kg(self) -> Array:
@@ -80,7 +94,7 @@ class Biology(Frozen):
 
     def length_key(self, centres_cm: Array, width_cm: float) -> Array:
         """The share of each sex and age in each length bin: normal density times bin width."""
-        sd = self._column("length_sd_cm")[..., None]
+        sd = self.length_sd_cm[..., None]
         z = (centres_cm - self.length_cm[..., None]) / sd
         return np.asarray(width_cm / (np.sqrt(2 * np.pi) * sd) * np.exp(-0.5 * z**2))
 

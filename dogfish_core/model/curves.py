@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from dogfish_core.model.biology import Array, double_half_gaussian
-from dogfish_core.model.objective import State, robust_normal_nll
+from dogfish_core.model.objective import State, at_survey, mean_at_age, robust_normal_nll
 from dogfish_core.model.projection import Projection
 
 # A curve is a row of peak, log left variance and log right variance.
@@ -19,24 +19,32 @@ STEPS = (0.7, 0.4, 0.2)
 
 def curve_misfit(run: Projection, state: State, block: int, sex: int) -> Misfit:
     """How badly each of many curves fits the indices and the one-sex length samples that use it."""
-    arrays, settings = run.model.arrays, run.model.settings
-    lengths, indices, ages = arrays.lengths, arrays.indices, settings.biology.ages
+    arrays = run.model.arrays
+    settings, lengths, indices, key = run.model.settings, arrays.lengths, arrays.indices, arrays.length_key[sex]
+    name = list(settings.selectivities)[block]
+    by_age = settings.selectivities[name].by == "age"
+    sizes = settings.biology.ages if by_age else settings.length_bins.centres_cm
     samples = (lengths.block == block) & (lengths.sexes[:, 1 - sex] == 0) & (lengths.weight > 0)
-    numbers, observed = state.numbers[lengths.year[samples], sex], lengths.proportions[samples]
-    at_length = np.moveaxis(numbers[:, :, None] * arrays.length_key[sex], 1, 0).reshape(len(ages), -1)
+    numbers, observed = state.area_numbers[lengths.year, lengths.area, sex][samples], lengths.proportions[samples]
+    at_length = np.moveaxis(numbers[:, :, None] * key, 1, 0).reshape(len(key), -1)
+
     values = (indices.block == block) & (indices.weight > 0)
-    other_sex = state.at_survey[values, 1 - sex] @ run.selectivity(list(settings.selectivities)[block])[1 - sex]
+    fish = at_survey(indices, state.area_numbers, state.survival)[values]
+    other_sex = fish[:, 1 - sex] @ run.selectivity(name)[1 - sex]
     precision = (indices.weight / indices.log_sd**2)[values]
     averaging = (indices.survey[values] == indices.survey[values, None]) * precision[:, None]
     averaging /= averaging.sum(axis=0)
 
     def misfit(curves: Array) -> Array:
         peak, log_left, log_right = curves.T[:, :, None]
-        selectivity = double_half_gaussian(ages, peak, np.exp(log_left), np.exp(log_right))
-        predicted = (selectivity @ at_length).reshape(len(curves), *observed.shape)
+        curve = double_half_gaussian(sizes, peak, np.exp(log_left), np.exp(log_right))
+        predicted = (
+            (curve @ at_length).reshape(len(curves), *observed.shape) if by_age else curve[:, None] * (numbers @ key)
+        )
         predicted /= predicted.sum(axis=-1, keepdims=True) + 1e-100
         length_nll = robust_normal_nll(observed, predicted, lengths.sample_size[samples]) @ lengths.weight[samples]
-        log_q = indices.log_value[values] - np.log(selectivity @ state.at_survey[values, sex].T + other_sex + 1e-100)
+        at_age = curve if by_age else mean_at_age(curve, key)
+        log_q = indices.log_value[values] - np.log(at_age @ fish[:, sex].T + other_sex + 1e-100)
         return np.asarray(length_nll + 0.5 * (log_q - log_q @ averaging) ** 2 @ precision)
 
     return misfit

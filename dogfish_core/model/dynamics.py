@@ -1,9 +1,10 @@
-"""Numbers by year, sex and age under mid-year catches (Appendix 1, "Population dynamics")."""
+"""Numbers by year, area, sex and age under mid-year catches (Appendix 1, "Population dynamics")."""
 
 from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 
 # A fleet takes its whole catch up to the first rate; beyond it the rate bends smoothly towards the second.
 FULL_CATCH_UP_TO = 0.90
@@ -19,52 +20,63 @@ class Stock(NamedTuple):
     catch_kg: Any
 
 
-def capped(rate: jax.Array) -> jax.Array:
+class Rules(NamedTuple):
+    """What carries one year into the next. A last axis runs over area, sex and age, in that order.
+
+    `movement[i, j]` is the share of area i's survivors that start the next year in area j; None with one area.
+    """
+
+    natural_survival: Any
+    selectivity: Any  # by fleet; zero outside its area
+    counters: Any  # by fleet, the mid-year weight open to it per fish; then by area, the share that are mature females
+    alpha: Any
+    r_asy: Any
+    movement: Any
+
+
+def make_rules(stock: Stock, selectivity: Any, alpha: Any, r_asy: Any, movement: Any) -> Rules:
+    """From each fleet's selectivity by area, sex and age."""
+    n_fleets, n_areas = selectivity.shape[:2]
+    exploitable = selectivity * (stock.weight_kg * jnp.exp(-0.5 * stock.natural_mortality))
+    spawners = np.eye(n_areas)[:, :, None, None] * np.array([[1.0], [0.0]]) * stock.female_maturity
+    counters = jnp.concatenate([exploitable, spawners]).reshape(n_fleets + n_areas, -1)
+    survival = jnp.tile(jnp.exp(-stock.natural_mortality).ravel(), n_areas)
+    return Rules(survival, selectivity.reshape(n_fleets, -1), counters, alpha, r_asy, movement)
+
+
+def capped(rate: Any, xp: Any = jnp) -> Any:
     """The exploitation rate actually applied, which keeps numbers positive and the gradient continuous."""
     room = EXPLOITATION_CAP - FULL_CATCH_UP_TO
-    excess = jnp.maximum(rate - FULL_CATCH_UP_TO, 0)
-    return jnp.where(excess > 0, EXPLOITATION_CAP - room**2 / (room + excess), rate)
+    excess = xp.maximum(rate - FULL_CATCH_UP_TO, 0)
+    return xp.where(excess > 0, EXPLOITATION_CAP - room**2 / (room + excess), rate)
 
 
-def exploitable_weight_kg(stock: Stock, fleet_selectivity: jax.Array) -> jax.Array:
-    """The mid-year weight open to each fleet, per fish alive at the start of the year."""
-    return jnp.asarray(fleet_selectivity * stock.weight_kg * jnp.exp(-0.5 * stock.natural_mortality))
-
-
-def demanded_rate(catch_kg: jax.Array, biomass_kg: jax.Array) -> jax.Array:
-    # The milligram keeps the rate finite when a fleet selects no living fish.
-    return catch_kg / (biomass_kg + 1e-6)
-
-
-def escapement(rate: jax.Array, fleet_selectivity: jax.Array) -> jax.Array:
-    """The share of each sex and age that all the fleets leave; the last axis of `rate` is the fleet."""
-    left = 1 - rate[..., 0, None, None] * fleet_selectivity[0]
-    for fleet in range(1, len(fleet_selectivity)):  # A loop differentiates faster than jnp.prod.
-        left *= 1 - rate[..., fleet, None, None] * fleet_selectivity[fleet]
-    return left
+def one_year(rules: Rules, numbers: jax.Array, catch_kg: jax.Array, multiplier: jax.Array) -> tuple[jax.Array, ...]:
+    """Next year's numbers, with the rate that each fleet's catch demands and the share that survives."""
+    n_fleets, counted = len(catch_kg), rules.counters @ numbers
+    demanded = catch_kg / (counted[:n_fleets] + 1e-6)  # the milligram keeps it finite if a fleet selects no fish
+    rate, survival = capped(demanded), rules.natural_survival
+    for fleet in range(n_fleets):  # a loop differentiates faster than jnp.prod
+        survival *= 1 - rate[fleet] * rules.selectivity[fleet]
+    pups = rules.alpha * counted[n_fleets:]
+    alive = (numbers * survival).reshape(len(pups), 2, -1)
+    if rules.movement is not None:
+        alive = jnp.einsum("ij,isa->jsa", rules.movement, alive)
+    recruits = jnp.broadcast_to(
+        (0.5 * multiplier * pups / (1 + pups.sum() / rules.r_asy))[:, None, None], (len(pups), 2, 1)
+    )
+    following = jnp.concatenate([recruits, alive[..., :-2], alive[..., -2:-1] + alive[..., -1:]], axis=-1)
+    return following.ravel(), demanded, survival
 
 
 def project_numbers(
-    stock: Stock,
-    initial: jax.Array,
-    fleet_selectivity: jax.Array,
-    alpha: jax.Array,
-    r_asy: jax.Array,
-    recruitment_multiplier: jax.Array,
-) -> jax.Array:
-    """Numbers at the start of each year, from `initial` in the first."""
-    exploitable = exploitable_weight_kg(stock, fleet_selectivity)
-    natural_survival = jnp.exp(-stock.natural_mortality)
+    rules: Rules, initial: jax.Array, catch_kg: jax.Array, multiplier: jax.Array
+) -> tuple[jax.Array, ...]:
+    """For each year: the numbers at its start, the rates that its catches demand, and the share that survives it."""
 
-    def advance(numbers: jax.Array, year: tuple[jax.Array, jax.Array]) -> tuple[jax.Array, jax.Array]:
-        catch_kg, multiplier = year
-        rate = capped(demanded_rate(catch_kg, jnp.sum(exploitable * numbers, axis=(1, 2))))
-        alive = numbers * natural_survival * escapement(rate, fleet_selectivity)
-        pups = alpha * jnp.sum(numbers[0] * stock.female_maturity)
-        recruits = jnp.full((2, 1), 0.5 * multiplier * pups / (1 + pups / r_asy))
-        following = jnp.concatenate([recruits, alive[:, :-2], alive[:, -2:-1] + alive[:, -1:]], axis=1)
-        return following, following
+    def advance(numbers: jax.Array, year: tuple[jax.Array, jax.Array]) -> tuple[jax.Array, tuple[jax.Array, ...]]:
+        following, demanded, survival = one_year(rules, numbers, *year)
+        return following, (numbers, demanded, survival)
 
     # Recomputing a year in the reverse pass is cheaper than storing its intermediate arrays.
-    _, later = jax.lax.scan(jax.checkpoint(advance), initial, (stock.catch_kg[:-1], recruitment_multiplier))
-    return jnp.concatenate([initial[None], later])
+    return jax.lax.scan(jax.checkpoint(advance, prevent_cse=False), initial, (catch_kg, jnp.append(multiplier, 1.0)))[1]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from dogfish_core.model import observations
 from dogfish_core.model.dynamics import Stock
-from dogfish_core.model.objective import Arrays, IndexRows, LengthRows
+from dogfish_core.model.objective import Arrays, AtLength, IndexRows, LengthRows, Tags
 from dogfish_core.model.observations import SAMPLE
 from dogfish_core.model.parameters import Parameters, lay_out
 from dogfish_core.model.settings import Settings
@@ -41,10 +41,15 @@ class Model:
         catch_t = self.catch.pivot(index="year", columns="fleet", values="catch_t")
         catch_t = catch_t.reindex(index=settings.years, columns=list(settings.fleets)).fillna(0.0)
         catch_kg = KG_PER_TONNE * catch_t.to_numpy(float)
+        at_length = np.array([block.by == "length" for block in settings.selectivities.values()])
+        tags = np.array(
+            [(area.recaptured, area.crossed, area.years_at_liberty) for area in settings.areas.values()], float
+        )
         return Arrays(
             stock=Stock(biology.natural_mortality, biology.maturity[0], biology.weight_kg, catch_kg),
             length_key=biology.length_key(settings.length_bins.centres_cm, settings.length_bins.width_cm),
             fleet_block=self._blocks(list(settings.fleets)),
+            fleet_area=np.eye(len(settings.areas) or 1)[self._areas(list(settings.fleets))],
             indices=self._index_rows(),
             lengths=self._length_rows(),
             solve_q=np.zeros(len(settings.surveys), bool),
@@ -52,21 +57,30 @@ class Model:
             recruitment_sd=np.float64(settings.recruitment_sd or 0),
             exploitation_limit=np.float64(settings.exploitation_limit),
             penalty_weight=np.float64(settings.penalty_weight),
+            at_length=AtLength(at_length, settings.length_bins.centres_cm) if at_length.any() else None,
+            tags=Tags(*tags.T) if settings.areas else None,
         )
 
     def _blocks(self, series: list[str]) -> np.ndarray:
         blocks, block_of = list(self.settings.selectivities), self.settings.selectivity_of
         return np.array([blocks.index(block_of[name]) for name in series], int)
 
+    def _areas(self, series: list[str]) -> np.ndarray:
+        areas, area_of = list(self.settings.areas or [""]), self.settings.area_of
+        return np.array([areas.index(area_of[name]) for name in series], int)
+
     def _index_rows(self) -> IndexRows:
         settings, names = self.settings, self.indices["survey"]
+        usual_sd = np.array([settings.surveys[name].log_sd for name in names], float)
         return IndexRows(
             year=self.indices["year"].to_numpy(int) - settings.first_year,
             survey=np.array([list(settings.surveys).index(name) for name in names], int),
+            area=self._areas(list(names)),
             block=self._blocks(list(names)),
+            sexes=_sexes([settings.surveys[name].sex for name in names]),
             timing=np.array([settings.surveys[name].timing for name in names], float),
             log_value=np.log(self.indices["value"].to_numpy(float)),
-            log_sd=np.array([settings.surveys[name].log_sd for name in names], float),
+            log_sd=_given_or(self.indices, "log_sd", usual_sd),
             weight=(~names.isin(settings.leave_out)).to_numpy(float),
         )
 
@@ -76,14 +90,26 @@ class Model:
         sample = self.lengths.groupby(SAMPLE, sort=False).ngroup().to_numpy(int)
         position = observations.bin_position(self.lengths["length_cm"], settings.length_bins).to_numpy()
         numbers[sample, position] = self.lengths["number"]
+        sample_size = np.zeros(len(samples))
+        np.maximum.at(sample_size, sample, _given_or(self.lengths, "sample_size", settings.sample_size))
         return LengthRows(
             year=samples["year"].to_numpy(int) - settings.first_year,
+            area=self._areas(list(samples["series"])),
             block=self._blocks(list(samples["series"])),
-            sexes=np.column_stack([samples["sex"] != "male", samples["sex"] != "female"]).astype(float),
+            sexes=_sexes(list(samples["sex"])),
             proportions=numbers / numbers.sum(axis=1, keepdims=True),
-            sample_size=np.full(len(samples), float(settings.sample_size)),
+            sample_size=sample_size * [settings.length_weights.get(name, 1.0) for name in samples["series"]],
             weight=(~samples["series"].isin(settings.leave_out)).to_numpy(float),
         )
+
+
+def _sexes(sexes: list[str]) -> np.ndarray:
+    return np.array([(sex != "male", sex != "female") for sex in sexes], float).reshape(-1, 2)
+
+
+def _given_or(table: pd.DataFrame, column: str, usual: np.ndarray | float) -> np.ndarray:
+    given = table.reindex(columns=[column])[column].to_numpy(float)
+    return np.where(np.isnan(given), usual, given)
 
 
 def build_model(
@@ -91,8 +117,9 @@ def build_model(
 ) -> Model:
     """Check the data against the settings. With only a catch, the model can be projected but not fitted.
 
-    catch: year, fleet, catch_t. indices: survey, year, value.
-    lengths: series (a fleet or survey), year, sex (female, male, unsexed), length_cm, number; optionally width_cm.
+    catch: year, fleet, catch_t. indices: survey, year, value; optionally log_sd, in place of the survey's.
+    lengths: series (a fleet or survey), year, sex (female, male, unsexed), length_cm, number; optionally width_cm,
+    and sample_size in place of the settings' one.
     """
     notes: list[str] = []
     catch = observations.check_catch(catch, settings, notes)

@@ -13,7 +13,12 @@ from dogfish_core.model.settings import LengthBins, Settings
 from dogfish_core.schema import Column, refuse, source_of, validate
 
 CATCH_COLUMNS = (Column("year", "integer"), Column("fleet", "label"), Column("catch_t", minimum=0))
-INDEX_COLUMNS = (Column("survey", "label"), Column("year", "integer"), Column("value", minimum=0, blank=True))
+INDEX_COLUMNS = (
+    Column("survey", "label"),
+    Column("year", "integer"),
+    Column("value", minimum=0, blank=True),
+    Column("log_sd", positive=True, blank=True, optional=True),
+)
 LENGTH_COLUMNS = (
     Column("series", "label"),
     Column("year", "integer"),
@@ -21,6 +26,7 @@ LENGTH_COLUMNS = (
     Column("length_cm", positive=True),
     Column("number", minimum=0),
     Column("width_cm", minimum=0, optional=True),
+    Column("sample_size", positive=True, blank=True, optional=True),
 )
 SAMPLE = ["series", "year", "sex"]
 MOSTLY_UNSEXED = 0.5
@@ -45,7 +51,7 @@ def check_indices(indices: pd.DataFrame, settings: Settings, notes: list[str]) -
     """Positive index values. A zero has no logarithm, so it is set aside like an empty value."""
     indices = validate(indices, INDEX_COLUMNS, "indices", unique=["survey", "year"])
     _check_names(indices, "indices", "survey", settings.surveys)
-    indices = _within_years(indices, "indices", settings, notes)[["survey", "year", "value"]]
+    indices = _within_years(indices, "indices", settings, notes).filter(["survey", "year", "value", "log_sd"])
     usable = indices["value"] > 0
     for survey, rows in indices[~usable].groupby("survey"):
         notes.append(f"indices: {survey} is zero or empty in {_listed(rows['year'])}; not fitted there")
@@ -60,7 +66,8 @@ def bin_lengths(lengths: pd.DataFrame, settings: Settings, notes: list[str]) -> 
     _check_nesting(lengths, settings.length_bins)
     lengths = lengths[lengths["number"] > 0].reset_index(drop=True)
     lengths = _fold(_pool_unsexed(lengths, notes), settings.length_bins, notes)
-    return lengths.groupby([*SAMPLE, "length_cm"])[["number"]].sum().reset_index()
+    sums = {"number": "sum"} | ({"sample_size": "max"} if "sample_size" in lengths else {})
+    return lengths.groupby([*SAMPLE, "length_cm"]).agg(sums).reset_index()
 
 
 def bin_position(length_cm: pd.Series, bins: LengthBins) -> pd.Series:

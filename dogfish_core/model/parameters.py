@@ -83,6 +83,8 @@ def _entries(settings: Settings, indexed_surveys: set[str]) -> Iterator[tuple[st
                 yield f"{block}_{sex}_{part}", spec, part != "peak", block in in_use
     for year in settings.years[1:]:
         yield f"recruitment_deviate_{year}", RECRUITMENT_DEVIATE, False, settings.recruitment_sd is not None
+    for name, area in settings.areas.items():
+        yield f"leaving_{name}", area.leaving, True, True
 
 
 def _scaled(name: str, value: float, logged: bool) -> float:

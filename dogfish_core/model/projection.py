@@ -10,10 +10,10 @@ import pandas as pd
 from dogfish_core.errors import check_choice
 from dogfish_core.model.biology import SEXES, Array, double_half_gaussian
 from dogfish_core.model.model import KG_PER_TONNE, Model
-from dogfish_core.model.objective import State, predict
+from dogfish_core.model.objective import State, mean_at_age, predict
 from dogfish_core.model.parameters import CURVE_PARTS
 
-PENALTIES = ("positive numbers", "exploitation limit", "recruitment deviates")
+PENALTIES = ("positive numbers", "exploitation limit", "recruitment deviates", "tags")
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,11 @@ class Projection:
         peak, left, right = np.array(
             [[[self.values[f"{block}_{sex}_{part}"]] for sex in SEXES] for part in CURVE_PARTS]
         )
-        return np.asarray(double_half_gaussian(self.model.settings.biology.ages, peak, left, right))
+        settings = self.model.settings
+        if settings.selectivities[block].by == "age":
+            return np.asarray(double_half_gaussian(settings.biology.ages, peak, left, right))
+        at_length = double_half_gaussian(settings.length_bins.centres_cm, peak, left, right)
+        return np.asarray(mean_at_age(at_length, self.model.arrays.length_key))
 
     def abundance(self) -> pd.DataFrame:
         return _grid(year=self.model.settings.years).assign(ssn=self.ssn, n=self.n, recruits=self.recruits)
@@ -60,6 +64,13 @@ class Projection:
     def numbers_at_age(self) -> pd.DataFrame:
         grid = _grid(year=self.model.settings.years, sex=SEXES, age=self._ages)
         return grid.assign(number=self.state.numbers.ravel())
+
+    def abundance_by_area(self) -> pd.DataFrame:
+        """Mature females and all fish in each area."""
+        numbers, settings = self.state.area_numbers, self.model.settings
+        ssn = numbers[:, :, 0] @ self.model.arrays.stock.female_maturity
+        grid = _grid(year=settings.years, area=list(settings.areas or ["all"]))
+        return grid.assign(ssn=ssn.ravel(), n=numbers.sum(axis=(2, 3)).ravel())
 
     def selectivities(self) -> pd.DataFrame:
         """Every selectivity that the run uses."""
@@ -100,7 +111,8 @@ class Projection:
             pd.DataFrame({"component": "penalty", "series": PENALTIES, "value": state.penalties}),
         ]
         table = pd.concat(parts).groupby(["component", "series"], sort=False)[["value"]].sum().reset_index()
-        return table[~table["series"].isin(model.settings.leave_out)].reset_index(drop=True)
+        unused = [*model.settings.leave_out, *([] if model.settings.areas else ["tags"])]
+        return table[~table["series"].isin(unused)].reset_index(drop=True)
 
     @property
     def _ages(self) -> range:

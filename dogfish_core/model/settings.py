@@ -1,7 +1,7 @@
 """What a model run assumes: years, biology, fleets, surveys, and which parameters are free."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -36,7 +36,7 @@ class Free(Frozen):
 
 
 class Curve(Frozen):
-    """A double half-Gaussian: the age of full selection, and the spread on each side in years squared."""
+    """A double half-Gaussian: the age (or length) of full selection, and the spread on each side in those units squared."""
 
     peak: float | Free
     var_left: float | Free
@@ -46,19 +46,43 @@ class Curve(Frozen):
 class Selectivity(Frozen):
     female: Curve
     male: Curve
+    by: Literal["age", "length"] = "age"
+
+
+class Area(Frozen):
+    """One of two areas. `leaving` is the share of its fish that move to the other in a year.
+
+    Of the `recaptured` tags released here, `crossed` were found in the other area, after `years_at_liberty`.
+    """
+
+    leaving: float | Free
+    recaptured: NonNegativeFloat = 0.0
+    crossed: NonNegativeFloat = 0.0
+    years_at_liberty: float = Field(default=1.0, ge=1)
+
+    @model_validator(mode="after")
+    def _possible(self) -> "Area":
+        if (self.leaving.upper if isinstance(self.leaving, Free) else self.leaving) >= 0.5:
+            raise ValueError("leaving, and its upper bound, must be under 0.5")
+        if self.crossed > self.recaptured:
+            raise ValueError(f"crossed ({self.crossed:g}) cannot exceed recaptured ({self.recaptured:g})")
+        return self
 
 
 class Fleet(Frozen):
     selectivity: str
+    area: str = ""
 
 
 class Survey(Frozen):
-    """`timing` is the share of the year's mortality that comes before the survey."""
+    """`timing` is the share of the year's mortality that comes before the survey. With `sex`, its index counts only that sex."""
 
     selectivity: str
     timing: float = Field(ge=0, le=1)
     log_sd: PositiveFloat
     log_q: float | Free = Free(start=0, lower=-50, upper=50)
+    sex: Literal["female", "male", "both"] = "both"
+    area: str = ""
 
 
 class LengthBins(Frozen):
@@ -97,6 +121,8 @@ class Settings(Frozen):
     selectivities: dict[str, Selectivity] = Field(min_length=1)
     fleets: dict[str, Fleet] = Field(min_length=1)
     surveys: dict[str, Survey]
+    areas: dict[str, Area] = {}
+    length_weights: dict[str, PositiveFloat] = {}
     leave_out: tuple[str, ...] = ()
     exploitation_limit: float = Field(default=0.5, gt=0, le=1)
     penalty_weight: NonNegativeFloat = 1000.0
@@ -110,8 +136,14 @@ class Settings(Frozen):
         for series, block in self.selectivity_of.items():
             if block not in self.selectivities:
                 raise ValueError(f"{series} uses selectivity {block!r}; choose from {list(self.selectivities)}")
-        if unknown := sorted(set(self.leave_out) - set(self.selectivity_of)):
-            raise ValueError(f"leave_out names {unknown}; choose from {list(self.selectivity_of)}")
+        for field in ("leave_out", "length_weights"):
+            if unknown := sorted(set(getattr(self, field)) - set(self.selectivity_of)):
+                raise ValueError(f"{field} names {unknown}; choose from {list(self.selectivity_of)}")
+        if len(self.areas) not in (0, 2):
+            raise ValueError(f"areas has {len(self.areas)} entries; give two, or none for a single area")
+        for series, area in self.area_of.items():
+            if area not in (self.areas or [""]):
+                raise ValueError(f"{series} is in area {area!r}; choose from the areas {list(self.areas)}")
         return self
 
     @property
@@ -123,6 +155,11 @@ class Settings(Frozen):
         """The selectivity that each fleet and survey uses."""
         fleets = {name: fleet.selectivity for name, fleet in self.fleets.items()}
         return fleets | {name: survey.selectivity for name, survey in self.surveys.items()}
+
+    @property
+    def area_of(self) -> dict[str, str]:
+        """Where each fleet fishes and each survey samples."""
+        return {name: series.area for table in (self.fleets, self.surveys) for name, series in table.items()}
 
     def updated(self, changes: Mapping[str, Any]) -> "Settings":
         """A checked copy with nested changes, such as `{"biology": {"female": {"k": 0.07}}}`."""

@@ -28,7 +28,7 @@ def fit_to_record(fit: Fit) -> dict[str, Any]:
         **{name: getattr(model, name).to_dict("list") for name in TABLES},
         "notes": list(model.notes),
         # Lists, because the order of these settings sets the layout of theta and a JSON writer may sort keys.
-        "order": {key: list(getattr(model.settings, key)) for key in ("selectivities", "fleets", "surveys")},
+        "order": {key: list(getattr(model.settings, key)) for key in ("selectivities", "fleets", "surveys", "areas")},
         "theta": fit.theta.tolist(),
         "objective": fit.objective,
         "verdict": asdict(fit.verdict),

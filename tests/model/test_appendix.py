@@ -38,7 +38,7 @@ def test_the_settings_hold_the_printed_constants(appendix, run):
     assert [start[name] for name in fixed] == pytest.approx(appendix.printed[run][fixed].tolist())
     printed = appendix.table("a1_1").set_index(["sex", "parameter"])["value"]
     for sex in ("female", "male"):
-        for name, value in getattr(model.settings.biology, sex).model_dump(exclude_none=True).items():
+        for name, value in getattr(model.settings.biology, sex).model_dump(exclude_defaults=True).items():
             assert value == printed[sex, name]
 
 
