@@ -59,14 +59,17 @@ class Fit(Projection):
         return super().abundance().assign(ssn_se=ssn, n_se=n, recruits_se=recruits)
 
 
-def fit_model(model: Model, starts: int = 12, seed: int = 1) -> Fit:
-    """Fit from the settings' own start and from `starts - 1` random ones, and keep the best minimum."""
+def fit_model(model: Model, starts: int = 12, seed: int = 1, scheduler: str = "") -> Fit:
+    """Fit from the settings' own start and from `starts - 1` random ones, and keep the best minimum.
+
+    The starts run on this machine's cores, or at the address of a Dask `scheduler`, with the same result.
+    """
     if starts < 1 or seed < 0:
         raise InputError(f"starts must be 1 or more and seed 0 or more; found starts={starts}, seed={seed}")
     if not (model.arrays.indices.weight.any() or model.arrays.lengths.weight.any()):
         raise NotEstimable("the model has no index or length data to fit; supply some, or shorten leave_out")
     arrays = on_device(model.arrays)
-    theta, reached = search(model, starts, np.random.default_rng(seed))
+    theta, reached = search(model, starts, np.random.default_rng(seed), scheduler)
     value, gradient = value_and_gradient(theta, arrays)
     if not (np.isfinite(value) and np.isfinite(gradient).all()):
         raise NotEstimable("the objective is not finite from any start; check the starts and the units of the data")

@@ -16,6 +16,7 @@ from dogfish_core.model.biology import SEXES, Array
 from dogfish_core.model.curves import curve_misfit, draw_curve
 from dogfish_core.model.model import Model
 from dogfish_core.model.objective import Arrays, on_device, predict, value_and_gradient
+from dogfish_core.model.parallel import map_jobs
 from dogfish_core.model.parameters import STOCK_PARAMETERS, Parameters
 from dogfish_core.model.projection import Projection
 
@@ -34,7 +35,7 @@ class Point:
     theta: Array
 
 
-def search(model: Model, starts: int, rng: np.random.Generator) -> tuple[Array, list[float]]:
+def search(model: Model, starts: int, rng: np.random.Generator, scheduler: str = "") -> tuple[Array, list[float]]:
     """The best parameter vector found, and the objective at which each start stopped."""
     parameters = model.parameters
     is_q = np.isin(parameters.names, [f"log_q_{name}" for name in model.settings.surveys])
@@ -54,8 +55,8 @@ def search(model: Model, starts: int, rng: np.random.Generator) -> tuple[Array, 
         if crossed is not best:
             best = descend(crossed.theta, moving, parameters, arrays)
 
-    for tie in _near_ties(best, reached, model, arrays):
-        rival = descend(np.where(np.isnan(tie), best.theta, tie), moving, parameters, arrays)
+    ties = [np.where(np.isnan(tie), best.theta, tie) for tie in _near_ties(best, reached, model, arrays)]
+    for rival in map_jobs(lambda theta: descend(theta, moving, parameters, arrays), ties, scheduler):
         best = rival if rival.value < best.value - WORTH_KEEPING else best
 
     theta = best.theta.copy()

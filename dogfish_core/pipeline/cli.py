@@ -34,6 +34,7 @@ def run(
     raw: Annotated[Path | None, typer.Option(metavar="DIR", help="Work from the survey files in DIR.")] = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Where results go; reports/ if not given.")] = None,
     jobs: Annotated[int, typer.Option(min=1, help="Notebooks to run at once.")] = min(4, os.cpu_count() or 1),
+    scheduler: Annotated[str, typer.Option(metavar="ADDRESS", help="Run model fits on this Dask cluster.")] = "",
 ) -> None:
     """Run notebooks, and those they need, and write the report. Unchanged notebooks are skipped."""
     project = Project.find(out)
@@ -44,6 +45,8 @@ def run(
 
         available(raw)
         given |= {"raw_dir": str(raw)} if any("raw_dir" in entry.defaults for entry in chosen.values()) else {}
+    if scheduler and any("scheduler" in entry.defaults for entry in chosen.values()):
+        given["scheduler"] = scheduler
     overrides = parameters.distribute(given, chosen, Path.cwd())
     if config:
         stored = parameters.distribute(parameters.read_config(config), everything, config.parent)

@@ -20,7 +20,8 @@ from dogfish_core.pipeline.project import Project, file_hash, without_sheet
 from dogfish_core.report import ledger, style, tables
 from dogfish_core.schema import Column, validate
 
-_NEUTRAL_PARAMETERS = {"out_dir", "raw_dir", "column_names"}  # they do not change what a ledger row compares
+# These do not change what a ledger row compares.
+_NEUTRAL_PARAMETERS = {"out_dir", "raw_dir", "column_names", "scheduler"}
 
 
 class Notebook:

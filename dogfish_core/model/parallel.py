@@ -1,0 +1,92 @@
+"""Independent jobs, such as starts, peels and replicates, on this machine's cores or on a Dask cluster."""
+
+import os
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import ContextVar
+from functools import partial
+from typing import Any, TypeVar
+
+from dogfish_core.errors import DogfishError, InputError
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+MOST_THREADS = 4  # the Python between compiled calls runs one thread at a time, so more would only queue
+CONNECT_S = 10.0
+WITHOUT_WORKERS_S = 60.0
+
+_in_job = ContextVar("in_job", default=False)
+
+
+def map_jobs(function: Callable[[Item], Result], items: Iterable[Item], scheduler: str = "") -> list[Result]:
+    """`function` of each item, in order: on local threads, which share one compilation, or at a Dask `scheduler`.
+
+    Give each item its own seed, so that the results do not depend on where or when it runs. A job's error is raised
+    here. Jobs that a job starts run one after another, because the cores are already taken.
+    """
+    items, job = list(items), partial(_run, function)
+    if scheduler and items and not _in_job.get():
+        return _on_dask([partial(job, item) for item in items], scheduler)
+    threads = min(len(items), _cores(), MOST_THREADS)
+    if threads < 2 or _in_job.get():
+        return [function(item) for item in items]
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(job, items))
+
+
+def _run(function: Callable[[Item], Result], item: Item) -> Result:
+    token = _in_job.set(True)
+    try:
+        return function(item)
+    finally:
+        _in_job.reset(token)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _on_dask(jobs: list[partial[Result]], scheduler: str) -> list[Result]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(f"scheduler {scheduler!r} needs Dask; install it: pip install 'dogfish-core[dask]'") from None
+    try:
+        client = distributed.Client(scheduler, timeout=CONNECT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"no Dask scheduler answers at {scheduler!r} ({error}); give the address that `dask scheduler` prints, "
+            "such as tcp://127.0.0.1:8786, or none to use this machine"
+        ) from None
+    try:
+        futures = [client.submit(job, pure=False) for job in jobs]
+        _wait(client, futures, scheduler)
+        return [future.result() for future in futures]
+    except distributed.KilledWorker:
+        raise DogfishError(f"one job ended several workers at {scheduler!r}; see their logs, and memory") from None
+    except distributed.CancelledError:
+        raise DogfishError(f"the Dask scheduler at {scheduler!r} dropped the jobs; restart it and run again") from None
+    finally:
+        client.close()
+
+
+def _wait(client: Any, futures: list[Any], scheduler: str) -> None:
+    """Dask gives a lost worker's jobs to the others, but would wait for ever if there were none."""
+    from distributed import wait
+
+    last_seen = time.monotonic()
+    for future in futures:
+        while not future.done():
+            try:
+                wait(future, timeout=1)
+            except TimeoutError:
+                if client.status != "running" or client.nthreads():
+                    last_seen = time.monotonic()
+                elif time.monotonic() - last_seen > WITHOUT_WORKERS_S:
+                    raise DogfishError(
+                        f"the Dask scheduler at {scheduler!r} has no workers; start one: dask worker {scheduler}"
+                    ) from None
+        if future.status != "finished":
+            return
