@@ -1,0 +1,45 @@
+"""Fits that start from an earlier one, which costs a small part of a full search."""
+
+import numpy as np
+
+from dogfish_core.errors import InputError, NotEstimable
+from dogfish_core.model.biology import Array
+from dogfish_core.model.curvature import judge, polish
+from dogfish_core.model.diagnostics.masking import fitted_series
+from dogfish_core.model.fit import Fit, fit_model
+from dogfish_core.model.model import Model
+from dogfish_core.model.objective import on_device, predict, value_and_gradient
+from dogfish_core.model.search import descend
+
+SAME_MINIMUM = 0.01  # objectives this close count as one minimum
+
+
+def refit(model: Model, theta: Array) -> Fit:
+    """The local minimum of `model` below `theta`. Parameters that the model holds fixed take its own values."""
+    if not fitted_series(model):
+        raise NotEstimable("no index or length data are left to fit; leave out less")
+    parameters, arrays = model.parameters, on_device(model.arrays)
+    is_q = np.isin(parameters.names, [f"log_q_{name}" for name in model.settings.surveys])
+    solving = on_device(model.arrays._replace(solve_q=parameters.free[is_q]))
+    start = np.where(parameters.free, theta, parameters.start)
+    theta = descend(start, np.flatnonzero(parameters.free & ~is_q), parameters, solving).theta
+    theta[is_q] = np.clip(predict(theta, solving).log_q, parameters.lower[is_q], parameters.upper[is_q])
+    value, gradient = value_and_gradient(theta, arrays)
+    if not (np.isfinite(value) and np.isfinite(gradient).all()):
+        raise NotEstimable("the objective is not finite near the fit; make a smaller change to the model")
+    theta = polish(theta, parameters, arrays)
+    value = value_and_gradient(theta, arrays)[0]
+    return Fit(model, theta, value, *judge(theta, parameters, arrays), (value,), 0)
+
+
+def refit_and_search(model: Model, theta: Array, starts: int, seed: int) -> Fit:
+    """The minimum below `theta`, unless a fresh search from `starts` starts finds a better one."""
+    near = refit(model, theta)
+    searched = fit_model(model, starts, seed) if starts else near
+    return searched if searched.objective < near.objective - SAME_MINIMUM else near
+
+
+def at_least(least: int, **counts: int) -> None:
+    for name, count in counts.items():
+        if not isinstance(count, int | np.integer) or count < least:
+            raise InputError(f"{name} is {count!r}; give a whole number, {least} or more")
