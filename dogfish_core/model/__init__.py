@@ -5,6 +5,7 @@ from dogfish_core.model.fit import Fit, fit_model
 from dogfish_core.model.model import Model, build_model
 from dogfish_core.model.observations import CATCH_COLUMNS, INDEX_COLUMNS, LENGTH_COLUMNS
 from dogfish_core.model.parallel import map_jobs
+from dogfish_core.model.posterior import sample_posterior
 from dogfish_core.model.production import Production, production_model, reference_points
 from dogfish_core.model.projection import Projection, project
 from dogfish_core.model.settings import BIOLOGY_COLUMNS, Settings, make_settings, settings_by_run, with_biology
@@ -30,6 +31,7 @@ __all__ = [
     "production_model",
     "project",
     "reference_points",
+    "sample_posterior",
     "settings_by_run",
     "with_biology",
 ]
