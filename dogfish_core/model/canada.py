@@ -42,7 +42,7 @@ def canadian_indices(research: pd.DataFrame, industry: pd.DataFrame) -> pd.DataF
     if sentinel.empty:
         raise InputError(f"the industry surveys have no mean_number for {SENTINEL}; pass Table 17")
     parts = [
-        _as_series(research).rename(columns={"total_number": "value"}),
+        as_series(research).rename(columns={"total_number": "value"}),
         sentinel.assign(survey="sentinel", value=sentinel["mean_number"]),
     ]
     return pd.concat(parts, ignore_index=True)[["survey", "year", "value"]]
@@ -50,10 +50,11 @@ def canadian_indices(research: pd.DataFrame, industry: pd.DataFrame) -> pd.DataF
 
 def canadian_lengths(research: pd.DataFrame) -> pd.DataFrame:
     """The research surveys' numbers at length, named as the model's series."""
-    return _as_series(research).rename(columns={"survey": "series"})[["series", "year", "sex", "length_cm", "number"]]
+    return as_series(research).rename(columns={"survey": "series"})[["series", "year", "sex", "length_cm", "number"]]
 
 
-def _as_series(table: pd.DataFrame) -> pd.DataFrame:
+def as_series(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the years that the model uses, with the summer survey named by its gear."""
     for survey, (first, last) in SURVEY_YEARS.items():
         table = table[(table["survey"] != survey) | table["year"].between(first, last)]
     era = (table["year"] < NEW_SUMMER_GEAR_YEAR).map({True: "summer_old", False: "summer_new"})

@@ -92,14 +92,17 @@ class Model:
         numbers[sample, position] = self.lengths["number"]
         sample_size = np.zeros(len(samples))
         np.maximum.at(sample_size, sample, _given_or(self.lengths, "sample_size", settings.sample_size))
+        # A weight multiplies the likelihood, not the sample size. The robust likelihood's log-variance term does not
+        # shrink with the sample, so with a few fish it would reward narrow curves whatever the data.
+        weight = np.array([settings.length_weights.get(name, 1.0) for name in samples["series"]], float)
         return LengthRows(
             year=samples["year"].to_numpy(int) - settings.first_year,
             area=self._areas(list(samples["series"])),
             block=self._blocks(list(samples["series"])),
             sexes=_sexes(list(samples["sex"])),
             proportions=numbers / numbers.sum(axis=1, keepdims=True),
-            sample_size=sample_size * [settings.length_weights.get(name, 1.0) for name in samples["series"]],
-            weight=(~samples["series"].isin(settings.leave_out)).to_numpy(float),
+            sample_size=sample_size,
+            weight=weight * (~samples["series"].isin(settings.leave_out)).to_numpy(float),
         )
 
 
