@@ -74,13 +74,11 @@ def _on_dask(jobs: list[partial[Result]], scheduler: str) -> list[Result]:
 
 def _wait(client: Any, futures: list[Any], scheduler: str) -> None:
     """Dask gives a lost worker's jobs to the others, but would wait for ever if there were none."""
-    from distributed import wait
-
     last_seen = time.monotonic()
     for future in futures:
         while not future.done():
             try:
-                wait(future, timeout=1)
+                future.exception(timeout=1)
             except TimeoutError:
                 if client.status != "running" or client.nthreads():
                     last_seen = time.monotonic()
