@@ -8,7 +8,7 @@ from dogfish_core.model.diagnostics.cases import (
     with_added_catch,
 )
 from dogfish_core.model.diagnostics.checks import verdict
-from dogfish_core.model.diagnostics.masking import mask
+from dogfish_core.model.diagnostics.masking import fitted_series, mask
 from dogfish_core.model.diagnostics.minima import Jitter, jitter, profile
 from dogfish_core.model.diagnostics.peels import Retrospective, mohns_rho, retrospective
 from dogfish_core.model.diagnostics.residuals import (
@@ -27,6 +27,7 @@ __all__ = [
     "SelfTest",
     "assumption_cases",
     "composition_residuals",
+    "fitted_series",
     "jitter",
     "leave_one_out",
     "mask",

@@ -65,7 +65,7 @@ class Retrospective:
 
     def checks(self) -> pd.DataFrame:
         """Rows for the verdict table: rho of the spawners, the peels' convergence, and each survey's MASE."""
-        converged = np.mean([peel.verdict.converged for peel in self.peels.values()])
+        converged = float(np.mean([peel.verdict.converged for peel in self.peels.values()]))
         remedy = "The model predicts no better than last year's value; check this survey's catchability."
         return as_table(
             [
