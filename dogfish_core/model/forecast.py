@@ -69,7 +69,7 @@ class Forecast:
                 "p_decline": self._share(ratio < 1),
                 "catch_t": self.catch_t.mean(axis=(1, 2)),
                 "shortfall_t": self.shortfall_t.mean(axis=(1, 2)),
-                "p_capped": self._share((self.shortfall_t > 0).any(axis=2)),
+                "p_capped": self._share(self.shortfall_t.max(axis=2) > 0),
             }
         )
 
@@ -94,6 +94,14 @@ def recent_catch_t(model: Model) -> pd.Series:
     """Each fleet's mean catch in the last three years."""
     catch_kg = model.arrays.stock.catch_kg[-RECENT_YEARS:].mean(axis=0)
     return pd.Series(catch_kg / KG_PER_TONNE, list(model.settings.fleets))
+
+
+def catch_rules(model: Model, fleet: str, quotas_t: Sequence[float], f: Sequence[float]) -> list[Rule]:
+    """Each distinct quota and F as a rule. Without quotas: none, once and twice the fleet's recent catch, to two digits."""
+    check_choice("fleet", fleet, model.settings.fleets)
+    recent_t = float(f"{recent_catch_t(model)[fleet]:.2g}")
+    quotas = [Rule("quota", value) for value in quotas_t or (0, recent_t, 2 * recent_t)]
+    return list(dict.fromkeys([*quotas, *(Rule("f", value) for value in f)]))
 
 
 def forecast(runs: Sequence[Projection], fleet: str, rules: Sequence[Rule], years: int = 30, seed: int = 1) -> Forecast:
