@@ -1,7 +1,7 @@
 """The age- and sex-structured population model of Appendix 1. Importing it loads JAX, in 64-bit."""
 
 from dogfish_core.model.comparison import by_model
-from dogfish_core.model.fit import Fit, fit_model
+from dogfish_core.model.fit import Fit, fit_model, fit_models
 from dogfish_core.model.model import Model, build_model
 from dogfish_core.model.observations import CATCH_COLUMNS, INDEX_COLUMNS, LENGTH_COLUMNS
 from dogfish_core.model.parallel import map_jobs
@@ -25,6 +25,7 @@ __all__ = [
     "by_model",
     "fit_from_record",
     "fit_model",
+    "fit_models",
     "fit_to_record",
     "make_settings",
     "map_jobs",

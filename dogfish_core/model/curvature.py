@@ -44,26 +44,33 @@ class Verdict:
         return " ".join(parts)
 
 
-def jacobian(function: Callable[[Array], Array], theta: Array, positions: np.ndarray) -> Array:
-    """Central differences of `function`, one column for each of `positions`."""
+def jacobian(function: Callable[[Array], Array], theta: Array, positions: np.ndarray, rough: bool = False) -> Array:
+    """Central differences of `function`, one column for each of `positions`; forward ones, at half the cost, if `rough`."""
     steps = STEP * np.eye(len(theta))[positions]
-    columns = [(function(theta + step) - function(theta - step)) / (2 * STEP) for step in steps]
+    if rough:
+        here = function(theta)
+        columns = [(function(theta + step) - here) / STEP for step in steps]
+    else:
+        columns = [(function(theta + step) - function(theta - step)) / (2 * STEP) for step in steps]
     return np.column_stack(columns) if columns else np.zeros((len(function(theta)), 0))
 
 
-def hessian(theta: Array, positions: np.ndarray, arrays: Arrays) -> Array:
-    matrix = jacobian(lambda x: value_and_gradient(x, arrays)[1][positions], theta, positions)
+def hessian(theta: Array, positions: np.ndarray, arrays: Arrays, rough: bool = False) -> Array:
+    matrix = jacobian(lambda x: value_and_gradient(x, arrays)[1][positions], theta, positions, rough)
     return (matrix + matrix.T) / 2
 
 
 def polish(theta: Array, parameters: Parameters, arrays: Arrays) -> Array:
     """Newton steps, which take the estimates to many more digits than the search does."""
+    before, size_before = None, 0.0
     for _ in range(NEWTON_STEPS):
         value, gradient = value_and_gradient(theta, arrays)
         inside = np.flatnonzero(parameters.free & ~_pressed(theta, gradient, parameters))
-        if not np.abs(gradient[inside]).max(initial=0) > 1e-8:
+        if not (size := np.abs(gradient[inside]).max(initial=0)) > 1e-8:
             break
-        curvature, directions = np.linalg.eigh(hessian(theta, inside, arrays))
+        if size > size_before / 10 or inside.tolist() != before:  # a Hessian is kept for as long as it works
+            curvature, directions = np.linalg.eigh(hessian(theta, inside, arrays, rough=True))
+        before, size_before = inside.tolist(), size
         step = np.zeros_like(theta)
         step[inside] = directions @ (directions.T @ gradient[inside] / np.maximum(np.abs(curvature), FLAT))
         trials = (np.clip(theta - step / 4**n, parameters.lower, parameters.upper) for n in range(6))

@@ -15,6 +15,7 @@ FIRST_DRAWS = 120
 FINALISTS = 5
 NEIGHBOURS = 10
 STEPS = (0.7, 0.4, 0.2)
+USUAL_PEAK_RANGE = 30.0
 
 
 def curve_misfit(run: Projection, state: State, block: int, sex: int) -> Misfit:
@@ -50,16 +51,18 @@ def curve_misfit(run: Projection, state: State, block: int, sex: int) -> Misfit:
     return misfit
 
 
-def draw_curve(misfit: Misfit, lower: Array, upper: Array, rng: np.random.Generator) -> Array:
-    """The best of some curves drawn across the bounds, after each finalist has been improved by small random steps."""
+def draw_curves(misfit: Misfit, lower: Array, upper: Array, rng: np.random.Generator) -> Array:
+    """The best few of some curves drawn across the bounds, each improved by small random steps; the best first."""
     # Many minima have a variance on its lower bound, so half of the draws are put there.
     shares = rng.uniform([0, -1, -1], 1, (FIRST_DRAWS, 3)).clip(min=0)
     curves = lower + shares * (upper - lower)
     finalists = curves[np.argsort(misfit(curves), kind="stable")[:FINALISTS]]
+    # A peak in centimetres has wider bounds than one in years, and needs longer steps.
+    reach = np.array([max(1, (upper[0] - lower[0]) / USUAL_PEAK_RANGE), 1, 1])
     for step in STEPS:
-        moves = step * rng.standard_normal((FINALISTS, NEIGHBOURS, 3))
+        moves = step * reach * rng.standard_normal((FINALISTS, NEIGHBOURS, 3))
         moves[:, 0] = 0
         near = np.clip(finalists[:, None] + moves, lower, upper)
         scores = misfit(near.reshape(-1, 3)).reshape(FINALISTS, NEIGHBOURS)
         finalists = near[np.arange(FINALISTS), scores.argmin(axis=1)]
-    return np.asarray(finalists[scores.min(axis=1).argmin()])
+    return np.asarray(finalists[np.argsort(scores.min(axis=1), kind="stable")])

@@ -1,7 +1,8 @@
 """Maximum-likelihood fits, with standard errors by the delta method."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from dogfish_core.model.biology import Array
 from dogfish_core.model.curvature import Verdict, jacobian, judge, polish
 from dogfish_core.model.model import Model
 from dogfish_core.model.objective import on_device, value_and_gradient
+from dogfish_core.model.parallel import map_jobs
 from dogfish_core.model.projection import Projection
 from dogfish_core.model.search import search
 
@@ -76,3 +78,11 @@ def fit_model(model: Model, starts: int = 12, seed: int = 1, scheduler: str = ""
     theta = polish(theta, model.parameters, arrays)
     verdict, covariance = judge(theta, model.parameters, arrays)
     return Fit(model, theta, value_and_gradient(theta, arrays)[0], verdict, covariance, tuple(reached), seed)
+
+
+def fit_models(models: Mapping[str, Model], starts: int = 12, seed: int = 1, scheduler: str = "") -> dict[str, Fit]:
+    """`fit_model` of each model. Whole fits keep the cores busier than the starts of one do."""
+    if len(models) == 1:
+        return {name: fit_model(model, starts, seed, scheduler) for name, model in models.items()}
+    fits = map_jobs(partial(fit_model, starts=starts, seed=seed), models.values(), scheduler)
+    return dict(zip(models, fits, strict=True))

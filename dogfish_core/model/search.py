@@ -1,32 +1,43 @@
 """A seeded search for the best minimum.
 
 The robust likelihood gives each selectivity curve many local minima, so starting everything afresh seldom gets all
-the curves right at once. But for a given population the curves hardly interact. Each round therefore redraws them
-all to suit the population, descends, and keeps whichever single curves improve the best fit so far. Every third round
+the curves right at once. But for a given population the curves hardly interact. Each start therefore redraws them
+all to suit the population and descends, and the best fit borrows whichever single curves improve it. Every third start
 first moves to a population of another size. Last, the curves that came close get a descent of their own.
+
+Starts run in two waves, each start with its own random numbers, so the result does not depend on how many run at once.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy.optimize import minimize
 from scipy.stats import qmc
 
 from dogfish_core.model.biology import SEXES, Array
-from dogfish_core.model.curves import curve_misfit, draw_curve
+from dogfish_core.model.curvature import hessian
+from dogfish_core.model.curves import FINALISTS, curve_misfit, draw_curves
 from dogfish_core.model.model import Model
 from dogfish_core.model.objective import Arrays, on_device, predict, value_and_gradient
 from dogfish_core.model.parallel import map_jobs
 from dogfish_core.model.parameters import STOCK_PARAMETERS, Parameters
 from dogfish_core.model.projection import Projection
 
+FINE = 1e-5
 ROUGH = 0.05  # enough, in the objective, to tell which population a draw leads to
 WORTH_KEEPING = 1e-3
+FIRST_WAVE = 2
 NEAR_TIE = 10.0
-TIES_TRIED = 5
-DISTINCT = 0.4
-# SLSQP first assumes unit curvature, so the objective is divided by a typical one.
-SCALE = 100.0
+SPARE_TIES = 2  # beyond one for each free curve
+ROUGH_TIE = 0.01
+MOST_FORMS = 7
+# How far two curves must differ, in the peak or a log variance, to be worth an evaluation, or a descent.
+DISTINCT = np.array([0.4, 0.4, 0.4])
+FAR_APART = np.array([0.4, 1.5, 1.5])
+# SLSQP first assumes unit curvature, so it is given coordinates in which that is about true.
+USUAL_CURVATURE = 100.0
+LEAST_CURVATURE = 3.0
 
 
 @dataclass(frozen=True)
@@ -35,54 +46,125 @@ class Point:
     theta: Array
 
 
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """What the descents of one search share. The columns of `axes` are steps of unit curvature, once that is known."""
+
+    model: Model
+    arrays: Arrays
+    moving: np.ndarray
+    axes: Array | None = None
+
+    def descend(self, theta: Array, tolerance: float = FINE) -> Point:
+        return descend(theta, self.moving, self.model.parameters, self.arrays, tolerance, self.axes)
+
+    def measured_at(self, theta: Array) -> "Ground":
+        """Knowing the curvature at one minimum halves the steps to the others."""
+        matrix = hessian(theta, self.moving, self.arrays, rough=True)
+        if not (matrix.size and np.isfinite(matrix).all()):
+            return self
+        curvature, directions = np.linalg.eigh(matrix)
+        return replace(self, axes=directions / np.sqrt(np.maximum(np.abs(curvature), LEAST_CURVATURE)))
+
+
 def search(model: Model, starts: int, rng: np.random.Generator, scheduler: str = "") -> tuple[Array, list[float]]:
     """The best parameter vector found, and the objective at which each start stopped."""
     parameters = model.parameters
     is_q = np.isin(parameters.names, [f"log_q_{name}" for name in model.settings.surveys])
     arrays = on_device(model.arrays._replace(solve_q=parameters.free[is_q]))
-    moving = np.flatnonzero(parameters.free & ~is_q)
+    ground = Ground(model, arrays, np.flatnonzero(parameters.free & ~is_q))
 
-    best = descend(parameters.start, moving, parameters, arrays)
-    reached = [best]
-    for stock in _stock_draws(parameters, starts - 1, rng):
-        theta = best.theta
-        if stock is not None:
-            theta = descend(np.where(np.isnan(stock), theta, stock), moving, parameters, arrays, ROUGH).theta
-        rival = descend(_redraw_curves(theta, model, arrays, rng), moving, parameters, arrays)
-        reached.append(rival)
-        best, other = (rival, best) if rival.value < best.value - WORTH_KEEPING else (best, rival)
-        crossed = _borrow_curves(best, other, model, arrays)
-        if crossed is not best:
-            best = descend(crossed.theta, moving, parameters, arrays)
-
-    ties = [np.where(np.isnan(tie), best.theta, tie) for tie in _near_ties(best, reached, model, arrays)]
-    for rival in map_jobs(lambda theta: descend(theta, moving, parameters, arrays), ties, scheduler):
-        best = rival if rival.value < best.value - WORTH_KEEPING else best
+    best = ground.descend(parameters.start)
+    reached, unused = [best], []
+    draws = list(zip(_stock_draws(parameters, starts - 1, rng), rng.spawn(starts - 1), strict=True))
+    for wave in filter(None, (draws[:FIRST_WAVE], draws[FIRST_WAVE:])):
+        for point, drawn in map_jobs(partial(_start, ground, best.theta), wave, scheduler):
+            reached.append(point)
+            unused.extend(drawn)
+        best = _combine(best, reached[-len(wave) :], ground)
+        ground = ground.measured_at(best.theta) if ground.axes is None else ground
+    met = [point.theta for point in sorted(reached, key=lambda point: round(point.value, 2))] + unused[::-1]
+    ties = map_jobs(partial(ground.descend, tolerance=ROUGH_TIE), _near_ties(best, met, ground), scheduler)
+    best = _combine(best, [ground.descend(tie.theta) for tie in ties if tie.value < best.value - WORTH_KEEPING], ground)
 
     theta = best.theta.copy()
     theta[is_q] = np.clip(predict(theta, arrays).log_q, parameters.lower[is_q], parameters.upper[is_q])
     return theta, [point.value for point in reached]
 
 
-def descend(theta: Array, moving: np.ndarray, parameters: Parameters, arrays: Arrays, tolerance: float = 1e-5) -> Point:
-    """The local minimum below `theta`, changing only the positions in `moving`."""
-    theta = theta.copy()
+def descend(
+    theta: Array,
+    moving: np.ndarray,
+    parameters: Parameters,
+    arrays: Arrays,
+    tolerance: float = FINE,
+    axes: Array | None = None,
+) -> Point:
+    """The local minimum below `theta`, changing only the positions in `moving`, in steps along the columns of `axes`."""
+    theta, lower, upper = theta.copy(), parameters.lower[moving], parameters.upper[moving]
     # Rounding the start keeps the last digits, which vary between processors, from steering the rest of the search.
-    theta[moving] = np.clip(theta.round(2), parameters.lower, parameters.upper)[moving]
+    theta[moving] = origin = np.clip(theta[moving].round(2), lower, upper)
     start_value = value_and_gradient(theta, arrays)[0]
     if len(moving) == 0:
         return Point(start_value, theta)
+    steps = np.eye(len(moving)) / np.sqrt(USUAL_CURVATURE) if axes is None else axes
+    room, use = np.concatenate([origin - lower, upper - origin]), np.vstack([steps, -steps])
 
     def evaluate(x: Array) -> tuple[float, Array]:
-        theta[moving] = x
+        theta[moving] = np.clip(origin + steps @ x, lower, upper)
         value, gradient = value_and_gradient(theta, arrays)
-        return (value - start_value) / SCALE, gradient[moving] / SCALE
+        return value - start_value, gradient[moving] @ steps
 
-    bounds = np.column_stack([parameters.lower[moving], parameters.upper[moving]])
-    options = {"ftol": tolerance / SCALE, "maxiter": 1000}
-    result = minimize(evaluate, theta[moving], jac=True, bounds=bounds, method="SLSQP", options=options)
-    theta[moving] = np.clip(result.x, *bounds.T)
-    return Point(float(np.nan_to_num(value_and_gradient(theta, arrays)[0], nan=np.inf)), theta)
+    bounds = {"type": "ineq", "fun": lambda x: room + use @ x, "jac": lambda _: use}
+    options = {"ftol": tolerance, "maxiter": 1000}
+    result = minimize(evaluate, np.zeros(len(moving)), jac=True, constraints=bounds, method="SLSQP", options=options)
+    return Point(float(np.nan_to_num(start_value + evaluate(result.x)[0], nan=np.inf)), theta)
+
+
+def _start(ground: Ground, theta: Array, draw: tuple[Array | None, np.random.Generator]) -> tuple[Point, Array]:
+    """Where one start stops, and the curves that it drew but did not use."""
+    stock, rng = draw
+    if stock is not None:
+        theta = replace(ground, axes=None).descend(np.where(np.isnan(stock), theta, stock), ROUGH).theta
+    drawn = _redraw_curves(theta, ground, rng)
+    return ground.descend(drawn[0]), drawn[1:]
+
+
+def _combine(best: Point, rivals: list[Point], ground: Ground) -> Point:
+    """The lowest of these minima, or a lower one made of their curves."""
+    thetas = [point.theta for point in (best, *rivals)]
+    for rival in rivals:
+        best = rival if rival.value < best.value - WORTH_KEEPING else best
+    crossed = best
+    for _, _, place in _free_curves(ground.model):
+        for theta in _with_other_curves(crossed.theta, thetas, place):
+            if (value := value_and_gradient(theta, ground.arrays)[0]) < crossed.value - WORTH_KEEPING:
+                crossed = Point(value, theta)
+    if crossed is best:
+        return best
+    return min(crossed, ground.descend(crossed.theta), key=lambda point: point.value)
+
+
+def _with_other_curves(theta: Array, others: list[Array], place: slice, apart: Array = DISTINCT) -> list[Array]:
+    """`theta` with one curve replaced by each different form that it has in `others`."""
+    found = [theta]
+    for other in others:
+        if all((np.abs(other[place] - each[place]) > apart).any() for each in found):
+            found.append(theta.copy())
+            found[-1][place] = other[place]
+    return found[1 : MOST_FORMS + 1]
+
+
+def _near_ties(best: Point, met: list[Array], ground: Ground) -> list[Array]:
+    """Other curves met on the way that fit almost as well, and may win once the population adjusts."""
+    places = [place for *_, place in _free_curves(ground.model)]
+    ties = [tie for place in places for tie in _with_other_curves(best.theta, met, place, FAR_APART)]
+    values = np.array([value_and_gradient(tie, ground.arrays)[0] for tie in ties])
+    return [
+        ties[i]
+        for i in np.argsort(values, kind="stable")[: len(places) + SPARE_TIES]
+        if values[i] < best.value + NEAR_TIE
+    ]
 
 
 def _free_curves(model: Model) -> list[tuple[int, int, slice]]:
@@ -94,44 +176,19 @@ def _free_curves(model: Model) -> list[tuple[int, int, slice]]:
     return [(b, s, place) for b, s, place in places if model.parameters.free[place].any()]
 
 
-def _stock_draws(parameters: Parameters, rounds: int, rng: np.random.Generator) -> list[Array | None]:
-    """For every third round, a size and productivity of the stock, spread evenly over their bounds; NaN elsewhere."""
-    shares = qmc.LatinHypercube(len(parameters.names), seed=rng).random(len(range(1, rounds, 3)))
+def _stock_draws(parameters: Parameters, starts: int, rng: np.random.Generator) -> list[Array | None]:
+    """For every third start, a size and productivity of the stock, spread evenly over their bounds; NaN elsewhere."""
+    shares = qmc.LatinHypercube(len(parameters.names), seed=rng).random(len(range(1, starts, 3)))
     drawn = parameters.free & np.isin(parameters.names, STOCK_PARAMETERS)
     draws = np.where(drawn, parameters.lower + shares * (parameters.upper - parameters.lower), np.nan)
-    return [draws[i // 3] if i % 3 == 1 else None for i in range(rounds)]
+    return [draws[i // 3] if i % 3 == 1 else None for i in range(starts)]
 
 
-def _redraw_curves(theta: Array, model: Model, arrays: Arrays, rng: np.random.Generator) -> Array:
-    """Each free curve in turn replaced by one that suits the population at `theta`."""
-    theta, state = theta.copy(), predict(theta, arrays)
-    curves = _free_curves(model)
+def _redraw_curves(theta: Array, ground: Ground, rng: np.random.Generator) -> Array:
+    """Each free curve in turn replaced by one that suits the population at `theta`. Later rows hold the runners-up."""
+    model, state = ground.model, predict(theta, ground.arrays)
+    curves, thetas = _free_curves(model), np.tile(theta, (FINALISTS, 1))
     for block, sex, place in (curves[i] for i in rng.permutation(len(curves))):
-        misfit = curve_misfit(Projection(model, theta), state, block, sex)
-        theta[place] = draw_curve(misfit, model.parameters.lower[place], model.parameters.upper[place], rng)
-    return theta
-
-
-def _borrow_curves(best: Point, other: Point, model: Model, arrays: Arrays) -> Point:
-    for _, _, place in _free_curves(model):
-        theta = best.theta.copy()
-        theta[place] = other.theta[place]
-        value = value_and_gradient(theta, arrays)[0]
-        if value < best.value - WORTH_KEEPING:
-            best = Point(value, theta)
-    return best
-
-
-def _near_ties(best: Point, reached: list[Point], model: Model, arrays: Arrays) -> list[Array]:
-    """Other curves met on the way that fit almost as well, and may win once the population adjusts; NaN elsewhere."""
-    ties = []
-    for _, _, place in _free_curves(model):
-        seen = [best.theta[place]]
-        for curve in (point.theta[place] for point in sorted(reached, key=lambda point: point.value)):
-            if np.abs(curve - seen).max(axis=1).min() > DISTINCT:
-                seen.append(curve)
-                tie = np.full(len(best.theta), np.nan)
-                tie[place] = curve
-                ties.append(Point(value_and_gradient(np.where(np.isnan(tie), best.theta, tie), arrays)[0], tie))
-    ties.sort(key=lambda tie: tie.value)
-    return [tie.theta for tie in ties[:TIES_TRIED] if tie.value < best.value + NEAR_TIE]
+        misfit = curve_misfit(Projection(model, thetas[0]), state, block, sex)
+        thetas[:, place] = draw_curves(misfit, model.parameters.lower[place], model.parameters.upper[place], rng)
+    return thetas
