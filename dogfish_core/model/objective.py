@@ -3,24 +3,14 @@
 Everything a run can vary is an array in `Arrays`, so runs of the same shape share one compilation.
 """
 
-import os
 from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
-from dogfish_core.model import dynamics
+from dogfish_core.model import dynamics, kernel
 from dogfish_core.model.biology import Array, double_half_gaussian, survivorship
-
-# The arrays are small, so the cost lies in dispatch. These flags compile the loop over years as one kernel and keep a
-# call on one thread. They only affect speed, and have no effect if JAX has already run. Later flags, the user's, win.
-_XLA_FLAGS = (
-    "--xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=100000000 --xla_cpu_multi_thread_eigen=false"
-)
-os.environ["XLA_FLAGS"] = f"{_XLA_FLAGS} {os.environ.get('XLA_FLAGS', '').replace(_XLA_FLAGS, '')}"
-jax.config.update("jax_enable_x64", True)
-jax.config.update("jax_cpu_enable_async_dispatch", False)
 
 
 class IndexRows(NamedTuple):
@@ -121,9 +111,10 @@ def unpack(theta: jax.Array, arrays: Arrays) -> list[jax.Array]:
 
 def robust_normal_nll(observed: Any, predicted: Any, sample_size: Any, xp: Any = np) -> Any:
     """Fournier's robust likelihood for proportions, summed over the last axis (the length bins)."""
-    variance = (predicted * (1 - predicted) + 0.1 / observed.shape[-1]) / sample_size[..., None]
+    variance = (predicted * (1 - predicted) + 0.1 / observed.shape[-1]) * (1 / sample_size)[..., None]
     density = xp.exp(-0.5 * (observed - predicted) ** 2 / variance) + 0.01
-    return 0.5 * xp.sum(xp.log(2 * np.pi * variance / density**2), axis=-1)
+    terms = 2 * np.pi * variance / density**2
+    return 0.5 * (np.log(terms).sum(axis=-1) if xp is np else kernel.total_log(terms))
 
 
 def mean_at_age(at_length: Any, length_key: Any) -> Any:
@@ -131,9 +122,9 @@ def mean_at_age(at_length: Any, length_key: Any) -> Any:
     return (at_length[..., None, :] * length_key).sum(axis=-1) / (length_key.sum(axis=-1) + 1e-100)
 
 
-def at_survey(rows: IndexRows, area_numbers: Any, survival: Any, xp: Any = np) -> Any:
+def at_survey(rows: IndexRows, area_numbers: Array, survival: Array) -> Array:
     """The fish of each index value's area and sexes that are alive at its survey."""
-    alive = xp.exp(rows.timing[:, None, None] * xp.log(survival)[rows.year, rows.area])
+    alive = survival[rows.year, rows.area] ** rows.timing[:, None, None]
     return area_numbers[rows.year, rows.area] * alive * rows.sexes[:, :, None]
 
 
@@ -163,26 +154,64 @@ def _movement(log_rates: jax.Array, tags: Tags | None) -> tuple[jax.Array | None
     return np.eye(2) + leaving[:, None] * (1 - 2 * np.eye(2)), shares, nll
 
 
-def _predict_indices(
-    arrays: Arrays, fish: jax.Array, selectivity: jax.Array, log_q: jax.Array
-) -> tuple[jax.Array, jax.Array]:
+def _places(rows: IndexRows | LengthRows, n_areas: int) -> tuple[jax.Array, jax.Array]:
+    """Each observation's row in a table by year and area, and in one from `_by_sexes`."""
+    return rows.year * n_areas + rows.area, 3 * rows.block + (rows.sexes[:, 0] + 2 * rows.sexes[:, 1] - 1).astype(int)
+
+
+def _by_sexes(selectivity: jax.Array) -> jax.Array:
+    """Three rows for each block: its females alone, its males alone, and both."""
+    return (selectivity[:, None] * np.array([[1.0, 0], [0, 1], [1, 1]])[:, :, None]).reshape(3 * len(selectivity), -1)
+
+
+def _fit_indices(
+    arrays: Arrays, numbers: jax.Array, survival: jax.Array, selectivity: jax.Array, log_q: jax.Array
+) -> tuple[jax.Array, ...]:
+    """The indices' summed misfit; then log q, and each value's prediction and misfit. Numbers are by year and area."""
     rows = arrays.indices
-    log_available = jnp.log(jnp.sum(fish * selectivity[rows.block], axis=(1, 2)) + 1e-100)
+    when, how = _places(rows, arrays.fleet_area.shape[1])
+    tables, picks = [numbers, jnp.log(survival), _by_sexes(selectivity)], [when, when, how]
+
+    def log_available(timing: jax.Array, numbers: jax.Array, log_survival: jax.Array, selected: jax.Array) -> jax.Array:
+        return jnp.log(kernel.total(numbers * jnp.exp(timing * log_survival) * selected) + 1e-100)
+
+    def misfit(row: IndexRows, log_q: jax.Array, *fish: jax.Array) -> tuple[jax.Array, tuple[jax.Array, jax.Array]]:
+        predicted = log_q + log_available(row.timing, *fish)
+        nll = row.weight * 0.5 * (((row.log_value - predicted) / row.log_sd) ** 2 + jnp.log(2 * np.pi * row.log_sd**2))
+        return nll, (predicted, nll)
+
+    # The objective is flat in q at its best value, so holding that value still gives the exact gradient.
+    available = kernel.sum_over_rows(lambda *row: (0.0, log_available(*row)), tables, picks, rows.timing)[1]
     precision = (rows.survey == np.arange(len(log_q))[:, None]) * rows.weight / rows.log_sd**2
-    # The objective is flat in q at its best value, so holding that value gives the exact gradient for less work.
-    best = jax.lax.stop_gradient(precision @ (rows.log_value - log_available) / (precision.sum(axis=1) + 1e-100))
-    log_q = jnp.where(arrays.solve_q, best, log_q)
-    return log_q, log_q[rows.survey] + log_available
+    log_q = jnp.where(
+        arrays.solve_q, precision @ (rows.log_value - available) / (kernel.total(precision) + 1e-100), log_q
+    )
+    nll, by_row = kernel.sum_over_rows(misfit, [log_q, *tables], [rows.survey, *picks], rows)
+    return nll, log_q, *by_row
 
 
-def _predict_lengths(arrays: Arrays, numbers: jax.Array, by_age: jax.Array, by_length: jax.Array | None) -> jax.Array:
-    rows = arrays.lengths
-    selected = numbers[rows.year, rows.area] * by_age[rows.block] * rows.sexes[:, :, None]
-    if by_length is None:
-        at_length = jnp.einsum("rsa,sal->rl", selected, arrays.length_key)
-    else:
-        at_length = jnp.sum(jnp.einsum("rsa,sal->rsl", selected, arrays.length_key) * by_length[rows.block], axis=1)
-    return at_length * (1 / (at_length.sum(axis=1, keepdims=True) + 1e-100))
+def _fit_lengths(
+    arrays: Arrays, numbers: jax.Array, by_age: jax.Array, by_length: jax.Array | None
+) -> tuple[jax.Array, ...]:
+    """The length samples' summed misfit; then each one's predicted proportions and misfit."""
+    rows, key = arrays.lengths, arrays.length_key
+    when, how = _places(rows, arrays.fleet_area.shape[1])
+    tables = [numbers, _by_sexes(by_age), *([] if by_length is None else [_by_sexes(by_length)])]
+
+    def misfit(
+        row: LengthRows, numbers: jax.Array, of_age: jax.Array, of_length: jax.Array | None = None
+    ) -> tuple[jax.Array, tuple[jax.Array, jax.Array]]:
+        if of_length is None:
+            at_length = (numbers * of_age) @ key.reshape(len(numbers), -1)
+        else:
+            fish, kept = (numbers * of_age).reshape(2, -1), of_length.reshape(2, -1)
+            at_length = sum(fish[sex] @ key[sex] * kept[sex] for sex in range(2))
+        predicted = at_length * (1 / (kernel.total(at_length) + 1e-100))
+        nll = row.weight * robust_normal_nll(row.proportions, predicted, row.sample_size, jnp)
+        return nll, (predicted, nll)
+
+    nll, by_row = kernel.sum_over_rows(misfit, tables, [when, how, how][: len(tables)], rows)
+    return nll, *by_row
 
 
 def _penalties(arrays: Arrays, demanded: jax.Array, deviates: jax.Array, tag_nll: Any) -> jax.Array:
@@ -195,7 +224,7 @@ def _penalties(arrays: Arrays, demanded: jax.Array, deviates: jax.Array, tag_nll
 
 def objective(theta: jax.Array, arrays: Arrays) -> tuple[jax.Array, State]:
     """The summed negative log-likelihoods and penalties, with the predictions behind them."""
-    stock, indices, lengths = arrays.stock, arrays.indices, arrays.lengths
+    stock = arrays.stock
     log_stock, log_q, curves, deviates, log_movement = unpack(theta, arrays)
     n1, z_start, alpha, r_asy = jnp.exp(log_stock)
     selectivity, by_age, by_length = _selectivities(curves, arrays)
@@ -207,35 +236,47 @@ def objective(theta: jax.Array, arrays: Arrays) -> tuple[jax.Array, State]:
     initial = 0.5 * n1 * shares[:, None, None] * per_recruit
     multiplier = jnp.exp(deviates - arrays.recruitment_sd**2 / 2)
     numbers, demanded, survival = dynamics.project_numbers(rules, initial.ravel(), stock.catch_kg, multiplier)
-    numbers, survival = numbers.reshape(-1, *initial.shape), survival.reshape(-1, *initial.shape)
-
-    log_q, log_index = _predict_indices(arrays, at_survey(indices, numbers, survival, jnp), selectivity, log_q)
-    z = (indices.log_value - log_index) / indices.log_sd
-    index_nll = indices.weight * 0.5 * (z**2 + jnp.log(2 * np.pi * indices.log_sd**2))
-    proportions = _predict_lengths(arrays, numbers, by_age, by_length)
-    length_nll = lengths.weight * robust_normal_nll(lengths.proportions, proportions, lengths.sample_size, jnp)
+    by_area = [values.reshape(-1, per_recruit.size) for values in (numbers, survival)]
+    indices_nll, log_q, log_index, index_nll = _fit_indices(arrays, by_area[0], by_area[1], selectivity, log_q)
+    lengths_nll, proportions, length_nll = _fit_lengths(arrays, by_area[0], by_age, by_length)
     penalties = _penalties(arrays, demanded, deviates, tag_nll)
+    numbers, survival = numbers.reshape(-1, *initial.shape), survival.reshape(-1, *initial.shape)
     state = State(numbers, survival, demanded, log_q, log_index, proportions, index_nll, length_nll, penalties)
-    return index_nll.sum() + length_nll.sum() + penalties.sum(), state
+    return indices_nll + lengths_nll + penalties.sum(), state
 
 
-@jax.jit
-def compiled(theta: jax.Array, arrays: Arrays) -> tuple[jax.Array, State]:
-    """The model's one compiled function: the objective followed by its gradient, and the predictions."""
+def _evaluate(theta: jax.Array, arrays: Arrays) -> tuple[jax.Array, jax.Array, State]:
     (value, state), gradient = jax.value_and_grad(objective, has_aux=True)(theta, arrays)
-    return jnp.concatenate([value[None], gradient]), state
+    return value, gradient, state
+
+
+class _Placed(Arrays):
+    """Arrays that keep their compiled function. A changed copy from `_replace` starts without one."""
+
+    def evaluate(self, theta: Array) -> tuple[Array, kernel.Layout]:
+        if "bound" not in vars(self):
+            self.bound = kernel.bind(_evaluate, len(theta), Arrays(*self))
+        return self.bound(theta), self.bound.outputs
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return on_device, (Arrays(*self),)  # machine code cannot be sent to another process
+
+
+def on_device(arrays: Arrays) -> _Placed:
+    """The arrays, to be copied to JAX once and not at every call."""
+    return arrays if isinstance(arrays, _Placed) else _Placed(*arrays)
 
 
 def value_and_gradient(theta: Array, arrays: Arrays) -> tuple[float, Array]:
-    packed = np.asarray(compiled(theta, arrays)[0])
-    return float(packed[0]), packed[1:]
+    outputs = on_device(arrays).evaluate(theta)[0]
+    return float(outputs[0]), outputs[1 : 1 + len(theta)].copy()
 
 
 def predict(theta: Array, arrays: Arrays) -> State:
-    return State(*map(np.asarray, compiled(theta, arrays)[1]))
+    outputs, layout = on_device(arrays).evaluate(theta)
+    state: State = layout.unflatten(outputs)[2]
+    return state
 
 
-def on_device(arrays: Arrays) -> Arrays:
-    """The arrays copied to JAX once, and not at every call."""
-    placed: Arrays = jax.device_put(arrays)
-    return placed
+class compiled:
+    _cache_size = staticmethod(lambda: kernel.compile_once.cache_info().misses)

@@ -1,0 +1,151 @@
+"""A JAX function of many small arrays, compiled to run as one piece of machine code.
+
+On arrays this small, XLA spends more time handing some 150 kernels between threads than computing. It does compile a
+loop as a single kernel, so the function is wrapped in a loop that runs once, with all its inputs in one vector and
+all its outputs in another. Only the speed depends on XLA doing so; the results do not.
+"""
+
+import math
+import os
+import threading
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+# This raises XLA's size limit for such loops. It can be set only here, and only before JAX first runs.
+_FLAG = "--xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=100000000"
+if "xla_backend_extra_options" not in os.environ.get("XLA_FLAGS", ""):
+    os.environ["XLA_FLAGS"] = f"{_FLAG} {os.environ.get('XLA_FLAGS', '')}"
+jax.config.update("jax_enable_x64", True)
+jax.config.update("jax_cpu_enable_async_dispatch", False)
+# Without these, XLA turns scatters and matrix products into library calls, which split the loop.
+_OPTIONS = {"xla_cpu_use_fusion_emitters": False, "xla_cpu_experimental_ynn_fusion_type": ""}
+_COMPILING = threading.Lock()
+
+
+class Layout(NamedTuple):
+    """How to turn a vector back into a tree of arrays."""
+
+    tree: Any
+    shapes: tuple[tuple[tuple[int, ...], Any], ...]
+
+    @classmethod
+    def of(cls, arrays: Any) -> "Layout":
+        leaves, tree = jax.tree.flatten(arrays)
+        return cls(tree, tuple((leaf.shape, leaf.dtype) for leaf in leaves))
+
+    def unflatten(self, vector: Any) -> Any:
+        leaves, end = [], 0
+        for shape, dtype in self.shapes:
+            start, end = end, end + math.prod(shape)
+            leaves.append(vector[start:end].reshape(shape).astype(dtype, copy=False))
+        return self.tree.unflatten(leaves)
+
+
+class Bound(NamedTuple):
+    """A compiled function with its data in place. Calling it gives its outputs as one vector, laid out as `outputs`."""
+
+    executable: Callable[..., jax.Array]
+    data: jax.Array
+    outputs: Layout
+
+    def __call__(self, theta: np.ndarray) -> np.ndarray:
+        return np.asarray(self.executable(np.asarray(theta, float), self.data))
+
+
+def bind(function: Callable[[jax.Array, Any], Any], n_parameters: int, data: Any) -> Bound:
+    """`function(theta, data)`, ready to call with theta alone. Data of the same shapes share one compilation."""
+    data = jax.tree.map(np.asarray, data)
+    with _COMPILING:  # or two threads would each compile it
+        executable, outputs = compile_once(function, n_parameters, Layout.of(data))
+    return Bound(executable, jax.device_put(_flatten(data, np)), outputs)
+
+
+@cache
+def compile_once(function: Callable[..., Any], n_parameters: int, inputs: Layout) -> tuple[Callable[..., Any], Layout]:
+    """The executable for one set of shapes, and the layout of its outputs."""
+    theta, data = np.zeros(n_parameters), np.zeros(sum(math.prod(shape) for shape, _ in inputs.shapes))
+    traced = jax.jit(lambda theta, data: function(theta, inputs.unflatten(data)))
+    outputs = Layout.of(traced.eval_shape(theta, data))
+    size = sum(math.prod(shape) for shape, _ in outputs.shapes)
+    lowered = jax.jit(partial(_in_a_loop, traced, size)).lower(theta, data)
+    try:
+        return lowered.compile(_OPTIONS), outputs
+    except jax.errors.JaxRuntimeError:  # another release of XLA may not know the options
+        return lowered.compile(), outputs
+
+
+def _in_a_loop(function: Callable[..., Any], size: int, theta: jax.Array, data: jax.Array) -> jax.Array:
+    """The step and the added zero hide from XLA that the loop runs once, or it would take the loop apart."""
+
+    def body(state: tuple[jax.Array, jax.Array]) -> tuple[jax.Array, jax.Array]:
+        count = state[0]
+        return count + 1 + jnp.isnan(theta[0]), _flatten(function(theta + count, data + count), jnp)
+
+    return jax.lax.while_loop(lambda state: state[0] < 1, body, (jnp.zeros(()), jnp.zeros(size)))[1]
+
+
+def _flatten(arrays: Any, xp: Any) -> Any:
+    return xp.concatenate([leaf.ravel().astype(float) for leaf in jax.tree.leaves(arrays)])
+
+
+def sum_over_rows(
+    term: Callable[..., Any], tables: Sequence[jax.Array], picks: Sequence[jax.Array], rows: Any
+) -> tuple[jax.Array, Any]:
+    """The sum over rows i of `term(row i, tables[0][picks[0][i]], ...)[0]`, and each row's other result, `[1]`.
+
+    The sum can be differentiated once, with respect to the tables. Each row's gradient is taken while the row is at
+    hand, so nothing the size of the data is stored between a forward and a reverse pass.
+    """
+    held = jax.lax.stop_gradient(tuple(tables))
+
+    def add_row(totals: tuple[jax.Array, list[jax.Array]], row: tuple[Any, Any]) -> tuple[Any, Any]:
+        (value, gradients), (places, data) = totals, row
+        picked = [_row(table, place) for table, place in zip(held, places, strict=True)]
+        (own, result), slopes = jax.value_and_grad(lambda picked: term(data, *picked), has_aux=True)(picked)
+        gradients = [
+            jax.lax.dynamic_update_index_in_dim(
+                gradient, _row(gradient, place) + slope, place, 0, allow_negative_indices=False
+            )
+            for gradient, place, slope in zip(gradients, places, slopes, strict=True)
+        ]
+        return (value + own, gradients), result
+
+    start = (jnp.zeros(()), [jnp.zeros_like(table) for table in held])
+    (value, gradients), results = jax.lax.scan(add_row, start, jax.lax.stop_gradient((list(picks), rows)))
+    return _with_gradient(value, gradients, list(tables)), results
+
+
+def _row(table: jax.Array, place: jax.Array) -> jax.Array:
+    return jax.lax.dynamic_index_in_dim(table, place, keepdims=False, allow_negative_indices=False)
+
+
+@jax.custom_vjp
+def _with_gradient(value: jax.Array, gradients: list[jax.Array], tables: list[jax.Array]) -> jax.Array:
+    return value
+
+
+_with_gradient.defvjp(
+    lambda value, gradients, tables: (value, gradients),
+    lambda gradients, weight: (None, None, [weight * gradient for gradient in gradients]),
+)
+
+
+def total(values: Any) -> Any:
+    """The sum over the last axis, as a product with ones: XLA vectorises that, but adds a plain sum one by one."""
+    return values @ np.ones(values.shape[-1])
+
+
+@jax.custom_jvp
+def total_log(values: jax.Array) -> jax.Array:
+    """The sum of a vector's logarithms. Multiplying four at a time first saves most of them."""
+    quarter = len(values) // 4
+    products = math.prod(values[part * quarter : (part + 1) * quarter] for part in range(4))
+    return jnp.log(jnp.concatenate([products, values[4 * quarter :]])).sum()
+
+
+total_log.defjvps(lambda change, _, values: total(change / values))
