@@ -12,7 +12,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 
 from dogfish_core.errors import DogfishError, InputError
 from dogfish_core.pipeline import catalogue, parameters, runner, store
-from dogfish_core.pipeline.project import Project
+from dogfish_core.pipeline.project import Project, start_project
 
 app = typer.Typer(
     help="Dogfish stock assessments.", add_completion=False, pretty_exceptions_enable=False, no_args_is_help=True
@@ -87,6 +87,36 @@ def derive(
     with store.locked(out):
         store.write_all(out, files)
     console.print(f"Wrote {len(files)} tables to {out}")
+
+
+@app.command()
+def download(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where the files go.")],
+    early_lengths: Annotated[
+        bool, typer.Option("--early-lengths", help="Also NEFSC's 1963-2008 lengths (untried).")
+    ] = False,
+    base_url: Annotated[str, typer.Option(metavar="URL", help="A mirror with the same paths.")] = "",
+    retries: Annotated[int, typer.Option(min=0, help="Further tries for each file.")] = 3,
+) -> None:
+    """Get the public survey files (13 MB), with their checksums verified."""
+    from dogfish_core.io import download as public
+
+    for remote in [*public.SURVEY_FILES, *[public.EARLY_LENGTHS] * early_lengths]:
+        fetched = public.fetch(remote, folder, base_url or public.BASE_URL, retries)
+        console.print(f"{remote.name}: {'downloaded' if fetched else 'already there'}, checksum verified")
+    if early_lengths:
+        console.print(f"{public.EARLY_LENGTHS.name} is untried: its layout is presumed to be the Bigelow file's.")
+    else:
+        console.print("Add --early-lengths to try NEFSC's lengths for 1963-2008 as well (untried).")
+    console.print(f'Next: dogfish run --raw "{folder}"')
+
+
+@app.command()
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The new project's folder.")]) -> None:
+    """Copy the notebooks and data out of the package, to work on. Files that are there already are kept."""
+    for kept in start_project(folder):
+        console.print(f"{kept}: kept, and it differs from this release's copy")
+    console.print(f'Next: cd "{folder}", then dogfish run')
 
 
 @app.command("list")

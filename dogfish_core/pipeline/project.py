@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -45,6 +46,25 @@ class Project:
         prefix, _, rest = portable.partition("/")
         folder = {"{out}": self.out, "{project}": self.root}.get(prefix)
         return folder / rest if folder else Path(portable)
+
+
+def start_project(folder: Path) -> list[Path]:
+    """Copy the package's notebooks and data to `folder`. Returns the files left alone because the user's differ."""
+    sources = [
+        path for part in ("notebooks", "data") for path in sorted((TEMPLATE / part).rglob("*")) if path.is_file()
+    ]
+    kept = []
+    for source in sources:
+        relative = source.relative_to(TEMPLATE)
+        if any(part.startswith(".") for part in relative.parts):
+            continue
+        target = folder / relative
+        if not target.exists():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(source, target)
+        elif file_hash(target) != file_hash(source):
+            kept.append(target)
+    return kept
 
 
 def without_sheet(path: str | Path) -> Path:
