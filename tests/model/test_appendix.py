@@ -13,6 +13,13 @@ def test_refitted_n1_is_within_a_quarter_of_the_printed(appendix, run):
     assert fit.values["n1"] == pytest.approx(appendix.printed[run, "n1"], rel=0.25)
 
 
+def test_another_seed_reaches_the_same_minimum(appendix):
+    first, second = (pm.fit_model(appendix.build("3"), seed=seed) for seed in (2, 3))
+    assert first.objective == pytest.approx(second.objective, abs=0.01)
+    assert len(first.start_objectives) == 12 and first.start_objectives != second.start_objectives
+    assert first.start_objectives[0] > first.objective + 1  # the settings' own start is not enough
+
+
 def test_unfished_spawners_per_recruit(appendix):
     assert pm.production_model(pm.project(appendix.build("1")), "longline").spr(0) == pytest.approx(0.835, rel=0.01)
 

@@ -47,6 +47,11 @@ def test_other_seeds_give_the_same_estimates(toy_fit):
     assert_allclose(pm.fit_model(toy_fit.model, starts=4, seed=99).theta, toy_fit.theta, atol=1e-7)
 
 
+def test_fitting_several_models_at_once_changes_nothing(toy, toy_fit):
+    fits = pm.fit_models({"exact": toy.build(), "sampled": toy_fit.model}, starts=4)
+    assert list(fits) == ["exact", "sampled"] and (fits["sampled"].theta == toy_fit.theta).all()
+
+
 def test_a_parameter_on_a_bound_is_named_and_has_no_error(toy):
     fit = pm.fit_model(toy.build(n1={"lower": 2.5e6}), starts=2)
     table = fit.parameters().set_index("parameter")
