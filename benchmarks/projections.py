@@ -1,15 +1,10 @@
 """Eight scenarios x 500 draws x 30 years, against a whole run: `python benchmarks/projections.py`."""
 
 import argparse
-import os
-import sys
-import tempfile
-import time
-import timeit
 from pathlib import Path
 
 import pandas as pd
-from whole_run import measure
+from whole_run import share_of_whole_run
 
 from dogfish_core.length_based import projection_summary
 from dogfish_core.length_based.biology import Logistic
@@ -35,20 +30,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--whole-run-seconds", type=float, help="as measured on this machine; otherwise one is made")
     whole_s = parser.parse_args().whole_run_seconds
-    if "OPENBLAS_NUM_THREADS" not in os.environ:  # start again on one thread, as the notebooks' kernels do
-        os.execve(sys.executable, [sys.executable, *sys.argv], {**os.environ, "OPENBLAS_NUM_THREADS": "1"})
     survey = swept_area.spring_survey(*(pd.read_csv(DERIVED / f"{name}.csv") for name in swept_area.TABLES))
     window = survey.window(2001, 2003)
-    seconds, cpu_s = (
-        sorted(timeit.repeat(lambda: project_all(window), timer=timer, number=1, repeat=5))[2]
-        for timer in (time.perf_counter, time.process_time)
-    )
-    if whole_s is None:
-        with tempfile.TemporaryDirectory() as out:
-            whole_s, _ = measure("--out", out, "--jobs", "2")
-    print(f"projections {seconds:6.2f} s, {cpu_s:.2f} s of processor time (medians of 5)")
-    print(f"whole run   {whole_s:6.1f} s")
-    print(f"share       {seconds / whole_s:6.2%}; the goal is under {GOAL:.0%}")
+    share_of_whole_run("projections", lambda: project_all(window), GOAL, whole_s)
 
 
 if __name__ == "__main__":

@@ -6,6 +6,8 @@ import subprocess
 import sys
 import tempfile
 import time
+import timeit
+from collections.abc import Callable
 from pathlib import Path
 
 import psutil
@@ -22,6 +24,17 @@ def measure(*arguments: str) -> tuple[float, float]:
     if process.returncode:
         sys.exit("the run failed")
     return time.perf_counter() - started, peak / 1e9
+
+
+def share_of_whole_run(name: str, task: Callable[[], object], goal: float, whole_s: float | None) -> None:
+    """Print a task's median time over that of a whole run, which is made now unless `whole_s` gives it."""
+    seconds = sorted(timeit.repeat(task, number=1, repeat=5))[2]
+    if whole_s is None:
+        with tempfile.TemporaryDirectory() as out:
+            whole_s, _ = measure("--out", out, "--jobs", "2")
+    print(
+        f"{name}: {seconds:.2f} s, {seconds / whole_s:.2%} of a whole run of {whole_s:.0f} s; the goal is under {goal:.0%}"
+    )
 
 
 def main() -> None:

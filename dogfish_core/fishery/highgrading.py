@@ -11,6 +11,7 @@ from dogfish_core.errors import InputError
 from dogfish_core.fishery.composition import LENGTH, NUMBER, SAMPLE_COLUMNS, counted_fish
 from dogfish_core.fishery.landings import YEAR
 from dogfish_core.schema import Column
+from dogfish_core.significance import adjust
 
 STAGES = ("at_sea", "landed")
 _STAGE = Column("stage", "label", choices=STAGES)
@@ -33,7 +34,7 @@ def highgrading_test(sample: pd.DataFrame, by: Sequence[str] = ("gear", "year"),
     groups = fish.groupby(list(by)) if by else [((), fish)]
     rows = [dict(zip(by, key, strict=True)) | _compare(group, level) for key, group in groups]
     tests = pd.DataFrame(rows, columns=[*by, *_RESULTS])
-    tests["p_adjusted"] = _holm(tests["p_value"])
+    tests["p_adjusted"] = adjust(tests["p_value"])
     verdicts = np.where(tests["p_adjusted"] < level, "landed fish are longer", "no evidence")
     return tests.assign(verdict=np.where(tests["p_value"].isna(), "not estimable", verdicts))
 
@@ -66,8 +67,3 @@ def _t_test(samples: list[pd.DataFrame], signs: list[int], level: float) -> dict
     margin = se * t.isf(level / 2)
     limits = {"lcl_cm": difference - margin, "ucl_cm": difference + margin}
     return {"difference_cm": difference, **limits, "p_value": t.sf(difference / se)}
-
-
-def _holm(p_values: pd.Series) -> pd.Series:
-    ranked = p_values.dropna().sort_values()
-    return (ranked * np.arange(len(ranked), 0, -1)).cummax().clip(upper=1)

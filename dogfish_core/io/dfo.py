@@ -14,6 +14,7 @@ TABLES = ("GSINF", "GSCAT", "GSMISSIONS", "GSSTRATUM", "dataLF")
 SPINY_DOGFISH = 220
 _RANDOM_SET = 1
 _SET_KEY = [Column("mission", "label"), Column("setno", "integer")]
+_DEPTH_LIMITS = ["dmin_m", "dmax_m"]  # the only depths given for some twenty years of sets
 _SPECIES = Column("spec", "integer")
 _PLACE = {"slat_dd": "lat", "slong_dd": "lon", "depth_m": "depth_m", "bottom_temperature": "bottom_temp_c"}
 
@@ -51,12 +52,12 @@ def _sets(tows: pd.DataFrame, missions: pd.DataFrame) -> pd.DataFrame:
     missions = validate(missions, [_SET_KEY[0], *cruise], unique=["mission"])
     tows = validate(tows, [*_SET_KEY, Column("type", "integer", blank=True)], unique=["mission", "setno"])
     effort = [Column(name, positive=True, blank=True, optional=True) for name in ("dur", "dist")]
-    place = [Column(name, blank=True, optional=True) for name in _PLACE]
+    place = [Column(name, blank=True, optional=True) for name in (*_PLACE, *_DEPTH_LIMITS)]
     tows = validate(tows[tows["type"] == _RANDOM_SET], [Column("strat", "label", blank=True), *effort, *place])
     refuse(tows, ~tows["mission"].isin(missions["mission"]), "mission", "is not in GSMISSIONS; add it there")
     cruises = missions.set_index("mission").loc[tows["mission"]].set_index(tows.index)
     sets = tows.reindex(columns=["mission", "strat", *_PLACE]).rename(columns={"strat": "stratum", **_PLACE})
-    return sets.assign(
+    return sets.fillna({"depth_m": tows.reindex(columns=_DEPTH_LIMITS).mean(axis="columns")}).assign(
         set_id=_set_id(tows), year=cruises["year"], season=cruises["season"].str.lower(), vessel=cruises["vesel"]
     )
 

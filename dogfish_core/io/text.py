@@ -53,10 +53,12 @@ def decode(content: bytes, path: str | Path, encoding: str | None = None) -> str
             line = text.count("\n", 0, odd.start()) + 1
             raise InputError(
                 f"{path}, line {line}: the text encoding is not clear (near {text[odd.start() :][:12]!r}); "
-                "save the file as UTF-8, or pass encoding= to read_table"
+                "save the file as UTF-8, or name its encoding with encoding="
             ) from None
     if "\x00" in text:
-        raise InputError(f"{path}: is not a text file; save it as CSV, TSV or an Excel workbook")
+        raise InputError(
+            f"{path}: is not a text file; save it as plain text (for a table: CSV, TSV or an Excel workbook)"
+        )
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 

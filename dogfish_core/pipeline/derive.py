@@ -3,7 +3,7 @@
 import hashlib
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
@@ -12,12 +12,10 @@ import platformdirs
 from dogfish_core.cpue import nefsc_index
 from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.io import dfo, nefsc
-from dogfish_core.io.rfiles import read_any
 from dogfish_core.pipeline import store
 from dogfish_core.pipeline.cache import versions
 from dogfish_core.pipeline.project import file_hash
 from dogfish_core.report.tables import to_csv
-from dogfish_core.schema import Column, validate
 from dogfish_core.survey import atlas, maritimes, northeast
 
 CACHE_VARIABLE = "DOGFISH_CACHE"
@@ -36,15 +34,7 @@ class Recipe:
 
 def _dfo(files: list[Path]) -> dict[str, pd.DataFrame]:
     records = dfo.read_dfo(files)
-    sets = records.sets.fillna({"depth_m": _mid_depths_m(files[0])})
-    return maritimes.derive(records) | atlas.dfo_tables(replace(records, sets=sets))
-
-
-def _mid_depths_m(gsinf: Path) -> pd.Series:
-    """DEPTH_M is empty for some twenty years of DFO's sets, which give their least and greatest depths instead."""
-    limits = ["dmin_m", "dmax_m"]
-    tows = validate(read_any(gsinf), [Column(name, blank=True, optional=True) for name in limits])
-    return tows.reindex(columns=limits).mean(axis="columns")
+    return maritimes.derive(records) | atlas.dfo_tables(records)
 
 
 def _nefsc(files: list[Path]) -> dict[str, pd.DataFrame]:

@@ -7,7 +7,12 @@ import pandas as pd
 from dogfish_core.errors import NotEstimable
 from dogfish_core.records import SurveyRecords
 from dogfish_core.schema import refuse
-from dogfish_core.survey.stratified import MIN_COVERAGE, MIN_SETS_FOR_LENGTHS, numbers_at_length, stratified_mean
+from dogfish_core.survey.stratified import (
+    MIN_SETS_FOR_LENGTHS,
+    numbers_at_length,
+    per_tow_indices,
+    stratified_mean,
+)
 
 TOW_AREA_NMI2 = 1.75 * 41 / 6080.2  # a tow of 1.75 nmi with wings 41 ft apart
 MATURE_FEMALE_CM = 81  # the lower edge of the 3 cm group that the document calls 82
@@ -71,24 +76,10 @@ def indices(records: SurveyRecords, series: Series) -> pd.DataFrame:
         records.lengths.query("sex == 'female' and length_cm >= @MATURE_FEMALE_CM").groupby("set_id")["number"].sum()
     )
     sets = sets.assign(mature=sets["set_id"].map(mature).fillna(0.0))
-    number, weight, females = (
-        stratified_mean(sets, records.strata, value, "area_nmi2", tow_area=TOW_AREA_NMI2)
-        for value in ("number", "weight_kg", "mature")
-    )
-    units = records.strata.loc[records.strata["stratum"].isin(series.strata), "area_nmi2"].sum() / TOW_AREA_NMI2
-    coverage = (number["units"] / units).clip(upper=1)
-    return number[["year", "n_sets", "n_strata", "n_single_tow", "n_missing", "units"]].assign(
-        coverage=coverage,
-        poor_coverage=coverage < MIN_COVERAGE,
-        mean_number=number["mean"],
-        se_number=number["se"],
-        mean_kg=weight["mean"],
-        se_kg=weight["se"],
-        total_number=number["total"],
-        total_kg=weight["total"],
-        mature_females=females["total"],
-        se_mature_females=females["total_se"],
-    )
+    females = stratified_mean(sets, records.strata, "mature", "area_nmi2", tow_area=TOW_AREA_NMI2)
+    area_nmi2 = records.strata.loc[records.strata["stratum"].isin(series.strata), "area_nmi2"].sum()
+    table = per_tow_indices(sets, records.strata, area_nmi2, TOW_AREA_NMI2)
+    return table.assign(mature_females=females["total"], se_mature_females=females["total_se"])
 
 
 def lengths(records: SurveyRecords, series: Series) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import pandas as pd
 from dogfish_core.errors import NotEstimable
 from dogfish_core.records import SurveyRecords
 from dogfish_core.survey import calibration
-from dogfish_core.survey.stratified import MIN_COVERAGE, MIN_SETS_FOR_LENGTHS, numbers_at_length, stratified_mean
+from dogfish_core.survey.stratified import MIN_COVERAGE, MIN_SETS_FOR_LENGTHS, numbers_at_length, per_tow_indices
 
 # Offshore strata 1-30, 33-40 and 61-76 (SARC 37, section 5.1.1); areas in nmi2 from NEFSC's table SVMSTRATA.
 _AREAS = {
@@ -59,16 +59,7 @@ def offshore(records: SurveyRecords, season: str) -> pd.DataFrame:
 
 def indices(sets: pd.DataFrame) -> pd.DataFrame:
     """Each year's mean number and weight per tow, over the strata sampled."""
-    number, weight = (stratified_mean(sets, STRATA, value, "area_nmi2") for value in ("number", "weight_kg"))
-    coverage = (number["units"] / AREA_NMI2).clip(upper=1)
-    return number[["year", "n_sets", "n_strata", "n_single_tow", "n_missing"]].assign(
-        coverage=coverage,
-        poor_coverage=coverage < MIN_COVERAGE,
-        mean_number=number["mean"],
-        se_number=number["se"],
-        mean_kg=weight["mean"],
-        se_kg=weight["se"],
-    )
+    return per_tow_indices(sets, STRATA, AREA_NMI2).drop(columns=["units", "total_number", "total_kg"])
 
 
 def indices_by_sex(sets: pd.DataFrame, catches: pd.DataFrame) -> pd.DataFrame:

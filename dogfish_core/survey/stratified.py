@@ -101,6 +101,26 @@ def numbers_at_length(
     return totals.assign(per_tow=totals["number"] / totals["year"].map(raising.groupby(sets["year"]).sum()))
 
 
+def per_tow_indices(
+    sets: pd.DataFrame, strata: pd.DataFrame, area_nmi2: float, tow_area_nmi2: float = 1.0
+) -> pd.DataFrame:
+    """Each year's means and totals of `number` and `weight_kg`, with the share of a survey's `area_nmi2` that it sampled."""
+    number, weight = (
+        stratified_mean(sets, strata, value, "area_nmi2", tow_area=tow_area_nmi2) for value in ("number", "weight_kg")
+    )
+    coverage = (number["units"] * tow_area_nmi2 / area_nmi2).clip(upper=1)
+    return number[["year", "n_sets", "n_strata", "n_single_tow", "n_missing", "units"]].assign(
+        coverage=coverage,
+        poor_coverage=coverage < MIN_COVERAGE,
+        mean_number=number["mean"],
+        se_number=number["se"],
+        mean_kg=weight["mean"],
+        se_kg=weight["se"],
+        total_number=number["total"],
+        total_kg=weight["total"],
+    )
+
+
 def _checked(
     sets: pd.DataFrame, strata: pd.DataFrame, extra: list[Column], area: str, tow_area: float
 ) -> tuple[pd.DataFrame, pd.Series]:

@@ -13,7 +13,8 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import dogfish_core as dc
-from dogfish_core.biology.genetics import diversity, printed, significance, theta
+from dogfish_core import significance
+from dogfish_core.biology.genetics import diversity, printed, theta
 from dogfish_core.biology.genetics.hardy_weinberg import hardy_weinberg_tests
 from dogfish_core.biology.genetics.simulate import simulate_genotypes
 

@@ -5,10 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dogfish_core as dc
-from dogfish_core.pipeline import derive
 from dogfish_core.records import SurveyRecords
 from dogfish_core.report import habitat_figures, maps, style
-from dogfish_core.report.tables import to_csv
 from dogfish_core.survey import atlas, distribution, habitat
 
 
@@ -120,14 +118,6 @@ def test_an_unsexed_year_is_unknown_rather_than_empty():
     records = SurveyRecords(sets.assign(season="summer", stratum="470", vessel="N"), fish, strata)
     square = atlas.dfo_tables(records)["dfo_square_means"].iloc[0]
     assert list(square[["mean_number", "mean_females", "mean_males", "mean_mature_females"]]) == [2.5, 2, 0, 2]
-
-
-@pytest.mark.parametrize("recipe", derive.RECIPES[:2], ids=lambda recipe: recipe.prefix)
-def test_survey_files_give_the_committed_tables(recipe, shared_data, root):
-    """data/derived was made from the CSV copies, so this also shows that both formats agree."""
-    tables = recipe.build(recipe.find(shared_data / "downloads"))
-    for name in (recipe.prefix + kind for kind in ("square_means", "habitat", "centres")):
-        assert to_csv(tables[name], 8) == (root / f"data/derived/{name}.csv").read_bytes(), name
 
 
 @pytest.mark.parametrize("agency", ["dfo", "nefsc"])

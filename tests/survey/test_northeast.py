@@ -3,7 +3,6 @@ import pytest
 
 import dogfish_core as dc
 from dogfish_core.io import nefsc
-from dogfish_core.report.tables import to_csv
 from dogfish_core.survey import calibration, northeast
 
 NUMBER, WEIGHT = 0.79 / 1.40, 0.81 / 1.45  # the Delaware II with the Yankee 41 net
@@ -26,8 +25,9 @@ def read(tmp_path):
 
 
 @pytest.fixture(scope="module")
-def rebuilt(shared_data):
-    return northeast.derive(nefsc.read_nefsc(shared_data / "downloads"))
+def rebuilt(root):
+    """tests/test_derive.py shows that the survey files give exactly these."""
+    return {path.stem: pd.read_csv(path) for path in (root / "data/derived").glob("*.csv")}
 
 
 @pytest.mark.parametrize(
@@ -98,11 +98,6 @@ def test_survey_files_give_table_7(rebuilt, published, season, at_least):
     ours = rebuilt["nefsc_survey_indices"].query("season == @season").set_index("year")["mean_number"]
     printed = published("csas_2007_089", "table_7").set_index("year")[season]
     assert ((ours / printed - 1).abs() <= 0.02).sum() >= at_least
-
-
-def test_r_files_give_the_committed_estimates(rebuilt, root):
-    for name in rebuilt.keys() - {"nefsc_sources"}:
-        assert to_csv(rebuilt[name], 8) == (root / "data/derived" / f"{name}.csv").read_bytes(), name
 
 
 def test_weights_booked_on_the_wrong_sex_are_left_out(rebuilt):

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaln, softmax
 
-from dogfish_core.biology.genetics import significance
+from dogfish_core import significance
 from dogfish_core.biology.genetics.genotypes import Genotypes
 
 

@@ -5,7 +5,8 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from dogfish_core.biology.genetics import diversity, significance
+from dogfish_core import significance
+from dogfish_core.biology.genetics import diversity
 
 H_ROUNDING = 0.0005  # heterozygosities are printed to three decimals
 ROUNDING = 0.00005  # f, r and p-values to four, some without their trailing zeros

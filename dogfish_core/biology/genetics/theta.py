@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from dogfish_core.biology.genetics import significance
+from dogfish_core import significance
 from dogfish_core.biology.genetics.genotypes import Genotypes
 
 

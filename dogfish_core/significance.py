@@ -6,7 +6,6 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
-from statsmodels.stats.multitest import multipletests
 
 from dogfish_core.errors import InputError, check_choice
 
@@ -37,6 +36,8 @@ def monte_carlo_p(as_extreme: np.ndarray) -> tuple[float, float]:
 
 def adjust(p_values: pd.Series, correction: str = "holm") -> pd.Series:
     """P-values corrected for their number. Empty ones are not tests, and are not counted."""
+    from statsmodels.stats.multitest import multipletests  # slow to import
+
     check_choice("correction", correction, CORRECTIONS)
     adjusted, tested = p_values.astype(float), p_values.notna()
     if tested.any():
