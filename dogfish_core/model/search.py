@@ -75,7 +75,8 @@ def search(model: Model, starts: int, rng: np.random.Generator, scheduler: str =
     ground = Ground(model, arrays, np.flatnonzero(parameters.free & ~is_q))
 
     best = ground.descend(parameters.start)
-    reached, unused = [best], []
+    reached = [best]
+    unused: list[Array] = []
     draws = list(zip(_stock_draws(parameters, starts - 1, rng), rng.spawn(starts - 1), strict=True))
     for wave in filter(None, (draws[:FIRST_WAVE], draws[FIRST_WAVE:])):
         for point, drawn in map_jobs(partial(_start, ground, best.theta), wave, scheduler):
