@@ -8,6 +8,7 @@ import pandas as pd
 
 from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.model.comparison import by_model
+from dogfish_core.model.diagnostics.checks import NEAR_BOUND
 from dogfish_core.model.fit import Fit, fit_model
 from dogfish_core.model.model import Model
 from dogfish_core.model.revisions import CHANGES, Evidence, revise
@@ -80,14 +81,18 @@ def _continued(model: Model, last: Fit) -> Model:
 
 
 def _summary(fit: Fit) -> pd.DataFrame:
+    layout = fit.model.parameters
+    room = np.minimum(fit.theta - layout.lower, layout.upper - fit.theta)
+    near = np.array(layout.names)[layout.free & (room <= NEAR_BOUND * (layout.upper - layout.lower))]
     row = {
         "n1": fit.values["n1"],
         "alpha": fit.values["alpha"],
         "last_ssn": fit.ssn[-1],
         "ssn_last_over_first": fit.ssn[-1] / fit.ssn[0],
         "max_exploitation": np.max(fit.state.rate),
+        "max_exploitation_fleet": list(fit.model.settings.fleets)[fit.state.rate.max(axis=0).argmax()],
         "converged": fit.verdict.converged,
         "n_on_bound": len(fit.verdict.on_bound),
-        "stock_on_bound": ", ".join(name for name in SCALE_PARAMETERS if name in fit.verdict.on_bound) or "none",
+        "stock_on_bound": ", ".join(name for name in SCALE_PARAMETERS if name in near) or "none",
     }
     return pd.DataFrame([row])

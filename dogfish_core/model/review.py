@@ -36,4 +36,4 @@ def advice(checks: pd.DataFrame) -> str:
     # Checks of one kind differ only in the series after the comma.
     kinds = {run: "; ".join(names.str.split(",").str[0].unique()) for run, names in failed.items()}
     reasons = (f"'{run}' fails {len(failed[run])} of its checks ({kinds[run]})." for run in failed)
-    return " ".join(["No run would pass a review panel.", *reasons])
+    return " ".join(["No run checked here would pass a review panel.", *reasons])

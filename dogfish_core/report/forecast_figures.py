@@ -28,7 +28,7 @@ def bridge(abundance: pd.DataFrame, steps: pd.DataFrame) -> Figure:
         if before is not None:
             axis.plot(before["year"], before["ssn"] / MILLION, "--", color=COLOURS[1], lw=1.2, label="the step before")
         if bound != "none":
-            axis.text(0.03, 0.04, f"On a bound: {bound}", transform=axis.transAxes, size=8.5)
+            axis.text(0.03, 0.04, f"At a bound: {bound}", transform=axis.transAxes, size=8.5)
     axes[0].set(yscale="log", ylim=(abundance["ssn"].min() / MILLION / 2, abundance["ssn"].max() / MILLION * 2))
     axes[0].yaxis.set_major_formatter(PLAIN_NUMBERS)
     return plots.legend(figure)

@@ -96,7 +96,9 @@ def test_a_bad_list_of_changes_is_refused(toy_fit, changes, message):
 def test_advice_names_the_last_run_that_passes_or_none():
     checks = pd.DataFrame({"model": ["a", "b", "c"], "check": "rho, spring", "passed": [True, True, False]})
     assert "is 'b'" in review.advice(checks)
-    assert review.advice(checks[2:]) == "No run would pass a review panel. 'c' fails 1 of its checks (rho)."
+    assert (
+        review.advice(checks[2:]) == "No run checked here would pass a review panel. 'c' fails 1 of its checks (rho)."
+    )
 
 
 def test_the_two_sides_share_out_the_landings_of_table_8(appendix):
