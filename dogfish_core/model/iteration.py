@@ -16,6 +16,7 @@ from dogfish_core.model.weighting import reweighted, started_at, weights_settled
 
 START = "start"
 MOST_SEARCHES = 2
+NARROW_EFFORT = 4
 SCALE_PARAMETERS = ("n1", "alpha", "r_asy", "z_start")
 
 
@@ -60,10 +61,12 @@ def bridge(
             skipped[change] = str(reason)
             continue
         francis = "francis_weights" in applied
+        # Narrow curves under light weights have many minima that almost tie.
+        tries = starts * (NARROW_EFFORT if francis and "smooth_selectivity" not in applied else 1)
         # A search can find another minimum, which calls for other weights.
         for _ in range(MOST_SEARCHES):
             continued = _continued(model, last)
-            last = fit_model(reweighted(continued) if francis else continued, starts, seed, scheduler)
+            last = fit_model(reweighted(continued) if francis else continued, tries, seed, scheduler)
             if not francis or weights_settled(last):
                 break
         fits[change] = last
