@@ -276,7 +276,3 @@ def predict(theta: Array, arrays: Arrays) -> State:
     outputs, layout = on_device(arrays).evaluate(theta)
     state: State = layout.unflatten(outputs)[2]
     return state
-
-
-class compiled:
-    _cache_size = staticmethod(lambda: kernel.compile_once.cache_info().misses)

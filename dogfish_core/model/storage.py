@@ -21,6 +21,10 @@ TABLES = ("catch", "indices", "lengths")
 def fit_to_record(fit: Fit) -> dict[str, Any]:
     """The settings, the checked data and the estimates, stamped with the format and the package's version."""
     model = fit.model
+    if type(model) is not Model:
+        raise InputError(
+            "a peel or other masked fit cannot be saved, because its mask would be lost; save the full fit"
+        )
     return {
         "format_version": FIT_FORMAT,
         "dogfish_core": __version__,

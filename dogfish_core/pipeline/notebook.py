@@ -11,7 +11,7 @@ import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from dogfish_core.errors import InputError, MissingResult, check_choice, suggest
+from dogfish_core.errors import InputError, MissingResult, suggest
 from dogfish_core.io.published import read_published
 from dogfish_core.io.tables import read_table
 from dogfish_core.pipeline import catalogue, derive, store
@@ -54,8 +54,12 @@ class Notebook:
         return found
 
     def read(self, path: str | Path, columns: Iterable[Column] = (), unique: Sequence[str] = ()) -> pd.DataFrame:
-        """A user's table, checked against `columns` after the notebook's `column_names` parameter is applied."""
+        """A user's table, checked against `columns` after the notebook's `column_names` parameter is applied.
+
+        If its `basis` column says simulated or reconstructed, all later results say so, here and in later notebooks.
+        """
         table = read_table(self.path(path))
+        self._inherit(table["basis"].astype("str").str.lower().unique() if "basis" in table else ())
         return validate(table, columns, unique=unique, column_names=self.parameters.get("column_names"))
 
     def published(self, table: str, document: str = "", corrected: bool = True) -> pd.DataFrame:
@@ -84,16 +88,14 @@ class Notebook:
 
     def result_path(self, notebook: str, name: str) -> Path:
         """A file saved by an earlier notebook."""
-        if not (self.project.out / name).is_file():
-            earlier = self._catalogue[catalogue.find(self._catalogue, notebook)].path.name
-            raise MissingResult(f"{name} is missing; run {earlier} to its end first, or `dogfish run {notebook}`")
-        return self.path(self.project.out / name)
+        self._inherit([store.read_record(self.project.out, notebook).get("input_basis", "")])
+        return self._earlier(notebook, name)
 
     def whole_ledger(self) -> pd.DataFrame:
         """The ledger rows of all the other notebooks, which the runner therefore runs first."""
         others = [name for name in self._catalogue if name != self.name]
         for name in others:
-            self.result_path(name, store.record_name(name))
+            self._earlier(name, store.record_name(name))
         return ledger.to_frame(row for name in others for row in store.read_record(self.project.out, name)["ledger"])
 
     def say(self, finding: str) -> None:
@@ -102,7 +104,7 @@ class Notebook:
 
     def save(self, frame: pd.DataFrame, name: str, caption: str = "", *, basis: str) -> None:
         """Keep tables/NAME.csv without showing it. Simulated or reconstructed tables get a `basis` column."""
-        check_choice("basis", basis, ledger.BASES)
+        basis = self.ledger.weakened(basis)
         if basis in style.STAMPS and "basis" not in frame:
             frame = frame.assign(basis=basis)
         self._files[f"tables/{name}.csv"] = tables.to_csv(frame)
@@ -123,6 +125,7 @@ class Notebook:
         digits: int = 3,
     ) -> None:
         """Save a table and show it, or a more readable `view` of it, to `digits` significant figures."""
+        basis = self.ledger.weakened(basis)
         self.save(frame, name, caption, basis=basis)
         caption = style.stamped(caption, basis)
         body = tables.to_html(frame if view is None else view, digits)
@@ -131,7 +134,7 @@ class Notebook:
 
     def figure(self, figure: Figure, name: str, caption: str, *, basis: str, alt: str = "") -> None:
         """Save figures/NAME.png and show a small copy. The caption serves as alt text unless `alt` is given."""
-        check_choice("basis", basis, ledger.BASES)
+        basis = self.ledger.weakened(basis)
         self._files[f"figures/{name}.png"], preview = style.render(figure, basis)
         caption = style.stamped(caption, basis)
         shown = {"image/png": preview, "text/plain": alt or caption}
@@ -146,6 +149,7 @@ class Notebook:
             "inputs": self._inputs,
             "outputs": {name: sha256(content).hexdigest() for name, content in self._files.items()},
             "captions": self._captions,
+            "input_basis": self.ledger.input_basis,
             "ledger": rows,
         }
         with store.locked(out, wait_s=30):
@@ -154,6 +158,16 @@ class Notebook:
         if rows:
             counts = ledger.count_verdicts(ledger.to_frame(rows), by=["item"])
             _show({"text/html": f"<p><b>Ledger rows</b></p>{tables.to_html(counts)}"}, kind="ledger")
+
+    def _earlier(self, notebook: str, name: str) -> Path:
+        if not (self.project.out / name).is_file():
+            earlier = self._catalogue[catalogue.find(self._catalogue, notebook)].path.name
+            raise MissingResult(f"{name} is missing; run {earlier} to its end first, or `dogfish run {notebook}`")
+        return self.path(self.project.out / name)
+
+    def _inherit(self, bases: Iterable[str]) -> None:
+        labels = {self.ledger.input_basis, *bases}
+        self.ledger.input_basis = next((basis for basis in style.STAMPS if basis in labels), "")
 
 
 def _show(bundle: dict[str, str], **for_report: str) -> None:

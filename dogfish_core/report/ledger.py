@@ -20,9 +20,15 @@ class Ledger:
     """One notebook's rows. A row given again replaces the first, so cells can be run twice."""
 
     def __init__(self, document: str, changed_parameters: Sequence[str] = ()) -> None:
+        self.input_basis = ""  # simulated or reconstructed, once a user's file says that it is
         self._document = document
         self._changed = f"Run with changed parameters: {', '.join(changed_parameters)}." if changed_parameters else ""
         self._rows: dict[tuple[str, str, str], dict[str, Any]] = {}
+
+    def weakened(self, basis: str) -> str:
+        """What a result rests on, given what the user's files say of themselves."""
+        check_choice("basis", basis, BASES)
+        return self.input_basis if self.input_basis and basis in ("survey", "reconstructed") else basis
 
     def of(self, document: str) -> "Ledger":
         """The same ledger, for rows about another document."""
@@ -48,7 +54,7 @@ class Ledger:
         `cause` is added to the note only if the values differ. Simulated input gives "not checkable".
         """
         tolerance = max(rounding(published) if tolerance is None else tolerance, relative * abs(published))
-        if basis in ("simulated", "none"):
+        if self.weakened(basis) in ("simulated", "none"):
             verdict, reason = "not checkable", "Computed from simulated input, which cannot confirm the printed value."
         elif pd.isna(computed):
             verdict, reason = "not checkable", cause or "Not estimable from the inputs at hand."
@@ -117,7 +123,7 @@ class Ledger:
         return list(self._rows.values())
 
     def _add(self, item: str, quantity: str, numbers: list[float], basis: str, verdict: str, notes: list[str]) -> None:
-        check_choice("basis", basis, BASES)
+        basis = self.weakened(basis)
         values = [None if pd.isna(number) else float(number) for number in numbers]
         note = " ".join(filter(None, [*notes, self._changed]))
         row = [self._document, item, quantity, *values, basis, verdict, note]

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from dogfish_core import model as pm
-from dogfish_core.model import curvature, objective
+from dogfish_core.model import curvature, kernel, objective
 
 
 def test_predictions_equal_the_equations_written_as_loops(toy):
@@ -79,9 +79,9 @@ def test_numbers_stay_positive_and_the_gradient_finite(toy, scale, n1, alpha):
 
 def test_changed_settings_and_masks_reuse_the_compilation(toy):
     assert pm.project(toy.build()).n[0] > 0
-    compilations = objective.compiled._cache_size()
+    compilations = kernel.compile_once.cache_info().misses
     assert pm.project(toy.build(alpha=2, z_start=0.3, recruitment_sd=0.2, leave_out=["fall"])).n[0] > 0
-    assert objective.compiled._cache_size() == compilations
+    assert kernel.compile_once.cache_info().misses == compilations
 
 
 def test_a_catch_alone_can_be_projected(toy):

@@ -24,7 +24,7 @@ NOTEBOOKS = {
     "02_second": (
         "fail = False",
         "values = nb.result('first', 'values')\nif fail:\n    raise dc.InputError('x is bad; mend it')",
-        "nb.table(values, 'again', 'Again.', basis='published')",
+        "nb.table(values, 'again', 'Again.', basis='survey')",
     ),
     "03_other": ("", "nb.say('Alone.')"),
 }
@@ -88,6 +88,12 @@ def test_a_changed_input_reruns_what_depends_on_it(project):
     output = dogfish(project).stdout
     assert all(line in output for line in ("01_first: done", "02_second: done", "03_other: skipped"))
     assert "7,a" in (project / "reports/tables/again.csv").read_text()
+
+
+def test_a_file_that_says_it_is_simulated_labels_all_that_it_feeds(project):
+    (project / "data/values.csv").write_text("x,basis\n2,Simulated\n")
+    assert dogfish(project).returncode == 0
+    assert "SIMULATED. Again." in (project / "reports/index.html").read_text(encoding="utf-8")
 
 
 def test_changed_code_or_a_lost_result_reruns_that_notebook(project):

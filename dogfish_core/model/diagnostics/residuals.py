@@ -41,7 +41,7 @@ def composition_residuals(run: Projection) -> pd.DataFrame:
     """`length_fit`, with `pearson`: each residual over the standard deviation that the likelihood gives it."""
     rows, table = run.model.arrays.lengths, run.length_fit()
     bins = rows.proportions.shape[1]
-    sample_size = np.repeat(rows.sample_size[rows.weight > 0], bins)
+    sample_size = np.repeat((rows.sample_size * rows.weight)[rows.weight > 0], bins)
     variance = (table["predicted"] * (1 - table["predicted"]) + 0.1 / bins) / sample_size
     return table.assign(pearson=table["residual"] / np.sqrt(variance))
 
@@ -55,7 +55,7 @@ def standardised_residuals(run: Projection) -> pd.DataFrame:
     fitted, centres_cm = lengths.weight > 0, model.settings.length_bins.centres_cm
     shares = run.state.proportions[fitted]
     observed, predicted = lengths.proportions[fitted] @ centres_cm, shares @ centres_cm
-    se = np.sqrt((shares @ centres_cm**2 - predicted**2) / lengths.sample_size[fitted])
+    se = np.sqrt((shares @ centres_cm**2 - predicted**2) / (lengths.sample_size * lengths.weight)[fitted])
     mean = model.samples[fitted].assign(
         component="mean length", observed=observed, predicted=predicted, z=(observed - predicted) / se
     )

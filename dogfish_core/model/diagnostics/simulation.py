@@ -89,7 +89,7 @@ def _lengths(run: Projection, rng: np.random.Generator) -> pd.DataFrame:
     if model.lengths.empty:
         return model.lengths
     shares = np.where(rows.weight[:, None] > 0, run.state.proportions, 1.0)
-    sizes = np.maximum(np.round(rows.sample_size), 1).astype(int)
+    sizes = np.maximum(np.round(rows.sample_size * rows.weight), 1).astype(int)
     # A generator for each sample, so that a last digit which alters one draw on another processor alters no other.
     numbers = [
         each.multinomial(n, p / p.sum()) for each, n, p in zip(rng.spawn(len(sizes)), sizes, shares, strict=True)
