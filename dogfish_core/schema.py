@@ -1,14 +1,15 @@
 """Checking a table against the columns that a method needs, with every fault reported at once."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from functools import wraps
+from typing import Any, Literal, ParamSpec, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from dogfish_core import cells
-from dogfish_core.errors import InputError, suggest
+from dogfish_core.errors import InputError, NotEstimable, suggest
 
 MAX_LEVELS = 5_000
 KM2_PER_NMI2 = 1.852**2
@@ -27,6 +28,8 @@ _UNITS = (
     {"km2": 1.0, "nmi2": KM2_PER_NMI2, "ha": 0.01},
 )
 _ROWS_SHOWN = 5
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 
 class Source(str):
@@ -95,6 +98,22 @@ def refuse(frame: pd.DataFrame, bad: Any, column: str, remedy: str, what: str = 
 def source_of(frame: pd.DataFrame, what: str) -> str:
     """The file that a frame was read from, or else `what`."""
     return str(frame.attrs.get("source", what))
+
+
+def names_its_files(method: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Make a method's NotEstimable begin with the files that its tables were read from, if any."""
+
+    @wraps(method)
+    def named(*arguments: Arguments.args, **options: Arguments.kwargs) -> Result:
+        try:
+            return method(*arguments, **options)
+        except NotEstimable as reason:
+            tables = [each for each in (*arguments, *options.values()) if isinstance(each, pd.DataFrame)]
+            if files := [file for table in tables if (file := source_of(table, "")) and file not in str(reason)]:
+                raise NotEstimable(f"{' and '.join(files)}: {reason}") from None
+            raise
+
+    return named
 
 
 def _raise(frame: pd.DataFrame, what: str, faults: list[str]) -> None:

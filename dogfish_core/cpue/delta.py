@@ -14,6 +14,7 @@ from dogfish_core.cpue.lo import Method, limits, lo_index
 from dogfish_core.cpue.parts import FITTERS, Part
 from dogfish_core.cpue.sets import Preparation, Sets, prepare
 from dogfish_core.errors import InputError, NotEstimable, suggest
+from dogfish_core.schema import names_its_files
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +76,7 @@ class DeltaFit:
         return pd.DataFrame([{"part": name, **selection.criteria(part)} for name, part in self.parts.items()])
 
 
+@names_its_files
 def delta_lognormal(
     sets: pd.DataFrame,
     response: str = "cpue",

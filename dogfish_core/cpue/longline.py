@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from dogfish_core.cpue.sets import TEMPERATURE
 from dogfish_core.cpue.simulate import DESIGNS, simulate_sets
 from dogfish_core.schema import Column, validate
 
 SET_COLUMNS = (
     Column("date", "date", optional=True),
     Column("station", "label"),
-    Column("temperature_c", blank=True),
+    TEMPERATURE,
     Column("hooks", positive=True),
     Column("catch", minimum=0, blank=True),
 )

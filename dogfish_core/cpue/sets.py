@@ -12,6 +12,7 @@ from dogfish_core.errors import InputError
 from dogfish_core.schema import Column, source_of, validate
 
 MAX_LEVELS = 500
+TEMPERATURE = Column("temperature_c", minimum=-3, maximum=40, blank=True)  # the limits catch Fahrenheit
 
 
 @dataclass(frozen=True)

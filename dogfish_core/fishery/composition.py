@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import InputError, NotEstimable
-from dogfish_core.schema import Column, validate
+from dogfish_core.schema import Column, names_its_files, validate
 
 LENGTH = Column("length_cm", positive=True, maximum=200, typical=(15, 130))
 NUMBER = Column("number", minimum=0, optional=True)  # fish that a row stands for; one if absent
 SAMPLE_COLUMNS = (Column("sex", "sex"), LENGTH, NUMBER)
 
 
+@names_its_files
 def counted_fish(sample: pd.DataFrame, columns: Sequence[Column] = SAMPLE_COLUMNS) -> pd.DataFrame:
     """A checked sample in which every row has a `number` above zero."""
     fish = validate(sample, columns, "catch sample")

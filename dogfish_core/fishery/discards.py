@@ -9,7 +9,7 @@ import pandas as pd
 from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.fishery.landings import YEAR
 from dogfish_core.fishery.ratio import discard_ratio
-from dogfish_core.schema import Column, validate
+from dogfish_core.schema import Column, names_its_files, validate
 
 SERIES = ["fishery", "area", "season"]
 CELL = [*SERIES, "year"]
@@ -24,6 +24,7 @@ TARGET_LANDINGS_COLUMNS = (*_CELL_COLUMNS, Column("landings_t", minimum=0, maxim
 COVERAGE_COLUMNS = (Column("observed_target_t", minimum=0), Column("landed_target_t", minimum=0))
 
 
+@names_its_files
 def expand_discards(
     observed: pd.DataFrame, target_landings: pd.DataFrame, *, min_trips: int = 1, max_gap_years: int | None = None
 ) -> pd.DataFrame:

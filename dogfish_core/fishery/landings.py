@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from dogfish_core.errors import NotEstimable
-from dogfish_core.schema import Column, validate
+from dogfish_core.schema import Column, names_its_files, validate
 
 YEAR = Column("year", "integer", minimum=1800, maximum=2200)
 # The whole northwest Atlantic has never reported 30,000 t in a year, so far more means pounds or kilograms.
@@ -19,6 +19,7 @@ LANDINGS_COLUMNS = (
 _NOT_LANDINGS = ("total", "tac")
 
 
+@names_its_files
 def landings_by(landings: pd.DataFrame, by: str, groups: Mapping[str, str] | None = None) -> pd.DataFrame:
     """Tonnes by year and `by`, without blank, `total` or `tac` rows. `groups` renames levels, and so can merge them."""
     rows = validate(landings, (YEAR, Column(by, "label"), LANDINGS), "landings")

@@ -1,6 +1,6 @@
 """Dead discards: the part of each fishery's discards that does not survive."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from numbers import Real
 
 import pandas as pd
@@ -30,10 +30,16 @@ def mortality_rates(mortality: Mapping[str, float], large_set_share: Mapping[str
 def dead_discards(discards: pd.DataFrame, rates: pd.Series) -> pd.DataFrame:
     """`discards` with a column `dead_discards_t`. Only a fishery that discards nothing may lack a rate."""
     rows = validate(discards, DISCARD_COLUMNS, "discards")
-    rate = rows["fishery"].map(rates)
-    remedy = f"has discards but no discard mortality; give it one, or use one of: {', '.join(rates.index)}"
-    refuse(rows, rate.isna() & (rows["discards_t"] > 0), "fishery", remedy, "discards")
-    return rows.assign(dead_discards_t=rows["discards_t"] * rate.fillna(0))
+    check_rated(rows, "fishery", rows["discards_t"] > 0, rates.index)
+    return rows.assign(dead_discards_t=rows["discards_t"] * rows["fishery"].map(rates).fillna(0))
+
+
+def check_rated(
+    rows: pd.DataFrame, column: str, discarded: pd.Series, rated: Collection[str], where: str = "the rates"
+) -> None:
+    """Refuse the `discarded` rows whose fishery or gear has no discard mortality. `where` says where to add one."""
+    remedy = f"has discards but no discard mortality; give it one in {where}, or use one of: {', '.join(rated)}"
+    refuse(rows, discarded & ~rows[column].isin(list(rated)), column, remedy, "discards")
 
 
 def annual_dead_discards(dead: pd.DataFrame, printed_t: pd.Series | None = None) -> pd.DataFrame:

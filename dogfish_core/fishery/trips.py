@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from dogfish_core.errors import InputError
+from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.schema import Column, refuse, source_of, validate
 
 DOGFISH = "dogfish"
@@ -35,6 +35,8 @@ def classify_trips(catches: pd.DataFrame) -> pd.DataFrame:
         raise InputError(
             f"{source_of(rows, _WHAT)}: no species_group is {DOGFISH!r}; give dogfish discards on rows of that name"
         )
+    if not rows["kept_kg"].any():
+        raise NotEstimable(f"{source_of(rows, _WHAT)}: kept_kg is 0 in every row; give what the trips landed")
     rows["last"] = rows.groupby("trip")["date"].transform("max")
     remedy = "has dates over 90 days apart; give each trip its own name"
     refuse(rows, (rows["last"] - rows["date"]).dt.days > 90, "trip", remedy, _WHAT)

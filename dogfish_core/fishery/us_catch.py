@@ -6,7 +6,7 @@ import pandas as pd
 from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.fishery.composition import SAMPLE_COLUMNS, counted_fish
 from dogfish_core.fishery.landings import LANDINGS, YEAR, landings_by
-from dogfish_core.schema import Column, validate
+from dogfish_core.schema import Column, names_its_files, validate
 from dogfish_core.survey.northeast import weight_kg
 
 COMMERCIAL_FLEETS = ["us_commercial", "canada", "distant_water"]
@@ -40,6 +40,7 @@ def recreational_catch(
     return fish.assign(landed_t=landed_t, released_t=released_t, dead_t=dead_t).reset_index()
 
 
+@names_its_files
 def numbers_landed(sample: pd.DataFrame, landings_t: pd.Series) -> pd.DataFrame:
     """Each year's pooled length sample, weighed by the length-weight curves and raised to that year's landings.
 

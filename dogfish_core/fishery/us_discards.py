@@ -7,9 +7,9 @@ import pandas as pd
 
 from dogfish_core.errors import InputError, NotEstimable, check_choice
 from dogfish_core.fishery.landings import YEAR
-from dogfish_core.fishery.mortality import mortality_rates
+from dogfish_core.fishery.mortality import check_rated, mortality_rates
 from dogfish_core.fishery.ratio import discard_ratio
-from dogfish_core.schema import Column, refuse, validate
+from dogfish_core.schema import Column, names_its_files, validate
 
 CELL = ["year", "gear", "species_group"]
 ESTIMATORS = {"catch": "landings_t", "trip": "trips"}  # and the fleet total that raises each
@@ -22,6 +22,7 @@ FLEET_COLUMNS = (
 )
 
 
+@names_its_files
 def raise_discards(trips: pd.DataFrame, fleet: pd.DataFrame, estimator: str = "catch") -> pd.DataFrame:
     """Discards in each cell, from `classify_trips`: tonnes per tonne landed (`catch`) or per trip, times the fleet's.
 
@@ -48,6 +49,7 @@ def raise_discards(trips: pd.DataFrame, fleet: pd.DataFrame, estimator: str = "c
     ).reset_index()
 
 
+@names_its_files
 def bootstrap_discards(
     trips: pd.DataFrame, fleet: pd.DataFrame, rng: np.random.Generator, estimator: str = "catch", replicates: int = 1000
 ) -> pd.DataFrame:
@@ -73,8 +75,7 @@ def dead_by_gear(discards: pd.DataFrame, mortality: Mapping[str, float]) -> pd.D
     """Discards by gear, with the tonnes that die. Their standard error takes each mortality as known."""
     rates = mortality_rates(mortality, {})
     rate = discards["gear"].map(rates)
-    remedy = f"has discards but no discard mortality; give it one, or use one of: {', '.join(rates.index)}"
-    refuse(discards, rate.isna() & (discards["discards_t"] > 0), "gear", remedy, "discards")
+    check_rated(discards, "gear", discards["discards_t"] > 0, rates.index)
     return discards.assign(
         dead_discards_t=discards["discards_t"] * rate.fillna(0), dead_se_t=discards["se_t"] * rate.fillna(0)
     )
