@@ -8,6 +8,7 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from dogfish_core.cells import column_name
 from dogfish_core.errors import InputError
 from dogfish_core.model.settings import LengthBins, Settings
 from dogfish_core.schema import Column, refuse, source_of, validate
@@ -16,7 +17,7 @@ CATCH_COLUMNS = (Column("year", "integer"), Column("fleet", "label"), Column("ca
 INDEX_COLUMNS = (
     Column("survey", "label"),
     Column("year", "integer"),
-    Column("value", minimum=0, blank=True),
+    Column("value", minimum=0, blank=True, aliases=("index",)),
     Column("log_sd", positive=True, blank=True, optional=True),
 )
 LENGTH_COLUMNS = (
@@ -45,6 +46,13 @@ def check_catch(catch: pd.DataFrame, settings: Settings, notes: list[str]) -> pd
             "add them (0 for no catch) or change the model's years"
         )
     return _within_years(catch, "catch", settings, notes)[["year", "fleet", "catch_t"]].reset_index(drop=True)
+
+
+def with_survey(indices: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    """A checked index table. One without a `survey` column, such as a standardised index, is of the only survey."""
+    if len(settings.surveys) == 1 and "survey" not in map(column_name, indices.columns):
+        indices = indices.assign(survey=next(iter(settings.surveys)))
+    return validate(indices, INDEX_COLUMNS, "indices")
 
 
 def check_indices(indices: pd.DataFrame, settings: Settings, notes: list[str]) -> pd.DataFrame:
@@ -132,7 +140,8 @@ def _fold(lengths: pd.DataFrame, bins: LengthBins, notes: list[str]) -> pd.DataF
     for series, share in shares[shares > 0].items():
         found = f"lengths: {share:.3%} of {series} lies outside the bins {bins.first_cm:g}-{bins.last_cm:g} cm"
         if share > MOST_OUTSIDE_BINS:
-            raise InputError(f"{found}; check that lengths are in cm, or widen length_bins")
+            source = source_of(lengths, "the model's data")
+            raise InputError(f"{source}: {found}; check that lengths are in cm, or widen length_bins")
         notes.append(f"{found}; folded into the end bins")
     return lengths.assign(length_cm=bins.centres_cm[folded.to_numpy()])
 
