@@ -1,17 +1,18 @@
 """What a notebook uses to read its inputs and to show and keep its results."""
 
 import io
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Callable, Iterable, Sequence
 from hashlib import sha256
 from html import escape
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from dogfish_core.errors import InputError, MissingResult, suggest
+from dogfish_core.errors import InputError, MissingResult, NotEstimable, suggest
 from dogfish_core.io.published import read_published
 from dogfish_core.io.tables import read_table
 from dogfish_core.pipeline import catalogue, derive, store
@@ -19,9 +20,13 @@ from dogfish_core.pipeline.parameters import conform
 from dogfish_core.pipeline.project import Project, file_hash, without_sheet
 from dogfish_core.report import ledger, style, tables
 from dogfish_core.schema import Column, validate
+from dogfish_core.survey import years
 
 # These do not change what a ledger row compares.
 _NEUTRAL_PARAMETERS = {"out_dir", "raw_dir", "column_names", "scheduler"}
+_NAN = re.compile(r"[+-]?\bnan\b%?")
+Case = TypeVar("Case")
+Estimate = TypeVar("Estimate")
 
 
 class Notebook:
@@ -77,8 +82,10 @@ class Notebook:
             for file in files:
                 self.path(file)
             if content:
-                self.say(f"{name} was recomputed from {', '.join(file.name for file in files)}.")
-                return tables.from_csv(io.BytesIO(content))
+                table = tables.from_csv(io.BytesIO(content))
+                holds = f" It holds {years.held(table)}." if name.endswith(("survey_indices", "centres")) else ""
+                self.say(f"{name} was recomputed from {', '.join(file.name for file in files)}.{holds}")
+                return table
             self.say(f"{name} is the stored estimate: raw_dir does not hold the survey files that it needs.")
         return tables.from_csv(self.path(self.project.root / "data/derived" / f"{name}.csv"))
 
@@ -98,8 +105,28 @@ class Notebook:
             self._earlier(name, store.record_name(name))
         return ledger.to_frame(row for name in others for row in store.read_record(self.project.out, name)["ledger"])
 
-    def say(self, finding: str) -> None:
-        """Show a sentence built from results, here and in the report."""
+    def estimable(
+        self, cases: Iterable[Case], estimate: Callable[[Case], Estimate], title: str, needed: bool = False
+    ) -> dict[Case, Estimate]:
+        """Each case's estimate. One that is not estimable is left out, with a sentence: `title` has a {} for its parts.
+
+        If the cases are `needed` and none is estimable, the notebook stops.
+        """
+        found, reasons = {}, []
+        for case in dict.fromkeys(cases):
+            try:
+                found[case] = estimate(case)
+            except NotEstimable as reason:
+                parts = case if isinstance(case, tuple) else (case,)
+                reasons.append(f"{title.format(*parts)} is not estimable: {reason}.")
+                self.say(reasons[-1])
+        if needed and reasons and not found:
+            raise NotEstimable(" ".join(reasons))
+        return found
+
+    def say(self, finding: str, unless: str = "") -> None:
+        """Show a sentence built from results, here and in the report. `unless` says what is lacking for it, if anything."""
+        finding = f"Not estimable. {unless}" if unless else _NAN.sub("(not estimable)", finding)
         _show({"text/html": f"<p>{escape(finding)}</p>", "text/plain": finding}, kind="finding")
 
     def save(self, frame: pd.DataFrame, name: str, caption: str = "", *, basis: str) -> None:
@@ -127,6 +154,8 @@ class Notebook:
         """Save a table and show it, or a more readable `view` of it, to `digits` significant figures."""
         basis = self.ledger.weakened(basis)
         self.save(frame, name, caption, basis=basis)
+        if frame.empty and self.parameters.get("raw_dir"):
+            return self.say(f"No rows, for want of these years or series: {caption}")
         caption = style.stamped(caption, basis)
         body = tables.to_html(frame if view is None else view, digits)
         shown = {"text/html": f"<p><b>{escape(caption)}</b></p>{body}", "text/plain": caption}
@@ -134,6 +163,8 @@ class Notebook:
 
     def figure(self, figure: Figure, name: str, caption: str, *, basis: str, alt: str = "") -> None:
         """Save figures/NAME.png and show a small copy. The caption serves as alt text unless `alt` is given."""
+        if not any(axis.has_data() for axis in figure.axes):
+            return self.say(f"Not drawn, for want of these years or series: {caption}")
         basis = self.ledger.weakened(basis)
         self._files[f"figures/{name}.png"], preview = style.render(figure, basis)
         caption = style.stamped(caption, basis)

@@ -21,7 +21,7 @@ class Ledger:
 
     def __init__(self, document: str, changed_parameters: Sequence[str] = ()) -> None:
         self.input_basis = ""  # simulated or reconstructed, once a user's file says that it is
-        self._document = document
+        self._document, self._lacking = document, ""
         self._changed = f"Run with changed parameters: {', '.join(changed_parameters)}." if changed_parameters else ""
         self._rows: dict[tuple[str, str, str], dict[str, Any]] = {}
 
@@ -34,6 +34,12 @@ class Ledger:
         """The same ledger, for rows about another document."""
         other = copy.copy(self)
         other._document = document
+        return other
+
+    def unless(self, lacking: str) -> "Ledger":
+        """The same ledger. If `lacking` names something, its comparisons are not checkable, for that reason."""
+        other = copy.copy(self)
+        other._lacking = lacking
         return other
 
     def compare(
@@ -54,7 +60,9 @@ class Ledger:
         `cause` is added to the note only if the values differ. Simulated input gives "not checkable".
         """
         tolerance = max(rounding(published) if tolerance is None else tolerance, relative * abs(published))
-        if self.weakened(basis) in ("simulated", "none"):
+        if self._lacking:
+            verdict, reason, computed, basis = "not checkable", self._lacking, math.nan, "none"
+        elif self.weakened(basis) in ("simulated", "none"):
             verdict, reason = "not checkable", "Computed from simulated input, which cannot confirm the printed value."
         elif pd.isna(computed):
             verdict, reason = "not checkable", cause or "Not estimable from the inputs at hand."

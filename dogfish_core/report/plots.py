@@ -170,6 +170,8 @@ def heatmap(
 ) -> Figure:
     """`value` on a regular grid of `x` and `y`, on one colour scale that is centred on zero if it has both signs."""
     figure, series = _split(frame, None, panel, xlabel, ylabel, {"sharey": True, **layout})
+    if frame.empty:
+        return figure
     top, signed = frame[value].abs().quantile(0.99), frame[value].min() < 0
     for axis, _, _, part in series:
         grid = part.pivot_table(value, y, x).reindex(index=_regular(frame[y]), columns=_regular(part[x]))

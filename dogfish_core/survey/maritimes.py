@@ -16,6 +16,7 @@ from dogfish_core.survey.stratified import (
 
 TOW_AREA_NMI2 = 1.75 * 41 / 6080.2  # a tow of 1.75 nmi with wings 41 ft apart
 MATURE_FEMALE_CM = 81  # the lower edge of the 3 cm group that the document calls 82
+_ESTIMATES = ["mean_number", "mean_kg", "total_number", "total_kg", "mature_females"]
 _TELEOST, _PAIRED_YEARS = "S", (2005, 2006)  # in those springs it repeated the Needler's stations
 
 
@@ -71,7 +72,7 @@ def indices(records: SurveyRecords, series: Series) -> pd.DataFrame:
     sets = sets_of(records, series)
     sets = sets[sets.groupby("year")["set_id"].transform("size") > 1]
     if sets.empty:
-        return pd.DataFrame()
+        return pd.DataFrame(columns=["year", "units", *_ESTIMATES])
     mature = (
         records.lengths.query("sex == 'female' and length_cm >= @MATURE_FEMALE_CM").groupby("set_id")["number"].sum()
     )
@@ -87,7 +88,7 @@ def lengths(records: SurveyRecords, series: Series) -> pd.DataFrame:
     sets = sets_of(records, series)
     sets = sets[sets.groupby("year")["set_id"].transform("size") >= MIN_SETS_FOR_LENGTHS]
     if sets.empty:
-        return pd.DataFrame()
+        return pd.DataFrame(columns=["year", "sex", "length_cm", "number"])
     totals = numbers_at_length(sets, records.lengths, records.strata, "area_nmi2", tow_area=TOW_AREA_NMI2)
     return totals.drop(columns="per_tow").round({"number": 0})
 
@@ -142,5 +143,5 @@ def _stack(tables: dict[tuple[str, ...], pd.DataFrame]) -> pd.DataFrame:
     return (
         pd.concat(filled, names=names).reset_index(names).reset_index(drop=True)
         if filled
-        else pd.DataFrame(columns=names)
+        else pd.DataFrame(columns=[*names, *next(iter(tables.values()))])
     )

@@ -10,7 +10,8 @@ from scipy.special import softmax
 
 from dogfish_core.errors import NotEstimable
 from dogfish_core.smoothing import lowess
-from dogfish_core.survey.northeast import FOOTPRINT_NMI2, size_group, swept_area_t, weight_kg
+from dogfish_core.survey.northeast import FOOTPRINT_NMI2, SIZE_GROUPS, size_group, swept_area_t, weight_kg
+from dogfish_core.survey.years import lacking, spans
 
 TABLES = ("nefsc_survey_indices", "nefsc_indices_by_sex", "nefsc_lengths", "nefsc_partial_lengths")
 # Nominal (the wings), with the longer contact time, and between the doors (SARC 37, sections 6.1 and 10).
@@ -42,13 +43,22 @@ class SpringSurvey:
         years = self.lengths[self.lengths["year"].between(first, last)]
         return "reconstructed" if (years["basis"] == "reconstructed").any() else "survey"
 
+    def lacking(self, first: int, last: int) -> str:
+        """A sentence that names the absent years, if the range lacks many."""
+        return lacking(self.lengths["year"], first, last, "usable spring survey")
+
+    def assessed(self, year: int) -> Window:
+        """The mean of the three years that end with an assessment's."""
+        return self.window(year - 2, year)
+
     def window(self, first: int, last: int) -> Window:
         """The mean over a range of years. A year with no survey is bridged by averaging the others."""
         lengths = self.sexed[self.sexed["year"].between(first, last)]
         years = tuple(sorted(set(lengths["year"].tolist())))
         if 2 * len(years) <= last - first + 1:
             raise NotEstimable(
-                f"{first}-{last} has {len(years)} spring surveys, too few to average; choose other years"
+                f"{first}-{last} has {len(years)} spring surveys, too few to average; the files have usable ones "
+                f"for {spans(self.lengths['year'])}, so choose assessment_years among those, or add the others to raw_dir"
             )
         mean = (lengths.groupby(["sex", "length_cm"])[_PER_TOW].sum() / len(years)).reset_index()
         means = self.means[self.means["year"].isin(years)].groupby("sex")
@@ -75,6 +85,11 @@ def spring_survey(
     )
     rebuilt = reconstruct(partial[~partial["year"].isin(real["year"])], by_sex)
     joined = pd.concat([rebuilt.assign(basis="reconstructed"), real.assign(basis="survey")]).astype({"year": int})
+    if joined.empty:
+        raise NotEstimable(
+            "NEFSC's files hold no spring survey that covers the shelf and has lengths; add a survdat table that does "
+            "to raw_dir. `dogfish derive` gives the indices of those that you have"
+        )
     joined = joined.sort_values(["year", "sex", "length_cm"], ignore_index=True)
     means = pd.concat([by_sex, indices.assign(sex="all")])[["year", "sex", "mean_number", "se_number"]]
     return SpringSurvey(joined, _share_unsexed(joined), means.reset_index(drop=True))
@@ -139,7 +154,7 @@ def biomass(lengths: pd.DataFrame, footprint_nmi2: float = FOOTPRINT_NMI2) -> pd
 def with_trend(table: pd.DataFrame, value: str, by: str, span: float = 0.5) -> pd.DataFrame:
     """Adds `trend`: each group's LOWESS smooth of `value` over the years."""
     trends = [pd.Series(lowess(rows["year"], rows[value], span), rows.index) for _, rows in table.groupby(by)]
-    return table.assign(trend=pd.concat(trends))
+    return table.assign(trend=pd.concat(trends) if trends else np.nan)
 
 
 def reconstruction_error(survey: SpringSurvey, by_sex: pd.DataFrame, partial_lengths: pd.DataFrame) -> pd.DataFrame:
@@ -147,6 +162,8 @@ def reconstruction_error(survey: SpringSurvey, by_sex: pd.DataFrame, partial_len
     real = survey.lengths[survey.lengths["basis"] == "survey"]
     partial = partial_lengths[partial_lengths["year"].isin(real["year"])]
     rebuilt = reconstruct(partial, by_sex[by_sex["season"] == "spring"]).assign(basis="reconstructed")
+    if rebuilt.empty:
+        return pd.DataFrame(columns=list(SIZE_GROUPS), dtype=float)
     ours, truth = (
         biomass(table)
         .query("sex == 'female' or size_group == 'pup'")
