@@ -93,11 +93,11 @@ def main() -> None:
     print(
         f"objectives differ by {np.abs(values / tmb['values'] - 1).max():.0e} and gradients by {gradient_gap:.0e}, relative"
     )
+    faster = tmb["gradient_s"] / gradient_s
+    print(f"gradient   TMB {tmb['gradient_s'] * 1e3:.2f} ms, here {gradient_s * 1e3:.2f} ms: {faster:.1f} times faster")
+    faster, compile_s = tmb_fit_s / first_fit_s, tmb["compile_s"]
     print(
-        f"gradient   TMB {tmb['gradient_s'] * 1e3:.2f} ms, here {gradient_s * 1e3:.2f} ms: {tmb['gradient_s'] / gradient_s:.1f} times faster"
-    )
-    print(
-        f"first fit  TMB {tmb_fit_s:.1f} s ({tmb['compile_s']:.1f} to compile), here {first_fit_s:.1f} s: {tmb_fit_s / first_fit_s:.1f} times faster"
+        f"first fit  TMB {tmb_fit_s:.1f} s ({compile_s:.1f} to compile), here {first_fit_s:.1f} s: {faster:.1f} times faster"
     )
     print(f"           from one start, TMB stopped at {tmb['minimum']:.1f}, and this at {fit.objective:.1f}")
     tenfold_s, tenfold_bytes = cost_at(layout.start, model.arrays, 10)
