@@ -23,7 +23,7 @@ if "xla_backend_extra_options" not in os.environ.get("XLA_FLAGS", ""):
 jax.config.update("jax_enable_x64", True)
 jax.config.update("jax_cpu_enable_async_dispatch", False)
 # Without these, XLA turns scatters and matrix products into library calls, which split the loop.
-_OPTIONS = {"xla_cpu_use_fusion_emitters": False, "xla_cpu_experimental_ynn_fusion_type": ""}
+_OPTIONS: dict[str, str | bool] = {"xla_cpu_use_fusion_emitters": False, "xla_cpu_experimental_ynn_fusion_type": ""}
 _COMPILING = threading.Lock()
 
 
@@ -135,6 +135,11 @@ _with_gradient.defvjp(
 )
 
 
+def padded(values: jax.Array) -> jax.Array:
+    """With zeros added to the last axis, up to a multiple of eight: XLA computes any remainder one by one."""
+    return jnp.pad(values, [(0, 0)] * (values.ndim - 1) + [(0, -values.shape[-1] % 8)])
+
+
 def total(values: Any) -> Any:
     """The sum over the last axis, as a product with ones: XLA vectorises that, but adds a plain sum one by one."""
     return values @ np.ones(values.shape[-1])
@@ -142,10 +147,10 @@ def total(values: Any) -> Any:
 
 @jax.custom_jvp
 def total_log(values: jax.Array) -> jax.Array:
-    """The sum of a vector's logarithms. Multiplying four at a time first saves most of them."""
-    quarter = len(values) // 4
-    products = math.prod(values[part * quarter : (part + 1) * quarter] for part in range(4))
-    return jnp.log(jnp.concatenate([products, values[4 * quarter :]])).sum()
+    """The sum of a vector's logarithms. Multiplying eight at a time first saves most of them."""
+    eighth = len(values) // 8
+    products = math.prod(values[part * eighth : (part + 1) * eighth] for part in range(8))
+    return jnp.log(jnp.concatenate([products, values[8 * eighth :]])).sum()
 
 
 total_log.defjvps(lambda change, _, values: total(change / values))

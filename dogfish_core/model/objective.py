@@ -109,11 +109,12 @@ def unpack(theta: jax.Array, arrays: Arrays) -> list[jax.Array]:
     return jnp.split(theta, [4, 4 + len(arrays.solve_q), first_deviate, last_deviate])
 
 
-def robust_normal_nll(observed: Any, predicted: Any, sample_size: Any, xp: Any = np) -> Any:
-    """Fournier's robust likelihood for proportions, summed over the last axis (the length bins)."""
-    variance = (predicted * (1 - predicted) + 0.1 / observed.shape[-1]) * (1 / sample_size)[..., None]
+def robust_normal_nll(observed: Any, predicted: Any, sample_size: Any, xp: Any = np, n_bins: int = 0) -> Any:
+    """Fournier's robust likelihood for proportions, summed over the last axis: the length bins, then any padding."""
+    n_bins = n_bins or observed.shape[-1]
+    variance = (predicted * (1 - predicted) + 0.1 / n_bins) * (1 / sample_size)[..., None]
     density = xp.exp(-0.5 * (observed - predicted) ** 2 / variance) + 0.01
-    terms = 2 * np.pi * variance / density**2
+    terms = xp.where(np.arange(observed.shape[-1]) < n_bins, 2 * np.pi * variance / density**2, 1)
     return 0.5 * (np.log(terms).sum(axis=-1) if xp is np else kernel.total_log(terms))
 
 
@@ -143,7 +144,7 @@ def _selectivities(curves: jax.Array, arrays: Arrays) -> tuple[jax.Array, jax.Ar
     return at_age, jnp.where(of_length, 1, by_age), jnp.where(of_length, by_length, 1)
 
 
-def _movement(log_rates: jax.Array, tags: Tags | None) -> tuple[jax.Array | None, Any, Any]:
+def _movement(log_rates: jax.Array, tags: Tags | None) -> tuple[Any, Any, Any]:
     """The movement matrix, the share of the stock that settles in each area, and the tags' binomial misfit."""
     if tags is None:
         return None, np.ones(1), 0.0
@@ -170,23 +171,28 @@ def _fit_indices(
     """The indices' summed misfit; then log q, and each value's prediction and misfit. Numbers are by year and area."""
     rows = arrays.indices
     when, how = _places(rows, arrays.fleet_area.shape[1])
-    tables, picks = [numbers, jnp.log(survival), _by_sexes(selectivity)], [when, when, how]
+    selected, picks = _by_sexes(selectivity), [when, when, how]
 
-    def log_available(timing: jax.Array, numbers: jax.Array, log_survival: jax.Array, selected: jax.Array) -> jax.Array:
-        return jnp.log(kernel.total(numbers * jnp.exp(timing * log_survival) * selected) + 1e-100)
+    def count(timing: jax.Array, numbers: jax.Array, log_survival: jax.Array, selected: jax.Array) -> tuple[float, Any]:
+        alive = jnp.exp(timing * log_survival)
+        return 0.0, (alive, kernel.total(numbers * alive * selected))
 
-    def misfit(row: IndexRows, log_q: jax.Array, *fish: jax.Array) -> tuple[jax.Array, tuple[jax.Array, jax.Array]]:
-        predicted = log_q + log_available(row.timing, *fish)
+    def misfit(
+        data: tuple[IndexRows, jax.Array], log_q: jax.Array, numbers: jax.Array, change: jax.Array, selected: jax.Array
+    ) -> tuple[jax.Array, tuple[jax.Array, jax.Array]]:
+        row, alive = data
+        predicted = log_q + jnp.log(kernel.total(numbers * alive * (1 + row.timing * change) * selected) + 1e-100)
         nll = row.weight * 0.5 * (((row.log_value - predicted) / row.log_sd) ** 2 + jnp.log(2 * np.pi * row.log_sd**2))
         return nll, (predicted, nll)
 
     # The objective is flat in q at its best value, so holding that value still gives the exact gradient.
-    available = kernel.sum_over_rows(lambda *row: (0.0, log_available(*row)), tables, picks, rows.timing)[1]
+    alive, available = kernel.sum_over_rows(count, [numbers, jnp.log(survival), selected], picks, rows.timing)[1]
     precision = (rows.survey == np.arange(len(log_q))[:, None]) * rows.weight / rows.log_sd**2
-    log_q = jnp.where(
-        arrays.solve_q, precision @ (rows.log_value - available) / (kernel.total(precision) + 1e-100), log_q
-    )
-    nll, by_row = kernel.sum_over_rows(misfit, [log_q, *tables], [rows.survey, *picks], rows)
+    best_log_q = precision @ (rows.log_value - jnp.log(available + 1e-100)) / (kernel.total(precision) + 1e-100)
+    log_q = jnp.where(arrays.solve_q, best_log_q, log_q)
+    # Zero, with the gradient of log(survival): it lets `misfit` reuse `alive` and take no second exponential.
+    change = survival / jax.lax.stop_gradient(survival) - 1
+    nll, by_row = kernel.sum_over_rows(misfit, [log_q, numbers, change, selected], [rows.survey, *picks], (rows, alive))
     return nll, log_q, *by_row
 
 
@@ -194,9 +200,10 @@ def _fit_lengths(
     arrays: Arrays, numbers: jax.Array, by_age: jax.Array, by_length: jax.Array | None
 ) -> tuple[jax.Array, ...]:
     """The length samples' summed misfit; then each one's predicted proportions and misfit."""
-    rows, key = arrays.lengths, arrays.length_key
+    n_bins, key = arrays.length_key.shape[-1], kernel.padded(arrays.length_key)
+    rows = arrays.lengths._replace(proportions=kernel.padded(arrays.lengths.proportions))
     when, how = _places(rows, arrays.fleet_area.shape[1])
-    tables = [numbers, _by_sexes(by_age), *([] if by_length is None else [_by_sexes(by_length)])]
+    tables = [numbers, _by_sexes(by_age), *([] if by_length is None else [_by_sexes(kernel.padded(by_length))])]
 
     def misfit(
         row: LengthRows, numbers: jax.Array, of_age: jax.Array, of_length: jax.Array | None = None
@@ -205,10 +212,10 @@ def _fit_lengths(
             at_length = (numbers * of_age) @ key.reshape(len(numbers), -1)
         else:
             fish, kept = (numbers * of_age).reshape(2, -1), of_length.reshape(2, -1)
-            at_length = sum(fish[sex] @ key[sex] * kept[sex] for sex in range(2))
+            at_length = fish[0] @ key[0] * kept[0] + fish[1] @ key[1] * kept[1]
         predicted = at_length * (1 / (kernel.total(at_length) + 1e-100))
-        nll = row.weight * robust_normal_nll(row.proportions, predicted, row.sample_size, jnp)
-        return nll, (predicted, nll)
+        nll = row.weight * robust_normal_nll(row.proportions, predicted, row.sample_size, jnp, n_bins)
+        return nll, (predicted[:n_bins], nll)
 
     nll, by_row = kernel.sum_over_rows(misfit, tables, [when, how, how][: len(tables)], rows)
     return nll, *by_row
