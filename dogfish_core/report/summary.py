@@ -6,7 +6,7 @@ import pandas as pd
 
 from dogfish_core.report.ledger import count_verdicts
 
-STATUS_COLUMNS = ["stock", "method", "year", "stock_size", "fishing", "basis", "caution"]
+STATUS_COLUMNS = ["method", "run", "year", "stock_size", "fishing", "basis", "caution"]
 DOCUMENTS = {
     "csas_2007_089": "Canada, 2007",
     "sarc_37": "United States, 2003",
@@ -26,8 +26,11 @@ def model_status(tracks: pd.DataFrame, checks: pd.DataFrame, reference_share: fl
         yield ["Age-structured model", row.model, row.year, size, fishing, getattr(row, "basis", "survey"), caution]
 
 
-def us_status(status: pd.DataFrame, target_t: float, threshold_t: float, f_threshold: float) -> Iterator[list]:
-    """A row for each US assessment."""
+def us_status(
+    status: pd.DataFrame, noaa: pd.DataFrame, target_t: float, threshold_t: float, f_threshold: float
+) -> Iterator[list]:
+    """A row for each US assessment, with NOAA's own F for that year if it is known."""
+    noaa_f = noaa.set_index("year")["noaa_f"].dropna()
     for row in status.itertuples():
         side = "above" if row.ssb_t >= threshold_t else "below"
         size = f"Mature females {row.ssb_t / 1000:.0f} kt: {row.ssb_t / target_t:.2f} × target, {side} the threshold"
@@ -38,15 +41,18 @@ def us_status(status: pd.DataFrame, target_t: float, threshold_t: float, f_thres
         )
         spans = row.ssb_lower_t < threshold_t < row.ssb_upper_t
         caution = "Selectivity and discards assumed" + ("; limits span the threshold" if spans else "")
-        yield ["Spiny dogfish, US", "Swept area", row.assessment_year - 1, size, fishing, row.basis, caution]
+        year = row.assessment_year - 1
+        caution += f"; NOAA's own F is {noaa_f[year]:.3f}" if year in noaa_f else ""
+        yield ["US swept area", f"{row.assessment_year} assessment", year, size, fishing, row.basis, caution]
 
 
 def index_status(trends: pd.DataFrame) -> Iterator[list]:
     """A row for each smooth dogfish index."""
     for row in trends.itertuples():
-        size = f"{row.percent_per_year:+.1f}% a year ({row.lower:+.1f} to {row.upper:+.1f})"
+        size = f"Trend {row.percent_per_year:+.1f}% a year ({row.lower:+.1f} to {row.upper:+.1f})"
         basis = "published" if "printed" in row.series else "survey"
-        yield ["Smooth dogfish", row.series.removesuffix(" (printed)"), None, size, None, basis, "No reference points"]
+        run = row.series.removesuffix(" (printed)")
+        yield ["Smooth dogfish index", run, None, size, None, basis, "No reference points"]
 
 
 def verdicts(ledger: pd.DataFrame) -> pd.DataFrame:
