@@ -36,6 +36,8 @@ def test_tables_equal_their_baseline(name, record, notebook_out):
     for table, path in baseline.items():
         new, old = tables.from_csv(notebook_out / "tables" / f"{table}.csv"), tables.from_csv(path)
         assert list(new) == list(old), table
+        if "check" in old:  # which starts reach a minimum turns on rounding, and so on the processor
+            new, old = (rows[~rows["check"].str.startswith("share of starts")] for rows in (new, old))
         for column in old:
             if pd.api.types.is_numeric_dtype(old[column]):
                 # Optimisers stop at slightly different points on different processors.
