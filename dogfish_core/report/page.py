@@ -49,6 +49,8 @@ def render(sections: Sequence[Section], rows: pd.DataFrame, absent: Sequence[str
     ordered = sorted(sections, key=lambda section: section.name != "summary")
     environment = Environment(loader=PackageLoader("dogfish_core.report"), autoescape=True, trim_blocks=True)
     environment.filters["cell"] = tables.format_cell
+    # Padding a printed value with zeros would claim digits that the document never gave.
+    environment.filters["unpadded"] = lambda text: re.sub(r"(\.\d*[1-9])0+$", r"\1", text)
     return environment.get_template("report.html").render(
         sections=[(section, list(_blocks(section, counter))) for section in ordered],
         ledger=rows.fillna({"note": ""}).to_dict("records"),
