@@ -30,7 +30,7 @@ def read(tmp_path):
     [
         CLEAN,
         *(CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")),
-        gzip.compress(CLEAN.encode()),
+        gzip.compress(CLEAN.encode(), mtime=0),
         CLEAN.replace("\n", "\r\n"),
         CLEAN.replace("\n", "\r"),
         CLEAN.replace(",", "\t"),
@@ -76,7 +76,7 @@ def test_excel_with_a_title_and_a_second_sheet(tmp_path):
         ("2001,3\n2002,4\n", "where the header should be"),
         ('year,site\n2001,"a\n2002,b\n', "quotation mark"),
         ("year,site\n2001,Мурманск\n".encode("cp1251"), "line 2.*encoding"),
-        (gzip.compress(CLEAN.encode())[:-9], "cannot be read"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cannot be read"),
         (b"PK\x03\x04 broken", "not a readable workbook"),
     ],
 )
@@ -102,7 +102,7 @@ def test_limits(read, monkeypatch):
         read(CLEAN)
     monkeypatch.setattr(text, "MAX_BYTES", 1000)
     with pytest.raises(dc.DogfishError, match="larger than the limit"):
-        read(gzip.compress(b"a\n" * 5000))
+        read(gzip.compress(b"a\n" * 5000, mtime=0))
 
 
 @given(values=st.lists(st.floats(-1e9, 1e9), min_size=1, max_size=20), french=st.booleans())
