@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Every notebook starts a new Python, which would otherwise compile its imports again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: assessment test lint lock
 
@@ -19,6 +21,7 @@ lint: .venv/installed
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --no-deps --no-compile -r requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation -e .
+	-$(BIN)/python -m compileall -qq -j 0 -x '/tests/' .venv/lib  # faster than pip, which uses one core
 	touch $@
 
 # Needs uv. Add UPGRADE=--upgrade to move to newer versions.

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 
 import nbformat
 import pytest
@@ -33,9 +34,12 @@ NOTEBOOKS = {
 def dogfish(project, *words, wait=True, program=("-m", "dogfish_core", "run")):
     env = {name: value for name, value in os.environ.items() if name != "DOGFISH_OUT"}
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-    return (subprocess.run if wait else subprocess.Popen)(
-        [sys.executable, *program, *words], cwd=project, env=env, **pipes
-    )
+    command = [sys.executable, *program, *words]
+    if wait:
+        return subprocess.run(command, cwd=project, env=env, **pipes)
+    # Tests started in the background inherit an ignored Ctrl-C.
+    restore = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    return subprocess.Popen(command, cwd=project, env=env, preexec_fn=restore, **pipes)
 
 
 def contents(folder):
