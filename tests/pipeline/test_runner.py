@@ -7,7 +7,6 @@ import signal
 import subprocess
 import sys
 import time
-from functools import partial
 
 import nbformat
 import pytest
@@ -34,12 +33,9 @@ NOTEBOOKS = {
 def dogfish(project, *words, wait=True, program=("-m", "dogfish_core", "run")):
     env = {name: value for name, value in os.environ.items() if name != "DOGFISH_OUT"}
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-    command = [sys.executable, *program, *words]
-    if wait:
-        return subprocess.run(command, cwd=project, env=env, **pipes)
-    # Tests started in the background inherit an ignored Ctrl-C.
-    restore = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
-    return subprocess.Popen(command, cwd=project, env=env, preexec_fn=restore, **pipes)
+    return (subprocess.run if wait else subprocess.Popen)(
+        [sys.executable, *program, *words], cwd=project, env=env, **pipes
+    )
 
 
 def contents(folder):
@@ -151,7 +147,9 @@ def test_a_failure_names_its_place_and_leaves_earlier_results_whole(project):
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL] if os.name == "posix" else [])
 def test_a_second_run_is_refused_and_an_interrupted_one_changes_nothing(project, stop):
     before = contents(project / "reports")
-    running = dogfish(project, "-p", "wait_s", "120", "-p", "scale", "4", wait=False)
+    # Tests started in the background inherit an ignored Ctrl-C.
+    start = "import signal; signal.signal(2, signal.default_int_handler); from dogfish_core.pipeline.cli import main; main()"
+    running = dogfish(project, "-p", "wait_s", "120", "-p", "scale", "4", wait=False, program=("-c", start, "run"))
     assert "03_other" in running.stdout.readline()
     time.sleep(1)
     assert "another run is writing" in dogfish(project).stdout
