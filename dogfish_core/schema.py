@@ -7,6 +7,7 @@ from typing import Any, Literal, ParamSpec, TypeVar
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 
 from dogfish_core import cells
 from dogfish_core.errors import InputError, NotEstimable, suggest
@@ -93,6 +94,19 @@ def validate(
 def refuse(frame: pd.DataFrame, bad: Any, column: str, remedy: str, what: str = "table") -> None:
     """Raise an error that names the file, rows and values where the mask `bad` holds."""
     _raise(frame, what, _fault(frame, bad, column, remedy))
+
+
+def non_negative(values: ArrayLike, name: str, each: str, bad_value: str) -> NDArray[np.float64]:
+    """A vector of amounts, one `each`. `bad_value` words the error from a bad one's `{place}` among `{n}`."""
+    try:
+        amounts = np.asarray(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must hold numbers only ({error})") from error
+    if amounts.ndim != 1:
+        raise InputError(f"{name} has shape {amounts.shape}; give one {each}")
+    if (bad := np.flatnonzero(~np.isfinite(amounts) | (amounts < 0))).size:
+        raise InputError(f"{name} is {amounts[bad[0]]:g} {bad_value.format(place=bad[0] + 1, n=len(amounts))}")
+    return amounts
 
 
 def source_of(frame: pd.DataFrame, what: str) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dogfish_core.errors import InputError, NotEstimable
+from dogfish_core.schema import non_negative
 
 
 @dataclass(frozen=True)
@@ -45,16 +46,5 @@ def discard_ratio(discarded: ArrayLike, kept: ArrayLike, *, fleet_trips: float |
 
 
 def _weights(values: ArrayLike, name: str) -> NDArray[np.float64]:
-    try:
-        weights = np.asarray(values, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must hold numbers only ({error})") from error
-    if weights.ndim != 1:
-        raise InputError(f"{name} has shape {weights.shape}; give one weight per trip")
-    bad = np.flatnonzero(~np.isfinite(weights) | (weights < 0))
-    if bad.size:
-        raise InputError(
-            f"{name} is {weights[bad[0]]:g} for trip {bad[0] + 1} of {len(weights)}; "
-            "weights must be zero or more, so correct or drop that trip"
-        )
-    return weights
+    bad_value = "for trip {place} of {n}; weights must be zero or more, so correct or drop that trip"
+    return non_negative(values, name, "weight per trip", bad_value)

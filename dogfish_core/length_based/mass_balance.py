@@ -10,7 +10,7 @@ from scipy import stats
 from dogfish_core.errors import InputError, NotEstimable, check_choice
 from dogfish_core.fishery.landings import YEAR
 from dogfish_core.length_based.biology import MATURE_CM, Biology
-from dogfish_core.schema import Column
+from dogfish_core.schema import Column, non_negative
 from dogfish_core.survey.northeast import swept_area_t
 
 CATCH_COLUMNS = (YEAR, Column("catch_t", minimum=0, maximum=200_000, typical=(1, 100_000)))
@@ -129,12 +129,4 @@ def fit_both(series: pd.DataFrame) -> tuple[dict[str, float], pd.DataFrame]:
 
 
 def _amounts(values: ArrayLike, name: str) -> np.ndarray:
-    try:
-        amounts = np.asarray(values, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must hold numbers only ({error})") from error
-    if amounts.ndim != 1:
-        raise InputError(f"{name} has shape {amounts.shape}; give one value per period")
-    if (bad := np.flatnonzero(~np.isfinite(amounts) | (amounts < 0))).size:
-        raise InputError(f"{name} is {amounts[bad[0]]:g} in period {bad[0] + 1}; give a number of zero or more")
-    return amounts
+    return non_negative(values, name, "value per period", "in period {place}; give a number of zero or more")
