@@ -18,6 +18,20 @@ FLAGS = {
     **dict.fromkeys(["0", "false", "no", "n", "faux", "non", "immature"], 0.0),
 }
 _NUMERIC_DATE = r"^(\d{1,2})[/.\- ](\d{1,2})[/.\- ](\d{4}|\d{2})(?!\d)"
+_FRENCH_MONTHS = {
+    "jan": "janv(ier)?",
+    "feb": "f[ée]vr?(ier)?",
+    "mar": "mars",
+    "apr": "avr(il)?",
+    "may": "mai",
+    "jun": "juin",
+    "jul": "juil(l|let)?",
+    "aug": "ao[ûu]t",
+    "sep": "septembre",
+    "oct": "octobre",
+    "nov": "novembre",
+    "dec": "déc(embre)?|decembre",
+}
 _EXCEL_EPOCH = pd.Timestamp("1899-12-30")
 
 
@@ -32,6 +46,12 @@ def label(value: object) -> str:
     text = str(value).strip()
     whole_number = re.fullmatch(r"0*(\d+)(\.0*)?", text)
     return whole_number[1] if whole_number else text
+
+
+def spelling(value: object) -> str:
+    """A code in any case or spacing. A number keeps its sign: -1 often stands for missing, and is not 1."""
+    text = label(value)
+    return text if re.fullmatch(r"[-−]\s*[\d.]+", text) else column_name(text)
 
 
 def map_distinct(values: pd.Series, meaning: Any) -> pd.Series:
@@ -59,6 +79,8 @@ def _date(text: str, day_first: bool) -> Any:
         return _EXCEL_EPOCH + pd.Timedelta(days=int(float(text)))
     if not re.fullmatch(r"\d{8}", text) and len(re.findall(r"\d+|[^\W\d]+", text)) < 3:
         return pd.NaT  # the parser would invent the missing day or month
+    for english, french in _FRENCH_MONTHS.items():
+        text = re.sub(rf"\b({french})\b\.?", english, text, flags=re.IGNORECASE)
     year_first = re.match(r"\d{4}", text)
     date = pd.to_datetime(text, dayfirst=day_first and not year_first, format="mixed", errors="coerce")
     if pd.isna(date):

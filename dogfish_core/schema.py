@@ -211,11 +211,11 @@ def _codes(raw: pd.Series, column: Column) -> tuple[pd.Series, list[tuple[Any, s
         return cells.map_distinct(raw, cells.label).astype("str"), checks
     else:
         spellings: Mapping[str, Any] = {"sex": cells.SEXES, "flag": cells.FLAGS}.get(column.kind) or {  # type: ignore[assignment]
-            cells.column_name(choice): choice for choice in column.choices
+            cells.spelling(choice): choice for choice in column.choices
         }
         if column.choices:
             spellings = {spelling: meaning for spelling, meaning in spellings.items() if meaning in column.choices}
-        values = cells.map_distinct(raw, lambda cell: spellings.get(cells.column_name(cells.label(cell))))
+        values = cells.map_distinct(raw, lambda cell: spellings.get(cells.spelling(cell)))
         values = values.astype(float if column.kind == "flag" else "str")
         remedy = "is not known; " + suggest("", spellings)
     return values, [*checks, (raw.notna() & values.isna(), remedy)]

@@ -45,6 +45,25 @@ def test_spellings_of_sex_flags_and_codes():
         checked(Column("sex", "sex"), ["x"])
 
 
+@pytest.mark.parametrize("kind", ["sex", "flag"])
+@pytest.mark.parametrize("code", [-1, -1.0, "-2", "−1"])
+def test_a_negative_code_is_not_read_as_its_positive(kind, code):
+    with pytest.raises(dc.DogfishError, match="row 1.*not known"):
+        checked(Column("x", kind), [1, code])
+
+
+@pytest.mark.parametrize(
+    "months",
+    [
+        "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
+        "janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc.",
+    ],
+)
+def test_french_months(months):
+    dates = [f"3 {month} 2003" for month in months.split()]
+    assert checked(Column("date", "date"), dates) == [pd.Timestamp(2003, month, 3) for month in range(1, 13)]
+
+
 @pytest.mark.parametrize(
     "dates",
     [
@@ -53,6 +72,7 @@ def test_spellings_of_sex_flags_and_codes():
         ["4/25/03", "5/6/03"],
         ["25.04.2003", "6.5.2003"],
         ["25-Apr-2003", "May 6, 2003"],
+        ["25-avr.-03", "6 Mai 2003"],
         [20030425, 20030506],
         [37736, 37747],
     ],

@@ -52,12 +52,8 @@ def prepare(table: pd.DataFrame, response: str, factors: Sequence[str], how: Pre
         Column(response, minimum=0, blank=True),
         *([Column(how.effort, positive=True, blank=True)] if how.effort else []),
     ]
-    columns = [
-        Column("year", "integer"),
-        *amounts,
-        *(Column(name, "number" if name in bins else "label", blank=True) for name in kept_by),
-    ]
-    rows = validate(table, columns, "sets")
+    columns = [Column("year", "integer"), *amounts, *(_factor(name, name in bins) for name in kept_by)]
+    rows = validate(_with_year(table), columns, "sets")
     if how.years:
         rows = rows[rows["year"].between(*how.years)]
     if how.months and len(rows):
@@ -87,6 +83,21 @@ def binned(values: pd.Series, edges: Sequence[float]) -> pd.Series:
         raise InputError(f"the bins of {values.name} are {edges!r}; give rising edges, such as [20, 25, 30]")
     names = [f"<{edges[0]:g}", *(f"{low:g} to <{high:g}" for low, high in pairwise(edges)), f"{edges[-1]:g} and over"]
     return pd.cut(values, [-np.inf, *edges, np.inf], right=False, labels=names)
+
+
+def _factor(name: str, in_bins: bool) -> Column:
+    if in_bins and name == TEMPERATURE.name:
+        return TEMPERATURE
+    return Column(name, "number" if in_bins else "label", blank=True)
+
+
+def _with_year(table: pd.DataFrame) -> pd.DataFrame:
+    """A table with a `date` and no year takes its year from that, and its month too if it has none."""
+    headers = set(map(column_name, getattr(table, "columns", ())))
+    if "year" in headers or "date" not in headers:
+        return table
+    dates = validate(table, [Column("date", "date")], "sets")["date"].dt
+    return table.assign(year=dates.year, **({} if "month" in headers else {"month": dates.month}))
 
 
 def _check(response: str, factors: Sequence[str], how: Preparation) -> None:

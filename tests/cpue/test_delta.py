@@ -28,6 +28,17 @@ def fit(sets, factors=("area", "month"), **options):
     return dc.delta_lognormal(sets, "cpue", factors, **options)
 
 
+def test_a_date_stands_in_for_year_and_month(sets):
+    dated = sets.assign(Date=sets["month"].map("25/{}/".format) + sets["year"].astype(str))
+    ours, expected = (fit(each, select=False).index for each in (dated.drop(columns=["year", "month"]), sets))
+    pd.testing.assert_frame_equal(ours, expected)
+
+
+def test_fahrenheit_is_not_binned_as_celsius(sets):
+    with pytest.raises(dc.InputError, match="temperature_c.*at most 40"):
+        fit(sets.assign(temperature_c=68.0), ["temperature_c"], bins={"temperature_c": [10, 20]})
+
+
 def test_a_year_with_no_catch_is_zero_and_changes_no_other(sets):
     with_zeros = fit(pd.concat([sets, sets[:50].assign(year=1999, cpue=0.0)]), covariance="sas_2013")
     first = with_zeros.index.iloc[0]
