@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import stats
 
 from dogfish_core.errors import InputError
+from dogfish_core.significance import adjust
 
 ALPHA = 0.05
 MIN_GROUP = 2
@@ -58,8 +59,6 @@ def movement_tests(moves: pd.DataFrame, difference_sd: float = 0.5, correlation:
     Power is that of one test at the 5% level, to find two groups `difference_sd` apart or a rank `correlation`.
     The verdict uses Holm's correction over all the tests made.
     """
-    from statsmodels.stats.multitest import multipletests  # slow to import
-
     if not 0 < difference_sd < np.inf:
         raise InputError(f"the difference to detect is {difference_sd!r} standard deviations; give a number above 0")
     if not 0 < correlation < 1:
@@ -69,8 +68,7 @@ def movement_tests(moves: pd.DataFrame, difference_sd: float = 0.5, correlation:
         for study, fish in moves.groupby("study")
         for name, test in _study_tests(fish, difference_sd, correlation).items()
     )
-    made = tests["p_value"].dropna()
-    tests["p_adjusted"] = pd.Series(multipletests(made, method="holm")[1] if len(made) else [], made.index, float)
+    tests["p_adjusted"] = adjust(tests["p_value"])
     found = np.where(tests["p_adjusted"] < ALPHA, "effect found", "none found")
     reason = tests.pop("reason")
     return tests.assign(verdict=("not estimable: " + reason).where(reason != "", found))

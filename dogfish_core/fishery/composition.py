@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.schema import Column, names_its_files, validate
+from dogfish_core.survey.seasonal import length_group_cm
 
 LENGTH = Column("length_cm", positive=True, maximum=200, typical=(15, 130))
 NUMBER = Column("number", minimum=0, optional=True)  # fish that a row stands for; one if absent
@@ -54,7 +54,7 @@ def length_frequency(sample: pd.DataFrame, by: Sequence[str], within: Sequence[s
     Empty groups between the shortest and the longest fish are kept, as zeros.
     """
     fish = counted_fish(sample, (LENGTH, NUMBER))
-    fish["length_cm"] = (3 * np.floor((fish["length_cm"] + 0.5) / 3) + 1).astype(int)
+    fish["length_cm"] = length_group_cm(fish["length_cm"]).astype(int)
     centres = range(fish["length_cm"].min(), fish["length_cm"].max() + 1, 3)
     wide = fish.groupby([*by, "length_cm"])["number"].sum().unstack(fill_value=0).reindex(columns=centres, fill_value=0)
     counts = wide.stack().rename("number").reset_index()

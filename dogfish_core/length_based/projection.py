@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 from numpy.polynomial import chebyshev
-from scipy.special import ndtri
 
 from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.length_based.biology import Logistic
+from dogfish_core.length_based.grid import normal_scores
 from dogfish_core.length_based.scenarios import Scenario
 from dogfish_core.length_based.stock_model import (
     FEMALE,
@@ -50,7 +50,7 @@ class Start:
         """Swept-area numbers, at even steps of probability over the central 95% of a normal mean (section 9.3)."""
         if draws < 1 or not footprint_nmi2 > 0 or not cv >= 0:
             raise InputError(f"draws ({draws}) and footprint ({footprint_nmi2}) must be above 0; CV ({cv}) 0 or more")
-        scales = np.maximum(1 + cv * ndtri(0.025 + 0.95 * (np.arange(draws) + 0.5) / draws), 0)
+        scales = np.maximum(1 + cv * normal_scores(draws), 0)
         return cls(year, numbers_per_tow(lengths) * AREA_NMI2 / footprint_nmi2, scales, status_quo_f)
 
 

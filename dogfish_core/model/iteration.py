@@ -8,7 +8,7 @@ import pandas as pd
 
 from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.model.comparison import by_model
-from dogfish_core.model.diagnostics.checks import NEAR_BOUND
+from dogfish_core.model.diagnostics.checks import near_bounds
 from dogfish_core.model.fit import Fit, fit_model
 from dogfish_core.model.model import Model
 from dogfish_core.model.revisions import CHANGES, Evidence, revise
@@ -84,9 +84,7 @@ def _continued(model: Model, last: Fit) -> Model:
 
 
 def _summary(fit: Fit) -> pd.DataFrame:
-    layout = fit.model.parameters
-    room = np.minimum(fit.theta - layout.lower, layout.upper - fit.theta)
-    near = np.array(layout.names)[layout.free & (room <= NEAR_BOUND * (layout.upper - layout.lower))]
+    near = near_bounds(fit)
     row = {
         "n1": fit.values["n1"],
         "alpha": fit.values["alpha"],

@@ -55,6 +55,18 @@ class Ground:
     moving: np.ndarray
     axes: Array | None = None
 
+    @classmethod
+    def of(cls, model: Model) -> "Ground":
+        """Each free q is solved in closed form, so the descents move only the other free parameters."""
+        free, is_q = model.parameters.free, _is_q(model)
+        return cls(model, on_device(model.arrays._replace(solve_q=free[is_q])), np.flatnonzero(free & ~is_q))
+
+    def with_q(self, theta: Array) -> Array:
+        """`theta` with each q at its solved value, within its bounds."""
+        theta, parameters, is_q = theta.copy(), self.model.parameters, _is_q(self.model)
+        theta[is_q] = np.clip(predict(theta, self.arrays).log_q, parameters.lower[is_q], parameters.upper[is_q])
+        return theta
+
     def descend(self, theta: Array, tolerance: float = FINE) -> Point:
         return descend(theta, self.moving, self.model.parameters, self.arrays, tolerance, self.axes)
 
@@ -69,11 +81,7 @@ class Ground:
 
 def search(model: Model, starts: int, rng: np.random.Generator, scheduler: str = "") -> tuple[Array, list[float]]:
     """The best parameter vector found, and the objective at which each start stopped."""
-    parameters = model.parameters
-    is_q = np.isin(parameters.names, [f"log_q_{name}" for name in model.settings.surveys])
-    arrays = on_device(model.arrays._replace(solve_q=parameters.free[is_q]))
-    ground = Ground(model, arrays, np.flatnonzero(parameters.free & ~is_q))
-
+    parameters, ground = model.parameters, Ground.of(model)
     best = ground.descend(parameters.start)
     reached = [best]
     unused: list[Array] = []
@@ -87,10 +95,7 @@ def search(model: Model, starts: int, rng: np.random.Generator, scheduler: str =
     met = [point.theta for point in sorted(reached, key=lambda point: round(point.value, 2))] + unused[::-1]
     ties = map_jobs(partial(ground.descend, tolerance=ROUGH_TIE), _near_ties(best, met, ground), scheduler)
     best = _combine(best, [ground.descend(tie.theta) for tie in ties if tie.value < best.value - WORTH_KEEPING], ground)
-
-    theta = best.theta.copy()
-    theta[is_q] = np.clip(predict(theta, arrays).log_q, parameters.lower[is_q], parameters.upper[is_q])
-    return theta, [point.value for point in reached]
+    return ground.with_q(best.theta), [point.value for point in reached]
 
 
 def descend(
@@ -120,6 +125,10 @@ def descend(
     options = {"ftol": tolerance, "maxiter": 1000}
     result = minimize(evaluate, np.zeros(len(moving)), jac=True, constraints=bounds, method="SLSQP", options=options)
     return Point(float(np.nan_to_num(start_value + evaluate(result.x)[0], nan=np.inf)), theta)
+
+
+def _is_q(model: Model) -> np.ndarray:
+    return np.isin(model.parameters.names, [f"log_q_{name}" for name in model.settings.surveys])
 
 
 def _start(ground: Ground, theta: Array, draw: tuple[Array | None, np.random.Generator]) -> tuple[Point, Array]:

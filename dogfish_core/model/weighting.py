@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from dogfish_core.model.biology import SEXES
 from dogfish_core.model.model import Model
-from dogfish_core.model.objective import on_device
+from dogfish_core.model.parameters import STOCK_PARAMETERS
 from dogfish_core.model.projection import Projection
-from dogfish_core.model.search import descend
+from dogfish_core.model.search import Ground
 from dogfish_core.model.settings import make_settings
 
 FEWEST_SAMPLES = 3
@@ -52,10 +53,8 @@ def weights_settled(run: Projection) -> bool:
 def reweighted(model: Model) -> Model:
     """The model with Francis's weights, found by descending and reweighting in turn, and started where that ended."""
     layout, theta = model.parameters, model.parameters.start
-    is_q = np.isin(layout.names, [f"log_q_{name}" for name in model.settings.surveys])
     for _ in range(MOST_ROUNDS):
-        arrays = on_device(model.arrays._replace(solve_q=layout.free[is_q]))
-        theta = descend(theta, np.flatnonzero(layout.free & ~is_q), layout, arrays).theta
+        theta = Ground.of(model).descend(theta).theta
         if weights_settled(run := Projection(model, theta)):
             break
         # Two digits are all that the method can tell, and are the same on every processor.
@@ -67,10 +66,10 @@ def reweighted(model: Model) -> Model:
 def started_at(model: Model, values: dict[str, float]) -> Model:
     """The model with its free stock and selectivity parameters started at `values`, or at the bound nearest to them."""
     fields = model.settings.model_dump()
-    specs = {name: fields[name] for name in ("n1", "z_start", "alpha", "r_asy")}
+    specs = {name: fields[name] for name in STOCK_PARAMETERS}
     specs |= {f"leaving_{name}": area["leaving"] for name, area in fields["areas"].items()}
     for block, curves in fields["selectivities"].items():
-        specs |= {f"{block}_{sex}_{part}": spec for sex in ("female", "male") for part, spec in curves[sex].items()}
+        specs |= {f"{block}_{sex}_{part}": spec for sex in SEXES for part, spec in curves[sex].items()}
     for name, spec in specs.items():
         if isinstance(spec, dict) and name in values:
             spec["start"] = min(max(values[name], spec["lower"]), spec["upper"])

@@ -7,9 +7,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from dogfish_core.report import plots
+from dogfish_core.report.model_figures import MILLION
 from dogfish_core.report.style import COLOURS, PLAIN_NUMBERS
 
-MILLION = 1e6
 # Safe, one limit passed, and both passed.
 QUADRANTS = ("#d5ecd9", "#fdf3cf", "#f6d3cc")
 

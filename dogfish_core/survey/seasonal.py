@@ -8,6 +8,11 @@ from dogfish_core.survey.maritimes import MATURE_FEMALE_CM
 _GROUP_CM = 3  # some years were measured only in these groups, centred on 22, 25, ...
 
 
+def length_group_cm(length_cm: pd.Series) -> pd.Series:
+    """The centre of each length's 3 cm group."""
+    return _GROUP_CM * np.floor((length_cm + 0.5) / _GROUP_CM) + 1
+
+
 def ratios(top: pd.DataFrame, bottom: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
     """`top` over `bottom`, indexed by the years that have both. A zero below gives no ratio."""
     above, below = (table.set_index("year")[columns] for table in (top, bottom))
@@ -23,7 +28,7 @@ def ratio_of_totals(top: pd.Series, bottom: pd.Series) -> tuple[float, float, fl
 def composition(lengths: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     """The percentage of each group's sexed fish by sex and 3 cm length group, pooled over anything not in `by`."""
     sexed = lengths[lengths["sex"] != "unsexed"]
-    centres = _GROUP_CM * np.floor((sexed["length_cm"] + 0.5) / _GROUP_CM) + 1
+    centres = length_group_cm(sexed["length_cm"])
     table = (
         sexed.assign(length_cm=centres).groupby([*by, "sex", "length_cm"], as_index=False, sort=False)["number"].sum()
     )

@@ -47,6 +47,13 @@ def verdict(fit: Fit) -> pd.DataFrame:
     return as_table(check(fit) for check in (_gradient, _curvature, _bounds, _correlation, _starts))
 
 
+def near_bounds(fit: Fit) -> list[str]:
+    """The free parameters that lie within 1% of their range from a bound."""
+    layout = fit.model.parameters
+    room = np.minimum(fit.theta - layout.lower, layout.upper - fit.theta)
+    return list(np.array(layout.names)[layout.free & (room <= NEAR_BOUND * (layout.upper - layout.lower))].tolist())
+
+
 def _gradient(fit: Fit) -> Check:
     remedy = "Add starts, or fix a parameter that the data do not determine."
     return at_most("largest gradient", max(fit.verdict.max_gradient, GRADIENT_FLOOR), GRADIENT_LIMIT, remedy)
@@ -61,9 +68,7 @@ def _curvature(fit: Fit) -> Check:
 
 
 def _bounds(fit: Fit) -> Check:
-    layout = fit.model.parameters
-    room = np.minimum(fit.theta - layout.lower, layout.upper - fit.theta)
-    near = np.array(layout.names)[layout.free & (room <= NEAR_BOUND * (layout.upper - layout.lower))].tolist()
+    near = near_bounds(fit)
     remedy = f"Widen the bounds, or simplify the model, for {_listed(near) or 'any such parameter'}."
     return at_most("parameters within 1% of a bound", len(near), 0, remedy)
 

@@ -8,8 +8,8 @@ from dogfish_core.model.curvature import judge, polish
 from dogfish_core.model.diagnostics.masking import fitted_series
 from dogfish_core.model.fit import Fit, fit_model
 from dogfish_core.model.model import Model
-from dogfish_core.model.objective import on_device, predict, value_and_gradient
-from dogfish_core.model.search import descend
+from dogfish_core.model.objective import on_device, value_and_gradient
+from dogfish_core.model.search import Ground
 
 SAME_MINIMUM = 0.01  # objectives this close count as one minimum
 
@@ -18,12 +18,8 @@ def refit(model: Model, theta: Array) -> Fit:
     """The local minimum of `model` below `theta`. Parameters that the model holds fixed take its own values."""
     if not fitted_series(model):
         raise NotEstimable("no index or length data are left to fit; leave out less")
-    parameters, arrays = model.parameters, on_device(model.arrays)
-    is_q = np.isin(parameters.names, [f"log_q_{name}" for name in model.settings.surveys])
-    solving = on_device(model.arrays._replace(solve_q=parameters.free[is_q]))
-    start = np.where(parameters.free, theta, parameters.start)
-    theta = descend(start, np.flatnonzero(parameters.free & ~is_q), parameters, solving).theta
-    theta[is_q] = np.clip(predict(theta, solving).log_q, parameters.lower[is_q], parameters.upper[is_q])
+    parameters, arrays, ground = model.parameters, on_device(model.arrays), Ground.of(model)
+    theta = ground.with_q(ground.descend(np.where(parameters.free, theta, parameters.start)).theta)
     value, gradient = value_and_gradient(theta, arrays)
     if not (np.isfinite(value) and np.isfinite(gradient).all()):
         raise NotEstimable("the objective is not finite near the fit; make a smaller change to the model")
