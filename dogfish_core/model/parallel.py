@@ -52,7 +52,7 @@ def _on_dask(jobs: list[partial[Result]], scheduler: str) -> list[Result]:
     try:
         import distributed
     except ImportError:
-        raise InputError(f"scheduler {scheduler!r} needs Dask; install it: pip install 'dogfish-core[dask]'") from None
+        raise InputError(f"scheduler {scheduler!r} needs Dask; install it: pip install distributed") from None
     try:
         client = distributed.Client(scheduler, timeout=CONNECT_S, set_as_default=False)
     except (OSError, ValueError) as error:

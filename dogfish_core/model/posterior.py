@@ -58,7 +58,7 @@ def sample_posterior(fit: Fit, draws: int = 500, chains: int = 2, seed: int = 1,
     try:
         from numpyro.diagnostics import effective_sample_size, split_gelman_rubin
     except ImportError:
-        raise InputError("sampling needs NumPyro; install it: pip install 'dogfish-core[bayes]'") from None
+        raise InputError("sampling needs NumPyro; install it: pip install numpyro") from None
     layout = fit.model.parameters
     if not layout.free.any():
         raise NotEstimable("every parameter is fixed, so there is nothing to sample; give one {start, lower, upper}")

@@ -86,5 +86,5 @@ def test_an_unreachable_scheduler_is_reported(monkeypatch):
 
 def test_a_missing_extra_is_named(scheduler, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"\[dask\]"):
+    with pytest.raises(InputError, match="pip install distributed"):
         pm.map_jobs(abs, [1], scheduler)

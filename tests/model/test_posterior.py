@@ -47,5 +47,5 @@ def test_what_cannot_be_sampled_is_refused(toy_fit, monkeypatch):
     with pytest.raises(NotEstimable, match="has none"):
         pm.sample_posterior(replace(toy_fit, covariance=None))
     monkeypatch.setitem(sys.modules, "numpyro.diagnostics", None)
-    with pytest.raises(InputError, match=r"\[bayes\]"):
+    with pytest.raises(InputError, match="pip install numpyro"):
         pm.sample_posterior(toy_fit)

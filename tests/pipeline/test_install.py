@@ -51,7 +51,7 @@ def test_init_and_run_produce_the_report(source, root, tmp_path):
 def test_conda_pip_and_the_pins_agree(root):
     project = tomllib.loads((root / "pyproject.toml").read_text())["project"]
     conda = yaml.safe_load((root / "environment.yml").read_text())["dependencies"]
-    assert f"python{project['requires-python']}" in conda
+    assert conda[0].startswith(f"python{project['requires-python']},<")
     assert conda[-1] == {"pip": ["-r requirements.txt", "-e ."]}
     pins = re.findall(r"^([\w.-]+)==(\S+)", (root / "requirements.txt").read_text(), re.MULTILINE)
     for wanted in map(Requirement, [*project["dependencies"], *sum(project["optional-dependencies"].values(), [])]):
