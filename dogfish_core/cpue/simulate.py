@@ -43,6 +43,7 @@ DESIGNS = {
 }
 _TO_SIZE = 0.25  # a level's effect on the log of positive catches, as a share of its effect on the logit
 _MEAN_POSITIVE_CATCH = 6.0
+_FREEZING_C = -1.9
 
 
 def simulate_sets(
@@ -65,7 +66,9 @@ def simulate_sets(
     equal = sum(np.mean([each for each in levels.values() if each > -np.inf]) for levels in design.factors.values())
     return sets.assign(
         season=np.where(sets["month"] < 7, "spring", "fall"),
-        temperature_c=(sets["month"].map(design.mean_temperature_c) + rng.normal(0, 2, len(sets))).round(1),
+        temperature_c=(sets["month"].map(design.mean_temperature_c) + rng.normal(0, 2, len(sets)))
+        .round(1)
+        .clip(_FREEZING_C),
         catch=caught * (1 + rng.poisson(extra * rng.gamma(1.0, 1.0, len(sets)))),
         true_index=expit(design.logit + year + equal)
         * _MEAN_POSITIVE_CATCH

@@ -45,6 +45,13 @@ def is_appendix(runs: Mapping[str, Settings]) -> bool:
     return tuple(runs) == PRINTED_MODELS and all(s.first_year == 1960 and s.last_year >= 2006 for s in runs.values())
 
 
+def lacking_surveys(model: Model) -> str:
+    """A sentence that names the surveys which a run should fit but has no index for; or else nothing."""
+    settings = model.settings
+    absent = [name for name in settings.surveys if name not in {*settings.leave_out, *model.indices["survey"]}]
+    return f"The files give no index for {', '.join(absent)}, so the fit is without it." if absent else ""
+
+
 def with_tolerances(printed: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """Printed estimates indexed by model and `keys`, with a `tolerance` of two printed standard errors.
 

@@ -69,7 +69,10 @@ def fit_model(model: Model, starts: int = 12, seed: int = 1, scheduler: str = ""
     if starts < 1 or seed < 0:
         raise InputError(f"starts must be 1 or more and seed 0 or more; found starts={starts}, seed={seed}")
     if not (model.arrays.indices.weight.any() or model.arrays.lengths.weight.any()):
-        raise NotEstimable("the model has no index or length data to fit; supply some, or shorten leave_out")
+        years = f"{model.settings.first_year}-{model.settings.last_year}"
+        raise NotEstimable(
+            f"the model has no index or length data to fit in {years}; supply some, or shorten leave_out"
+        )
     arrays = on_device(model.arrays)
     theta, reached = search(model, starts, np.random.default_rng(seed), scheduler)
     value, gradient = value_and_gradient(theta, arrays)

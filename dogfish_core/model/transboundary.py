@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from dogfish_core.errors import check_choice
+from dogfish_core.errors import NotEstimable, check_choice
 from dogfish_core.model import canada
 from dogfish_core.model.biology import SEXES
 from dogfish_core.model.model import Model, build_model
@@ -91,6 +91,8 @@ class UsWaters:
         own = model.catch[~model.catch["fleet"].isin(["foreign", "us"])]
         catch = pd.concat([own, catch_by_side(self.by_country, settings.last_year)], ignore_index=True)
         spring = self.nefsc[self.nefsc["season"] == "spring"]
+        if not spring["year"].isin(settings.years).any():
+            raise NotEstimable("the files give no US spring survey in the model's years")
         spring = spring.assign(survey=US_SURVEY, value=spring["mean_number"])[["survey", "year", "value"]]
         both = build_model(settings.updated(changes), catch, pd.concat([model.indices, spring], ignore_index=True))
         return replace(both, lengths=model.lengths, notes=model.notes + both.notes)

@@ -78,13 +78,14 @@ class Notebook:
     def derived(self, name: str) -> pd.DataFrame:
         """Survey-wide estimates: from the survey files if `raw_dir` has them, or else from data/derived."""
         if raw_dir := self.parameters.get("raw_dir"):
-            content, files = derive.derive_one(self.project.locate(raw_dir), name)
+            content, files = derive.derive_one(folder := self.project.locate(raw_dir), name)
             for file in files:
                 self.path(file)
             if content:
                 table = tables.from_csv(io.BytesIO(content))
                 holds = f" It holds {years.held(table)}." if name.endswith(("survey_indices", "centres")) else ""
-                self.say(f"{name} was recomputed from {', '.join(file.name for file in files)}.{holds}")
+                names = ", ".join(file.relative_to(folder).as_posix() for file in files)
+                self.say(f"{name} was recomputed from {names}.{holds}")
                 return table
             self.say(f"{name} is the stored estimate: raw_dir does not hold the survey files that it needs.")
         return tables.from_csv(self.path(self.project.root / "data/derived" / f"{name}.csv"))

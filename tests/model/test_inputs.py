@@ -101,3 +101,9 @@ def test_binning_keeps_every_fish_within_half_a_bin(toy, length_cm):
     binned = toy.build(lengths=sample(length_cm)).lengths
     centres = np.repeat(binned["length_cm"], binned["number"].astype(int))
     assert np.abs(centres - np.sort(length_cm)).max() <= 2 + 1e-6
+
+
+def test_a_survey_without_an_index_is_named_unless_it_is_left_out(toy):
+    spring = toy.indices.query("survey == 'spring'")
+    assert "no index for fall," in pm.comparison.lacking_surveys(toy.build(indices=spring))
+    assert pm.comparison.lacking_surveys(toy.build(indices=spring, leave_out=["fall"])) == ""

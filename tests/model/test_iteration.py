@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dogfish_core import model as pm
-from dogfish_core.errors import InputError
+from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.model import iteration, review, transboundary, weighting
 from dogfish_core.model.revisions import CHANGES, Assumptions, Evidence, revise
 
@@ -108,3 +108,10 @@ def test_the_two_sides_share_out_the_landings_of_table_8(appendix):
     assert catch[1972].to_dict() == {"foreign_us": 694 + 23302, "us": 69}
     assert catch[1980].to_dict() == {"foreign": 5 + 351 + 83, "foreign_us": 153 + 7, "us": 4085}
     assert catch[2006, "us"] == catch[2005, "us"] == 1150 + 36
+
+
+def test_a_second_area_needs_its_survey(appendix, root):
+    fall = pd.read_csv(root / "data/derived/nefsc_survey_indices.csv").query("season == 'fall'")
+    tags = pd.DataFrame({"group": ["canada", "us"], "recaptured": 50, "stayed": 40})
+    with pytest.raises(NotEstimable, match="no US spring survey"):
+        transboundary.UsWaters(appendix.table(8), fall, tags, "all", 2.0)(appendix.build("2"))
