@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from collections.abc import Mapping, Sequence
 
 from dogfish_core.errors import DogfishError
 from dogfish_core.pipeline import cache, store
@@ -10,26 +11,42 @@ from dogfish_core.pipeline.project import Project, file_hash
 from dogfish_core.report import ledger, page, tables, workbook
 
 
-def assemble(project: Project, catalogue: dict[str, Entry], software: dict[str, str]) -> None:
-    """Gather every notebook that the runner has run into `project.out`, in this run or an earlier one."""
-    out = project.out
+def assemble(
+    project: Project,
+    catalogue: dict[str, Entry],
+    software: dict[str, str],
+    title: str = "",
+    only: Sequence[str] = (),
+    failed: Mapping[str, str] | None = None,
+) -> None:
+    """Gather every notebook that the runner has run into `project.out`, in this run or an earlier one.
+
+    With `only`, the page, ledger and workbook hold those notebooks alone; run.json still accounts for all.
+    `failed` gives the cause for each notebook that did not finish in this run.
+    """
+    out, failed = project.out, failed or {}
     records = {name: store.read_record(out, name) for name in catalogue}
     records = {
         name: record for name, record in records.items() if "key" in record and cache.outputs_hold(record, project)
     }
     _refuse_shared_names({name: store.read_record(out, name) for name in catalogue})
-    rows = ledger.in_order(ledger.to_frame(row for record in records.values() for row in record["ledger"]))
+    shown = {name: record for name, record in records.items() if name in only or not only}
+    rows = ledger.in_order(ledger.to_frame(row for record in shown.values() for row in record["ledger"]))
     (out / "tables").mkdir(exist_ok=True)
     (out / "tables/ledger.csv").write_bytes(tables.to_csv(rows))
-    sections = [_section(project, catalogue[name], record) for name, record in records.items()]
-    absent = [entry.path.stem for name, entry in catalogue.items() if name not in records]
-    (out / "index.html").write_text(page.render(sections, rows, absent, software), encoding="utf-8")
-    captions = {name: caption for record in records.values() for name, caption in record["captions"].items()}
+    sections = [_section(project, catalogue[name], record) for name, record in shown.items()]
+    absent = [entry.path.stem for name, entry in catalogue.items() if name not in {*records, *failed} and not only]
+    causes = {catalogue[name].path.stem: cause for name, cause in failed.items()}
+    (out / "index.html").write_text(page.render(sections, rows, absent, software, title, causes), encoding="utf-8")
+    captions = {name: caption for record in shown.values() for name, caption in record["captions"].items()}
     captions = {"ledger": "Each published value beside ours, with its basis and verdict.", **captions}
     workbook.write(
         out / "tables.xlsx", {name: tables.from_csv(out / f"tables/{name}.csv") for name in captions}, captions
     )
     run = {
+        "title": title,
+        "only": list(only),
+        "failed": failed,
         "versions": software,
         "parameters": {name: record["parameters"] for name, record in records.items()},
         "seeds": {name: each["parameters"]["seed"] for name, each in records.items() if "seed" in each["parameters"]},

@@ -35,10 +35,18 @@ def run(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Where results go; reports/ if not given.")] = None,
     jobs: Annotated[int, typer.Option(min=1, help="Notebooks to run at once.")] = min(4, os.cpu_count() or 1),
     scheduler: Annotated[str, typer.Option(metavar="ADDRESS", help="Run model fits on this Dask cluster.")] = "",
+    title: Annotated[str, typer.Option(metavar="TEXT", help="The report's title.")] = "",
+    only: Annotated[bool, typer.Option("--only", help="Put only the named notebooks in the report.")] = False,
+    keep_going: Annotated[
+        bool, typer.Option("--keep-going", help="After a failure, run what does not need it.")
+    ] = False,
 ) -> None:
     """Run notebooks, and those they need, and write the report. Unchanged notebooks are skipped."""
     project = Project.find(out)
     chosen = catalogue.select(everything := catalogue.read_catalogue(project.root), notebooks or [])
+    if only and not notebooks:
+        raise InputError("--only needs the notebooks to report; name them, as in `dogfish run landings --only`")
+    sections = sorted({catalogue.find(everything, each) for each in notebooks or []}) if only else []
     given: dict[str, Any] = dict(map(_name_and_value, parameter or []))
     if raw:
         from dogfish_core.pipeline.derive import available
@@ -62,7 +70,7 @@ def run(
             active = [each for each, its_state in list(states.items()) if its_state == "running"]
             progress.update(bar, completed=len(states) - len(active), description=", ".join(active))
 
-        runner.run(project, chosen, overrides, jobs, tell)
+        runner.run(project, chosen, overrides, jobs, tell, title=title, only=sections, keep_going=keep_going)
     console.print(f"Report: {project.out / 'index.html'}")
 
 

@@ -20,7 +20,11 @@ logging.getLogger("papermill").addHandler(logging.NullHandler())  # failures are
 
 
 class NotebookFailed(DogfishError):
-    """A notebook stopped before its end."""
+    """A notebook stopped before its end. `cause` is the reason alone."""
+
+    def __init__(self, message: str, cause: str = "") -> None:
+        super().__init__(message)
+        self.cause = cause or message
 
 
 class Kernels:
@@ -60,7 +64,7 @@ class Kernels:
                 shutdown_kernel="immediate",
             )
         except papermill.PapermillExecutionError as error:
-            raise NotebookFailed(_account(entry, error, bool(overrides), target)) from None
+            raise NotebookFailed(_account(entry, error, bool(overrides), target), error.evalue or error.ename) from None
         except DeadKernelError:
             raise NotebookFailed(
                 f"{entry.path.name} failed: its kernel died; if memory ran out, try --jobs 1"
@@ -80,5 +84,6 @@ def _account(entry: Entry, error: papermill.PapermillExecutionError, injected: b
     first_line = error.source.strip().partition("\n")[0][:80]
     return (
         f"{entry.path.name} failed in cell {cell} (`{first_line}`)\n{error.ename}: {error.evalue}\n"
-        f"Earlier results are unchanged. The notebook as far as it ran is {copy.name}"
+        "Earlier results are unchanged. With --keep-going, the notebooks that do not need this one would still run.\n"
+        f"The notebook as far as it ran is {copy.name}"
     )

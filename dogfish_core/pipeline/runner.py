@@ -1,9 +1,9 @@
-"""`dogfish run`: the notebooks in dependency order, then the report. All of a run's results land, or none."""
+"""`dogfish run`: the notebooks in dependency order, then the report. A run's results land together, or not at all."""
 
 import shutil
 import tempfile
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import replace
 from graphlib import TopologicalSorter
@@ -16,29 +16,49 @@ from dogfish_core.pipeline.catalogue import Entry, read_catalogue, select
 from dogfish_core.pipeline.project import Project, file_hash
 
 Overrides = Mapping[str, dict[str, Any]]
-Listener = Callable[[str, str], None]  # a notebook's name, and "running", "done" or "unchanged"
+Listener = Callable[[str, str], None]  # a notebook's name, and "running", "done", "unchanged", "failed" or "not run"
 
 
-def run(project: Project, chosen: dict[str, Entry], overrides: Overrides, jobs: int, tell: Listener) -> None:
-    """Bring the `chosen` notebooks' results, and the report, up to date."""
+def run(
+    project: Project,
+    chosen: dict[str, Entry],
+    overrides: Overrides,
+    jobs: int,
+    tell: Listener,
+    *,
+    title: str = "",
+    only: Sequence[str] = (),
+    keep_going: bool = False,
+) -> None:
+    """Bring the `chosen` notebooks' results, and the report, up to date. `only` limits the report to those sections.
+
+    With `keep_going`, a failure is raised only after the notebooks that do not need the failed one have landed.
+    """
     software, catalogue = cache.versions(), read_catalogue(project.root)
     keys = {name: cache.run_key(entry, overrides[name], software) for name, entry in chosen.items()}
     with store.locked(project.out):
         records = {name: store.read_record(project.out, name) for name in catalogue}
         report = store.read_json(project.out / "run.json")
         report_holds = bool(report) and cache.outputs_hold(report, project) and cache.inputs_hold(report, project)
-        if report_holds and all(cache.is_fresh(records[name], keys[name], project) for name in chosen):
+        same_cover = (report.get("title", ""), report.get("only", [])) == (title, list(only)) and not report.get(
+            "failed"
+        )
+        if report_holds and same_cover and all(cache.is_fresh(records[name], keys[name], project) for name in chosen):
             for name in chosen:
                 tell(name, "unchanged")
             return
         with tempfile.TemporaryDirectory(prefix="dogfish_", ignore_cleanup_errors=True) as folder:
             stage = replace(project, out=Path(folder).resolve())
             earlier = _copy_results(records, project.out, stage.out)
-            _execute_all(stage, chosen, overrides, keys, jobs, tell)
+            failed = _execute_all(stage, chosen, overrides, keys, jobs, tell, keep_going)
+            _copy_results({name: records[name] for name in failed}, project.out, stage.out)
             from dogfish_core.pipeline.assemble import assemble  # an unchanged rerun need not load pandas
 
-            assemble(stage, catalogue, software)
+            assemble(stage, catalogue, software, title, only, failed)
             _publish(stage.out, project.out, earlier)
+    if failed:
+        causes = "".join(f"\n  - {chosen[name].path.stem}: {cause}" for name, cause in failed.items())
+        raise DogfishError(f"these notebooks did not finish; {project.out / 'index.html'} has the others:{causes}")
 
 
 def _copy_results(records: dict[str, dict[str, Any]], out: Path, stage: Path) -> list[str]:
@@ -52,18 +72,36 @@ def _copy_results(records: dict[str, dict[str, Any]], out: Path, stage: Path) ->
 
 
 def _execute_all(
-    stage: Project, chosen: dict[str, Entry], overrides: Overrides, keys: dict[str, str], jobs: int, tell: Listener
-) -> None:
-    from dogfish_core.pipeline.kernels import Kernels  # as above, for papermill
+    stage: Project,
+    chosen: dict[str, Entry],
+    overrides: Overrides,
+    keys: dict[str, str],
+    jobs: int,
+    tell: Listener,
+    keep_going: bool,
+) -> dict[str, str]:
+    """Returns why each notebook that did not finish failed, which is only possible with `keep_going`."""
+    from dogfish_core.pipeline.kernels import Kernels, NotebookFailed  # as above, for papermill
 
     kernels = Kernels(stage)
+    failed: dict[str, str] = {}
 
     def update(entry: Entry) -> None:
+        if lacking := [name for name in chosen if name in entry.needs and name in failed]:
+            failed[entry.name] = f"it needs {', '.join(lacking)}"
+            return tell(entry.name, "not run")
         if cache.is_fresh(store.read_record(stage.out, entry.name), keys[entry.name], stage):
             return tell(entry.name, "unchanged")
         tell(entry.name, "running")
         started, executed = time.perf_counter(), f"notebooks/{entry.path.name}"
-        kernels.execute(entry, overrides[entry.name], stage.out / executed)
+        try:
+            kernels.execute(entry, overrides[entry.name], stage.out / executed)
+        except NotebookFailed as failure:
+            if not keep_going:
+                raise
+            (stage.out / executed).unlink(missing_ok=True)
+            failed[entry.name] = failure.cause
+            return tell(entry.name, "failed")
         _stamp_record(stage, entry, executed, keys[entry.name], time.perf_counter() - started)
         return tell(entry.name, "done")
 
@@ -85,6 +123,7 @@ def _execute_all(
         finally:
             while wait(running, timeout=0.1).not_done:  # a kernel may be only starting
                 kernels.kill()
+    return {name: failed[name] for name in chosen if name in failed}
 
 
 def _stamp_record(stage: Project, entry: Entry, executed: str, key: str, seconds: float) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +14,7 @@ from markupsafe import Markup
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from dogfish_core.report import ledger, tables
+from dogfish_core.report.summary import DOCUMENTS
 
 _MARKDOWN = (
     MarkdownIt("commonmark", {"html": False})
@@ -43,9 +44,20 @@ class Section:
         return heading[1] if heading else self.name
 
 
-def render(sections: Sequence[Section], rows: pd.DataFrame, absent: Sequence[str], software: dict[str, str]) -> str:
-    """The page. A notebook called `summary` opens it; `absent` lists the notebooks that have not been run."""
+def render(
+    sections: Sequence[Section],
+    rows: pd.DataFrame,
+    absent: Sequence[str],
+    software: dict[str, str],
+    title: str = "",
+    failed: Mapping[str, str] | None = None,
+) -> str:
+    """The page. A notebook called `summary` opens it; `absent` lists the notebooks that have not been run.
+
+    `failed` gives the cause for each that did not finish in the last run.
+    """
     counter: Counter[str] = Counter()
+    rows = rows.replace({"document": DOCUMENTS})
     ordered = sorted(sections, key=lambda section: section.name != "summary")
     environment = Environment(loader=PackageLoader("dogfish_core.report"), autoescape=True, trim_blocks=True)
     environment.filters["cell"] = tables.format_cell
@@ -56,7 +68,9 @@ def render(sections: Sequence[Section], rows: pd.DataFrame, absent: Sequence[str
         ledger=rows.fillna({"note": ""}).to_dict("records"),
         counts=Markup(tables.to_html(ledger.count_verdicts(rows, by=["document"]))),
         filters={name: rows[name].unique() for name in ("document", "basis", "verdict")},
+        title=title or "Dogfish stock assessment",
         absent=absent,
+        failed=failed,
         software=software,
     )
 

@@ -96,6 +96,28 @@ def test_a_file_that_says_it_is_simulated_labels_all_that_it_feeds(project):
     assert "SIMULATED. Again." in (project / "reports/index.html").read_text(encoding="utf-8")
 
 
+def test_a_report_can_take_a_title_and_only_some_sections(project):
+    def page():
+        return (project / "reports/index.html").read_text(encoding="utf-8")
+
+    whole = page()
+    assert dogfish(project, "second", "--only", "--title", "<Slate> shark").stdout.count("skipped") == 2
+    assert "<h1>&lt;Slate&gt; shark</h1>" in page()
+    assert [name for name in ("first", "second", "other", "ledger") if f'id="{name}"' in page()] == ["second"]
+    assert dogfish(project).stdout.count("skipped") == 3
+    assert page() == whole
+
+
+def test_results_stored_without_a_title_are_still_current(project):
+    run = json.loads((project / "reports/run.json").read_text())
+    (project / "reports/run.json").write_text(
+        json.dumps({key: run[key] for key in run.keys() - {"title", "only", "failed"}})
+    )
+    before = contents(project / "reports")
+    assert dogfish(project).stdout.count("skipped") == 3
+    assert contents(project / "reports") == before
+
+
 def test_changed_code_or_a_lost_result_reruns_that_notebook(project):
     other = project / "notebooks/03_other.ipynb"
     other.write_text(other.read_text().replace("Alone.", "Changed."))
@@ -110,7 +132,8 @@ def test_parameters_take_their_defaults_types_and_stale_sections_say_so(project)
     assert dogfish(project, *words).returncode == 0
     used = store.read_record(project / "reports", "first")["parameters"]
     assert [used[name] for name in ("scale", "flag", "years", "stratum")] == [3.0, False, [1, -2], "01010"]
-    assert "Out of date" in (project / "reports/index.html").read_text(encoding="utf-8")
+    page = (project / "reports/index.html").read_text(encoding="utf-8")
+    assert all(words in page for words in ("Out of date", "· out of date", "· changed parameters", "· all simulated"))
 
 
 @pytest.mark.parametrize(
@@ -124,6 +147,7 @@ def test_parameters_take_their_defaults_types_and_stale_sections_say_so(project)
         (["-p", "values_file", "absent.csv"], "does not exist"),
         (["--config", "absent.yaml"], "cannot be read"),
         (["--raw", "data"], "holds no survey files"),
+        (["--only"], "needs the notebooks"),
         (["frist"], "did you mean 'first'"),
     ],
 )
@@ -142,6 +166,22 @@ def test_a_failure_names_its_place_and_leaves_earlier_results_whole(project):
     assert "x is bad; mend it" in result.stdout
     assert "Traceback" not in result.stdout
     assert contents(project / "reports") == before
+
+
+def test_keep_going_lands_the_rest_and_keeps_what_the_failed_had(project):
+    before = contents(project / "reports")
+    (project / "data/bad.csv").write_text("1,2\n")
+    other = project / "notebooks/03_other.ipynb"
+    other.write_text(other.read_text().replace("Alone.", "Changed."))
+    result = dogfish(project, "--keep-going", "-p", "values_file", "data/bad.csv")
+    assert result.returncode == 1
+    assert all(line in result.stdout for line in ("01_first: failed", "02_second: not run", "03_other: done"))
+    page, after = (project / "reports/index.html").read_text(encoding="utf-8"), contents(project / "reports")
+    assert all(words in page for words in ("Changed.", "where the header should be", "02_second: it needs first"))
+    changed = {path.stem for path in before if before[path] != after[path]}
+    assert changed <= {"03_other", "other", "index", "run", "tables"}
+    assert dogfish(project).stdout.count("skipped") == 3
+    assert "did not finish" not in (project / "reports/index.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL] if os.name == "posix" else [])

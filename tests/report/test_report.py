@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from PIL import Image
 
-from dogfish_core.report import ledger, plots, style, tables, workbook
+from dogfish_core.report import ledger, plots, style, summary, tables, workbook
 
 AWKWARD = pd.DataFrame({"label": ["=1+1", "<script>", "@x", "{=1+1}", "-3", r"$\bad{$"], "value": -1.5})
 
@@ -29,6 +29,22 @@ def test_the_worst_of_a_series_decides_and_a_gap_is_not_a_pass():
     book.compare_worst("Table 1", "a", printed, pd.Series([1.6, 100.9, 3]), basis="published", relative=0.01)
     book.compare_worst("Table 1", "b", printed, printed[:2], basis="published")
     assert [(row["published"], row["verdict"]) for row in book.rows()] == [(1, "differs"), (3, "not checkable")]
+
+
+def test_the_summary_counts_what_passed_only_a_wide_test():
+    book, wide = ledger.Ledger("paper"), {"tolerance": 6, "note": "Tolerance: two printed standard errors."}
+    for computed in (11, 15, 20):
+        book.compare("Table 1", str(computed), 10, computed, basis="survey", **wide)
+    book.compare("Table 2", "x", 10, 15, basis="survey", tolerance=6)
+    sentence = summary.weak_agreement(ledger.to_frame(book.rows()))
+    assert sentence.startswith("2 of the reproduced")
+    assert "1 of them are over 25%" in sentence
+
+
+def test_the_summary_has_a_row_for_an_assessment_that_could_not_be_made():
+    (row,) = summary.us_not_estimable(pd.DataFrame({"assessment_year": [2003, 2018], "estimable": [False, True]}))
+    row = dict(zip(summary.STATUS_COLUMNS, row, strict=True))
+    assert (row["run"], row["stock_size"], row["basis"]) == ("2003 assessment", "Not estimable", "none")
 
 
 @pytest.mark.parametrize(
