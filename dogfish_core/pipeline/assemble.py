@@ -60,7 +60,8 @@ def assemble(
 
 def _section(project: Project, entry: Entry, record: dict) -> page.Section:
     cells = json.loads((project.out / "notebooks" / entry.path.name).read_text(encoding="utf-8"))["cells"]
-    changed = {name: value for name, value in record["parameters"].items() if value != entry.defaults.get(name)}
+    defaults = json.loads(json.dumps(entry.defaults))  # as the record has them: a mapping's years become text
+    changed = {name: value for name, value in record["parameters"].items() if value != defaults.get(name)}
     return page.Section(entry.name, entry.path.name, cells, changed, stale=not cache.inputs_hold(record, project))
 
 

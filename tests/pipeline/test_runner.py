@@ -26,7 +26,7 @@ NOTEBOOKS = {
         "values = nb.result('first', 'values')\nif fail:\n    raise dc.InputError('x is bad; mend it')",
         "nb.table(values, 'again', 'Again.', basis='survey')",
     ),
-    "03_other": ("", "nb.say('Alone.')"),
+    "03_other": ("by_year = {1995: 84.0}", "nb.say('Alone.')"),
 }
 
 
@@ -69,6 +69,7 @@ def test_the_report_is_numbered_and_users_text_stays_text(finished):
     assert "<b>Table R1.</b> SIMULATED. Values &lt;i&gt;." in page
     assert "&lt;script&gt;" in page
     assert "<math" in page
+    assert "changed parameters" not in page
     assert "'=1+1" in (finished / "reports/tables/again.csv").read_text()
     assert "paper,Table 1,x,2,2,0.5,published,reproduced" in (finished / "reports/tables/ledger.csv").read_text()
     assert (
