@@ -1,6 +1,7 @@
 """General plots of tidy tables. Each returns a figure; `hue` and `panel` name the columns that split it."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -11,6 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from dogfish_core.report.style import COLOURS, MARKERS, PLAIN_NUMBERS, SEX_COLOURS, WIDTH_IN
+
+_WORDS = {r"\bus\b": "US", r"\bcanada\b": "Canada", r"\b4vw\b": "4VW", r" f$": " F", r"\btemperature c$": "temperature"}
 
 
 def panels(
@@ -47,7 +50,10 @@ def legend(figure: Figure) -> Figure:
 
 def readable(name: Any) -> str:
     """A label from a code such as `us_commercial`."""
-    return str(name).replace("_", " ")
+    label = str(name).replace("_", " ")
+    for code, words in _WORDS.items():
+        label = re.sub(code, words, label)
+    return label
 
 
 def lines(

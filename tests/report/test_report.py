@@ -54,6 +54,11 @@ def test_cells(value, shown):
     assert tables.format_cell(value) == shown
 
 
+def test_codes_become_labels_and_other_words_are_left_alone():
+    codes = ["us_spring", "march_4vw", "status_quo_f", "f", "mustelus_census"]
+    assert list(map(plots.readable, codes)) == ["US spring", "march 4VW", "status quo F", "f", "mustelus census"]
+
+
 def test_text_stays_text_everywhere(tmp_path):
     assert b"\n'=1+1,-1.5\n" in tables.to_csv(AWKWARD)
     pd.testing.assert_frame_equal(tables.from_csv(io.BytesIO(tables.to_csv(AWKWARD))), AWKWARD)
