@@ -3,10 +3,12 @@
 import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 from dogfish_core.errors import DogfishError
 from dogfish_core.pipeline import cache, store
 from dogfish_core.pipeline.catalogue import Entry
+from dogfish_core.pipeline.parameters import is_path
 from dogfish_core.pipeline.project import Project, file_hash
 from dogfish_core.report import ledger, page, tables, workbook
 
@@ -62,6 +64,8 @@ def _section(project: Project, entry: Entry, record: dict) -> page.Section:
     cells = json.loads((project.out / "notebooks" / entry.path.name).read_text(encoding="utf-8"))["cells"]
     defaults = json.loads(json.dumps(entry.defaults))  # as the record has them: a mapping's years become text
     changed = {name: value for name, value in record["parameters"].items() if value != defaults.get(name)}
+    # The page goes to other people, so it names a file without its folders; run.json has those.
+    changed = {name: Path(value).name if is_path(name) else value for name, value in changed.items()}
     return page.Section(entry.name, entry.path.name, cells, changed, stale=not cache.inputs_hold(record, project))
 
 

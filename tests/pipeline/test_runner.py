@@ -130,11 +130,13 @@ def test_changed_code_or_a_lost_result_reruns_that_notebook(project):
 def test_parameters_take_their_defaults_types_and_stale_sections_say_so(project):
     (project / "run.yaml").write_text("format_version: 1\nscale: 5\nfirst:\n  scale: 3\n  years: [9]\n")
     words = ["first", "--config", "run.yaml", "-p", "flag", "false", "-p", "years", "[1,-2]", "-p", "stratum", "01010"]
-    assert dogfish(project, *words).returncode == 0
+    shutil.copy(project / "data/values.csv", project / "mine.csv")
+    assert dogfish(project, *words, "-p", "values_file", "mine.csv").returncode == 0
     used = store.read_record(project / "reports", "first")["parameters"]
     assert [used[name] for name in ("scale", "flag", "years", "stratum")] == [3.0, False, [1, -2], "01010"]
     page = (project / "reports/index.html").read_text(encoding="utf-8")
     assert all(words in page for words in ("Out of date", "· out of date", "· changed parameters", "· all simulated"))
+    assert "values_file = mine.csv" in page
 
 
 @pytest.mark.parametrize(
