@@ -7,6 +7,10 @@ from difflib import get_close_matches
 class DogfishError(Exception):
     """Base of every error about a user's input. The message gives the bad value and the remedy."""
 
+    def _render_traceback_(self) -> list[str]:
+        """In a notebook, show the message alone: the fault is in the input, and not in the calls above it."""
+        return [f"{type(self).__name__}: {self}"]
+
 
 class InputError(DogfishError, ValueError):
     """A file, table or parameter cannot be used as it is."""

@@ -10,10 +10,11 @@ from dogfish_core.biology.growth import AGE, LENGTH
 from dogfish_core.biology.regression import complete_cases
 from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.schema import Column, validate
+from dogfish_core.tabular import Tabular
 
 
 @dataclass(frozen=True)
-class AgeingPrecision:
+class AgeingPrecision(Tabular):
     """Means over the `n` fish read more than once: Chang's CV, average percent error, and exact agreement."""
 
     n: int

@@ -10,10 +10,11 @@ from dogfish_core.biology.growth import ERRORS, LENGTH
 from dogfish_core.biology.regression import Regression, complete_cases, from_residuals, r_squared, straight_line
 from dogfish_core.errors import NotEstimable, check_choice
 from dogfish_core.schema import Column
+from dogfish_core.tabular import Tabular
 
 
 @dataclass(frozen=True)
-class LengthWeight:
+class LengthWeight(Tabular):
     """Weight is `a` length^`b`. After a fit on logs that is the median, and `bias_factor` raises it to the mean."""
 
     a: float
@@ -27,7 +28,7 @@ class LengthWeight:
 
 
 @dataclass(frozen=True)
-class LengthConversion:
+class LengthConversion(Tabular):
     """A straight line from one measure of length to another. A printed one has no `regression`."""
 
     intercept: float

@@ -9,12 +9,13 @@ from dogfish_core.biology.growth import LENGTH
 from dogfish_core.biology.regression import Regression, complete_cases, linked_line, straight_line
 from dogfish_core.errors import NotEstimable, check_choice
 from dogfish_core.schema import Column
+from dogfish_core.tabular import Tabular
 
 FECUNDITY_MODELS = ("linear", "power", "poisson")
 
 
 @dataclass(frozen=True)
-class Fecundity:
+class Fecundity(Tabular):
     """A line: of number on length (linear), log number on log length (power), or log mean on length (poisson)."""
 
     model: str

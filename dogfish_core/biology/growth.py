@@ -10,6 +10,7 @@ from scipy.special import chdtrc, exprel, fdtrc
 from dogfish_core.biology.regression import Regression, complete_cases, from_residuals
 from dogfish_core.errors import InputError, NotEstimable, check_choice
 from dogfish_core.schema import Column
+from dogfish_core.tabular import Tabular
 
 ERRORS = ("additive", "lognormal")
 AGE = Column("age", minimum=0, blank=True)
@@ -18,7 +19,7 @@ _BENDS = np.geomspace(0.01, 100, 41)  # starts for k times the span of ages
 
 
 @dataclass(frozen=True)
-class VonBertalanffy:
+class VonBertalanffy(Tabular):
     """Length approaches `linf` at the rate `k` per year, from zero at age `t0`."""
 
     linf: float
@@ -55,7 +56,7 @@ class GrowthFit(VonBertalanffy):
 
 
 @dataclass(frozen=True)
-class GrowthTest:
+class GrowthTest(Tabular):
     """One curve for all fish against one for each group: Kimura's likelihood ratio, and the F test."""
 
     chi_squared: float

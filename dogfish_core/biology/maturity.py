@@ -9,12 +9,13 @@ from scipy.special import chdtrc, expit, logit, ndtri, xlogy
 from dogfish_core.biology.regression import Regression, complete_cases, linked_line
 from dogfish_core.errors import NotEstimable
 from dogfish_core.schema import Column
+from dogfish_core.tabular import Tabular
 
 MATURE = Column("mature", "flag", blank=True)
 
 
 @dataclass(frozen=True)
-class MaturityFit:
+class MaturityFit(Tabular):
     """`x50` and `x95` are the lengths or ages at which 50% and 95% are mature. Limits are 95%, by the delta method."""
 
     intercept: float

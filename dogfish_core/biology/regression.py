@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 
 from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.schema import Column, validate
+from dogfish_core.tabular import Tabular
 
 
 @dataclass(frozen=True, eq=False)
-class Regression:
+class Regression(Tabular):
     """Estimates and their covariance. `deviance` is the residual sum of squares in a least-squares fit."""
 
     terms: tuple[str, ...]
@@ -38,6 +39,9 @@ class Regression:
     @property
     def coefficients(self) -> pd.DataFrame:
         return pd.DataFrame({"estimate": self.estimates, "se": self.se}, pd.Index(self.terms, name="term"))
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.coefficients.reset_index()
 
 
 def complete_cases(columns: Sequence[Column], *values: ArrayLike) -> list[np.ndarray]:

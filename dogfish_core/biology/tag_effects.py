@@ -8,6 +8,7 @@ from scipy import stats
 
 from dogfish_core.errors import InputError
 from dogfish_core.significance import adjust
+from dogfish_core.tabular import Tabular
 
 ALPHA = 0.05
 MIN_GROUP = 2
@@ -16,7 +17,7 @@ _RANK_EFFICIENCY = 3 / np.pi  # of the rank-sum test against the t test, on norm
 
 
 @dataclass(frozen=True)
-class EffectTest:
+class EffectTest(Tabular):
     """A two-sided test on `n` fish, or the `reason` why it cannot be made."""
 
     n: int

@@ -15,10 +15,11 @@ from dogfish_core.cpue.parts import FITTERS, Part
 from dogfish_core.cpue.sets import Preparation, Sets, prepare
 from dogfish_core.errors import InputError, NotEstimable, suggest
 from dogfish_core.schema import names_its_files
+from dogfish_core.tabular import Tabular
 
 
 @dataclass(frozen=True, eq=False)
-class DeltaFit:
+class DeltaFit(Tabular):
     """A fitted delta model. `notes` says what was left out or could not be estimated."""
 
     sets: Sets
@@ -74,6 +75,12 @@ class DeltaFit:
     def models(self) -> pd.DataFrame:
         """Each part's terms, deviance, scale, AIC and BIC."""
         return pd.DataFrame([{"part": name, **selection.criteria(part)} for name, part in self.parts.items()])
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.index
+
+    def _remarks(self) -> str:
+        return " ".join(self.notes)
 
 
 @names_its_files

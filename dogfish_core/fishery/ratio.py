@@ -7,10 +7,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.schema import non_negative
+from dogfish_core.tabular import Tabular
 
 
 @dataclass(frozen=True)
-class DiscardRatio:
+class DiscardRatio(Tabular):
     """Weight discarded per unit weight kept, from `n` trips. One trip gives no `se` (NaN)."""
 
     ratio: float

@@ -12,13 +12,14 @@ from dogfish_core.fishery.landings import YEAR
 from dogfish_core.length_based.biology import MATURE_CM, Biology
 from dogfish_core.schema import Column, non_negative
 from dogfish_core.survey.northeast import swept_area_t
+from dogfish_core.tabular import Tabular
 
 CATCH_COLUMNS = (YEAR, Column("catch_t", minimum=0, maximum=200_000, typical=(1, 100_000)))
 RECRUIT_RULES = ("growth", "79 cm")
 
 
 @dataclass(frozen=True)
-class Depletion:
+class Depletion(Tabular):
     """The line index = q (initial - cumulative catch), with 95% limits. If q <= 0, `initial` is NaN."""
 
     q: float
@@ -32,7 +33,7 @@ class Depletion:
 
 
 @dataclass(frozen=True)
-class MassBalance:
+class MassBalance(Tabular):
     """`phi` is growth less natural mortality, per year."""
 
     phi: float

@@ -12,13 +12,14 @@ from dogfish_core.errors import NotEstimable, check_choice
 from dogfish_core.length_based.biology import MATURE_CM, Biology, Logistic
 from dogfish_core.schema import Column, validate
 from dogfish_core.smoothing import lowess, moving_mean
+from dogfish_core.tabular import Tabular
 
 PUP_CM = (20, 35)
 _TYPICAL_MOTHER_CM = 90.0  # centring here keeps the two survival coefficients apart
 
 
 @dataclass(frozen=True)
-class Ricker:
+class Ricker(Tabular):
     """R = alpha S exp(-beta S). With beta at or below zero the curve has no peak, and `ssb_max` is NaN."""
 
     alpha: float
@@ -42,7 +43,7 @@ class Ricker:
 
 
 @dataclass(frozen=True)
-class PupSurvival:
+class PupSurvival(Tabular):
     """`curve(mother's length)` is survival to the survey. `mse` and `r_squared` are of the square roots of pups per tow."""
 
     curve: Logistic

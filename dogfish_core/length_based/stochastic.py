@@ -11,6 +11,7 @@ from dogfish_core.length_based.biology import MATURE_CM, Logistic
 from dogfish_core.length_based.grid import GRID_POINTS, Product, normal_scores
 from dogfish_core.survey.northeast import FOOTPRINT_NMI2, swept_area_t
 from dogfish_core.survey.swept_area import Window
+from dogfish_core.tabular import Tabular
 
 BIOMASSES = ("total_t", "exploitable_t", "exploitable_female_t", "exploitable_male_t", "ssb_t")
 RATES = ("f1", "f2", "f3", "f4", "fbar")
@@ -33,7 +34,7 @@ class Catch:
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Estimate(Tabular):
     """The distribution of each of BIOMASSES and RATES, or the reason that it has none."""
 
     distributions: dict[str, Product]
@@ -53,6 +54,9 @@ class Estimate:
         """The shape of each distribution, for drawing."""
         shapes = {name: each.density() for name, each in self.distributions.items()}
         return pd.concat(pd.DataFrame({"quantity": name, "value": x, "height": y}) for name, (x, y) in shapes.items())
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.summary()
 
 
 def estimate(

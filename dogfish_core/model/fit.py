@@ -60,6 +60,12 @@ class Fit(Projection):
         ssn, n, recruits = self.standard_errors(lambda p: np.concatenate([p.ssn, p.n, p.recruits])).reshape(3, -1)
         return super().abundance().assign(ssn_se=ssn, n_se=n, recruits_se=recruits)
 
+    def to_frame(self) -> pd.DataFrame:
+        return self.parameters()
+
+    def _remarks(self) -> str:
+        return str(self.verdict)
+
 
 def fit_model(model: Model, starts: int = 12, seed: int = 1, scheduler: str = "") -> Fit:
     """Fit from the settings' own start and from `starts - 1` random ones, and keep the best minimum.

@@ -15,6 +15,7 @@ from dogfish_core.model.biology import Array
 from dogfish_core.model.fit import Fit
 from dogfish_core.model.model import KG_PER_TONNE, Model
 from dogfish_core.model.projection import Projection
+from dogfish_core.tabular import Tabular
 
 RECENT_YEARS = 3
 INTERVAL = {"lower": 0.05, "median": 0.5, "upper": 0.95}
@@ -37,7 +38,7 @@ class Rule:
 
 
 @dataclass(frozen=True, eq=False)
-class Forecast:
+class Forecast(Tabular):
     """Arrays by rule, draw and year. `ssn` is at the start of the year; `last_ssn` is each draw's in the fit's last year.
 
     `catch_t` and `f` are those of the ruled fleet. `shortfall_t` is what all fleets together could not take.
@@ -76,6 +77,9 @@ class Forecast:
     def _share(self, event: np.ndarray) -> Array:
         """The share of the draws; a lone point estimate gives no probability."""
         return np.asarray(event.mean(axis=1) * (1 if len(self.last_ssn) > 1 else np.nan))
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.decisions()
 
 
 def parameter_draws(fit: Fit, draws: int, seed: int) -> list[Projection]:

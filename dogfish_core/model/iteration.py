@@ -13,6 +13,7 @@ from dogfish_core.model.fit import Fit, fit_model
 from dogfish_core.model.model import Model
 from dogfish_core.model.revisions import CHANGES, Evidence, revise
 from dogfish_core.model.weighting import reweighted, started_at, weights_settled
+from dogfish_core.tabular import Tabular
 
 START = "start"
 MOST_SEARCHES = 2
@@ -21,7 +22,7 @@ SCALE_PARAMETERS = ("n1", "alpha", "r_asy", "z_start")
 
 
 @dataclass(frozen=True, eq=False)
-class Bridge:
+class Bridge(Tabular):
     """`fits` holds the start, then the fit after each change; `skipped` says why a change did not apply."""
 
     fits: dict[str, Fit]
@@ -39,6 +40,9 @@ class Bridge:
             return {label(START): self.fits[START]}
         later = list(self.fits.values())[1:]
         return {f"Revised, {'two areas' if fit.model.settings.areas else 'one area'}": fit for fit in later}
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.steps()
 
 
 def label(step: str) -> str:

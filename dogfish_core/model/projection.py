@@ -12,12 +12,13 @@ from dogfish_core.model.biology import SEXES, Array, double_half_gaussian
 from dogfish_core.model.model import KG_PER_TONNE, Model
 from dogfish_core.model.objective import State, mean_at_age, predict
 from dogfish_core.model.parameters import CURVE_PARTS
+from dogfish_core.tabular import Tabular
 
 PENALTIES = ("positive numbers", "exploitation limit", "recruitment deviates", "tags")
 
 
 @dataclass(frozen=True, eq=False)
-class Projection:
+class Projection(Tabular):
     """The model at the parameter vector `theta`, which is on the search scale."""
 
     model: Model
@@ -117,6 +118,9 @@ class Projection:
     @property
     def _ages(self) -> range:
         return range(1, self.model.settings.biology.max_age + 1)
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.abundance()
 
 
 def project(model: Model, values: Mapping[str, float] | None = None) -> Projection:

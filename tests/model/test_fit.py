@@ -88,3 +88,8 @@ def test_a_saved_fit_is_restored(toy_fit):
         pd.testing.assert_frame_equal(table(restored), table(toy_fit), check_dtype=False)
     with pytest.raises(InputError, match="format 99"):
         pm.fit_from_record(record | {"format_version": 99})
+
+
+def test_a_fit_shows_as_its_parameters_and_verdict(toy_fit):
+    assert "<td>n1</td>" in toy_fit._repr_html_()
+    assert "<p>Converged." in toy_fit._repr_html_()

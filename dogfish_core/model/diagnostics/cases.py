@@ -17,12 +17,13 @@ from dogfish_core.model.observations import CATCH_COLUMNS, check_catch
 from dogfish_core.model.parallel import map_jobs
 from dogfish_core.model.projection import Projection
 from dogfish_core.schema import validate
+from dogfish_core.tabular import Tabular
 
 BASE = "base"
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class Comparison(Tabular):
     """Fits by case, the first being the unchanged one, `base`."""
 
     fits: dict[str, Fit]
@@ -47,6 +48,9 @@ class Comparison:
             }
             for name, fit in self.fits.items()
         )
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.summary
 
 
 def sensitivity(

@@ -13,10 +13,11 @@ from dogfish_core.model.diagnostics.masking import mask
 from dogfish_core.model.diagnostics.refit import SAME_MINIMUM, at_least, refit
 from dogfish_core.model.fit import Fit
 from dogfish_core.model.parallel import map_jobs
+from dogfish_core.tabular import Tabular
 
 
 @dataclass(frozen=True, eq=False)
-class Jitter:
+class Jitter(Tabular):
     """A fit, and the local minima reached from starts scattered around it."""
 
     fit: Fit
@@ -39,6 +40,9 @@ class Jitter:
         gain = max(0.0, -self.table["objective_change"].min())
         remedy = "The fit is not the best minimum; fit again with more starts."
         return as_table([at_most("objective gained by jitter", gain, SAME_MINIMUM, remedy)])
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.table
 
 
 def jitter(fit: Fit, replicates: int = 20, spread: float = 0.1, seed: int = 1, scheduler: str = "") -> Jitter:

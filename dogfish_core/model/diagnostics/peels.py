@@ -14,13 +14,14 @@ from dogfish_core.model.diagnostics.refit import at_least
 from dogfish_core.model.fit import Fit, fit_model
 from dogfish_core.model.parallel import map_jobs
 from dogfish_core.model.projection import Projection
+from dogfish_core.tabular import Tabular
 
 RHO_LIMITS = (-0.15, 0.20)  # the usual range for a long-lived stock
 QUANTITIES = ("ssn", "n", "recruits", "exploitation")
 
 
 @dataclass(frozen=True, eq=False)
-class Retrospective:
+class Retrospective(Tabular):
     """A fit and its peels, which are keyed by their last year of data."""
 
     fit: Fit
@@ -74,6 +75,9 @@ class Retrospective:
                 *(at_most(f"hindcast MASE, {row.survey}", row.mase, 1, remedy) for row in self.mase.itertuples()),
             ]
         )
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.checks()
 
 
 def retrospective(fit: Fit, peels: int = 5, starts: int = 12, seed: int = 1, scheduler: str = "") -> Retrospective:

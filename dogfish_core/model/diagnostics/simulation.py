@@ -16,6 +16,7 @@ from dogfish_core.model.model import Model
 from dogfish_core.model.observations import SAMPLE
 from dogfish_core.model.parallel import map_jobs
 from dogfish_core.model.projection import Projection
+from dogfish_core.tabular import Tabular
 
 QUANTITIES = ("n1", "last_ssn", "ssn_last_over_first")
 INDEX_ERRORS = ("assumed", "residual")
@@ -24,7 +25,7 @@ BIAS_LIMIT = 0.1
 
 
 @dataclass(frozen=True, eq=False)
-class SelfTest:
+class SelfTest(Tabular):
     """`table` has a row for each replicate and quantity: truth, estimate, relative_error, log_se and covered."""
 
     table: pd.DataFrame
@@ -54,6 +55,9 @@ class SelfTest:
                 no_less("self-test coverage of last spawners", row["coverage"], least, narrow),
             ]
         )
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.summary
 
 
 def self_test(
