@@ -1,5 +1,6 @@
 """The `dogfish` command."""
 
+import io
 import os
 import signal
 import sys
@@ -157,6 +158,8 @@ def _join_pairs(words: list[str]) -> list[str]:
 def main(arguments: list[str] | None = None) -> None:
     """Run the command line. A fault in the user's input ends in a message, not a traceback."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as for Ctrl-C
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a redirected Windows console cannot spell every path
     try:
         app(_join_pairs(sys.argv[1:] if arguments is None else arguments), prog_name="dogfish")
     except (DogfishError, OSError) as error:

@@ -213,6 +213,12 @@ def test_plain_papermill_gets_the_same_guards(project):
     assert store.read_record(project / "reports", "first")["parameters"]["flag"] is False
 
 
+def test_a_path_that_the_console_cannot_spell_is_no_failure(project, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    result = dogfish(project)
+    assert (result.returncode, r"\xe9valuation" in result.stdout) == (0, True)
+
+
 def test_a_derived_value_in_the_parameters_cell_is_refused(project):
     first = project / "notebooks/01_first.ipynb"
     first.write_text(first.read_text().replace("wait_s = 0", "wait_s = scale * 2"))
