@@ -160,6 +160,8 @@ def main(arguments: list[str] | None = None) -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as for Ctrl-C
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a redirected Windows console cannot spell every path
+    # jsonschema takes 5 s to load this optional checker of web addresses, which the notebook format never asks for.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     try:
         app(_join_pairs(sys.argv[1:] if arguments is None else arguments), prog_name="dogfish")
     except (DogfishError, OSError) as error:

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from dogfish_core.errors import InputError, MissingResult, NotEstimable, suggest
 from dogfish_core.io.published import read_published
 from dogfish_core.io.tables import read_table
-from dogfish_core.pipeline import catalogue, derive, store
+from dogfish_core.pipeline import catalogue, store
 from dogfish_core.pipeline.parameters import conform
 from dogfish_core.pipeline.project import Project, file_hash, without_sheet
 from dogfish_core.report import ledger, style, tables
@@ -78,7 +78,9 @@ class Notebook:
     def derived(self, name: str) -> pd.DataFrame:
         """Survey-wide estimates: from the survey files if `raw_dir` has them, or else from data/derived."""
         if raw_dir := self.parameters.get("raw_dir"):
-            content, files = derive.derive_one(folder := self.project.locate(raw_dir), name)
+            from dogfish_core.pipeline.derive import derive_one  # slow to import, and seldom needed
+
+            content, files = derive_one(folder := self.project.locate(raw_dir), name)
             for file in files:
                 self.path(file)
             if content:

@@ -40,9 +40,8 @@ def run(
         records = {name: store.read_record(project.out, name) for name in catalogue}
         report = store.read_json(project.out / "run.json")
         report_holds = bool(report) and cache.outputs_hold(report, project) and cache.inputs_hold(report, project)
-        same_cover = (report.get("title", ""), report.get("only", [])) == (title, list(only)) and not report.get(
-            "failed"
-        )
+        cover = [report.get("title", ""), report.get("only", []), report.get("failed", {})]
+        same_cover = cover == [title, list(only), {}]
         if report_holds and same_cover and all(cache.is_fresh(records[name], keys[name], project) for name in chosen):
             for name in chosen:
                 tell(name, "unchanged")
