@@ -30,7 +30,7 @@ def find_files(folder: Path) -> list[Path]:
     return [min(paths, key=lambda path: path.parent != home) for paths in found.values()]
 
 
-def read_dfo(files: str | Path | Sequence[Path], species: int = SPINY_DOGFISH) -> SurveyRecords:
+def read_dfo(files: str | Path | Sequence[Path], species: int = SPINY_DOGFISH, counts: str = "") -> SurveyRecords:
     """One species' valid random sets, lengths and strata, from a folder or from the result of `find_files`.
 
     DFO's counts and weights are already per standard tow of 1.75 nmi. A set with no catch row caught nothing;

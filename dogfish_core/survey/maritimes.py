@@ -114,7 +114,7 @@ def agreement(printed: pd.Series, rebuilt: pd.Series, with_its_choices: pd.Serie
     return table.assign(matches=close["rebuilt"], matches_with_its_choices=close["with_its_choices"])
 
 
-def derive(records: SurveyRecords) -> dict[str, pd.DataFrame]:
+def derive(records: SurveyRecords, new_net: str = "apart") -> dict[str, pd.DataFrame]:
     """The DFO tables of data/derived."""
     for series in SERIES.values():
         sets = sets_of(records, series)
