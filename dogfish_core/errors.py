@@ -1,4 +1,4 @@
-"""The errors that a user's input can cause."""
+"""The errors and warnings that a user's input can cause."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -22,6 +22,10 @@ class NotEstimable(DogfishError):
 
 class MissingResult(DogfishError):
     """A notebook needs the result of an earlier one that has not been run."""
+
+
+class DataWarning(UserWarning):
+    """Something was left out, filled in or doubted, and the work went on. The message is a whole sentence."""
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

@@ -38,6 +38,11 @@ class Source(str):
 
     rows: Sequence[int] = ()
 
+    def __init__(self, name: object = "") -> None:
+        self.notes: list[str] = []  # what the reader left out or doubted
+        # Column name -> its cells' text by row position, where reading them as numbers merged or changed labels.
+        self.spellings: dict[Any, Any] = {}
+
     def __deepcopy__(self, memo: object) -> "Source":
         return self  # pandas copies attrs on every operation
 
