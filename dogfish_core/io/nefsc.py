@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from dogfish_core.errors import InputError, NotEstimable
+from dogfish_core.errors import InputError, NotEstimable, check_choice
 from dogfish_core.io.rfiles import ENDINGS, read_any
 from dogfish_core.io.tables import read_table
 from dogfish_core.records import SurveyRecords
@@ -46,11 +46,15 @@ def find_files(folder: Path) -> list[Path]:
     return [*survdat, *stations, *(portal if any("SVCAT" in path.name.upper() for path in portal) else [])]
 
 
-def read_nefsc(files: str | Path | Sequence[Path], species: int = SPINY_DOGFISH) -> list[SurveyRecords]:
+def read_nefsc(
+    files: str | Path | Sequence[Path], species: int = SPINY_DOGFISH, state: str = ""
+) -> list[SurveyRecords]:
     """One species' records from each source in a folder (or among `find_files`), as they stand: not calibrated here.
 
     A tow with no catch row caught nothing; a catch row with an empty cell is missing.
     """
+    if state:
+        check_choice("--nefsc-state", state, ("raw", "calibrated"))
     if isinstance(files, str | Path) and Path(files).is_file():
         return [
             _read_survdat(Path(files), [each for each in Path(files).parent.iterdir() if _is_stations(each)], species)
