@@ -39,11 +39,19 @@ _DECIMALS = 4
 
 
 def dfo_tables(records: SurveyRecords) -> dict[str, pd.DataFrame]:
-    """DFO's means per square, habitat classes and yearly centres."""
+    """DFO's means per square, habitat classes and yearly centres, from the old nets' sets.
+
+    Habitat and centres are weighted by area, so files without stratum areas give only the squares.
+    """
     sets = pd.concat(
         maritimes.sets_of(records, series).assign(survey=name) for name, series in maritimes.SERIES.items()
     )
-    sets = _by_sex(sets, records.lengths, records.lengths, maritimes.MATURE_FEMALE_CM).merge(records.strata)
+    sets = _by_sex(sets, records.lengths, records.lengths, maritimes.MATURE_FEMALE_CM)
+    if records.lengths.empty:  # or the years without any fish would alone make the maps by sex
+        sets[["females", "males", "mature_females"]] = float("nan")
+    if records.strata.empty:
+        return _filled(dfo_square_means=_by_period(sets.drop(columns="stratum"), _DFO_MAPS, _squares))
+    sets = sets.merge(records.strata)
     pooled = pd.concat(_during(sets, period) for period in _FIGURE_2)
     pooled = pooled.assign(stratum=pooled["survey"] + pooled["stratum"], survey=ALL_SEASONS)
     periods: list[Period] = [*_FIGURE_2, ("summer", 2008, None), (ALL_SEASONS, None, None)]

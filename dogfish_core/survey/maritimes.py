@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
-from dogfish_core.errors import NotEstimable
+from dogfish_core.errors import NotEstimable, check_choice
 from dogfish_core.records import SurveyRecords
 from dogfish_core.schema import refuse
+from dogfish_core.survey import nets, years
 from dogfish_core.survey.stratified import (
     MIN_SETS_FOR_LENGTHS,
     numbers_at_length,
@@ -16,7 +18,9 @@ from dogfish_core.survey.stratified import (
 
 TOW_AREA_NMI2 = 1.75 * 41 / 6080.2  # a tow of 1.75 nmi with wings 41 ft apart
 MATURE_FEMALE_CM = 81  # the lower edge of the 3 cm group that the document calls 82
-_ESTIMATES = ["mean_number", "mean_kg", "total_number", "total_kg", "mature_females"]
+_DESIGN = ["year", "n_sets", "n_strata", "n_single_tow", "n_missing", "units", "coverage", "poor_coverage"]
+_MEANS, _FEMALES = ["mean_number", "se_number", "mean_kg", "se_kg"], ["mature_females", "se_mature_females"]
+_TOTALS = ["total_number", "total_kg", *_FEMALES]
 _TELEOST, _PAIRED_YEARS = "S", (2005, 2006)  # in those springs it repeated the Needler's stations
 
 
@@ -59,8 +63,8 @@ TITLES = {
 
 
 def sets_of(records: SurveyRecords, series: Series) -> pd.DataFrame:
-    """The sets of one series. Former strata count only in years that have none of the present ones."""
-    sets = records.sets[records.sets["season"] == series.season]
+    """The old nets' sets of one series. Former strata count only in years that have none of the present ones."""
+    sets = records.sets[(records.sets["season"] == series.season) & ~nets.is_new(records.sets)]
     sets = sets[~((sets["vessel"] == _TELEOST) & sets["year"].isin(_PAIRED_YEARS) & (series.season == "spring"))]
     present = sets["stratum"].isin(series.strata)
     former = sets["stratum"].isin(series.former_strata) & ~sets["year"].isin(sets.loc[present, "year"])
@@ -68,26 +72,47 @@ def sets_of(records: SurveyRecords, series: Series) -> pd.DataFrame:
 
 
 def indices(records: SurveyRecords, series: Series) -> pd.DataFrame:
-    """Each year's means per tow and totals over the strata sampled. A year with a single set gives no estimate."""
+    """Each year's means per tow and totals over the strata sampled. A year with a single set gives no estimate.
+
+    Without stratum areas there are no totals, and a stratum's weight is its usual number of sets.
+    """
     sets = sets_of(records, series)
     sets = sets[sets.groupby("year")["set_id"].transform("size") > 1]
     if sets.empty:
-        return pd.DataFrame(columns=["year", "units", *_ESTIMATES])
-    mature = (
-        records.lengths.query("sex == 'female' and length_cm >= @MATURE_FEMALE_CM").groupby("set_id")["number"].sum()
+        return pd.DataFrame(columns=[*_DESIGN, *_MEANS, *_TOTALS, "area_weighted"])
+    strata = _usual_sets(sets) if records.strata.empty else records.strata
+    sets = sets.assign(mature=_mature_females(sets, records.lengths))
+    females = stratified_mean(sets, strata, "mature", "area_nmi2", tow_area=TOW_AREA_NMI2)
+    area_nmi2 = strata.loc[strata["stratum"].isin(series.strata), "area_nmi2"].sum()
+    table = per_tow_indices(sets, strata, area_nmi2, TOW_AREA_NMI2)
+    table = table.assign(mature_females=females["total"], se_mature_females=females["total_se"], area_weighted=True)
+    return (
+        table.assign(**dict.fromkeys(["units", *_TOTALS], np.nan), area_weighted=False)
+        if records.strata.empty
+        else table
     )
-    sets = sets.assign(mature=sets["set_id"].map(mature).fillna(0.0))
-    females = stratified_mean(sets, records.strata, "mature", "area_nmi2", tow_area=TOW_AREA_NMI2)
-    area_nmi2 = records.strata.loc[records.strata["stratum"].isin(series.strata), "area_nmi2"].sum()
-    table = per_tow_indices(sets, records.strata, area_nmi2, TOW_AREA_NMI2)
-    return table.assign(mature_females=females["total"], se_mature_females=females["total_se"])
+
+
+def _usual_sets(sets: pd.DataFrame) -> pd.DataFrame:
+    """Large strata get more sets. One weight for all years keeps a change of allocation out of the trend."""
+    return sets.groupby(["stratum", "year"]).size().groupby("stratum").mean().reset_index(name="area_nmi2")
+
+
+def _mature_females(sets: pd.DataFrame, fish: pd.DataFrame) -> pd.Series:
+    """Unknown for a catch that was not counted, and throughout a year whose fish were not measured."""
+    mature = fish[(fish["sex"] == "female") & (fish["length_cm"] >= MATURE_FEMALE_CM)].groupby("set_id")["number"].sum()
+    measured, caught = sets["set_id"].isin(fish["set_id"]), sets["number"] > 0
+    year_known = measured.groupby(sets["year"]).transform("any") | ~caught.groupby(sets["year"]).transform("any")
+    known = year_known & (sets["number"].notna() | measured) & (len(fish) > 0)
+    return sets["set_id"].map(mature).fillna(0.0).where(known)
 
 
 def lengths(records: SurveyRecords, series: Series) -> pd.DataFrame:
-    """Each year's stratified total number by sex and length."""
+    """Each year's stratified total number by sex and length. A catch neither counted nor measured is left out."""
     sets = sets_of(records, series)
+    sets = sets[sets["number"].notna() | sets["set_id"].isin(records.lengths["set_id"])]
     sets = sets[sets.groupby("year")["set_id"].transform("size") >= MIN_SETS_FOR_LENGTHS]
-    if sets.empty:
+    if sets.empty or records.strata.empty or records.lengths.empty:
         return pd.DataFrame(columns=["year", "sex", "length_cm", "number"])
     totals = numbers_at_length(sets, records.lengths, records.strata, "area_nmi2", tow_area=TOW_AREA_NMI2)
     return totals.drop(columns="per_tow").round({"number": 0})
@@ -97,11 +122,12 @@ def as_the_document_chose(records: SurveyRecords, survey: str) -> pd.DataFrame:
     """The estimates to 2007 under the choices that explain the printed tables.
 
     The document counted strata outside a series if its missions fished them, so that the area changes between
-    years; it left the slope out of the spring and fall surveys; and it read an empty count as zero.
+    years; it left the slope out of the spring and fall surveys; and it read a missing count as zero.
     """
     series, sets = SERIES[survey], records.sets
     strata = _DOCUMENT_STRATA[survey]
     fished = sets[sets["mission"].isin(sets_of(records, series)["mission"]) & (sets["year"] <= 2007)]
+    fished = fished.iloc[:0] if records.strata.empty else fished  # the printed tables are weighted by area
     table = indices(replace(records, sets=fished.fillna({"number": 0})), Series(series.season, strata))
     return table.filter(["year", "units", "mean_number", "mean_kg", "total_number", "mature_females"])
 
@@ -115,8 +141,36 @@ def agreement(printed: pd.Series, rebuilt: pd.Series, with_its_choices: pd.Serie
 
 
 def derive(records: SurveyRecords, new_net: str = "apart") -> dict[str, pd.DataFrame]:
-    """The DFO tables of data/derived."""
-    for series in SERIES.values():
+    """The DFO tables of data/derived.
+
+    The new net's years are in `dfo_new_net_indices`, as caught. They join the other tables, converted to the old net
+    and flagged `new_net`, only if `new_net` is "calibrated".
+    """
+    check_choice("new_net (--dfo-new-net)", new_net, nets.CHOICES)
+    tables, new = _estimates(records), _estimates(nets.new_net_alone(records))
+    apart = new["dfo_survey_indices"]
+    factor = nets.factors(
+        nets.pairs(pd.concat([records.sets, getattr(records, "comparative", None)], ignore_index=True))
+    )
+    if tables["dfo_survey_indices"].empty and apart.empty:
+        raise NotEstimable("no year has two sets in any of the five series; check SEASON, STRAT and TYPE")
+    for scope in ("survey", "regional"):
+        tables[f"dfo_{scope}_indices"]["new_net"], new[f"dfo_{scope}_indices"]["new_net"] = False, True
+    if new_net == "calibrated" and len(apart):
+        tables = _spliced(
+            tables, {name: nets.as_old_net(table, factor) if len(table) else table for name, table in new.items()}
+        )
+    findings = [*getattr(records, "findings", ()), *_lacking(records), *_about_nets(tables, apart, factor, new_net)]
+    return tables | {
+        "dfo_document_choices": _stack({(name,): as_the_document_chose(records, name) for name in SERIES}),
+        "dfo_new_net_indices": apart,
+        "dfo_new_net_factors": factor,
+        "dfo_sources": pd.DataFrame({"finding": findings}, dtype="str"),
+    }
+
+
+def _estimates(records: SurveyRecords) -> dict[str, pd.DataFrame]:
+    for series in SERIES.values() if len(records.strata) else ():
         sets = sets_of(records, series)
         homeless = ~sets["stratum"].isin(records.strata["stratum"])
         refuse(sets, homeless, "stratum", "has no area in GSSTRATUM; add it there", "GSINF")
@@ -125,16 +179,65 @@ def derive(records: SurveyRecords, new_net: str = "apart") -> dict[str, pd.DataF
         for survey in ("summer", "spring")
         for region, strata in REGIONS.items()
     }
-    annual = _stack({(name,): indices(records, series) for name, series in SERIES.items()})
-    if annual.empty:
-        raise NotEstimable("no year has two sets in any of the five series; check SEASON, STRAT and TYPE")
     return {
-        "dfo_survey_indices": annual,
+        "dfo_survey_indices": _stack({(name,): indices(records, series) for name, series in SERIES.items()}),
         "dfo_survey_lengths": _stack({(name,): lengths(records, series) for name, series in SERIES.items()}),
         "dfo_regional_indices": _stack({key: indices(records, series) for key, series in regional.items()}),
         "dfo_regional_lengths": _stack({key: lengths(records, series) for key, series in regional.items()}),
-        "dfo_document_choices": _stack({(name,): as_the_document_chose(records, name) for name in SERIES}),
     }
+
+
+def _spliced(old: dict[str, pd.DataFrame], new: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """Each survey of a year comes, with its regions and lengths, from the one net that made more of its sets."""
+    key = ["survey", "year"]
+    n_old, n_new = (each["dfo_survey_indices"].set_index(key)["n_sets"] for each in (old, new))
+    taken = n_new.index[n_new > n_old.reindex(n_new.index, fill_value=0)]
+
+    def joined(name: str) -> pd.DataFrame:
+        parts = [each[name][each[name].set_index(key).index.isin(taken) == (each is new)] for each in (old, new)]
+        table = pd.concat([part for part in parts if len(part)] or parts)
+        order = table.assign(survey=table["survey"].map(list(SERIES).index)).reset_index(drop=True)
+        by = [column for column in ("survey", "region", "year") if column in table]
+        return table.iloc[order.sort_values(by, kind="stable").index].reset_index(drop=True)
+
+    return {name: joined(name) for name in old}
+
+
+def _lacking(records: SurveyRecords) -> list[str]:
+    """What the files cannot give."""
+    findings = []
+    if records.strata.empty:
+        findings.append(
+            "The files have no stratum areas, so there are no totals or biomass, and nothing to compare with the printed "
+            "tables. The means per tow weight each stratum by its usual number of sets, and can be half or twice the means "
+            "weighted by area. For those, put DFO's GSSTRATUM table beside the files; `dogfish download` gets it."
+        )
+    caught = records.sets[records.sets["number"] > 0]
+    unmeasured = set(caught["year"]) - set(caught.loc[caught["set_id"].isin(records.lengths["set_id"]), "year"])
+    if unmeasured:
+        when = f" for {years.spans(unmeasured)}" if len(records.lengths) else ""
+        findings.append(
+            f"The files have no lengths{when}, so there are no length compositions or mature females{when}."
+        )
+    return findings
+
+
+def _about_nets(tables: dict[str, pd.DataFrame], apart: pd.DataFrame, factor: pd.DataFrame, new_net: str) -> list[str]:
+    if apart.empty:
+        return (
+            ["No series has random sets of the new net, so there is nothing to calibrate."]
+            if new_net != "apart"
+            else []
+        )
+    used = tables["dfo_survey_indices"][tables["dfo_survey_indices"]["new_net"].astype(bool)]
+    fate = (
+        f"These were converted to the old net and flagged new_net, with the factor's error added to theirs: {years.held(used)}. "
+        "In the others the old net made more sets. Maps, habitat and centres keep to the old net."
+        if new_net == "calibrated"
+        else "Those sets are kept apart, in dfo_new_net_indices, and are in no other estimate."
+        + " To convert them to the old net and join them, use --dfo-new-net calibrated." * (not factor.empty)
+    )
+    return [f"A new net (the four-seam trawl) fished in {years.held(apart)}. {fate}", nets.finding(factor)]
 
 
 def _stack(tables: dict[tuple[str, ...], pd.DataFrame]) -> pd.DataFrame:
