@@ -5,9 +5,9 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
-import yaml
 from pydantic import Field, NonNegativeFloat, PositiveFloat, ValidationError, model_validator
 
+from dogfish_core import yaml_text
 from dogfish_core.errors import InputError
 from dogfish_core.model.biology import SEXES, Array, Biology, Frozen
 from dogfish_core.schema import Column, source_of, validate
@@ -178,18 +178,16 @@ def make_settings(fields: Mapping[str, Any], source: str = "model settings") -> 
 
 def settings_by_run(text: str, source: str = "model settings") -> dict[str, Settings]:
     """Each run of a YAML settings file, given its text: the `base`, overlaid with the run's own entries."""
-    try:
-        document = yaml.safe_load(text)
-    except yaml.YAMLError as error:
-        raise InputError(f"{source} is not valid YAML: {error}") from None
-    if not isinstance(document, Mapping) or document.get("format_version") != SETTINGS_VERSION:
+    document = yaml_text.parse(text, source)
+    if not isinstance(document, Mapping) or not yaml_text.is_version(document.get("format_version"), SETTINGS_VERSION):
         raise InputError(f"{source}: expected a settings file with `format_version: {SETTINGS_VERSION}`")
     base, runs = document.get("base"), document.get("runs")
     if set(document) != {"format_version", "base", "runs"} or not (
         isinstance(base, dict) and isinstance(runs, dict) and runs
     ):
         raise InputError(f"{source}: expected the keys format_version, base and runs; found {list(document)}")
-    return {str(run): make_settings(_merge(base, own or {}), f"{source}, run {run}") for run, own in runs.items()}
+    merged = {str(run): yaml_text.plain(_merge(base, own or {})) for run, own in runs.items()}
+    return {run: make_settings(fields, f"{source}, run {run}") for run, fields in merged.items()}
 
 
 def with_biology(settings: Settings, biology: pd.DataFrame) -> Settings:

@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import yaml
-
+from dogfish_core import yaml_text
 from dogfish_core.errors import InputError, suggest
 from dogfish_core.io.text import decode, read_bytes
 from dogfish_core.pipeline.catalogue import Entry
 from dogfish_core.pipeline.project import without_sheet
 
 CONFIG_VERSION = 1
+_SWITCHES = {"yes": True, "on": True, "no": False, "off": False}
 _KINDS = {
     bool: "true or false",
     int: "a whole number",
@@ -28,58 +28,66 @@ def conform(name: str, value: Any, default: Any) -> Any:
     kind = list if isinstance(default, tuple) else type(default)
     if kind is str and not isinstance(value, list | dict):
         return "" if value is None else str(value)
-    given, value = value, _parsed(value) if isinstance(value, str) else value
+    given, spelt = value, _parsed(name, value) if isinstance(value, str) else value
+    value = yaml_text.plain(spelt)
+    if default is None or kind is bool:
+        value = _SWITCHES.get(value.lower(), value) if isinstance(value, str) else value
     if default is None:
         return value
     if kind in (int, float) and type(value) in (int, float) and math.isfinite(value) and kind(value) == value:
         return kind(value)
     if kind is list and value is not None and not isinstance(value, dict):
-        value = value if isinstance(value, list | tuple) else [given]  # one item needs no brackets
-        return [conform(f"each item of {name}", item, default[0]) if default else item for item in value]
+        items = spelt if isinstance(spelt, list | tuple) else [given]  # one item needs no brackets
+        return [
+            conform(f"each item of {name}", each, default[0]) if default else yaml_text.plain(each) for each in items
+        ]
+    if kind is dict and isinstance(value, dict) and name.endswith("column_names"):
+        return {str(theirs): str(ours) for theirs, ours in spelt.items()}
     if kind in (bool, dict) and isinstance(value, kind):
         return value
     raise InputError(f"parameter {name} is {given!r}, but must be {_KINDS[kind]} (its default is {default!r})")
 
 
-def _parsed(text: str) -> Any:
+def _parsed(name: str, text: str) -> Any:
     try:
-        return float(text) if not text.strip().isdigit() else int(text)  # YAML reads 1e3 as text and 010 as octal
-    except ValueError:
-        try:
-            return yaml.safe_load(text)
-        except yaml.YAMLError:
-            return text
+        return yaml_text.parse(text, f"parameter {name}")
+    except InputError:
+        if text.lstrip().startswith(("{", "[")):
+            raise
+        return text
 
 
 def read_config(path: Path) -> dict[str, Any]:
     """A config file as `{name: value}`; a notebook's own block gives `{notebook: {name: value}}`."""
-    try:
-        config = yaml.safe_load(decode(read_bytes(path), path)) or {}
-    except yaml.YAMLError as error:
-        raise InputError(f"{path}: is not valid YAML; mend it here: {error}") from None
+    config = yaml_text.parse(decode(read_bytes(path), path), path) or {}
     if not isinstance(config, dict):
         raise InputError(f"{path}: must hold lines of `name: value`, not {str(config)[:40]!r}")
     version = config.pop("format_version", CONFIG_VERSION)
-    if version != CONFIG_VERSION:
+    if not yaml_text.is_version(version, CONFIG_VERSION):
         raise InputError(f"{path}: format_version is {version!r}, but this release reads {CONFIG_VERSION}; upgrade it")
     return config
 
 
-def distribute(given: Mapping[str, Any], catalogue: Mapping[str, Entry], folder: Path) -> dict[str, dict[str, Any]]:
+def distribute(
+    given: Mapping[str, Any], catalogue: Mapping[str, Entry], folder: Path, out: Path | None = None
+) -> dict[str, dict[str, Any]]:
     """Each notebook's overrides. `name` sets every notebook that has it; `notebook.name` sets one, and wins.
 
-    Paths (`*_file`, `*_dir`) are taken from `folder`.
+    Paths (`*_file`, `*_dir`) are taken from `folder`. One among the results in `out` need not exist yet.
     """
     flat: dict[str, Any] = {}
     for key, value in given.items():
         block = key in catalogue and isinstance(value, dict)
-        flat |= {f"{key}.{name}": each for name, each in value.items()} if block else {str(key): value}
+        more = {f"{key}.{name}": each for name, each in value.items()} if block else {str(key): value}
+        if twice := sorted(flat.keys() & more.keys()):
+            raise InputError(f"parameter {twice[0]} is given twice; keep one")
+        flat |= more
     overrides: dict[str, dict[str, Any]] = {name: {} for name in catalogue}
     for key in sorted(flat, key=lambda key: "." in key):
         name = key.rpartition(".")[2]
         for entry in _takers(key, catalogue):
             value = conform(key, flat[key], entry.defaults[name])
-            overrides[entry.name][name] = _existing(key, value, folder) if is_path(name) and value else value
+            overrides[entry.name][name] = _existing(key, value, folder, out) if is_path(name) and value else value
     return overrides
 
 
@@ -100,8 +108,8 @@ def _takers(key: str, catalogue: Mapping[str, Entry]) -> list[Entry]:
     raise InputError(f"unknown parameter {key!r}; {suggest(name, {each for e in entries for each in e.defaults})}")
 
 
-def _existing(key: str, value: str, folder: Path) -> str:
+def _existing(key: str, value: str, folder: Path, out: Path | None) -> str:
     path = folder / Path(value).expanduser()
-    if not without_sheet(path).exists():
+    if not without_sheet(path).exists() and not (out and path.resolve().parent == out / "tables"):
         raise InputError(f"parameter {key}: {path} does not exist; check the path")
     return str(path.absolute())
