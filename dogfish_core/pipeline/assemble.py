@@ -27,16 +27,17 @@ def assemble(
     `failed` gives the cause for each notebook that did not finish in this run.
     """
     out, failed = project.out, failed or {}
-    records = {name: store.read_record(out, name) for name in catalogue}
-    records = {
-        name: record for name, record in records.items() if "key" in record and cache.outputs_hold(record, project)
+    every_record = {name: store.read_record(out, name) for name in catalogue}
+    records = {name: each for name, each in every_record.items() if "key" in each and cache.outputs_hold(each, project)}
+    _refuse_shared_names(every_record)
+    stale = cache.out_of_date(every_record, catalogue, project, software)
+    shown = {
+        name: _marked(each) if name in stale else each for name, each in records.items() if name in only or not only
     }
-    _refuse_shared_names({name: store.read_record(out, name) for name in catalogue})
-    shown = {name: record for name, record in records.items() if name in only or not only}
     rows = ledger.in_order(ledger.to_frame(row for record in shown.values() for row in record["ledger"]))
     (out / "tables").mkdir(exist_ok=True)
     (out / "tables/ledger.csv").write_bytes(tables.to_csv(rows))
-    sections = [_section(project, catalogue[name], record) for name, record in shown.items()]
+    sections = [_section(project, catalogue[name], record, name in stale) for name, record in shown.items()]
     absent = [entry.path.stem for name, entry in catalogue.items() if name not in {*records, *failed} and not only]
     causes = {catalogue[name].path.stem: cause for name, cause in failed.items()}
     (out / "index.html").write_text(page.render(sections, rows, absent, software, title, causes), encoding="utf-8")
@@ -49,6 +50,7 @@ def assemble(
         "title": title,
         "only": list(only),
         "failed": failed,
+        "out_of_date": stale,
         "versions": software,
         "parameters": {name: record["parameters"] for name, record in records.items()},
         "seeds": {name: each["parameters"]["seed"] for name, each in records.items() if "seed" in each["parameters"]},
@@ -60,13 +62,22 @@ def assemble(
     (out / "run.json").write_bytes(store.to_json(run))
 
 
-def _section(project: Project, entry: Entry, record: dict) -> page.Section:
+def _marked(record: dict) -> dict:
+    """The ledger and the workbook are read apart from the page, so they too say what is out of date."""
+    rows = [row | {"note": f"Out of date. {row['note']}".strip()} for row in record["ledger"]]
+    return record | {
+        "ledger": rows,
+        "captions": {name: f"OUT OF DATE. {each}" for name, each in record["captions"].items()},
+    }
+
+
+def _section(project: Project, entry: Entry, record: dict, stale: bool) -> page.Section:
     cells = json.loads((project.out / "notebooks" / entry.path.name).read_text(encoding="utf-8"))["cells"]
     defaults = json.loads(json.dumps(entry.defaults))  # as the record has them: a mapping's years become text
     changed = {name: value for name, value in record["parameters"].items() if value != defaults.get(name)}
     # The page goes to other people, so it names a file without its folders; run.json has those.
     changed = {name: Path(value).name if is_path(name) else value for name, value in changed.items()}
-    return page.Section(entry.name, entry.path.name, cells, changed, stale=not cache.inputs_hold(record, project))
+    return page.Section(entry.name, entry.path.name, cells, changed, stale)
 
 
 def _refuse_shared_names(records: dict[str, dict]) -> None:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import platform
+from collections.abc import Mapping
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 from dogfish_core import __version__
 from dogfish_core.pipeline.catalogue import Entry
 from dogfish_core.pipeline.project import PACKAGE, Project, file_hash
+from dogfish_core.pipeline.store import record_name
 
 _LIBRARIES = ("numpy", "pandas", "scipy", "statsmodels", "jax", "matplotlib", "papermill")
 
@@ -39,6 +41,21 @@ def inputs_hold(record: dict[str, Any], project: Project) -> bool:
 def outputs_hold(record: dict[str, Any], project: Project) -> bool:
     """Whether every file that a notebook wrote is as it was."""
     return all(file_hash(project.out / name) == digest for name, digest in record["outputs"].items())
+
+
+def out_of_date(
+    records: Mapping[str, dict[str, Any]], catalogue: Mapping[str, Entry], project: Project, software: dict[str, str]
+) -> list[str]:
+    """The notebooks whose results would change if they ran again as they last did, and all that read those results."""
+    records = {name: record for name, record in records.items() if "key" in record}
+    keys = {name: run_key(catalogue[name], record.get("overrides", {}), software) for name, record in records.items()}
+    stale = {name for name, record in records.items() if not is_fresh(record, keys[name], project)}
+    while True:
+        doubtful = {f"{{out}}/{file}" for name in stale for file in (record_name(name), *records[name]["outputs"])}
+        readers = {name for name, record in records.items() if not doubtful.isdisjoint(record["inputs"])}
+        if readers <= stale:
+            return [name for name in records if name in stale]
+        stale |= readers
 
 
 def is_fresh(record: dict[str, Any], key: str, project: Project) -> bool:

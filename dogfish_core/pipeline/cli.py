@@ -20,6 +20,16 @@ app = typer.Typer(
 )
 console = Console(markup=False, highlight=False, soft_wrap=True)
 _PAIR = "\0"  # joins -p's two values, because typer cannot repeat an option that takes two
+_DfoCounts = Annotated[
+    str, typer.Option(metavar="raw|standardised", help="State DFO's counts, where the files do not show it.")
+]
+_DfoNewNet = Annotated[
+    str,
+    typer.Option(metavar="apart|calibrated", help="Keep DFO's new net apart (the default), or convert it to the old."),
+]
+_NefscState = Annotated[
+    str, typer.Option(metavar="raw|calibrated", help="State NEFSC's catches, where the files do not show it.")
+]
 
 
 @app.command()
@@ -41,6 +51,9 @@ def run(
     keep_going: Annotated[
         bool, typer.Option("--keep-going", help="After a failure, run what does not need it.")
     ] = False,
+    dfo_counts: _DfoCounts = "",
+    dfo_new_net: _DfoNewNet = "",
+    nefsc_state: _NefscState = "",
 ) -> None:
     """Run notebooks, and those they need, and write the report. Unchanged notebooks are skipped."""
     project = Project.find(out)
@@ -54,11 +67,18 @@ def run(
 
         available(raw)
         given |= {"raw_dir": str(raw)} if any("raw_dir" in entry.defaults for entry in chosen.values()) else {}
+    if dfo_counts or dfo_new_net or nefsc_state:
+        from dogfish_core.pipeline.derive import checked
+
+        if not raw:
+            raise InputError("--dfo-counts, --dfo-new-net and --nefsc-state are about survey files; add --raw DIR")
+        stated = checked({"dfo_counts": dfo_counts, "dfo_new_net": dfo_new_net, "nefsc_state": nefsc_state})
+        given |= {"raw_options": stated} if "raw_dir" in given else {}
     if scheduler and any("scheduler" in entry.defaults for entry in chosen.values()):
         given["scheduler"] = scheduler
-    overrides = parameters.distribute(given, chosen, Path.cwd())
+    overrides = parameters.distribute(given, chosen, Path.cwd(), project.out)
     if config:
-        stored = parameters.distribute(parameters.read_config(config), everything, config.parent)
+        stored = parameters.distribute(parameters.read_config(config), everything, config.parent, project.out)
         overrides = {name: stored[name] | overrides[name] for name in chosen}
     columns = (BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
     with Progress(*columns, console=console) as progress:
@@ -72,6 +92,11 @@ def run(
             progress.update(bar, completed=len(states) - len(active), description=", ".join(active))
 
         runner.run(project, chosen, overrides, jobs, tell, title=title, only=sections, keep_going=keep_going)
+    notes = (note for name in chosen for note in store.read_record(project.out, name).get("notes", ()))
+    for note in dict.fromkeys(notes):
+        console.print(f"Note: {note}")
+    if stale := store.read_json(project.out / "run.json").get("out_of_date"):
+        console.print(f"Out of date, and marked so in the report: {', '.join(stale)}")
     console.print(f"Report: {project.out / 'index.html'}")
 
 
@@ -79,10 +104,14 @@ def run(
 def derive(
     raw_dir: Annotated[Path, typer.Argument(help="The folder with the survey files.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where the estimates go, such as data/derived.")],
+    dfo_counts: _DfoCounts = "",
+    dfo_new_net: _DfoNewNet = "",
+    nefsc_state: _NefscState = "",
 ) -> None:
     """Rebuild the survey-wide estimates of data/derived from survey files."""
-    from dogfish_core.pipeline.derive import RECIPES, available, build
+    from dogfish_core.pipeline.derive import RECIPES, available, build, findings
 
+    options = {"dfo_counts": dfo_counts, "dfo_new_net": dfo_new_net, "nefsc_state": nefsc_state}
     recipes = available(raw_dir)
     files: dict[str, bytes] = {}
     for recipe in RECIPES:
@@ -91,8 +120,10 @@ def derive(
             continue
         sources = recipe.find(raw_dir)
         with console.status(f"{recipe.prefix}*"):
-            files |= {f"{name}.csv": content for name, content in build(recipe, sources).items()}
+            files |= {f"{name}.csv": content for name, content in build(recipe, sources, options).items()}
         console.print(f"{recipe.prefix}*: from {', '.join(source.name for source in sources)}")
+        for finding in findings(recipe, sources, options):
+            console.print(f"  {finding}")
     with store.locked(out):
         store.write_all(out, files)
     console.print(f"Wrote {len(files)} tables to {out}")
@@ -102,7 +133,7 @@ def derive(
 def download(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where the files go.")],
     early_lengths: Annotated[
-        bool, typer.Option("--early-lengths", help="Also NEFSC's 1963-2008 lengths (untried).")
+        bool, typer.Option("--early-lengths", help="Also NEFSC's 1968-2008 lengths (untried).")
     ] = False,
     base_url: Annotated[str, typer.Option(metavar="URL", help="A mirror with the same paths.")] = "",
     retries: Annotated[int, typer.Option(min=0, help="Further tries for each file.")] = 3,
@@ -116,7 +147,7 @@ def download(
     if early_lengths:
         console.print(f"{public.EARLY_LENGTHS.name} is untried: its layout is presumed to be the Bigelow file's.")
     else:
-        console.print("Add --early-lengths to try NEFSC's lengths for 1963-2008 as well (untried).")
+        console.print("Add --early-lengths to try NEFSC's lengths for 1968-2008 as well (untried).")
     console.print(f'Next: dogfish run --raw "{folder}"')
 
 

@@ -2,15 +2,17 @@
 
 import hashlib
 import os
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import platformdirs
 
 from dogfish_core.cpue import nefsc_index
-from dogfish_core.errors import InputError, NotEstimable
+from dogfish_core.errors import DataWarning, InputError, NotEstimable, check_choice
 from dogfish_core.io import dfo, nefsc
 from dogfish_core.pipeline import store
 from dogfish_core.pipeline.cache import versions
@@ -20,6 +22,13 @@ from dogfish_core.survey import atlas, maritimes, northeast
 
 CACHE_VARIABLE = "DOGFISH_CACHE"
 _DIGITS = 8
+# What a user may state about the files, or ask for. Each has a flag: --dfo-counts, and so on.
+OPTIONS = {
+    "dfo_counts": ("raw", "standardised"),
+    "dfo_new_net": ("apart", "calibrated"),
+    "nefsc_state": ("raw", "calibrated"),
+}
+Options = Mapping[str, str]
 
 
 @dataclass(frozen=True)
@@ -29,22 +38,22 @@ class Recipe:
     prefix: str
     needs: str
     find: Callable[[Path], list[Path]]
-    build: Callable[[list[Path]], dict[str, pd.DataFrame]]
+    build: Callable[[list[Path], Options], dict[str, pd.DataFrame]]
 
 
-def _dfo(files: list[Path]) -> dict[str, pd.DataFrame]:
-    records = dfo.read_dfo(files)
-    return maritimes.derive(records) | atlas.dfo_tables(records)
+def _dfo(files: list[Path], options: Options) -> dict[str, pd.DataFrame]:
+    records = dfo.read_dfo(files, counts=options.get("dfo_counts", ""))
+    return maritimes.derive(records, new_net=options.get("dfo_new_net", "apart")) | atlas.dfo_tables(records)
 
 
-def _nefsc(files: list[Path]) -> dict[str, pd.DataFrame]:
-    sources = nefsc.read_nefsc(files)
+def _nefsc(files: list[Path], options: Options) -> dict[str, pd.DataFrame]:
+    sources = nefsc.read_nefsc(files, state=options.get("nefsc_state", ""))
     return northeast.derive(sources) | atlas.nefsc_tables(sources)
 
 
-def _smooth_dogfish(files: list[Path]) -> dict[str, pd.DataFrame]:
+def _smooth_dogfish(files: list[Path], options: Options) -> dict[str, pd.DataFrame]:
     try:
-        return nefsc_index.derive(nefsc.read_nefsc(files, nefsc.SMOOTH_DOGFISH))
+        return nefsc_index.derive(nefsc.read_nefsc(files, nefsc.SMOOTH_DOGFISH, state=options.get("nefsc_state", "")))
     except NotEstimable:  # files cut to spiny dogfish, or to spring, still serve the other recipe
         return {}
 
@@ -67,22 +76,48 @@ def available(raw_dir: Path) -> list[Recipe]:
     return recipes
 
 
-def build(recipe: Recipe, files: list[Path]) -> dict[str, bytes]:
+def checked(options: Options | None) -> dict[str, str]:
+    """The options that are set, each one of its choices."""
+    given = {name: value for name, value in (options or {}).items() if value}
+    for name, value in given.items():
+        check_choice("a key of raw_options", name, OPTIONS)
+        check_choice(f"--{name.replace('_', '-')}", value, OPTIONS[name])
+    return given
+
+
+def build(recipe: Recipe, files: list[Path], options: Options | None = None) -> dict[str, bytes]:
     """A recipe's tables as CSV. They are cached by the hashes of the files and the code, for all notebooks to share."""
-    known = [recipe.prefix, versions(), [(file.name, file_hash(file)) for file in files]]
+    return {name: text.encode() for name, text in _cached(recipe, files, checked(options))["tables"].items()}
+
+
+def findings(recipe: Recipe, files: list[Path], options: Options | None = None) -> list[str]:
+    """What the reader found the files to be, and what it left out."""
+    return list(_cached(recipe, files, checked(options))["findings"])
+
+
+def _cached(recipe: Recipe, files: list[Path], options: Options) -> dict[str, Any]:
+    known = [recipe.prefix, versions(), [(file.name, file_hash(file)) for file in files], sorted(options.items())]
     folder = Path(os.environ.get(CACHE_VARIABLE) or platformdirs.user_cache_dir("dogfish"))
     folder /= hashlib.sha256(repr(known).encode()).hexdigest()[:24]
     with store.locked(folder, wait_s=-1):
         if not (stored := store.read_json(folder / "tables.json")):
-            stored = {"tables": {name: to_csv(table, _DIGITS).decode() for name, table in recipe.build(files).items()}}
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", DataWarning)
+                tables = recipe.build(files, options)
+            found = [*tables.get(f"{recipe.prefix}sources", {}).get("finding", ())]
+            found += [str(each.message) for each in caught if issubclass(each.category, DataWarning)]
+            texts = {name: to_csv(table, _DIGITS).decode() for name, table in tables.items()}
+            stored = {"tables": texts, "findings": list(dict.fromkeys(found))}
             store.write_all(folder, {"tables.json": store.to_json(stored)})
-    return {name: text.encode() for name, text in stored["tables"].items()}
+    return stored
 
 
-def derive_one(raw_dir: Path, name: str) -> tuple[bytes | None, list[Path]]:
-    """One table and the files it came from, or None if `raw_dir` lacks them."""
+def derive_one(raw_dir: Path, name: str, options: Options | None = None) -> tuple[bytes | None, list[Path]]:
+    """One table and the files it came from, or None if `raw_dir` lacks them. Each finding is a `DataWarning`."""
     for recipe in available(raw_dir):
         if name.startswith(recipe.prefix):
             files = recipe.find(raw_dir)
-            return build(recipe, files).get(name), files
+            for finding in findings(recipe, files, options):
+                warnings.warn(finding, DataWarning, stacklevel=2)
+            return build(recipe, files, options).get(name), files
     return None, []

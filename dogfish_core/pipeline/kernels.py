@@ -14,7 +14,7 @@ from nbclient.exceptions import DeadKernelError
 
 from dogfish_core.errors import DogfishError
 from dogfish_core.pipeline.catalogue import Entry
-from dogfish_core.pipeline.project import OUT_VARIABLE, PROJECT_VARIABLE, Project
+from dogfish_core.pipeline.project import FINAL_VARIABLE, OUT_VARIABLE, PROJECT_VARIABLE, Project
 
 logging.getLogger("papermill").addHandler(logging.NullHandler())  # failures are reported once, below
 
@@ -33,7 +33,9 @@ class Kernels:
     def __init__(self, project: Project) -> None:
         # Notebooks run side by side, so threads within one would only contend.
         threads = {name: os.environ.get(name, "1") for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")}
-        env = {PROJECT_VARIABLE: str(project.root), OUT_VARIABLE: str(project.out), **threads}
+        folders = {PROJECT_VARIABLE: project.root, OUT_VARIABLE: project.out, FINAL_VARIABLE: project.final or ""}
+        # Jupyter expands $ in these values.
+        env = {name: str(folder).replace("$", "$$") for name, folder in folders.items()} | threads
         argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=ERROR"]
         spec = KernelSpec(argv=[*argv, "--HistoryManager.enabled=False"], language="python", env=env)
         self._managers: list[AsyncKernelManager] = []
@@ -53,8 +55,8 @@ class Kernels:
         target.parent.mkdir(exist_ok=True)
         try:
             papermill.execute_notebook(
-                entry.path,
-                target,
+                _literal(entry.path),
+                _literal(target),
                 parameters=overrides,
                 kernel_name="python3",
                 language="python",
@@ -75,6 +77,11 @@ class Kernels:
         for manager in self._managers:
             if process := getattr(manager.provisioner, "process", None):
                 process.kill()
+
+
+def _literal(path: Path) -> str:
+    """papermill takes {name} in a path for a parameter."""
+    return str(path).replace("{", "{{").replace("}", "}}")
 
 
 def _account(entry: Entry, error: papermill.PapermillExecutionError, injected: bool, executed: Path) -> str:

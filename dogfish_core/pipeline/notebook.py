@@ -2,6 +2,7 @@
 
 import io
 import re
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from hashlib import sha256
 from html import escape
@@ -9,12 +10,14 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import pandas as pd
+from IPython import get_ipython
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from dogfish_core.errors import InputError, MissingResult, NotEstimable, suggest
+from dogfish_core.errors import DataWarning, InputError, MissingResult, NotEstimable, suggest
 from dogfish_core.io.published import read_published
 from dogfish_core.io.tables import read_table
+from dogfish_core.io.text import decode, read_bytes
 from dogfish_core.pipeline import catalogue, store
 from dogfish_core.pipeline.parameters import conform
 from dogfish_core.pipeline.project import Project, file_hash, without_sheet
@@ -25,6 +28,7 @@ from dogfish_core.survey import years
 # These do not change what a ledger row compares.
 _NEUTRAL_PARAMETERS = {"out_dir", "raw_dir", "column_names", "scheduler"}
 _NAN = re.compile(r"[+-]?\bnan\b%?")
+_SHOW_WARNING = warnings.showwarning
 Case = TypeVar("Case")
 Estimate = TypeVar("Estimate")
 
@@ -48,7 +52,11 @@ class Notebook:
         self._inputs: dict[str, str | None] = {}
         self._files: dict[str, bytes] = {}
         self._captions: dict[str, str] = {}
+        self._notes: list[str] = []
         style.use()
+        if get_ipython():
+            warnings.simplefilter("always", DataWarning)
+            warnings.showwarning = self._show_warning
 
     def path(self, path: str | Path) -> Path:
         """Find an input file, and note it so that the notebook runs again when the file changes."""
@@ -67,6 +75,10 @@ class Notebook:
         self._inherit(table["basis"].astype("str").str.lower().unique() if "basis" in table else ())
         return validate(table, columns, unique=unique, column_names=self.parameters.get("column_names"))
 
+    def text(self, path: str | Path) -> str:
+        """A user's text file, such as model settings, in any encoding that tables may have."""
+        return decode(read_bytes(self.path(path)), path)
+
     def published(self, table: str, document: str = "", corrected: bool = True) -> pd.DataFrame:
         """A printed table, such as `table_13`, of this notebook's document or another."""
         folder, document = self.project.root / "data/published", document or self.document
@@ -80,7 +92,9 @@ class Notebook:
         if raw_dir := self.parameters.get("raw_dir"):
             from dogfish_core.pipeline.derive import derive_one  # slow to import, and seldom needed
 
-            content, files = derive_one(folder := self.project.locate(raw_dir), name)
+            content, files = derive_one(
+                folder := self.project.locate(raw_dir), name, self.parameters.get("raw_options")
+            )
             for file in files:
                 self.path(file)
             if content:
@@ -131,6 +145,14 @@ class Notebook:
         """Show a sentence built from results, here and in the report. `unless` says what is lacking for it, if anything."""
         finding = f"Not estimable. {unless}" if unless else _NAN.sub("(not estimable)", finding)
         _show({"text/html": f"<p>{escape(finding)}</p>", "text/plain": finding}, kind="finding")
+
+    def note(self, doubt: str) -> None:
+        """Say once, here, in the report and in the terminal, what was found in the input or left out of it."""
+        for name in self._inputs:  # the page goes to other people, so it names a file without its folders
+            doubt = doubt.replace(str(path := self.project.expand(name)), path.name)
+        if doubt not in self._notes:
+            self._notes.append(doubt)
+            _show({"text/html": f"<p><b>Note on the input.</b> {escape(doubt)}</p>", "text/plain": doubt}, kind="note")
 
     def save(self, frame: pd.DataFrame, name: str, caption: str = "", *, basis: str) -> None:
         """Keep tables/NAME.csv without showing it. Simulated or reconstructed tables get a `basis` column."""
@@ -185,13 +207,23 @@ class Notebook:
             "captions": self._captions,
             "input_basis": self.ledger.input_basis,
             "ledger": rows,
+            "notes": self._notes,
         }
+        if both := [name for name in self._files if f"{{out}}/{name}" in self._inputs]:
+            raise InputError(
+                f"{both[0]} is an input of {self.name} and also its result, and would be overwritten; use a copy"
+            )
         with store.locked(out, wait_s=30):
             earlier = store.read_record(out, self.name).get("outputs", {})
             store.write_all(out, {**self._files, store.record_name(self.name): store.to_json(record)}, remove=earlier)
         if rows:
             counts = ledger.count_verdicts(ledger.to_frame(rows), by=["item"])
             _show({"text/html": f"<p><b>Ledger rows</b></p>{tables.to_html(counts)}"}, kind="ledger")
+
+    def _show_warning(self, message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if issubclass(category, DataWarning):
+            return self.note(str(message))
+        _SHOW_WARNING(message, category, *place, **more)
 
     def _earlier(self, notebook: str, name: str) -> Path:
         if not (self.project.out / name).is_file():

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from dogfish_core.errors import DogfishError
-from dogfish_core.pipeline import cache, store
+from dogfish_core.pipeline import cache, overlap, store
 from dogfish_core.pipeline.catalogue import Entry, read_catalogue, select
 from dogfish_core.pipeline.project import Project, file_hash
 
@@ -38,16 +38,23 @@ def run(
     keys = {name: cache.run_key(entry, overrides[name], software) for name, entry in chosen.items()}
     with store.locked(project.out):
         records = {name: store.read_record(project.out, name) for name in catalogue}
+        overlap.refuse_to_overwrite_sources(project, chosen)
+        chosen = overlap.with_chained_needs(project, chosen, overrides, records)
         report = store.read_json(project.out / "run.json")
         report_holds = bool(report) and cache.outputs_hold(report, project) and cache.inputs_hold(report, project)
-        cover = [report.get("title", ""), report.get("only", []), report.get("failed", {})]
-        same_cover = cover == [title, list(only), {}]
+        cover = [
+            report.get("title", ""),
+            report.get("only", []),
+            report.get("failed", {}),
+            report.get("out_of_date", []),
+        ]
+        same_cover = cover == [title, list(only), {}, cache.out_of_date(records, catalogue, project, software)]
         if report_holds and same_cover and all(cache.is_fresh(records[name], keys[name], project) for name in chosen):
             for name in chosen:
                 tell(name, "unchanged")
             return
         with tempfile.TemporaryDirectory(prefix="dogfish_", ignore_cleanup_errors=True) as folder:
-            stage = replace(project, out=Path(folder).resolve())
+            stage = replace(project, out=Path(folder).resolve(), final=project.out)
             earlier = _copy_results(records, project.out, stage.out)
             failed = _execute_all(stage, chosen, overrides, keys, jobs, tell, keep_going)
             _copy_results({name: records[name] for name in failed}, project.out, stage.out)
@@ -101,7 +108,16 @@ def _execute_all(
             (stage.out / executed).unlink(missing_ok=True)
             failed[entry.name] = failure.cause
             return tell(entry.name, "failed")
-        _stamp_record(stage, entry, executed, keys[entry.name], time.perf_counter() - started)
+        _stamp_record(
+            stage,
+            entry,
+            executed,
+            {
+                "key": keys[entry.name],
+                "overrides": overrides[entry.name],
+                "seconds": round(time.perf_counter() - started, 1),
+            },
+        )
         return tell(entry.name, "done")
 
     order = TopologicalSorter({name: entry.needs for name, entry in chosen.items()})
@@ -125,7 +141,7 @@ def _execute_all(
     return {name: failed[name] for name in chosen if name in failed}
 
 
-def _stamp_record(stage: Project, entry: Entry, executed: str, key: str, seconds: float) -> None:
+def _stamp_record(stage: Project, entry: Entry, executed: str, stamp: dict[str, Any]) -> None:
     record = store.read_record(stage.out, entry.name)
     if not record or "key" in record:
         raise DogfishError(
@@ -133,7 +149,7 @@ def _stamp_record(stage: Project, entry: Entry, executed: str, key: str, seconds
             "and end with nb.finish()"
         )
     record["outputs"][executed] = file_hash(stage.out / executed)
-    record |= {"key": key, "seconds": round(seconds, 1)}
+    record |= stamp
     (stage.out / store.record_name(entry.name)).write_bytes(store.to_json(record))
 
 

@@ -1,5 +1,6 @@
 """Writing results so that a reader never meets half of them."""
 
+import errno
 import json
 import shutil
 import signal
@@ -35,7 +36,7 @@ def locked(folder: Path, wait_s: float = 0) -> Iterator[None]:
 
 def write_all(folder: Path, files: Mapping[str, bytes], remove: Iterable[str] = ()) -> None:
     """Write every file aside, then rename them all into place. The caller holds the folder's lock."""
-    incoming = folder / ".incoming"
+    incoming, name = folder / ".incoming", ""
     try:
         incoming.mkdir(exist_ok=True)
         for number, (name, content) in enumerate(files.items()):
@@ -50,7 +51,10 @@ def write_all(folder: Path, files: Mapping[str, bytes], remove: Iterable[str] = 
                 if (folder / name).resolve().is_relative_to(folder.resolve()):
                     (folder / name).unlink(missing_ok=True)
     except OSError as error:
-        raise DogfishError(f"cannot write {error.filename} ({error.strerror}); close it or make room") from None
+        remedy = (
+            "make room on the disk" if error.errno in (errno.ENOSPC, errno.EDQUOT) else "close it, or allow writing"
+        )
+        raise DogfishError(f"cannot write {folder / name} ({error.strerror}); {remedy}") from None
     finally:
         shutil.rmtree(incoming, ignore_errors=True)
 

@@ -84,7 +84,7 @@ def _blocks(section: Section, counter: Counter[str]) -> Iterator[dict[str, Any]]
             yield {"kind": "prose", "html": Markup(html)}
         for output in cell.get("outputs", []):
             block = output.get("metadata", {}).get("dogfish", {})
-            if block.get("kind") in ("finding", "table", "figure"):
+            if block.get("kind") in ("finding", "note", "table", "figure"):
                 counter[block["kind"]] += 1
                 html = "".join(output["data"].get("text/html", ""))
                 html = html[html.index("<table") :] if block["kind"] == "table" else html

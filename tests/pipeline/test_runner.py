@@ -1,5 +1,6 @@
 """`dogfish run` as a user meets it, on a project of three small notebooks."""
 
+import errno
 import json
 import os
 import shutil
@@ -7,11 +8,14 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import nbformat
 import pytest
 
-from dogfish_core.pipeline import store
+from dogfish_core.errors import DogfishError, InputError
+from dogfish_core.pipeline import cache, catalogue, store
+from dogfish_core.pipeline.project import Project
 
 START = "import pandas as pd\nimport dogfish_core as dc\nnb = dc.Notebook({name!r}, globals(), document='paper')"
 NOTEBOOKS = {
@@ -26,7 +30,12 @@ NOTEBOOKS = {
         "values = nb.result('first', 'values')\nif fail:\n    raise dc.InputError('x is bad; mend it')",
         "nb.table(values, 'again', 'Again.', basis='survey')",
     ),
-    "03_other": ("by_year = {1995: 84.0}", "nb.say('Alone.')"),
+    "03_other": (
+        "by_year = {1995: 84.0}\nother_file = ''",
+        "import warnings\nfrom dogfish_core.errors import DataWarning\nnb.say('Alone.')",
+        "if other_file:\n    nb.save(nb.read(other_file), 'copied', basis='survey')\n"
+        "    for _ in range(2):\n        warnings.warn(f'{nb.path(other_file)}: a <doubt>.', DataWarning)",
+    ),
 }
 
 
@@ -44,7 +53,7 @@ def contents(folder):
 
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
-    project = tmp_path_factory.mktemp("run") / "évaluation du stock"
+    project = tmp_path_factory.mktemp("run") / "évaluation du {draft} $$ ${HOME} stock"
     (project / "data/published").mkdir(parents=True)
     (project / "notebooks").mkdir()
     (project / "data/values.csv").write_text("x,label\n2,<script>\n3,=1+1\n")
@@ -89,6 +98,53 @@ def test_a_changed_input_reruns_what_depends_on_it(project):
     output = dogfish(project).stdout
     assert all(line in output for line in ("01_first: done", "02_second: done", "03_other: skipped"))
     assert "7,a" in (project / "reports/tables/again.csv").read_text()
+
+
+def test_a_result_given_as_a_file_is_this_runs_result(project):
+    words = ["--out", "new", "-p", "other_file", "data/../new/tables/again.csv"]
+    output = dogfish(project, *words).stdout
+    assert "2,<script>" in (project / "new/tables/copied.csv").read_text(), output
+    assert "Note: again.csv: a <doubt>." in output
+    assert (project / "new/index.html").read_text(encoding="utf-8").count("again.csv: a &lt;doubt&gt;.") == 1
+    (project / "data/values.csv").write_text("x,label\n7,a\n")
+    assert dogfish(project, *words).stdout.count(": done") == 3
+    assert "7,a" in (project / "new/tables/copied.csv").read_text()
+
+
+@pytest.mark.parametrize("changed", ["data/values.csv", "notebooks/01_first.ipynb"])
+def test_sections_left_behind_by_a_change_are_marked_with_all_that_they_feed(project, changed):
+    path = project / changed
+    path.write_text(path.read_text().replace("3,=", "4,=").replace("Values <i>", "Others"))
+    assert "marked so in the report: first, second\n" in dogfish(project, "other").stdout
+    assert (project / "reports/index.html").read_text(encoding="utf-8").count("· out of date") == 2
+    assert "Out of date." in (project / "reports/tables/ledger.csv").read_text()
+
+
+def test_a_changed_package_puts_every_section_out_of_date(finished):
+    here, entries = Project(finished, finished / "reports"), catalogue.read_catalogue(finished)
+    records = {name: store.read_record(here.out, name) for name in entries}
+    software = json.loads((here.out / "run.json").read_text())["versions"]
+    assert cache.out_of_date(records, entries, here, software) == []
+    assert cache.out_of_date(records, entries, here, software | {"dogfish_core_sha256": "0"}) == list(entries)
+
+
+def test_sources_are_never_overwritten_however_the_path_is_spelt(project, finished, tmp_path):
+    (tmp_path / "linked").mkdir()
+    (tmp_path / "linked/notebooks").symlink_to(project / "notebooks")
+    for out in (project / "data/..", tmp_path / "linked", finished):
+        with pytest.raises(InputError, match="would be overwritten"):
+            Project(project, out)
+    shutil.copytree(project / "notebooks", tmp_path / "mine/notebooks")
+    assert "was not written by a run" in dogfish(project, "--out", str(tmp_path / "mine")).stdout
+
+
+def test_a_full_disk_names_the_file(tmp_path, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", full)
+    with pytest.raises(DogfishError, match=r"a\.csv \(No space left on device\); make room"):
+        store.write_all(tmp_path, {"a.csv": b"1"})
 
 
 def test_a_file_that_says_it_is_simulated_labels_all_that_it_feeds(project):
@@ -152,6 +208,10 @@ def test_parameters_take_their_defaults_types_and_stale_sections_say_so(project)
         (["--raw", "data"], "holds no survey files"),
         (["--only"], "needs the notebooks"),
         (["frist"], "did you mean 'first'"),
+        (["--out", "."], "would be overwritten"),
+        (["-p", "values_file", "reports/tables/values.csv"], "is a result of first itself"),
+        (["-p", "values_file", "reports/tables/again.csv"], "need each other's results"),
+        (["-p", "values_file", "reports/tables/absent.csv"], "no notebook of this run writes it"),
     ],
 )
 def test_bad_requests_are_refused_before_anything_runs(finished, words, message):
@@ -209,6 +269,7 @@ def test_plain_papermill_gets_the_same_guards(project):
     first, second = ([f"../notebooks/{stem}.ipynb", "done.ipynb"] for stem in ("01_first", "02_second"))
     assert "unknown parameter 'scael'" in papermill(*first, "-p", "scael", "2").stdout
     assert "run 01_first.ipynb to its end first" in papermill(*second, "-p", "out_dir", "empty").stdout
+    assert "would be overwritten" in papermill(*first, "-p", "out_dir", "..").stdout
     assert papermill(*first, "-p", "flag", "false").returncode == 0
     assert store.read_record(project / "reports", "first")["parameters"]["flag"] is False
 
