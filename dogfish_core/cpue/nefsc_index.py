@@ -19,8 +19,9 @@ def derive(sources: Sequence[SurveyRecords]) -> dict[str, pd.DataFrame]:
     No factor calibrates the Bigelow for this species, and the vessel is confounded with year, so each era is fitted alone.
     Both use the strata that have smooth dogfish in a tenth of their tows and were fished in most years of each era, which
     drops the shallows that the Bigelow cannot reach. A year needs three quarters of those strata.
+    With no factor, a raw and a calibrated file are the same, whatever state was given. Uncounted catches are left out.
     """
-    sets = max((source.sets.query("season == 'fall'") for source in sources), key=len)
+    sets = max((source.sets.query("season == 'fall'") for source in sources), key=len).dropna(subset="number")
     sets = sets.assign(series=(sets["year"] >= _BIGELOW_FROM).map({False: "Albatross", True: "Bigelow"}))
     years_fished = sets.pivot_table("year", "stratum", "series", "nunique", fill_value=0)
     regular = (years_fished / sets.groupby("series")["year"].nunique() > 0.5).all(axis="columns")

@@ -2,44 +2,41 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from dogfish_core.errors import InputError, NotEstimable, check_choice
-from dogfish_core.io.rfiles import ENDINGS, read_any
+from dogfish_core.io.nefsc_rows import (
+    CRUISE,
+    CRUISE_ID,
+    NefscRecords,
+    counted,
+    records,
+    sets_of,
+    with_set_id,
+    without_yt,
+)
+from dogfish_core.io.rfiles import ENDINGS, R_ENDINGS, read_any
 from dogfish_core.io.tables import read_table
 from dogfish_core.records import SurveyRecords
-from dogfish_core.schema import Column, refuse, source_of, validate
+from dogfish_core.schema import Column, source_of, validate
 
 SPINY_DOGFISH, SMOOTH_DOGFISH = 15, 13
-_KEY = ["cruise6", "station", "stratum", "tow"]
-_KEY_COLUMNS = [Column(name, "integer") for name in _KEY]
-_CRUISE = [Column("year", "integer"), Column("season", "label")]
-_PLACE = [
-    Column("lat", blank=True, optional=True, aliases=("decdeg_beglat",)),
-    Column("lon", blank=True, optional=True, aliases=("decdeg_beglon",)),
-    Column("depth_m", blank=True, optional=True, aliases=("depth", "avgdepth")),
-    Column("bottom_temp_c", blank=True, optional=True, aliases=("bottemp",)),
-]
-_SEX = Column("sex", "sex", blank=True, aliases=("catchsex",))
-_TOTALS = [
-    Column("number", minimum=0, blank=True, aliases=("abundance", "expcatchnum")),
-    Column("weight_kg", minimum=0, blank=True, aliases=("biomass", "expcatchwt")),
-]
-_LENGTHS = [
-    Column("length_cm", minimum=0, blank=True, typical=(15, 150), aliases=("length",)),
-    Column("number_at_length", minimum=0, blank=True, aliases=("numlen", "expnumlen")),
-]
+STATES = ("raw", "calibrated")
 _SURVDAT = re.compile(r"survdat|_lengths\.rds$", re.IGNORECASE)
 _PORTAL = re.compile(r"SVCAT|SVSTA|SVLEN|CRUISES", re.IGNORECASE)
 _TRAWL_SURVEY = 10  # PURPOSE_CODE
-_LAST_SHG_YEAR, _WORST_SHG, _WORST_TOGA = 2008, 136, 1324  # NEFSC's limits for a representative tow
+# A representative tow, as in survdat 1.0.1 on: SHG as one number, but TOGA by its digits, of which the last is free.
+_LAST_SHG_YEAR, _WORST_SHG = 2008, 136
+_WORST_TYPE, _WORST_OPERATION, _WORST_GEAR = 1, 3, 2
+_MIN_SHARE_CONVERTED = 0.05  # of other species' weights; many species have no factor
 
 
 def find_files(folder: Path) -> list[Path]:
     """Every `survdat*` table in or below a folder with any `stations` table beside it, and the portal's files."""
-    tables = sorted(path for path in folder.rglob("*") if path.name.lower().endswith(ENDINGS))
+    tables = sorted(path for path in folder.rglob("*") if _is_table(path.relative_to(folder)) and path.is_file())
     survdat = [path for path in tables if _SURVDAT.search(path.name)]
     stations = [path for path in tables if _is_stations(path) and path.parent in {each.parent for each in survdat}]
     portal = [path for path in tables if _PORTAL.search(path.name)]
@@ -51,32 +48,49 @@ def read_nefsc(
 ) -> list[SurveyRecords]:
     """One species' records from each source in a folder (or among `find_files`), as they stand: not calibrated here.
 
-    A tow with no catch row caught nothing; a catch row with an empty cell is missing.
+    A tow with no catch row caught nothing; an empty cell, or a count of 0 beside a weight, is missing.
+    `state` ("raw" or "calibrated") travels with the records, and settles the files that do not show their own.
+    Without it, such a file is refused when it is calibrated: see `survey.calibration.find_state`.
     """
     if state:
-        check_choice("--nefsc-state", state, ("raw", "calibrated"))
-    if isinstance(files, str | Path) and Path(files).is_file():
-        return [
-            _read_survdat(Path(files), [each for each in Path(files).parent.iterdir() if _is_stations(each)], species)
-        ]
-    paths = find_files(Path(files)) if isinstance(files, str | Path) else files
-    sources = [
-        _read_survdat(path, [each for each in paths if _is_stations(each) and each.parent == path.parent], species)
-        for path in paths
-        if _SURVDAT.search(path.name)
-    ]
-    sources += [_read_portal(path, paths, species) for path in paths if "SVCAT" in path.name.upper()]
+        check_choice("--nefsc-state", state, STATES)
+    sources = _read_all(files, species)
     if not sources:
         raise InputError(f"{files}: holds no NEFSC survey file; put a survdat table or the portal's CSV files there")
-    return sources
+    sources.sort(key=lambda source: source.sampled_fish_only)  # the first of two equal files is the one used
+    return [replace(source, stated=state) for source in sources]
+
+
+def _read_all(files: str | Path | Sequence[Path], species: int) -> list[NefscRecords]:
+    if isinstance(files, str | Path) and Path(files).is_file():
+        return [_read_survdat(Path(files), sorted(Path(files).parent.iterdir()), species)]
+    paths = (
+        find_files(Path(files)) if isinstance(files, str | Path) else [each for each in files if not _is_litter(each)]
+    )
+    return [
+        *(_read_survdat(path, paths, species) for path in paths if _SURVDAT.search(path.name)),
+        *(_read_portal(path, paths, species) for path in paths if "SVCAT" in path.name.upper()),
+    ]
+
+
+def _is_table(path: Path) -> bool:
+    copied = {"__MACOSX", ".ipynb_checkpoints"} & set(path.parts)
+    return path.name.lower().endswith(ENDINGS) and not copied and not _is_litter(path)
+
+
+def _is_litter(path: Path) -> bool:
+    """What macOS and Excel leave beside a file, under nearly its name."""
+    return path.name.startswith(("._", "~$"))
 
 
 def _is_stations(path: Path) -> bool:
     return path.name.lower().startswith("stations.")
 
 
-def _read_survdat(path: Path, stations: list[Path], species: int) -> SurveyRecords:
-    table = validate(read_any(path), [Column("svspp", "integer", blank=True)])
+def _read_survdat(path: Path, paths: Sequence[Path], species: int) -> NefscRecords:
+    stations = [each for each in paths if _is_stations(each) and each.parent == path.parent]
+    notes: list[str] = []
+    table = validate(without_yt(read_any(path), notes), [Column("svspp", "integer", blank=True)])
     only_dogfish = table["svspp"].isin([SPINY_DOGFISH, SMOOTH_DOGFISH]).all()
     if only_dogfish and not stations:
         raise InputError(
@@ -84,22 +98,76 @@ def _read_survdat(path: Path, stations: list[Path], species: int) -> SurveyRecor
             "use the table of all species, or put a stations.csv of every tow beside it"
         )
     rows = table[table["svspp"] == species]
-    tows = read_any(stations[0]) if only_dogfish else table
-    return _records(_sets(tows), rows, rows if "numlen" in rows else rows[:0], path)
+    sets = sets_of(without_yt(read_any(stations[0])) if only_dogfish else table)
+    holds = f"dogfish only, with its tows from {stations[0].name}" if only_dogfish else "several species"
+    notes.insert(0, f"{path.name} is a survdat table of {holds}, {'with' if 'numlen' in rows else 'without'} lengths.")
+    source = records(sets, rows, rows if "numlen" in rows else rows[:0], path, notes)
+    if species == SMOOTH_DOGFISH:  # no factor exists for it, so every pull gives the same
+        return source
+    return replace(source, clues=(*_stored_call(path), *_other_species(table, species)))
 
 
-def _read_portal(catch_path: Path, paths: Sequence[Path], species: int) -> SurveyRecords:
+def _stored_call(path: Path) -> list[tuple[str, str]]:
+    if path.suffix.lower() not in R_ENDINGS:
+        return []
+    from dogfish_core.io.nefsc_call import conversion_asked  # rdata is slow to import, and seldom needed
+
+    if (asked := conversion_asked(path)) is None:
+        return []
+    return [("calibrated" if asked else "raw", f"the call stored in it has conversion.factor = {str(asked).upper()}")]
+
+
+def _other_species(rows: pd.DataFrame, species: int) -> list[tuple[str, str]]:
+    """NEFSC weighs to the gram, and survdat does not round a weight that it converts.
+
+    Long decimals on nearly every row, so also on species with no factor, have some other cause.
+    """
+    if "biomass" not in rows:
+        return []
+    grams = pd.to_numeric(rows["biomass"], errors="coerce") * 1000
+    long = (grams - grams.round()).abs() > 1e-4 + 1e-7 * grams
+    share = long[(grams > 0) & (rows["svspp"] != species)].mean()
+    if not share >= _MIN_SHARE_CONVERTED or long[grams > 0].mean() > 1 - _MIN_SHARE_CONVERTED:
+        return []
+    return [("calibrated", f"{share:.0%} of other species' weights have over three decimals")]
+
+
+def _read_portal(catch_path: Path, paths: Sequence[Path], species: int) -> NefscRecords:
     catches, tows, cruises = (_portal_table(catch_path, paths, name) for name in ("SVCAT", "SVSTA", "CRUISES"))
-    cruises = validate(cruises, [_KEY_COLUMNS[0], *_CRUISE, Column("purpose_code", "integer")], unique=["cruise6"])
-    cruises = cruises[cruises["purpose_code"] == _TRAWL_SURVEY].set_index("cruise6")
-    quality = [Column(name, blank=True) for name in ("shg", "toga")]
-    tows = validate(tows, [_KEY_COLUMNS[0], *quality])
-    tows = tows.assign(year=tows["cruise6"].map(cruises["year"]), season=tows["cruise6"].map(cruises["season"]))
-    early, late = tows["year"] <= _LAST_SHG_YEAR, tows["year"] > _LAST_SHG_YEAR
-    sets = _sets(tows[early & (tows["shg"] <= _WORST_SHG) | late & (tows["toga"] <= _WORST_TOGA)])
     lengths = _portal_table(catch_path, paths, "SVLEN", needed=False)
-    catches, lengths = (_wanted(table, species, sets) for table in (catches, lengths))
-    return _records(sets, catches, lengths, catch_path)
+    notes = [f"{catch_path.name} is in the layout of NEFSC's portal, {'with' if len(lengths) else 'without'} lengths."]
+    tows = without_yt(tows, notes)
+    sets = sets_of(_representative(_of_the_survey(tows, cruises, notes), notes))
+    catches, lengths = (_of_species(without_yt(table), species) for table in (catches, lengths))
+    if len(catches) and (n_rows := int((~catches["set_id"].isin(with_set_id(tows)["set_id"])).sum())):
+        notes.append(f"Left out: {counted(n_rows, 'catch row')} whose tow is not in the SVSTA file.")
+    catches, lengths = (rows[rows["set_id"].isin(sets["set_id"])] if len(rows) else rows for rows in (catches, lengths))
+    clue = ("raw", "the portal gives catches as they were recorded")
+    return replace(records(sets, catches, lengths, catch_path, notes), clues=(clue,))
+
+
+def _of_the_survey(tows: pd.DataFrame, cruises: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    cruises = validate(cruises, [CRUISE_ID, *CRUISE, Column("purpose_code", "integer")], unique=["cruise6"])
+    cruises = cruises[cruises["purpose_code"] == _TRAWL_SURVEY].set_index("cruise6")
+    tows = validate(tows, [CRUISE_ID, *(Column(name, blank=True) for name in ("shg", "toga"))])
+    listed = tows["cruise6"].isin(cruises.index)
+    if n_tows := int((~listed).sum()):
+        notes.append(f"Left out: {counted(n_tows, 'tow')} of cruises not listed with PURPOSE_CODE {_TRAWL_SURVEY}.")
+    return tows.assign(year=tows["cruise6"].map(cruises["year"]), season=tows["cruise6"].map(cruises["season"]))[listed]
+
+
+def _representative(tows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    kind, operation, gear = tows["toga"] // 1000, tows["toga"] // 100 % 10, tows["toga"] // 10 % 10
+    by_toga = (kind <= _WORST_TYPE) & (operation <= _WORST_OPERATION) & (gear <= _WORST_GEAR)
+    good = (tows["shg"] <= _WORST_SHG).where(tows["year"] <= _LAST_SHG_YEAR, by_toga).astype(bool)
+    if not good.any():
+        raise NotEstimable(
+            f"{source_of(tows, 'SVSTA')}: has no representative tow of the bottom trawl survey; "
+            f"check SHG (to {_LAST_SHG_YEAR}), TOGA (after it) and the cruises' PURPOSE_CODE"
+        )
+    if n_tows := int((~good).sum()):
+        notes.append(f"Left out as not representative, by SHG or TOGA: {counted(n_tows, 'tow')}.")
+    return tows[good]
 
 
 def _portal_table(catch_path: Path, paths: Sequence[Path], name: str, needed: bool = True) -> pd.DataFrame:
@@ -116,44 +184,8 @@ def _portal_table(catch_path: Path, paths: Sequence[Path], name: str, needed: bo
         return read_table(path, encoding="latin-1")
 
 
-def _wanted(table: pd.DataFrame, species: int, sets: pd.DataFrame) -> pd.DataFrame:
+def _of_species(table: pd.DataFrame, species: int) -> pd.DataFrame:
     if table.empty:
         return table
     table = table[pd.to_numeric(validate(table, [Column("svspp", "label", blank=True)])["svspp"], "coerce") == species]
-    return table[_with_set_id(table)["set_id"].isin(sets["set_id"])] if len(table) else table
-
-
-def _sets(tows: pd.DataFrame) -> pd.DataFrame:
-    tows = _with_set_id(tows.drop_duplicates([name for name in _KEY if name in tows] or None)).drop_duplicates("set_id")
-    tows = validate(tows, [*_CRUISE, Column("vessel", "label", aliases=("svvessel",)), *_PLACE])
-    sets = tows.reindex(columns=["set_id", "year", "vessel", *(column.name for column in _PLACE)])
-    return sets.assign(season=tows["season"].str.lower(), stratum=tows["stratum"].astype("str"))
-
-
-def _records(sets: pd.DataFrame, catches: pd.DataFrame, lengths: pd.DataFrame, path: Path) -> SurveyRecords:
-    if catches.empty:
-        raise NotEstimable(f"{source_of(catches, path.name)}: has no row for the species; check SVSPP")
-    catches = _by_sex(catches, _TOTALS)
-    refuse(catches, ~catches["set_id"].isin(sets["set_id"]), "station", "is not among the stations; add its tow there")
-    catches = catches.drop_duplicates(["set_id", "sex", "number", "weight_kg"])  # they repeat on every length row
-    twice = catches.duplicated(["set_id", "sex"], keep=False)
-    refuse(catches, twice, "number", "give different totals for one tow and sex; keep one")
-    totals = catches.groupby("set_id")[["number", "weight_kg"]].sum(skipna=False)
-    sets = sets.join(totals.reindex(sets["set_id"], fill_value=0.0), on="set_id")
-    fish = pd.DataFrame({"set_id": [], "sex": [], "length_cm": [], "number": []}).astype(
-        {"set_id": "str", "sex": "str"}
-    )
-    if len(lengths):
-        lengths = _by_sex(lengths, _LENGTHS).dropna(subset="number_at_length").query("length_cm > 0")
-        fish = lengths.assign(number=lengths["number_at_length"])[list(fish)]
-    return SurveyRecords(sets, fish, catches=catches[["set_id", "sex", "number", "weight_kg"]], source=path.name)
-
-
-def _by_sex(rows: pd.DataFrame, columns: list[Column]) -> pd.DataFrame:
-    return validate(_with_set_id(rows), [_SEX, *columns]).fillna({"sex": "unsexed"})
-
-
-def _with_set_id(rows: pd.DataFrame) -> pd.DataFrame:
-    rows = validate(rows, _KEY_COLUMNS)
-    key = rows[_KEY].astype("str")
-    return rows.assign(set_id=key["cruise6"].str.cat(key[_KEY[1:]], sep="-"))
+    return with_set_id(table) if len(table) else table

@@ -1,6 +1,6 @@
 """NEFSC's spring and fall offshore surveys: their strata, and annual estimates for spiny dogfish."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +10,7 @@ from dogfish_core.errors import NotEstimable
 from dogfish_core.records import SurveyRecords
 from dogfish_core.survey import calibration
 from dogfish_core.survey.stratified import MIN_COVERAGE, MIN_SETS_FOR_LENGTHS, numbers_at_length, per_tow_indices
+from dogfish_core.survey.years import held, spans
 
 # Offshore strata 1-30, 33-40 and 61-76 (SARC 37, section 5.1.1); areas in nmi2 from NEFSC's table SVMSTRATA.
 _AREAS = {
@@ -97,32 +98,54 @@ def size_groups(sets: pd.DataFrame, fish: pd.DataFrame) -> pd.DataFrame:
 
 
 def derive(sources: Sequence[SurveyRecords], state: str | None = None) -> dict[str, pd.DataFrame]:
-    """The NEFSC tables of data/derived. Each survey comes from the source that covers it best."""
-    states = [state or calibration.detect_state(source) for source in sources]
-    sources = [calibration.calibrate(source, state=each) for source, each in zip(sources, states, strict=True)]
+    """The NEFSC tables of data/derived. Each survey comes from the source that covers it best.
+
+    `state` (see `calibration.STATES`) overrules what every source shows, and what was stated when it was read.
+    """
+    given = [calibration.Finding(state, f"Its state is given as {state!r}.")] * len(sources) if state else []
+    findings = given or calibration.find_states(sources)
+    sources = [calibration.calibrate(source, state=each.state) for source, each in zip(sources, findings, strict=True)]
     parts: dict[str, list[pd.DataFrame]] = {}
     for season in SEASONS:
         for name, table in _season_tables([replace(each, sets=offshore(each, season)) for each in sources], season):
             parts.setdefault(name, []).append(table.assign(season=season)[["season", *table]])
     if not parts:
-        raise NotEstimable("no spring or fall survey has two tows in the offshore strata; check SEASON and STRATUM")
+        raise NotEstimable(
+            f"{', '.join(source.source for source in sources)}: no spring or fall survey has the "
+            f"{MIN_SETS_FOR_LENGTHS} tows in the offshore strata that an index needs; check SEASON and STRATUM"
+        )
     tables = {
         name: pd.concat(each).sort_values(["season", "year"], ascending=[False, True], kind="stable")
         for name, each in parts.items()
     }
-    described = [
-        (
-            each.source,
-            each.sets["year"].min(),
-            each.sets["year"].max(),
-            len(each.sets),
-            len(each.lengths) > 0,
-            its_state,
-        )
-        for each, its_state in zip(sources, states, strict=True)
-    ]
-    columns = ["file", "first_year", "last_year", "n_sets", "has_lengths", "already_calibrated"]
-    return {**tables, "nefsc_sources": pd.DataFrame(described, columns=columns).replace({"raw": "nothing"})}
+    return {**tables, "nefsc_sources": pd.DataFrame(map(_described, sources, findings))}
+
+
+def _described(source: SurveyRecords, finding: calibration.Finding) -> dict[str, object]:
+    layout, *left_out = getattr(source, "notes", ()) or [f"{source.source or 'A source'} was given as records."]
+    years = source.sets["year"]
+    holds = f"It has {len(years):,} tows, in {spans(years)}."
+    return {
+        "file": source.source,
+        "first_year": years.min(),
+        "last_year": years.max(),
+        "n_sets": len(years),
+        "has_lengths": len(source.lengths) > 0,
+        "already_calibrated": "nothing" if finding.state == "raw" else finding.state,
+        "finding": " ".join([layout, holds, finding.sentence, *left_out, *_unused(source)]),
+    }
+
+
+def _unused(source: SurveyRecords) -> list[str]:
+    """Sentences on the tows that no index takes."""
+    sets = source.sets[source.sets["season"].isin(SEASONS) & source.sets["stratum"].isin(STRATA["stratum"])]
+    n_outside = len(source.sets) - len(sets)
+    few = sets[sets.groupby(["season", "year"])["set_id"].transform("size") < MIN_SETS_FOR_LENGTHS]
+    sentences = {
+        f"The indices leave out {n_outside:,} of its tows, of other strata or seasons.": n_outside,
+        f"Left out, with under {MIN_SETS_FOR_LENGTHS} offshore tows: {held(few)}.": len(few),
+    }
+    return [sentence for sentence, applies in sentences.items() if applies]
 
 
 def _season_tables(sources: list[SurveyRecords], season: str) -> list[tuple[str, pd.DataFrame]]:
@@ -138,11 +161,11 @@ def _season_tables(sources: list[SurveyRecords], season: str) -> list[tuple[str,
     whole = measured.ge(_WHOLE_SHELF * areas.max(axis="columns"), axis="index") & shelf_wide[measured.columns]
     for sets, source in _best(sources, measured[whole]):
         tables += [
-            ("nefsc_lengths", lengths(sets, source.lengths)),
-            ("nefsc_size_groups", size_groups(sets, source.lengths)),
+            ("nefsc_lengths", _by_sex(lengths, sets, source)),
+            ("nefsc_size_groups", _by_sex(size_groups, sets, source)),
         ]
     for sets, source in _best(sources, measured[~whole]) if season == "spring" else ():
-        tables.append(("nefsc_partial_lengths", lengths(sets, source.lengths)))
+        tables.append(("nefsc_partial_lengths", _by_sex(lengths, sets, source)))
     return tables
 
 
@@ -159,6 +182,17 @@ def _best(sources: list[SurveyRecords], areas: pd.DataFrame) -> list[tuple[pd.Da
 def _area_fished(sets: pd.DataFrame) -> pd.Series:
     enough = sets[sets.groupby("year")["set_id"].transform("size") >= MIN_SETS_FOR_LENGTHS]
     return enough[["year", "stratum"]].drop_duplicates().merge(STRATA).groupby("year")["area_nmi2"].sum()
+
+
+def _by_sex(estimate: Callable[..., pd.DataFrame], sets: pd.DataFrame, source: SurveyRecords) -> pd.DataFrame:
+    """Estimates from lengths. A sex's catch that was neither counted nor measured is missing, and not zero."""
+    uncounted = source.catches[source.catches["number"].isna()]
+    tables = []
+    for sex, fish in source.lengths.groupby("sex"):
+        unknown = set(uncounted.loc[uncounted["sex"] == sex, "set_id"]) - set(fish["set_id"])
+        if len(known := sets[~sets["set_id"].isin(unknown)]):
+            tables.append(estimate(known, fish))
+    return pd.concat(tables) if tables else estimate(sets, source.lengths)[:0]
 
 
 def _with_catch(sets: pd.DataFrame, catches: pd.DataFrame) -> pd.DataFrame:
