@@ -33,7 +33,10 @@ class Verdict:
         return self.max_gradient < GRADIENT_LIMIT
 
     def __str__(self) -> str:
-        parts = ["Converged." if self.converged else f"Not converged (gradient {self.max_gradient:.1e}): add starts."]
+        stopped = (
+            "Not determined: the search stopped, but not at a single minimum." if self.undetermined else "Converged."
+        )
+        parts = [stopped if self.converged else f"Not converged (gradient {self.max_gradient:.1e}): add starts."]
         if self.on_bound:
             parts.append(f"On a bound, and held there for the standard errors: {', '.join(self.on_bound)}.")
         if self.undetermined:

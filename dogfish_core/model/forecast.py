@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import InputError, check_choice
-from dogfish_core.model import dynamics
+from dogfish_core.model import dynamics, kernel
 from dogfish_core.model.biology import Array
 from dogfish_core.model.fit import Fit
 from dogfish_core.model.model import KG_PER_TONNE, Model
@@ -126,7 +126,8 @@ def forecast(runs: Sequence[Projection], fleet: str, rules: Sequence[Rule], year
     results = []
     for rule in rules:
         quota_kg, rate = (rule.value * KG_PER_TONNE, 0.0) if rule.kind == "quota" else (0.0, -np.expm1(-rule.value))
-        results.append(_advance(stock, draws, multiplier, others_kg + quota_kg * ruled, rate * ruled))
+        with kernel.in_64_bit():
+            results.append(_advance(stock, draws, multiplier, others_kg + quota_kg * ruled, rate * ruled))
     ssn, wanted_kg, demanded = np.array([r[0] for r in results]), *np.array([r[1:] for r in results]).swapaxes(0, 1)
     applied = dynamics.capped(demanded, np)
     taken_t = wanted_kg / KG_PER_TONNE * np.divide(applied, demanded, out=np.ones_like(applied), where=demanded > 0)

@@ -8,6 +8,7 @@ all its outputs in another. Only the speed depends on XLA doing so; the results 
 import math
 import os
 import threading
+import warnings
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any, NamedTuple
@@ -18,13 +19,25 @@ import numpy as np
 
 # This raises XLA's size limit for such loops. It can be set only here, and only before JAX first runs.
 _FLAG = "--xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=100000000"
-if "xla_backend_extra_options" not in os.environ.get("XLA_FLAGS", ""):
-    os.environ["XLA_FLAGS"] = f"{_FLAG} {os.environ.get('XLA_FLAGS', '')}"
+
+
+def _with_flag(flags: str) -> str:
+    """XLA takes a value that does not begin with `--` for the name of a file of flags, which a prefix would hide."""
+    names_a_file = flags.strip() and not flags.lstrip().startswith("--")
+    return flags if names_a_file or "xla_backend_extra_options" in flags else f"{_FLAG} {flags}"
+
+
+os.environ["XLA_FLAGS"] = _with_flag(os.environ.get("XLA_FLAGS", ""))
 jax.config.update("jax_enable_x64", True)
 jax.config.update("jax_cpu_enable_async_dispatch", False)
 # Without these, XLA turns scatters and matrix products into library calls, which split the loop.
 _OPTIONS: dict[str, str | bool] = {"xla_cpu_use_fusion_emitters": False, "xla_cpu_experimental_ynn_fusion_type": ""}
 _COMPILING = threading.Lock()
+
+
+def in_64_bit() -> Any:
+    """A context for every call to JAX, since other code in the process may switch 64-bit numbers off again."""
+    return jax.enable_x64(True)
 
 
 class Layout(NamedTuple):
@@ -54,15 +67,16 @@ class Bound(NamedTuple):
     outputs: Layout
 
     def __call__(self, theta: np.ndarray) -> np.ndarray:
-        return np.asarray(self.executable(np.asarray(theta, float), self.data))
+        with in_64_bit():
+            return np.asarray(self.executable(np.asarray(theta, float), self.data))
 
 
 def bind(function: Callable[[jax.Array, Any], Any], n_parameters: int, data: Any) -> Bound:
     """`function(theta, data)`, ready to call with theta alone. Data of the same shapes share one compilation."""
     data = jax.tree.map(np.asarray, data)
-    with _COMPILING:  # or two threads would each compile it
+    with _COMPILING, in_64_bit():  # or two threads would each compile it
         executable, outputs = compile_once(function, n_parameters, Layout.of(data))
-    return Bound(executable, jax.device_put(_flatten(data, np)), outputs)
+        return Bound(executable, jax.device_put(_flatten(data, np)), outputs)
 
 
 @cache
@@ -75,8 +89,30 @@ def compile_once(function: Callable[..., Any], n_parameters: int, inputs: Layout
     lowered = jax.jit(partial(_in_a_loop, traced, size)).lower(theta, data)
     try:
         return lowered.compile(_OPTIONS), outputs
-    except jax.errors.JaxRuntimeError:  # another release of XLA may not know the options
-        return lowered.compile(), outputs
+    except jax.errors.JaxRuntimeError:  # another release of XLA may not know an option
+        return lowered.compile(_known(tuple(_OPTIONS.items()))), outputs
+
+
+@cache
+def _known(options: tuple[tuple[str, str | bool], ...]) -> dict[str, str | bool]:
+    """Those of the options that this XLA accepts, with one warning about the rest."""
+    known = {name: value for name, value in options if _accepted({name: value})}
+    if unknown := ", ".join(name for name, _ in options if name not in known):
+        warnings.warn(
+            f"JAX {jax.__version__} does not accept the compiler option {unknown}, so the population model may run "
+            "slower. Its results are the same; requirements.txt names a version that accepts it.",
+            RuntimeWarning,
+            stacklevel=1,
+        )
+    return known
+
+
+def _accepted(option: dict[str, str | bool]) -> bool:
+    try:
+        jax.jit(jnp.negative).lower(0.0).compile(option)
+    except jax.errors.JaxRuntimeError:
+        return False
+    return True
 
 
 def _in_a_loop(function: Callable[..., Any], size: int, theta: jax.Array, data: jax.Array) -> jax.Array:

@@ -75,7 +75,34 @@ def bin_lengths(lengths: pd.DataFrame, settings: Settings, notes: list[str]) -> 
     lengths = lengths[lengths["number"] > 0].reset_index(drop=True)
     lengths = _fold(_pool_unsexed(lengths, notes), settings.length_bins, notes)
     sums = {"number": "sum"} | ({"sample_size": "max"} if "sample_size" in lengths else {})
-    return lengths.groupby([*SAMPLE, "length_cm"]).agg(sums).reset_index()
+    return _within_fish(lengths.groupby([*SAMPLE, "length_cm"]).agg(sums).reset_index(), settings.sample_size, notes)
+
+
+def with_sample_sizes(lengths: pd.DataFrame, sizes: pd.Series, usual: float, notes: list[str]) -> pd.DataFrame:
+    """Binned lengths with other sample sizes, but none above its fish. Where `sizes` is empty a sample keeps its own."""
+    sizes = sizes.fillna(lengths["sample_size"]) if "sample_size" in lengths else sizes
+    return _within_fish(lengths.assign(sample_size=sizes), usual, notes)
+
+
+def _within_fish(lengths: pd.DataFrame, usual: float, notes: list[str]) -> pd.DataFrame:
+    """No sample counts for more fish than it holds. Only a series of whole numbers is taken to count fish."""
+    table = lengths.reindex(columns=[*SAMPLE, "number", "sample_size"])
+    fish = table.groupby(SAMPLE)["number"].transform("sum")
+    size = table.groupby(SAMPLE)["sample_size"].transform("max").fillna(usual)
+    counted = (table["number"] % 1 == 0).groupby(table["series"]).transform("all")
+    over, unstated = fish < size, table["sample_size"].isna()
+    for series, rows in table[over & counted].groupby("series"):
+        years = _listed(rows["year"].unique())
+        notes.append(f"lengths: {series} has fewer fish than its sample size in {years}; the size is cut to the fish")
+    for series, rows in table[over & ~counted & unstated].groupby("series"):
+        years = _listed(rows["year"].unique())
+        notes.append(
+            f"lengths: {series} is not in whole fish, and sums to under {usual:g} in {years}; "
+            f"each sample still counts as {usual:g} fish unless a sample_size column says otherwise"
+        )
+    if not (over & counted).any():
+        return lengths
+    return lengths.assign(sample_size=table["sample_size"].mask(over & counted, fish))
 
 
 def bin_position(length_cm: pd.Series, bins: LengthBins) -> pd.Series:

@@ -51,6 +51,8 @@ def _cores() -> int:
 def _on_dask(jobs: list[partial[Result]], scheduler: str) -> list[Result]:
     try:
         import distributed
+        from distributed.client import ClosedClientError
+        from distributed.comm import CommClosedError
     except ImportError:
         raise InputError(f"scheduler {scheduler!r} needs Dask; install it: pip install distributed") from None
     try:
@@ -66,10 +68,21 @@ def _on_dask(jobs: list[partial[Result]], scheduler: str) -> list[Result]:
         return [future.result() for future in futures]
     except distributed.KilledWorker:
         raise DogfishError(f"one job ended several workers at {scheduler!r}; see their logs, and memory") from None
-    except distributed.CancelledError:
-        raise DogfishError(f"the Dask scheduler at {scheduler!r} dropped the jobs; restart it and run again") from None
+    except (distributed.CancelledError, CommClosedError, ClosedClientError):
+        raise _lost(scheduler) from None
     finally:
         client.close()
+
+
+def _lost(scheduler: str) -> DogfishError:
+    return DogfishError(f"the Dask scheduler at {scheduler!r} stopped or dropped the jobs; restart it and run again")
+
+
+def _has_workers(client: Any, scheduler: str) -> bool:
+    try:
+        return client.status != "running" or bool(client.nthreads())
+    except (OSError, RuntimeError):  # the connection, or the client, closed during the question
+        raise _lost(scheduler) from None
 
 
 def _wait(client: Any, futures: list[Any], scheduler: str) -> None:
@@ -80,7 +93,7 @@ def _wait(client: Any, futures: list[Any], scheduler: str) -> None:
             try:
                 future.exception(timeout=1)
             except TimeoutError:
-                if client.status != "running" or client.nthreads():
+                if _has_workers(client, scheduler):
                     last_seen = time.monotonic()
                 elif time.monotonic() - last_seen > WITHOUT_WORKERS_S:
                     raise DogfishError(

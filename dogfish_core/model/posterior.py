@@ -17,6 +17,7 @@ from scipy.stats import norm
 from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.model.biology import Array
 from dogfish_core.model.fit import Fit
+from dogfish_core.model.kernel import in_64_bit
 from dogfish_core.model.objective import Arrays, objective, value_and_gradient
 from dogfish_core.model.parallel import map_jobs
 from dogfish_core.model.projection import Projection
@@ -100,7 +101,8 @@ def _space(fit: Fit) -> Space:
 def _chain(fit: Fit, space: Space, draws: int, seed: int, chain: int) -> tuple[Array, int]:
     rng = np.random.default_rng([seed, chain])
     start = rng.uniform(-0.5, 0.5, len(space.free))
-    thetas, diverged = map(np.asarray, _nuts(start, rng.integers(2**31), space, fit.model.arrays, draws))
+    with in_64_bit():
+        thetas, diverged = map(np.asarray, _nuts(start, rng.integers(2**31), space, fit.model.arrays, draws))
     return np.array([_quantities(Projection(fit.model, theta)) for theta in thetas]), int(diverged.sum())
 
 

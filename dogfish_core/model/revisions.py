@@ -10,7 +10,7 @@ import pandas as pd
 from dogfish_core.errors import InputError, NotEstimable, check_choice
 from dogfish_core.model.biology import SEXES
 from dogfish_core.model.model import Model, build_model
-from dogfish_core.model.observations import CATCH_COLUMNS
+from dogfish_core.model.observations import CATCH_COLUMNS, with_sample_sizes
 from dogfish_core.model.settings import Curve, Free, make_settings, with_biology
 from dogfish_core.schema import Column, validate
 
@@ -118,9 +118,9 @@ def _sex_catchability(model: Model, evidence: Evidence) -> Model:
 
 
 def _tow_sample_sizes(model: Model, evidence: Evidence) -> Model:
-    return replace(
-        model, lengths=model.lengths.assign(sample_size=_detail(model.lengths, "series", "n_sets", evidence))
-    )
+    notes, tows = list(model.notes), _detail(model.lengths, "series", "n_sets", evidence)
+    lengths = with_sample_sizes(model.lengths, tows, model.settings.sample_size, notes)
+    return replace(model, lengths=lengths, notes=tuple(dict.fromkeys(notes)))
 
 
 def _francis_weights(model: Model, _: Evidence) -> Model:

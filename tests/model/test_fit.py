@@ -65,6 +65,7 @@ def test_a_singular_hessian_is_named_and_gives_no_errors(toy):
     model = toy.build(no_hook_catch, leave_out=["fall"], selectivities={"hook": {"male": {"peak": FREE_PEAK}}})
     fit = pm.fit_model(model, starts=1)
     assert fit.verdict.undetermined == ("hook_male_peak",) and "hook_male_peak" in str(fit.verdict)
+    assert str(fit.verdict).startswith("Not determined")
     assert fit.parameters()["se"].isna().all() and fit.abundance()["ssn_se"].isna().all()
 
 

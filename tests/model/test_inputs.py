@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from dogfish_core import InputError
 from dogfish_core import model as pm
+from dogfish_core.model.revisions import Evidence, revise
 
 
 def sample(length_cm, sex="female", number=1.0, **columns):
@@ -107,3 +108,27 @@ def test_a_survey_without_an_index_is_named_unless_it_is_left_out(toy):
     spring = toy.indices.query("survey == 'spring'")
     assert "no index for fall," in pm.comparison.lacking_surveys(toy.build(indices=spring))
     assert pm.comparison.lacking_surveys(toy.build(indices=spring, leave_out=["fall"])) == ""
+
+
+@given(st.integers(1, 2000))
+def test_a_sample_never_outweighs_its_fish(toy, each):
+    model = toy.build(lengths=sample([48, 56, 80], number=each))
+    assert model.arrays.lengths.sample_size.tolist() == [min(3 * each, 1000)]
+    assert any("fewer fish than its sample size in 2000" in note for note in model.notes) == (3 * each < 1000)
+
+
+def test_proportions_keep_their_sample_size_with_a_note(toy):
+    shares = sample([48, 56, 80], number=[0.2, 0.3, 0.5])
+    unstated, stated = toy.build(lengths=shares), toy.build(lengths=shares.assign(sample_size=40))
+    assert unstated.arrays.lengths.sample_size.tolist() == [1000] and "still counts as 1000" in unstated.notes[0]
+    assert stated.arrays.lengths.sample_size.tolist() == [40] and not stated.notes
+
+
+def test_tows_do_not_outweigh_the_fish_either(toy):
+    lengths = pd.concat([sample([48, 56, 80], year=year, number=n) for year, n in [(2000, 1), (2001, 2), (2002, 50)]])
+    tows = Evidence(pd.DataFrame({"survey": "spring", "year": [2000, 2002], "n_sets": 80}))
+    assert revise(toy.build(lengths=lengths), ["tow_sample_sizes"], tows).arrays.lengths.sample_size.tolist() == [
+        3,
+        6,
+        80,
+    ]

@@ -20,14 +20,20 @@ def evidence():
     return Evidence(details, spread, discards, assumptions=Assumptions(index_process_sd=0.2, pups_per_year=4))
 
 
+def overstated(toy, seed):
+    """Each fish is recorded ten times, as if a tow's fish were all alike."""
+    data = toy.sampled(seed)
+    return data | {"lengths": data["lengths"].eval("number = 10 * number"), "sample_size": 1e4}
+
+
 def test_francis_weights_recover_the_true_sample_size(toy):
     """Samples of 1,000 fish are declared as 10,000; 50 of them give the weight to about 20%, and ten sets to 6%."""
-    runs = (pm.project(toy.build(**toy.sampled(seed), sample_size=1e4), toy.truth) for seed in range(10))
+    runs = (pm.project(toy.build(**overstated(toy, seed)), toy.truth) for seed in range(10))
     assert np.mean([1 / weighting.francis_weights(run)["spring"] for run in runs]) == pytest.approx(10, rel=0.2)
 
 
 def test_francis_weights_follow_the_formula_whatever_the_present_weight(toy):
-    data = toy.sampled(1) | {"sample_size": 1e4}
+    data = overstated(toy, 1)
     run, z = pm.project(toy.build(**data), toy.truth), []
     for _, rows in run.length_fit().groupby(["year", "sex"]):
         x, predicted = rows["length_cm"], rows["predicted"]
@@ -73,7 +79,7 @@ def test_any_changes_combine_in_any_order(toy, evidence, changes):
 
 
 def test_a_bridge_says_what_does_not_apply_and_settles_its_weights(toy, toy_fit):
-    overweighted = pm.fit_model(toy.build(**toy.sampled(1), sample_size=1e4), starts=1)
+    overweighted = pm.fit_model(toy.build(**overstated(toy, 1)), starts=1)
     changes = ["two_areas", "francis_weights", "sex_catchability", "litter_alpha", "dead_discards"]
     bridge = iteration.bridge(overweighted, changes, Evidence(), starts=1)
     assert bridge.steps()["step"].tolist() == ["start", "francis_weights"]

@@ -1,5 +1,6 @@
 import os
 import socket
+import subprocess
 import sys
 import threading
 
@@ -88,3 +89,32 @@ def test_a_missing_extra_is_named(scheduler, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match="pip install distributed"):
         pm.map_jobs(abs, [1], scheduler)
+
+
+@pytest.mark.parametrize("call", ["submit", "nthreads"])
+def test_a_connection_that_closes_during_a_call_is_reported(call, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+
+    def closed(*_, **__):
+        raise distributed.comm.CommClosedError("Stream is closed")
+
+    with local_cluster(0) as cluster, pytest.raises(DogfishError, match="stopped or dropped the jobs"):
+        monkeypatch.setattr(distributed.Client, call, closed)
+        pm.map_jobs(abs, [1], cluster.scheduler_address)
+
+
+def test_a_scheduler_that_dies_is_reported(monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(parallel, "CONNECT_S", 2)
+    code = (
+        "import distributed, sys; "
+        "cluster = distributed.LocalCluster(n_workers=0, processes=False, host='127.0.0.1', protocol='tcp', "
+        "scheduler_port=0, dashboard_address='127.0.0.1:0'); print(cluster.scheduler_address, flush=True); sys.stdin.read()"
+    )
+    with subprocess.Popen(
+        [sys.executable, "-c", code], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as own:
+        address, wait = own.stdout.readline().strip(), parallel._wait
+        monkeypatch.setattr(parallel, "_wait", lambda *arguments: (own.kill(), wait(*arguments)))
+        with pytest.raises(DogfishError, match="stopped or dropped the jobs"):
+            pm.map_jobs(abs, [1], address)
