@@ -10,10 +10,13 @@ from typing import NamedTuple
 import pandas as pd
 
 from dogfish_core.errors import InputError
+from dogfish_core.io.tables import with_source
 from dogfish_core.io.text import decode, read_bytes
+from dogfish_core.schema import Source
 
 _GENOTYPE = re.compile(r"[0-9]{4}|[0-9]{6}|0+")
-_ENDS_IN_GENOTYPE = re.compile(r",.*\b[0-9]{4,6}$")
+_ENDS_IN_GENOTYPE = re.compile(r",.*\b[0-9]{2,6}$")
+_LOST_ITS_ZERO = re.compile(r"[1-9]0[1-9]")  # 0102, after a spreadsheet
 
 
 class _Line(NamedTuple):
@@ -44,8 +47,10 @@ def read_genepop(path: str | Path, population_names: Sequence[str] = (), encodin
     """A row for each fish and locus, in file order: population, fish_id, label, locus, allele_1 and allele_2.
 
     Alleles have two or three digits, and a missing one is empty. `fish_id` counts the file's fish from 1. Without
-    `population_names`, a population takes the name on its Pop line, or else its last fish's label.
+    `population_names`, a population takes the name on its Pop line, or else its last fish's label. A haploid locus
+    is left out, with a `DataWarning`.
     """
+    source = Source(path)
     lines = _lines(decode(read_bytes(path), path, encoding))
     start = next((at for at, line in enumerate(lines) if line.number > 1 and _opens_body(lines, at)), None)
     if start is None:
@@ -53,12 +58,13 @@ def read_genepop(path: str | Path, population_names: Sequence[str] = (), encodin
     try:
         loci = _loci(lines[:start], lines[start : start + 2])
         populations = _populations(lines[start:], len(loci))
-        _check_codes([fish for population in populations for fish in population.fish], loci)
+        all_fish = [fish for population in populations for fish in population.fish]
+        _check_counts(all_fish, loci)
+        loci = _without_haploid(all_fish, loci, source)
+        _check_codes(all_fish, loci)
     except _Malformed as fault:
         raise InputError(f"{path}, {fault}") from None
-    genotypes = _table(populations, _names(populations, population_names, path), loci)
-    genotypes.attrs["source"] = str(path)
-    return genotypes
+    return with_source(_table(populations, _names(populations, population_names, path), loci), source)
 
 
 def _lines(text: str) -> list[_Line]:
@@ -136,13 +142,36 @@ def _codes(line: _Line, text: str) -> list[_Line]:
     return [_Line(line.number, code) for code in re.findall(r"[^\s,;]+", text)]
 
 
-def _check_codes(all_fish: list[_Fish], loci: list[str]) -> None:
+def _check_counts(all_fish: list[_Fish], loci: list[str]) -> None:
     for fish in all_fish:
         if len(fish.codes) != len(loci):
             remedy = "give one for each locus, with zeros where it is missing"
             if fish is all_fish[0]:
                 remedy += ", and check the locus names: they start on line 2, one a line or with commas between"
             raise _Malformed(fish.line, f"{len(fish.codes)} genotypes for {len(loci)} loci; {remedy}")
+
+
+def _without_haploid(all_fish: list[_Fish], loci: list[str], source: Source) -> list[str]:
+    """The diploid loci. The others' codes are taken from the fish, since every method here needs two alleles."""
+    haploid = {at for at in range(len(loci)) if _is_haploid([fish.codes[at].text for fish in all_fish])}
+    if len(haploid) == len(loci):
+        raise _Malformed(all_fish[0].line, "every locus is haploid, with one allele a fish; give diploid genotypes")
+    if haploid:
+        names = ", ".join(loci[at] for at in sorted(haploid))
+        source.notes.append(f"Haploid loci were left out, since the methods need two alleles a fish: {names}.")
+        for fish in all_fish:
+            fish.codes = [code for at, code in enumerate(fish.codes) if at not in haploid]
+    return [locus for at, locus in enumerate(loci) if at not in haploid]
+
+
+def _is_haploid(codes: list[str]) -> bool:
+    typed = [code for code in codes if code.strip("0")]
+    one_allele = {len(code) for code in typed} in ({2}, {3}) and all(map(str.isdecimal, typed))
+    return one_allele and not all(map(_LOST_ITS_ZERO.fullmatch, typed))
+
+
+def _check_codes(all_fish: list[_Fish], loci: list[str]) -> None:
+    for fish in all_fish:
         for locus, code in zip(loci, fish.codes, strict=True):
             if not _GENOTYPE.fullmatch(code.text):
                 remedy = "write two alleles of 2 or 3 digits each (0102 or 098102), with zeros for a missing one"

@@ -1,12 +1,10 @@
 """A survey table from an R file (.rda, .RData, .rds) or from any file that `read_table` reads."""
 
-import warnings
 from pathlib import Path
 
 import pandas as pd
 
 from dogfish_core.cells import column_name
-from dogfish_core.errors import InputError
 from dogfish_core.io.tables import read_table
 from dogfish_core.io.text import read_bytes
 from dogfish_core.schema import Source
@@ -19,17 +17,9 @@ def read_any(path: Path) -> pd.DataFrame:
     """The file's table; of several in one R file, the longest."""
     if path.suffix.lower() not in R_ENDINGS:
         return read_table(path)
-    from dogfish_core.io.rformat import data_frames  # rdata is slow to import, and seldom needed
+    from dogfish_core.io.rformat import r_frames  # rdata is slow to import, and seldom needed
 
-    content = read_bytes(path)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            frames = data_frames(content)
-    except Exception as error:  # a damaged file can fail anywhere in the parser
-        raise InputError(f"{path}: is not a readable R file ({error!r:.80}); get it again, or save it as CSV") from None
-    if not frames:
-        raise InputError(f"{path}: holds no data frame; save the survey table itself")
-    table = max(frames, key=len).rename(columns=column_name)
+    table = max(r_frames(read_bytes(path), str(path)).values(), key=len).plain().rename(columns=column_name)
     source = Source(path)
     source.rows = range(1, len(table) + 1)
     table.attrs["source"] = source

@@ -1,14 +1,18 @@
 """From a file's bytes to its text, within stated limits."""
 
+import bz2
 import codecs
 import gzip
+import lzma
 import re
 import zlib
 from pathlib import Path
+from typing import Any
 
 from dogfish_core.errors import InputError
 
 MAX_BYTES = 500_000_000
+_UNPACKERS: dict[bytes, Any] = {rb"\x1f\x8b": gzip.open, rb"BZh\d1AY&SY": bz2.open, rb"\xfd7zXZ": lzma.open}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -21,16 +25,18 @@ _NOT_WESTERN = re.compile(r"[^\x00-\x7fÀ-ÖØ-öø-ÿŒœ\xa0°±²³µ«»©®
 
 
 def read_bytes(path: str | Path) -> bytes:
-    """A file's content, unpacked if it is gzip."""
+    """A file's content, unpacked if it is gzip, bzip2 or xz."""
     try:
         with Path(path).open("rb") as file:
             check_size(path, Path(path).stat().st_size)
-            packed = file.peek(2)[:2] == b"\x1f\x8b"
-            content = gzip.GzipFile(fileobj=file).read(MAX_BYTES + 1) if packed else file.read(MAX_BYTES + 1)
-    except (OSError, EOFError, zlib.error) as error:
+            unpack = next((each for mark, each in _UNPACKERS.items() if re.match(mark, file.peek(10))), None)
+            content = (unpack(file) if unpack else file).read(MAX_BYTES + 1)
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{path}: cannot be read ({cause}); check the path, and that the file is whole") from None
     check_size(path, len(content))
+    if content.startswith(b"\x28\xb5\x2f\xfd"):
+        raise InputError(f"{path}: is packed with zstd; unpack it, or in R save it with compress = 'gzip'")
     return content
 
 

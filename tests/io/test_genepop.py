@@ -128,3 +128,35 @@ def test_a_damaged_file_is_read_whole_or_refused(read, at, cut, inserted):
         assert "line" in str(error)
     else:
         assert len(table) == table.fish_id.nunique() * table.locus.nunique()
+
+
+TWO_BAYS = (
+    "two bays\nL1\nL2\nmtDNA\nPop\na, 0303 0404 {0}1\na, 0303 0304 {0}1\na, 0302 0404 {0}2\n"
+    "Pop\nb, 0202 0303 {0}2\nb, 0302 0304 {0}2\nb, 0202 0303 {0}1\n"
+)
+
+
+@pytest.mark.parametrize("digits", ["0", "00", "12"])
+def test_a_haploid_locus_is_left_out_with_a_note(read, digits):
+    with pytest.warns(UserWarning, match="Haploid loci were left out.*mtDNA"):
+        table = read(TWO_BAYS.format(digits))
+    assert "mtDNA" in table.attrs["source"].notes[0]
+    assert dc.pairwise_theta(table).loc["a", "b"] == pytest.approx(7 / 13)
+
+
+def test_lost_zeros_and_haploid_loci_alone_are_refused(read):
+    with pytest.raises(dc.DogfishError, match="'101' at locus mtDNA is not a diploid"):
+        read(TWO_BAYS.format("10"))
+    with pytest.raises(dc.DogfishError, match="every locus is haploid"):
+        read("Title\nmtDNA\nPop\na, 01\nPop\nb, 02\n")
+
+
+def test_5001_copies_of_a_locus_give_its_theta(read):
+    def theta(n_loci):
+        lines = ["snps", ",".join(f"s{at}" for at in range(n_loci))]
+        for codes in (("0101", "0102"), ("0102", "0202")):
+            lines += ["Pop", *(f"f{code}, " + " ".join([code] * n_loci) for code in codes)]
+        return dc.pairwise_theta(read("\n".join(lines))).iloc[0, 1]
+
+    assert theta(5001) == pytest.approx(theta(1))
+    assert theta(1) > 0

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from dogfish_core.schema import Column, validate
+from dogfish_core.schema import MAX_LEVELS, Column, validate
 
 GENOTYPE_COLUMNS = (
     Column("population", "label"),
@@ -29,7 +29,7 @@ class Genotypes:
     @classmethod
     def from_table(cls, genotypes: pd.DataFrame) -> "Genotypes":
         """A genotype with one allele missing counts as missing: it is not known to be heterozygous or not."""
-        table = validate(genotypes, GENOTYPE_COLUMNS, "genotypes", unique=["population", "fish_id", "locus"])
+        table = _checked(genotypes)
         fish = table.groupby(["population", "fish_id"], sort=False).ngroup().to_numpy()
         population, populations = pd.factorize(table["population"])
         locus, loci = pd.factorize(table["locus"])
@@ -46,3 +46,12 @@ class Genotypes:
             for at, locus in enumerate(self.loci):
                 typed = own[own[:, at, 0] > 0, at]
                 yield population, locus, np.unique(typed.ravel(), return_inverse=True)[1].reshape(-1, 2)
+
+
+def _checked(genotypes: pd.DataFrame) -> pd.DataFrame:
+    """A panel of SNPs has more loci than a factor may have levels, so its loci are checked as identifiers."""
+    many = isinstance(genotypes, pd.DataFrame) and "locus" in genotypes and genotypes["locus"].nunique() > MAX_LEVELS
+    locus = Column("locus_id", "label", aliases=("locus",)) if many else Column("locus", "label")
+    columns = [locus if column.name == "locus" else column for column in GENOTYPE_COLUMNS]
+    table = validate(genotypes, columns, "genotypes", unique=["population", "fish_id", locus.name])
+    return table.assign(locus=table[locus.name])
