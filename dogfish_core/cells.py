@@ -14,8 +14,8 @@ SEXES = {
     **dict.fromkeys(["u", "unsexed", "unknown", "undetermined", "combined", "inconnu", "0"], "unsexed"),
 }
 FLAGS = {
-    **dict.fromkeys(["1", "true", "t", "yes", "y", "vrai", "oui", "mature"], 1.0),
-    **dict.fromkeys(["0", "false", "no", "n", "faux", "non", "immature"], 0.0),
+    **dict.fromkeys(["1", "true", "t", "yes", "y", "v", "vrai", "oui", "mature"], 1.0),
+    **dict.fromkeys(["0", "false", "f", "no", "n", "faux", "non", "immature"], 0.0),
 }
 _NUMERIC_DATE = r"^(\d{1,2})[/.\- ](\d{1,2})[/.\- ](\d{4}|\d{2})(?!\d)"
 _FRENCH_MONTHS = {

@@ -16,3 +16,7 @@ class SurveyRecords:
     catches: pd.DataFrame = field(default_factory=pd.DataFrame)  # set_id, sex, number, weight_kg, if kept by sex
     source: str = ""
     calibrated: bool = False  # True once a calibration has been applied here, so that it never is twice
+
+    def __post_init__(self) -> None:
+        # A series takes some of a survey's sets, so the lengths that it leaves behind are no loss to report.
+        self.lengths.attrs["whole_survey"] = True

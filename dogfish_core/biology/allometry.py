@@ -1,6 +1,6 @@
 """Weight from length, and one measure of length from another."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -48,7 +48,9 @@ TOTAL_FROM_FORK = LengthConversion(3.1, 1.09)
 def fit_length_weight(length: ArrayLike, weight: ArrayLike, *, error: str = "lognormal") -> LengthWeight:
     """Least squares on log weight, or on weight if `error` is "additive". The regression's intercept is ln a."""
     check_choice("error", error, ERRORS)
-    lengths, weights = complete_cases((LENGTH, Column("weight", positive=True, blank=True)), length, weight)
+    lengths, weights = complete_cases(
+        (LENGTH, Column("weight", positive=True, blank=True, wild=(100, 8))), length, weight
+    )
     line = straight_line(np.log(lengths), np.log(weights))
     if error == "lognormal":
         r2, bias_factor = r_squared(line, np.log(weights)), float(np.exp(line.sigma**2 / 2))
@@ -62,7 +64,7 @@ def fit_length_weight(length: ArrayLike, weight: ArrayLike, *, error: str = "log
 
 def fit_length_conversion(from_length: ArrayLike, to_length: ArrayLike) -> LengthConversion:
     """The regression that predicts `to_length`. Fit it again the other way round to convert back."""
-    columns = [Column(name, positive=True, blank=True) for name in ("from_length", "to_length")]
+    columns = [replace(LENGTH, name=name) for name in ("from_length", "to_length")]
     known, wanted = complete_cases(columns, from_length, to_length)
     line = straight_line(known, wanted)
     return LengthConversion(float(line.estimates[0]), float(line.estimates[1]), r_squared(line, wanted), line)

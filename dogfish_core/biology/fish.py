@@ -1,5 +1,6 @@
 """From a table of examined fish to result tables by sex. What cannot be estimated gets a row that says why."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from functools import partial
@@ -13,29 +14,39 @@ from dogfish_core.biology import ageing, allometry, growth
 from dogfish_core.biology.fecundity import FECUNDITY_MODELS, fit_fecundity
 from dogfish_core.biology.maturity import MATURE, fit_maturity
 from dogfish_core.biology.regression import Regression, straight_line
-from dogfish_core.errors import NotEstimable
-from dogfish_core.fishery.composition import counted_fish
-from dogfish_core.schema import Column, refuse, validate
+from dogfish_core.errors import DataWarning, NotEstimable
+from dogfish_core.fishery.composition import SEX, counted_fish
+from dogfish_core.schema import Column, doubt, refuse, validate
+from dogfish_core.schema.columns import far_from_the_rest
+from dogfish_core.schema.rows import name_unused
 
 READINGS = ["age_1", "age_2", "age_3", "age_4"]
-_LENGTH = Column("length_cm", positive=True, blank=True, typical=(2, 300), aliases=("total_length_cm",))
+_WILD_LENGTH = (5, 2.5)
+_LENGTH = Column(
+    "length_cm", positive=True, blank=True, typical=(2, 300), aliases=("total_length_cm",), wild=_WILD_LENGTH
+)
+_AGE = Column("age", minimum=0, maximum=500, wild=(np.inf, 4))
+_IN_YEARS = ("years", "year", "yrs", "yr", "y", "in_years", "ans")
 _MEASURES = (
     replace(_LENGTH, name="fork_length_cm", aliases=()),
-    Column("weight_kg", positive=True, typical=(1e-4, 300)),
-    *(Column(name, minimum=0, maximum=500) for name in ("age", *READINGS)),
+    Column("weight_kg", positive=True, typical=(1e-4, 300), synonyms=("total_weight_kg", "mass_kg", "poids_kg")),
+    replace(_AGE, synonyms=("âge", "âge_ans", *(f"age_{unit}" for unit in _IN_YEARS))),
+    *(replace(_AGE, name=name) for name in READINGS),
     MATURE,
-    Column("embryos", minimum=0, aliases=("eggs", "litter_size")),
+    Column("embryos", minimum=0, aliases=("eggs", "litter_size"), synonyms=("pups", "n_embryos"), wild=(np.inf, 4)),
 )
-FISH_COLUMNS = (_LENGTH, *(replace(each, blank=True, optional=True) for each in (Column("sex", "sex"), *_MEASURES)))
+FISH_COLUMNS = (_LENGTH, *(replace(each, blank=True, optional=True) for each in (SEX, *_MEASURES)))
 Row = dict[str, Any]
 
 
 def examined_fish(fish: pd.DataFrame) -> pd.DataFrame:
     """A checked table with all of FISH_COLUMNS, blank where the input has none. Fish without a sex are `unsexed`."""
     fish = validate(fish, FISH_COLUMNS, "fish")
+    name_unused(fish, [column for column in FISH_COLUMNS if column.name not in READINGS], "fish", FISH_COLUMNS)
     fish = fish.assign(**{column.name: np.nan for column in FISH_COLUMNS if column.name not in fish})
     fish["sex"] = fish["sex"].astype(object).fillna("unsexed").astype("str")
     refuse(fish, (fish["sex"] == "male") & (fish["embryos"] > 0), "embryos", "are in a male; check its sex", "fish")
+    _doubt_misfits(fish)
     return fish
 
 
@@ -186,6 +197,22 @@ def model_biology(curves: pd.DataFrame, weights: pd.DataFrame, ogives: pd.DataFr
     return table[table["sex"] != "unsexed"].sort_values("sex", kind="stable", ignore_index=True)
 
 
+def _doubt_misfits(fish: pd.DataFrame) -> None:
+    """Name the fish whose measures are each ordinary, but not together."""
+    log_cm = np.log(fish["length_cm"])
+    log_cm = log_cm.mask(far_from_the_rest(log_cm.to_numpy(), *np.log(_WILD_LENGTH)))  # those are named already
+    by_age = log_cm.groupby(np.floor(fish["age"]).where(fish["age"] >= 1))  # fish grow manyfold in their first year
+    misfits = {
+        ("weight_kg", "length"): (np.log(fish["weight_kg"]) - 3 * log_cm, 5),
+        ("fork_length_cm", "total length"): (np.log(fish["fork_length_cm"]) - log_cm, 1.5),
+        ("length_cm", "age"): ((log_cm - by_age.transform("median")).where(by_age.transform("count") > 2), 2.5),
+    }
+    for (name, other), (log_ratio, times) in misfits.items():
+        if log_ratio.count() > 2:
+            remedy = f"is over {times:g} times too large or small for the fish's {other}, but was used; check both"
+            doubt(fish, (log_ratio - log_ratio.median()).abs() > np.log(times), name, remedy, "fish")
+
+
 def _by_sex(
     fish: pd.DataFrame, needs: list[str], row: Callable[..., Row], columns: list[str], **form: str
 ) -> pd.DataFrame:
@@ -202,7 +229,9 @@ def _attempt(
         if usable.empty:
             lacking = [name for name in needs if fish[name].isna().all()] or needs
             raise NotEstimable(f"no fish has {' and '.join(lacking)}")
-        result = row(usable, **form)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DataWarning)  # `examined_fish` has named those rows
+            result = row(usable, **form)
     except NotEstimable as reason:
         result = {"note": f"not estimable: {reason}"}
     return pd.DataFrame([{**form, "n": len(usable), "note": "", **result}], columns=[*form, "n", *columns, "note"])

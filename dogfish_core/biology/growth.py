@@ -13,8 +13,8 @@ from dogfish_core.schema import Column
 from dogfish_core.tabular import Tabular
 
 ERRORS = ("additive", "lognormal")
-AGE = Column("age", minimum=0, blank=True)
-LENGTH = Column("length", positive=True, blank=True)
+AGE = Column("age", minimum=0, blank=True, wild=(np.inf, 4))
+LENGTH = Column("length", positive=True, blank=True, wild=(5, 2.5))
 _BENDS = np.geomspace(0.01, 100, 41)  # starts for k times the span of ages
 
 

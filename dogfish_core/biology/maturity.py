@@ -11,7 +11,7 @@ from dogfish_core.errors import NotEstimable
 from dogfish_core.schema import Column
 from dogfish_core.tabular import Tabular
 
-MATURE = Column("mature", "flag", blank=True)
+MATURE = Column("mature", "flag", blank=True, synonyms=("maturity", "maturité", "is_mature"))
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,9 @@ class MaturityFit(Tabular):
 
 def fit_maturity(length_or_age: ArrayLike, mature: ArrayLike) -> MaturityFit:
     """Logistic regression on single fish, `mature` being 0 or 1. Fish that lack either value are left out."""
-    x, state = complete_cases((Column("length_or_age", minimum=0, blank=True), MATURE), length_or_age, mature)
+    x, state = complete_cases(
+        (Column("length_or_age", minimum=0, blank=True, wild=(np.inf, 4)), MATURE), length_or_age, mature
+    )
     _check_overlap(x, state == 1)
     line = linked_line(x, state, "Binomial")
     flat_deviance = -2 * np.sum(xlogy(state, state.mean()) + xlogy(1 - state, 1 - state.mean()))

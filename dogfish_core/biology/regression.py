@@ -51,6 +51,9 @@ def complete_cases(columns: Sequence[Column], *values: ArrayLike) -> list[np.nda
         shapes = ", ".join(f"{name} has shape {each.shape}" for name, each in arrays.items())
         raise InputError(f"{shapes}; give one value of each for every fish")
     fish = pd.DataFrame(arrays)
+    series = [each for each in values if isinstance(each, pd.Series)]
+    if series and all(each.index.equals(series[0].index) for each in series):  # so that messages name the file's rows
+        fish.index, fish.attrs = series[0].index, series[0].attrs
     fish = fish if fish.empty else validate(fish, columns, "fish").dropna()
     if fish.empty:
         raise NotEstimable(f"no fish has both {' and '.join(arrays)}")

@@ -6,7 +6,8 @@ import pandas as pd
 from dogfish_core import cells
 from dogfish_core.biology import geodesy
 from dogfish_core.errors import InputError, NotEstimable
-from dogfish_core.schema import Column, refuse, validate
+from dogfish_core.schema import Column, doubt, refuse, validate
+from dogfish_core.schema.rows import name_unused
 from dogfish_core.smoothing import lowess
 
 _ENDS = ("release", "recapture")
@@ -16,12 +17,21 @@ RECAPTURE_COLUMNS = (
     *(Column(f"{end}_lon", minimum=-180, maximum=180, blank=True, aliases=(f"{end}_longitude",)) for end in _ENDS),
     *(Column(f"{end}_country", "label", blank=True, optional=True) for end in _ENDS),
     Column("study", "label", optional=True),
-    Column("sex", "sex", blank=True, optional=True),
-    Column("release_length_cm", positive=True, blank=True, optional=True, typical=(10, 250), aliases=("length_cm",)),
+    Column("sex", "sex", blank=True, optional=True, synonyms=("gender", "sexe")),
+    Column(
+        "release_length_cm",
+        positive=True,
+        blank=True,
+        optional=True,
+        typical=(10, 250),
+        aliases=("length_cm",),
+        wild=(5, 2.5),
+    ),
 )
 POSITIONS = ["release_lat", "release_lon", "recapture_lat", "recapture_lon"]
 MEASURES = ["days_at_liberty", "distance_km", "distance_wgs84_km", "speed_km_per_day"]
 MIN_SMOOTHED_DAYS = 15
+MAX_KM_PER_DAY = 200  # more than the fastest sharks keep up
 _COUNTRIES = {
     **dict.fromkeys(["us", "usa", "u_s", "u_s_a", "united_states", "united_states_of_america"], "US"),
     **dict.fromkeys(["ca", "can", "canada"], "Canada"),
@@ -31,12 +41,14 @@ _COUNTRIES = {
 def movements(recaptures: pd.DataFrame) -> pd.DataFrame:
     """The records with `MEASURES`, `bearing_deg` and `crossed` (1 if caught abroad), each empty where unknown."""
     moves = validate(recaptures, RECAPTURE_COLUMNS, "recaptures")
+    name_unused(moves.drop(columns="recapture_length_cm", errors="ignore"), RECAPTURE_COLUMNS, "recaptures")
     absent = {column.name: np.nan for column in RECAPTURE_COLUMNS if column.name not in moves}
     moves = moves.assign(**absent | {"study": moves.get("study", "all")})
     days = (moves["recapture_date"].dt.normalize() - moves["release_date"].dt.normalize()).dt.days
     shown = moves.assign(recapture_date=moves["recapture_date"].dt.strftime("%Y-%m-%d"))
     refuse(shown, days < 0, "recapture_date", "is before the release; correct a date or remove the row", "recaptures")
     ends = moves[POSITIONS].to_numpy().T
+    _doubt_records(moves, days, ends)
     wgs84_km, bearing_deg = geodesy.wgs84_path(*ends)
     home, away = (cells.map_distinct(moves[f"{end}_country"], _country) for end in _ENDS)
     return moves.assign(
@@ -81,6 +93,21 @@ def northernmost_month(seasonal: pd.DataFrame) -> pd.Series:
     curves = seasonal.dropna(subset="smooth_lat")
     peaks = curves.loc[curves.groupby("study")["smooth_lat"].idxmax()].set_index("study")["day_of_year"]
     return pd.to_datetime(peaks.clip(upper=365) - 1, unit="D", origin="2001-01-01").dt.month_name()
+
+
+def _doubt_records(moves: pd.DataFrame, days: pd.Series, ends: np.ndarray) -> None:
+    km, mirrored_km = geodesy.great_circle_km(*ends), geodesy.great_circle_km(ends[0], ends[1], ends[2], -ends[3])
+    fast = km > MAX_KM_PER_DAY * days.clip(lower=1).to_numpy(float)
+    slips = {
+        f"would have the fish swim over {MAX_KM_PER_DAY} km a day": fast,
+        "is far from the release, and would be near it with the other sign": ~fast & (km > 1000 + 5 * mirrored_km),
+        "is at 0°N 0°E, which often stands for unknown": ~fast & ((ends[:2] == 0).all(0) | (ends[2:] == 0).all(0)),
+    }
+    for slip, rows in slips.items():
+        doubt(moves, rows, "recapture_lon", f"{slip}, but was used; check both positions and dates", "recaptures")
+    for tag in moves.columns.intersection(["tag", "tag_id"]):
+        again = moves.duplicated([tag, "release_date", "recapture_date", *POSITIONS]) & moves[tag].notna()
+        doubt(moves, again, tag, "repeats an earlier recapture, and was counted again; keep one row", "recaptures")
 
 
 def _country(name: str) -> str:

@@ -10,7 +10,7 @@ from dogfish_core.cpue.lo import limits
 from dogfish_core.cpue.selection import forward
 from dogfish_core.schema import Column
 
-LENGTH_COLUMNS = (Column("year", "integer"), Column("length_cm", positive=True, typical=(20, 160)))
+LENGTH_COLUMNS = (Column("year", "integer"), Column("length_cm", positive=True, typical=(20, 160), wild=(4, 2.5)))
 _HALF_DIGIT = 5e-5  # the tables have four decimals
 
 

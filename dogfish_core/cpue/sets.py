@@ -1,5 +1,6 @@
 """From a table of sets to the coded arrays that the models take."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -10,6 +11,7 @@ import pandas as pd
 from dogfish_core.cells import column_name
 from dogfish_core.errors import InputError
 from dogfish_core.schema import Column, source_of, validate
+from dogfish_core.schema.rows import one_row_for_each_tow
 
 MAX_LEVELS = 500
 TEMPERATURE = Column("temperature_c", minimum=-3, maximum=40, blank=True)  # the limits catch Fahrenheit
@@ -50,7 +52,7 @@ def prepare(table: pd.DataFrame, response: str, factors: Sequence[str], how: Pre
     _check(response, factors, how)
     amounts = [
         Column(response, minimum=0, blank=True),
-        *([Column(how.effort, positive=True, blank=True)] if how.effort else []),
+        *([Column(how.effort, positive=True, blank=True, wild=(20, 8))] if how.effort else []),
     ]
     columns = [Column("year", "integer"), *amounts, *(_factor(name, name in bins) for name in kept_by)]
     rows = validate(_with_year(table), columns, "sets")
@@ -60,6 +62,8 @@ def prepare(table: pd.DataFrame, response: str, factors: Sequence[str], how: Pre
         rows = rows[
             validate(rows, [Column("month", "integer", minimum=1, maximum=12)], "sets")["month"].isin(how.months)
         ]
+    if how.sum_by is None or how.effort:  # catches alone add up to the same, however they are split
+        one_row_for_each_tow(rows, kept_by)
     rows = rows[[column.name for column in columns]]
     notes = [f"{count:,} sets with no {name} were left out." for name, count in rows.isna().sum().items() if count]
     rows = rows.dropna()
@@ -120,7 +124,7 @@ def _coded(values: pd.Series, source: str, notes: list[str]) -> tuple[np.ndarray
             f"{source}: {values.name} has {len(levels):,} levels, over the limit of {MAX_LEVELS}; give it bins"
         )
     if levels.dtype == "str":
-        spellings = [column_name(level) for level in levels]
+        spellings = [column_name(re.sub(r"^(\d+\.\d*?)0+$", r"\1", level)) for level in levels]
         if alike := [level for level, each in zip(levels, spellings, strict=True) if spellings.count(each) > 1]:
             notes.append(f"Levels of {values.name} that look alike were kept apart: {', '.join(alike)}.")
         if all(level.isdecimal() for level in levels):

@@ -1,22 +1,30 @@
 """The sizes and sexes in a sample of the catch."""
 
+import re
 from collections.abc import Sequence
 
 import pandas as pd
 
 from dogfish_core.errors import InputError, NotEstimable
-from dogfish_core.schema import Column, names_its_files, validate
+from dogfish_core.schema import Column, doubt, names_its_files, validate
+from dogfish_core.schema.rows import name_unused
 from dogfish_core.survey.seasonal import length_group_cm
 
-LENGTH = Column("length_cm", positive=True, maximum=200, typical=(15, 130))
-NUMBER = Column("number", minimum=0, optional=True)  # fish that a row stands for; one if absent
-SAMPLE_COLUMNS = (Column("sex", "sex"), LENGTH, NUMBER)
+LENGTH = Column("length_cm", positive=True, maximum=200, typical=(15, 130), wild=(5, 2.5))
+SEX = Column("sex", "sex", synonyms=("gender", "sexe"))
+_COUNTS = ("count", "frequency", "freq", "n_fish", "number_of_fish", "number_at_length", "numlen", "nombre")
+NUMBER = Column("number", minimum=0, optional=True, aliases=_COUNTS)  # fish in a row; one if absent
+_OF_A_FISH = re.compile("age|length|weight|matur|embryos|sex|gender", re.IGNORECASE)
+SAMPLE_COLUMNS = (SEX, LENGTH, NUMBER)
 
 
 @names_its_files
 def counted_fish(sample: pd.DataFrame, columns: Sequence[Column] = SAMPLE_COLUMNS) -> pd.DataFrame:
     """A checked sample in which every row has a `number` above zero."""
     fish = validate(sample, columns, "catch sample")
+    if "number" not in fish:
+        counts = [name for name, kind in fish.dtypes.items() if kind.kind in "iuf" and not _OF_A_FISH.search(str(name))]
+        name_unused(fish[counts], [NUMBER], "catch sample", columns)
     fish = fish[fish["number"] > 0] if "number" in fish else fish.assign(number=1.0)
     if fish.empty:
         raise NotEstimable("every row of the catch sample has a number of 0; give at least one measured fish")
@@ -54,6 +62,8 @@ def length_frequency(sample: pd.DataFrame, by: Sequence[str], within: Sequence[s
     Empty groups between the shortest and the longest fish are kept, as zeros.
     """
     fish = counted_fish(sample, (LENGTH, NUMBER))
+    for name in by:
+        doubt(fish, fish[name].isna(), name, "is empty, so those fish were left out; fill it in", "catch sample")
     fish["length_cm"] = length_group_cm(fish["length_cm"]).astype(int)
     centres = range(fish["length_cm"].min(), fish["length_cm"].max() + 1, 3)
     wide = fish.groupby([*by, "length_cm"])["number"].sum().unstack(fill_value=0).reindex(columns=centres, fill_value=0)

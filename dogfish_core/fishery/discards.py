@@ -9,7 +9,8 @@ import pandas as pd
 from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.fishery.landings import YEAR
 from dogfish_core.fishery.ratio import discard_ratio
-from dogfish_core.schema import Column, names_its_files, validate
+from dogfish_core.schema import Column, doubt, names_its_files, note, validate
+from dogfish_core.schema.rows import with_own_names, without_totals
 
 SERIES = ["fishery", "area", "season"]
 CELL = [*SERIES, "year"]
@@ -37,15 +38,18 @@ def expand_discards(
     """
     if min_trips < 1 or (max_gap_years is not None and max_gap_years < 0):
         raise InputError(f"min_trips is {min_trips} and max_gap_years is {max_gap_years}; give at least 1 and 0")
-    trips = validate(observed, OBSERVER_COLUMNS, "observer records")
+    trips = with_own_names(validate(observed, OBSERVER_COLUMNS, "observer records"), "trip")
+    doubt_repeated_totals(trips, [*CELL, "trip"], "observer records")
     trips = trips.groupby([*CELL, "trip"])[["kept_kg", "discarded_kg"]].sum()
-    landed = validate(target_landings, TARGET_LANDINGS_COLUMNS, "target landings").groupby(CELL)[["landings_t"]].sum()
+    landed = validate(target_landings, TARGET_LANDINGS_COLUMNS, "target landings")
+    landed = without_totals(landed, SERIES, "target landings").groupby(CELL)[["landings_t"]].sum()
     ratios = pd.DataFrame([_cell_ratio(key, cell, min_trips) for key, cell in trips.groupby(CELL)]).set_index(CELL)
     if ratios.index.intersection(landed.index).empty:
         raise NotEstimable(
             f"no observed cell, such as {ratios.index[0]}, is among the target landings' cells, such as "
             f"{landed.index[0]}; use the same names for {', '.join(CELL)} in both"
         )
+    note_unmatched(observed, ratios.index, landed.index, "observer records")
     cells = landed.join(ratios, how="outer").reset_index().fillna({"n_trips": 0, "observed_target_t": 0})
     cells = pd.concat(_fill_gaps(series, max_gap_years) for _, series in cells.groupby(SERIES))
     cells = cells.rename(columns={"landings_t": "landed_target_t"}).astype({"n_trips": int})
@@ -78,10 +82,34 @@ def observer_coverage(catches: pd.DataFrame, by: Sequence[str] = ()) -> pd.DataF
     """Observed target catch as a percentage of that landed, pooled within `by`, or over everything."""
     catches = catches.dropna(subset=catches.columns.intersection(["landed_target_t"]))
     rows = validate(catches, COVERAGE_COLUMNS, "observed and landed catch")
+    for name in by:
+        doubt(rows, rows[name].isna(), name, "is empty, so that catch was left out; fill it in", "catches")
     groups = rows.groupby(list(by) or np.zeros(len(rows), dtype=int))
     sums = groups[["observed_target_t", "landed_target_t"]].sum()
     landed_t = sums["landed_target_t"].where(sums["landed_target_t"] > 0)
     return sums.assign(coverage_percent=100 * sums["observed_target_t"] / landed_t)
+
+
+def doubt_repeated_totals(rows: pd.DataFrame, trip: list[str], what: str) -> None:
+    """A trip's weight that was copied to each of its rows would be summed once for each."""
+    for name in ("kept_kg", "discarded_kg"):
+        weighed = rows[rows[name] > 0]
+        spread = weighed.groupby(trip)[name].agg(["size", "nunique"]).query("size > 1")
+        if (spread["size"] - 1).sum() >= 2 and (spread["nunique"] == 1).all():
+            remedy = "is the same on every row of its trip, and was summed; if it is the trip's total, give it once"
+            doubt(weighed, weighed.duplicated(trip), name, remedy, what)
+
+
+def note_unmatched(observed: pd.DataFrame, sampled: pd.Index, landed: pd.Index, what: str) -> None:
+    """Name the observed cells that have no landings to raise them."""
+    if len(lost := sampled.difference(landed)):
+        names = "; ".join(" ".join(map(str, cell)) for cell in lost[:5]) + ("; ..." if len(lost) > 5 else "")
+        remedy = "add their landings, or write their names alike in both tables"
+        note(
+            observed,
+            f"no landings match {len(lost)} of the observed cells ({names}), so they add no discards; {remedy}",
+            what,
+        )
 
 
 def _cell_ratio(key: Any, trips: pd.DataFrame, min_trips: int) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from dogfish_core.errors import InputError
 from dogfish_core.fishery.composition import LENGTH, NUMBER, SAMPLE_COLUMNS, counted_fish
 from dogfish_core.fishery.landings import YEAR
 from dogfish_core.schema import Column
+from dogfish_core.schema.rows import VOYAGES, with_own_names
 from dogfish_core.significance import adjust
 
 STAGES = ("at_sea", "landed")
@@ -31,6 +32,7 @@ def highgrading_test(sample: pd.DataFrame, by: Sequence[str] = ("gear", "year"),
         raise InputError(f"level is {level:g}; give a significance level between 0 and 1, such as 0.05")
     keys = [YEAR if name == "year" else Column(name, "label") for name in by]
     fish = counted_fish(sample, (*keys, _STAGE, _TRIP, LENGTH, NUMBER))
+    fish = with_own_names(fish, "trip", (*VOYAGES, "year")) if "trip" in fish else fish
     groups = fish.groupby(list(by)) if by else [((), fish)]
     rows = [dict(zip(by, key, strict=True)) | _compare(group, level) for key, group in groups]
     tests = pd.DataFrame(rows, columns=[*by, *_RESULTS])

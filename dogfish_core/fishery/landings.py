@@ -6,6 +6,7 @@ import pandas as pd
 
 from dogfish_core.errors import NotEstimable
 from dogfish_core.schema import Column, names_its_files, validate
+from dogfish_core.schema.rows import without_totals
 
 YEAR = Column("year", "integer", minimum=1800, maximum=2200)
 # The whole northwest Atlantic has never reported 30,000 t in a year, so far more means pounds or kilograms.
@@ -16,7 +17,8 @@ LANDINGS_COLUMNS = (
     LANDINGS,
     Column("month", "integer", minimum=1, maximum=12, optional=True),
 )
-_NOT_LANDINGS = ("total", "tac")
+_NOT_LANDINGS = ("total", "tac", "quota")
+_BREAKDOWNS = ("fishery", "gear", "fleet", "country", "province", "state", "area", "month")
 
 
 @names_its_files
@@ -24,6 +26,7 @@ def landings_by(landings: pd.DataFrame, by: str, groups: Mapping[str, str] | Non
     """Tonnes by year and `by`, without blank, `total` or `tac` rows. `groups` renames levels, and so can merge them."""
     rows = validate(landings, (YEAR, Column(by, "label"), LANDINGS), "landings")
     rows = rows[~rows[by].str.lower().isin(_NOT_LANDINGS)].dropna(subset="landings_t")
+    rows = without_totals(rows, [name for name in rows if name == by or name in _BREAKDOWNS], "landings")
     if rows.empty:
         raise NotEstimable(f"the landings hold only blanks, totals or quotas; give tonnes for at least one {by}")
     rows[by] = rows[by].replace(dict(groups or {}))

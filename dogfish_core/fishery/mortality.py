@@ -7,7 +7,7 @@ import pandas as pd
 
 from dogfish_core.errors import InputError, suggest
 from dogfish_core.fishery.landings import YEAR
-from dogfish_core.schema import Column, refuse, validate
+from dogfish_core.schema import Column, doubt, refuse, validate
 
 DISCARD_COLUMNS = (YEAR, Column("fishery", "label"), Column("discards_t", minimum=0, blank=True))
 
@@ -48,6 +48,7 @@ def annual_dead_discards(dead: pd.DataFrame, printed_t: pd.Series | None = None)
     Such a year takes its total from `printed_t` (indexed by year) if it is there. Otherwise each missing area is
     interpolated between its nearest years, and `filled_t` says how much that added.
     """
+    doubt(dead, dead["area"].isna(), "area", "is empty, so those discards were left out; fill it in", "discards")
     by_area = dead.groupby(["year", "area"])["dead_discards_t"].sum(min_count=1).unstack()
     whole = by_area.notna().all(axis="columns")
     filled_t = by_area.interpolate(method="index", limit_direction="both").where(by_area.isna()).sum(axis="columns")

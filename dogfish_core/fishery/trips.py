@@ -1,9 +1,12 @@
 """Observed US trips: the fishing year and primary species group of each (SARC 37, section 4.4)."""
 
+import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import InputError, NotEstimable
-from dogfish_core.schema import Column, refuse, source_of, validate
+from dogfish_core.fishery.discards import doubt_repeated_totals
+from dogfish_core.schema import Column, doubt, refuse, source_of, validate
+from dogfish_core.schema.rows import with_own_names, without_totals
 
 DOGFISH = "dogfish"
 NO_GROUP = "nothing landed"
@@ -16,6 +19,7 @@ TRIP_CATCH_COLUMNS = (
     Column("discarded_kg", minimum=0),
 )
 _WHAT = "observed trips"
+_LONGEST_TRIP_DAYS = 90
 
 
 def fishing_year(dates: pd.Series) -> pd.Series:
@@ -29,7 +33,7 @@ def classify_trips(catches: pd.DataFrame) -> pd.DataFrame:
     `species_group` becomes the group with the most weight landed, the first by name in a tie, and `kept_kg` its
     weight. `discarded_kg` is that of dogfish alone: zero if the trip has no such row. A trip takes its last date.
     """
-    rows = validate(catches, TRIP_CATCH_COLUMNS, _WHAT)
+    rows = without_totals(validate(catches, TRIP_CATCH_COLUMNS, _WHAT), ["species_group"], _WHAT)
     dogfish = rows["species_group"].str.lower() == DOGFISH
     if not dogfish.any():
         raise InputError(
@@ -37,9 +41,15 @@ def classify_trips(catches: pd.DataFrame) -> pd.DataFrame:
         )
     if not rows["kept_kg"].any():
         raise NotEstimable(f"{source_of(rows, _WHAT)}: kept_kg is 0 in every row; give what the trips landed")
+    rows = with_own_names(rows, "trip")
+    names = _named_by_year(rows)
+    remedy = "is used in several years, and was taken as another trip in each; if it is one trip, correct its dates"
+    doubt(rows, rows["trip"] != names, "trip", remedy, _WHAT)
+    rows["trip"] = names
+    doubt_repeated_totals(rows, ["trip", "gear", "species_group"], _WHAT)
     rows["last"] = rows.groupby("trip")["date"].transform("max")
-    remedy = "has dates over 90 days apart; give each trip its own name"
-    refuse(rows, (rows["last"] - rows["date"]).dt.days > 90, "trip", remedy, _WHAT)
+    remedy = f"has dates over {_LONGEST_TRIP_DAYS} days apart; give each trip its own name"
+    refuse(rows, (rows["last"] - rows["date"]).dt.days > _LONGEST_TRIP_DAYS, "trip", remedy, _WHAT)
     rows["year"], trip = fishing_year(rows["last"]), ["year", "gear", "trip"]
     groups = rows.groupby([*trip, "species_group"], as_index=False)[["kept_kg"]].sum()
     groups = groups.sort_values("kept_kg", ascending=False, kind="stable").set_index(trip)
@@ -51,6 +61,15 @@ def classify_trips(catches: pd.DataFrame) -> pd.DataFrame:
     )
     trips["species_group"] = trips["species_group"].where(trips["kept_kg"] > 0, NO_GROUP)
     return trips.fillna({"second_kept_kg": 0, "discarded_kg": 0}).sort_index().reset_index()
+
+
+def _named_by_year(rows: pd.DataFrame) -> np.ndarray:
+    """Where trips are numbered afresh each year, those that share a number get their year after it."""
+    dated = rows[["trip", "date"]].reset_index(drop=True).sort_values(["trip", "date"])
+    starts = ~(dated.groupby("trip")["date"].diff().dt.days <= _LONGEST_TRIP_DAYS)
+    year = dated["date"].dt.year.groupby(starts.cumsum()).transform("first").astype("str")
+    shared = starts.groupby(dated["trip"]).transform("sum") > 1
+    return dated["trip"].mask(shared, dated["trip"] + " (" + year + ")").sort_index().to_numpy()
 
 
 def ratio_assumptions(trips: pd.DataFrame) -> pd.DataFrame:

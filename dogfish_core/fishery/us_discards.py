@@ -6,10 +6,13 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import InputError, NotEstimable, check_choice
+from dogfish_core.fishery.discards import note_unmatched
 from dogfish_core.fishery.landings import YEAR
 from dogfish_core.fishery.mortality import check_rated, mortality_rates
 from dogfish_core.fishery.ratio import discard_ratio
-from dogfish_core.schema import Column, names_its_files, validate
+from dogfish_core.fishery.trips import NO_GROUP
+from dogfish_core.schema import Column, names_its_files, refuse, validate
+from dogfish_core.schema.rows import without_totals
 
 CELL = ["year", "gear", "species_group"]
 ESTIMATORS = {"catch": "landings_t", "trip": "trips"}  # and the fleet total that raises each
@@ -33,6 +36,9 @@ def raise_discards(trips: pd.DataFrame, fleet: pd.DataFrame, estimator: str = "c
     estimates = [discard_ratio(*sample.T) for sample in samples.values()]
     observed = pd.DataFrame(estimates, pd.MultiIndex.from_tuples(samples, names=CELL))
     observed["sampled"] = [sample[:, 1].sum() for sample in samples.values()]
+    note_unmatched(
+        trips, observed.index[observed.index.get_level_values(-1) != NO_GROUP], totals.index, "observed trips"
+    )
     cells = totals.join(observed, how="outer")
     total = cells[ESTIMATORS[estimator]]
     return pd.DataFrame(
@@ -84,7 +90,10 @@ def dead_by_gear(discards: pd.DataFrame, mortality: Mapping[str, float]) -> pd.D
 def _paired(trips: pd.DataFrame, fleet: pd.DataFrame, estimator: str) -> tuple[pd.DataFrame, dict[tuple, np.ndarray]]:
     """The fleet's totals, and each observed cell's trips as rows of (tonnes discarded, tonnes kept or 1)."""
     check_choice("estimator", estimator, ESTIMATORS)
-    fleet = validate(fleet, FLEET_COLUMNS, "fleet landings")
+    fleet = without_totals(validate(fleet, FLEET_COLUMNS, "fleet landings"), CELL[1:], "fleet landings")
+    if "trip" in trips:
+        remedy = "is on several rows, which would each count as a trip; pass the records through classify_trips"
+        refuse(trips, trips.duplicated([*CELL, "trip"], keep=False), "trip", remedy, "observed trips")
     if ESTIMATORS[estimator] not in fleet:
         raise NotEstimable("the trip-based estimator needs the fleet's number of trips; add a column `trips`")
     totals = fleet.groupby(CELL)[[name for name in ESTIMATORS.values() if name in fleet]].sum()
@@ -92,8 +101,9 @@ def _paired(trips: pd.DataFrame, fleet: pd.DataFrame, estimator: str) -> tuple[p
     cells = trips.groupby(CELL)[["t", "effort"]]
     samples = {cell: rows.to_numpy(float) for cell, rows in cells if rows["effort"].any()}
     if not any(cell in samples for cell in totals.index):
+        example = " ".join(map(str, totals.index[0]))
         raise NotEstimable(
-            f"no observed trip that landed fish falls in a cell of the fleet's, such as {totals.index[0]}; "
+            f"no observed trip that landed fish falls in a cell of the fleet's, such as {example}; "
             "use the same fishing years and names of gear and species_group in both"
         )
     return totals, samples

@@ -13,7 +13,12 @@ from dogfish_core.schema import Column, validate
 
 SHORTEST_CM = 50  # where the document's sum starts
 _YEAR, _LENGTH = Column("year", "integer"), Column("length_cm", positive=True, maximum=150, typical=(30, 120))
-LANDED_COLUMNS = (_YEAR, Column("sex", "sex", choices=("female", "male")), _LENGTH, Column("number", minimum=0))
+LANDED_COLUMNS = (
+    _YEAR,
+    Column("sex", "sex", choices=("female", "male"), synonyms=("gender", "sexe")),
+    _LENGTH,
+    Column("number", minimum=0),
+)
 RETENTION_COLUMNS = (_YEAR, _LENGTH, Column("kept", minimum=0), Column("discarded", minimum=0))
 _L50_BOUNDS_CM, _RANGE_BOUNDS_CM = (30.0, 130.0), (0.5, 60.0)
 _FIT_COLUMNS = ["a", "b", "l50_cm", "range_cm", "n_fish", "note"]

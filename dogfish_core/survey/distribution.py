@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import InputError
-from dogfish_core.schema import Column, refuse, source_of, validate
+from dogfish_core.schema import Column, doubt, refuse, source_of, validate
+from dogfish_core.schema.columns import far_from_the_rest
+from dogfish_core.schema.rows import name_unused, one_row_for_each_tow
 from dogfish_core.smoothing import linear_trend
 from dogfish_core.survey.stratified import MIN_COVERAGE
 
@@ -15,14 +17,15 @@ SET_COLUMNS = [
     Column("lat", minimum=-90, maximum=90, blank=True, aliases=("latitude",)),
     Column("lon", minimum=-180, maximum=360, blank=True, aliases=("longitude",)),
     *(Column(name, minimum=0, blank=True, optional=name != "number") for name in CATCHES),
-    Column("depth_m", minimum=0, maximum=11_000, blank=True, optional=True),
-    Column("bottom_temp_c", minimum=-3, maximum=35, blank=True, optional=True),
+    Column("depth_m", minimum=0, maximum=11_000, blank=True, optional=True, wild=(np.inf, 5)),
+    Column("bottom_temp_c", minimum=-3, maximum=35, blank=True, optional=True, synonyms=("bottemp",)),
     Column("survey", "label", optional=True, aliases=("season",)),
     Column("stratum", "label", optional=True),
     Column("area_nmi2", positive=True, optional=True),
 ]
 MIN_SETS = 3  # behind a square's mean
 MIN_POSITIVE_SETS = 5  # behind a year's centre
+_STRAY_DEGREES = 10
 KM_PER_DEGREE = 60 * 1.852
 
 
@@ -35,6 +38,12 @@ def checked(sets: pd.DataFrame) -> pd.DataFrame:
         )
     if sets["lon"].max() - sets["lon"].min() > 180:
         refuse(sets, sets["lon"] < 0, "lon", "is over 180° from other sets; check its sign, or use 0-360°E", "sets")
+    one_row_for_each_tow(sets)
+    for name in PLACES[:2]:
+        stray = far_from_the_rest(sets[name].to_numpy(), _STRAY_DEGREES, _STRAY_DEGREES)
+        doubt(sets, stray, name, "is far from every other set, but was used; check its sign and digits", "sets")
+    habitat = [each for each in SET_COLUMNS if each.name in PLACES[2:]]
+    name_unused(sets.filter(regex="(?i)temp|prof" + ("" if "depth_m" in sets else "|depth")), habitat, "sets")
     absent = {"survey": "all", "stratum": "all", "area_nmi2": 1.0} | dict.fromkeys((*CATCHES, *PLACES), np.nan)
     sets = sets.assign(**{name: value for name, value in absent.items() if name not in sets})
     first = sets.groupby(["survey", "year", "stratum"])["area_nmi2"].transform("first")

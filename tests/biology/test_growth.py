@@ -166,8 +166,8 @@ def test_l50_is_never_negative_or_beyond_the_fish(seed, level, slope):
 def test_bad_input_is_named():
     with pytest.raises(dc.InputError, match="one value of each"):
         dc.fit_growth([1, 2, 3], [1, 2])
-    with pytest.raises(dc.InputError, match=r"'length', row 1 \(-9\)"):
-        dc.fit_growth([1, 2, 3], [30, -9, 50])
+    with pytest.raises(dc.InputError, match=r"'length', row 1 \(-8\)"):
+        dc.fit_growth([1, 2, 3], [30, -8, 50])
     with pytest.raises(dc.InputError, match="check the units"):
         dc.fit_growth(*aged(1), birth_length=250)
     with pytest.raises(dc.InputError, match="77"):

@@ -15,7 +15,7 @@ from dogfish_core.fishery.us_discards import CELL, bootstrap_discards, dead_by_g
 COLUMNS = ["trip", "date", "gear", "species_group", "kept_kg", "discarded_kg"]
 RECORDS = pd.DataFrame(
     [
-        ("a", "1989-04-30", "trawl", "skates", 60, 999),
+        ("a", "1989-04-30", "trawl", "skates", 60, 900),
         ("a", "1989-04-30", "trawl", "skates", 60, 0),
         ("a", "1989-04-30", "trawl", "dogfish", 100, 30),
         ("b", "1989-05-01", "trawl", "skates", 50, 0),
@@ -62,7 +62,7 @@ def test_unmatched_cells_are_flagged_not_dropped():
     ("records", "fleet", "estimator", "message"),
     [
         (RECORDS.replace("dogfish", "spurdog"), FLEET, "catch", "no species_group is 'dogfish'"),
-        (RECORDS.assign(trip="a").replace("1989-06-01", "1990-06-01"), FLEET, "catch", "its own name"),
+        (RECORDS.assign(trip="a").replace("1989-06-01", "1989-11-01"), FLEET, "catch", "its own name"),
         (RECORDS.assign(kept_kg=-1), FLEET, "catch", "kept_kg"),
         (RECORDS, FLEET.assign(gear="OT"), "catch", "same fishing years and names"),
         (RECORDS, FLEET, "trip", "add a column"),
