@@ -111,6 +111,9 @@ def _named(parts: list[dict[str, Path]], tables: Tables, sets: pd.DataFrame) -> 
 def _unmatched(tables: list[Tables], catches: pd.DataFrame, lengths: pd.DataFrame) -> list[str]:
     """Rows that another table should have, and lacks."""
     known = pd.concat(set_id(validate(each["GSINF"], SET_KEY)) for each in tables)
+    if not catches.index.isin(known).any():
+        source = tables[0]["GSCAT"].attrs["source"]
+        raise InputError(f"{source}: no catch matches a set of GSINF ({_some(catches.index)}); check MISSION and SETNO")
     measured = pd.Index(lengths.loc[lengths["number"] > 0, "set_id"].unique())
     lost = {
         "Catches of sets that GSINF lacks were left out": catches.index.difference(known),

@@ -88,7 +88,7 @@ def _distance_nmi(tows: pd.DataFrame) -> pd.Series:
 
 def _new_net(tows: pd.DataFrame) -> pd.Series:
     coded = pd.to_numeric(_given(tows, "gear"), errors="coerce") == _NEW_GEAR
-    named = _given(tows, "geardesc").fillna("").astype("str").str.contains(_NEW_GEAR_WORDS, case=False)
+    named = _given(tows, "geardesc").astype("str").str.contains(_NEW_GEAR_WORDS, case=False, na=False)
     return coded | named | tows["mission"].str.upper().str.startswith(_NEW_SHIPS)
 
 

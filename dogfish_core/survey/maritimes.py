@@ -140,6 +140,18 @@ def agreement(printed: pd.Series, rebuilt: pd.Series, with_its_choices: pd.Serie
     return table.assign(matches=close["rebuilt"], matches_with_its_choices=close["with_its_choices"])
 
 
+def lacking_areas(table: pd.DataFrame) -> str:
+    """A sentence if a table of indices has no totals; or else nothing."""
+    return "The files give no stratum areas." if len(table) and table["units"].isna().all() else ""
+
+
+def cautions(table: pd.DataFrame) -> str:
+    """What the caption of a table of indices must add, if anything."""
+    converted = table[table["new_net"].astype(bool)] if "new_net" in table else table.iloc[:0]
+    weights = " Strata are weighted by their usual number of sets, NOT by area." if lacking_areas(table) else ""
+    return weights + (f" Converted from the new net: {years.held(converted)}." if len(converted) else "")
+
+
 def derive(records: SurveyRecords, new_net: str = "apart") -> dict[str, pd.DataFrame]:
     """The DFO tables of data/derived.
 
@@ -209,8 +221,8 @@ def _lacking(records: SurveyRecords) -> list[str]:
     if records.strata.empty:
         findings.append(
             "The files have no stratum areas, so there are no totals or biomass, and nothing to compare with the printed "
-            "tables. The means per tow weight each stratum by its usual number of sets, and can be half or twice the means "
-            "weighted by area. For those, put DFO's GSSTRATUM table beside the files; `dogfish download` gets it."
+            "tables. The means per tow weight each stratum by its usual number of sets, and can be far from the means "
+            "weighted by area (in July, half to twice). For those, put DFO's GSSTRATUM table beside the files; `dogfish download` gets it."
         )
     caught = records.sets[records.sets["number"] > 0]
     unmeasured = set(caught["year"]) - set(caught.loc[caught["set_id"].isin(records.lengths["set_id"]), "year"])

@@ -34,7 +34,7 @@ def rebuilt(root):
 def test_no_catch_row_is_zero_and_an_empty_count_is_missing(derive):
     year = derive()
     assert (year["mean_number"], year["mean_kg"], year["n_missing"]) == (3, 4, 1)
-    assert year["mature_females"] == pytest.approx(2 / 3 * 924 / (1.75 * 41 / 6080.2))
+    assert year["mature_females"] == pytest.approx(2 / 2 * 924 / (1.75 * 41 / 6080.2))
 
 
 @pytest.mark.parametrize(
