@@ -1,15 +1,13 @@
 """The call that R's `survdat::get_survdat_data` stores beside the table that it pulls."""
 
-import bz2
-import lzma
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
-from rdata.parser import DEFAULT_ALTREP_MAP, RObject, RObjectType, parse_data
+from rdata.parser import RObject, RObjectType
 
-from dogfish_core.io.rformat import _QuickParser
-from dogfish_core.io.text import MAX_BYTES, read_bytes
+from dogfish_core.io.rformat import _parse
+from dogfish_core.io.text import read_bytes
 
 _ARGUMENT = b"conversion.factor"
 _TRUTH = {b"T": True, b"F": False}
@@ -18,22 +16,11 @@ _TRUTH = {b"T": True, b"F": False}
 def conversion_asked(path: Path) -> bool | None:
     """The stored call's `conversion.factor`; None with no call, a variable in its place, or calls that disagree."""
     content = read_bytes(path)
-    if content.startswith(b"BZh"):
-        content = bz2.BZ2Decompressor().decompress(content, MAX_BYTES)
-    elif content.startswith(b"\xfd7z"):
-        content = lzma.LZMADecompressor().decompress(content, MAX_BYTES)
     if _ARGUMENT not in content:
         return None
     with warnings.catch_warnings(action="ignore"):
-        answers = {_truth(value) for value in _arguments(_parsed(content))}
+        answers = {_truth(value) for value in _arguments(_parse(content).object)}
     return answers.pop() if len(answers) == 1 else None
-
-
-def _parsed(content: bytes) -> RObject:
-    body = memoryview(content)[5 if content.startswith(b"RDX") else 0 :]
-    if body[:2] != b"X\n":
-        return parse_data(content).object
-    return _QuickParser(body[2:], expand_altrep=True, altrep_constructor_dict=DEFAULT_ALTREP_MAP).parse_all().object
 
 
 def _arguments(node: RObject) -> Iterator[RObject]:

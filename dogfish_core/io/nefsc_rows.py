@@ -133,8 +133,8 @@ def _repeats_overcount(fish: pd.DataFrame, catches: pd.DataFrame) -> bool:
 def _once_each(fish: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     once = fish.drop_duplicates()
     notes.append(
-        f"It has a row for each sampled fish (getBio = TRUE), so each length counts once and "
-        f"{counted(len(fish) - len(once), 'repeated row')} do not. Such a pull lacks the tows, catches and lengths from "
+        f"It has a row for each sampled fish (getBio = TRUE), so each length counts once "
+        f"({counted(len(fish) - len(once), 'repeated row')} left out). Such a pull lacks the tows, catches and lengths from "
         "which no fish was sampled, so its means may be biased; prefer a pull with getBio = FALSE."
     )
     return once

@@ -35,6 +35,7 @@ SPINY_DOGFISH = (
     Factor("Bigelow and Pisces, spring", 1 / 1.202, 1 / 1.166, vessels=("HB", "PC"), season="spring"),
     Factor("Bigelow and Pisces, fall", 1 / 1.204, 1 / 1.21, vessels=("HB", "PC"), season="fall"),
 )
+VESSELS = ("AL", "AT", "DE", "HB", "PC")  # the first two take no factor
 STATES = ("raw", "totals", "all")  # what a file has already calibrated: nothing, the catch totals, or lengths too
 _APPLIED = {
     "raw": "The factors are applied here, once.",

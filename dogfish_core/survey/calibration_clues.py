@@ -9,7 +9,8 @@ from scipy.special import bdtrc
 _STEPS_KG = (1.0, 0.1, 0.02, 0.01, 0.002, 0.001)  # NEFSC's scales: 0.1 kg to 2000, and down to a gram since
 _GRAM = 0.001
 _FINEST_DECIMALS = 5
-_BY_CHANCE = 1e-4  # a pattern counts as evidence if it is rarer than this by chance
+_BY_CHANCE = 1e-5  # a pattern counts as evidence if it is rarer than this by chance
+_MIN_EXCESS = 0.08  # and holds for this share of the weights more, since they are not quite evenly spread
 _MIN_MEASURED = 10  # in a smaller catch, rounding hides a factor
 
 
@@ -85,7 +86,7 @@ def _stepped(weights_kg: np.ndarray, precision_kg: float) -> bool:
 
 
 def _beyond_chance(hits: np.ndarray, chance: float) -> bool:
-    return bool(hits.mean() > (1 + chance) / 2 and bdtrc(int(hits.sum()) - 1, len(hits), chance) < _BY_CHANCE)
+    return bool(hits.mean() > chance + _MIN_EXCESS and bdtrc(int(hits.sum()) - 1, len(hits), chance) < _BY_CHANCE)
 
 
 def _precision_kg(weights_kg: np.ndarray) -> float:

@@ -137,11 +137,14 @@ def _described(source: SurveyRecords, finding: calibration.Finding) -> dict[str,
 
 
 def _unused(source: SurveyRecords) -> list[str]:
-    """Sentences on the tows that no index takes."""
+    """Sentences on the tows that no index takes, or that no factor can be found for."""
     sets = source.sets[source.sets["season"].isin(SEASONS) & source.sets["stratum"].isin(STRATA["stratum"])]
     n_outside = len(source.sets) - len(sets)
     few = sets[sets.groupby(["season", "year"])["set_id"].transform("size") < MIN_SETS_FOR_LENGTHS]
+    strangers = sorted(set(sets["vessel"]) - set(calibration.VESSELS))
     sentences = {
+        f"No vessel factor is known for SVVESSEL {', '.join(strangers)}, so none is applied; "
+        f"the survey's codes are {', '.join(calibration.VESSELS)}.": strangers,
         f"The indices leave out {n_outside:,} of its tows, of other strata or seasons.": n_outside,
         f"Left out, with under {MIN_SETS_FOR_LENGTHS} offshore tows: {held(few)}.": len(few),
     }

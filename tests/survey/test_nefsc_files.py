@@ -68,7 +68,7 @@ def test_weights_never_show_the_wrong_state(seed, n_tows, step_kg, era):
     factors = pd.Series(era[3], raw.index)
     assert calibration_clues.from_weights(raw, factors).get(era[3]) in ("raw", None)
     found = calibration_clues.from_weights(raw * factors, factors).get(era[3])
-    assert found == "calibrated" or (found is None and n_tows < 3)
+    assert found == "calibrated" or (found is None and n_tows < 4)
 
 
 def test_other_species_show_the_state_where_dogfish_do_not(read):
@@ -185,6 +185,12 @@ def test_too_few_tows_are_named_with_the_real_minimum(read):
         northeast.derive(read(pull(STANDARD)[-4:]))
     finding = northeast.derive(read(pd.concat([pull(STANDARD)[-4:], pull()])))["nefsc_sources"]["finding"].item()
     assert "under 10 offshore tows: spring 2005." in finding
+
+
+def test_a_vessels_code_is_known_in_any_case_or_else_named(read):
+    tables = northeast.derive(read(pull(BIGELOW, SVVESSEL="hb"), pull(STANDARD, SVVESSEL="Bigelow")))
+    assert tables["nefsc_survey_indices"]["mean_number"].tolist() == pytest.approx([770, 770 / 1.202])
+    assert tables["nefsc_sources"]["finding"].str.contains("known for SVVESSEL BIGELOW").tolist() == [False, True]
 
 
 def portal(folder, era=BIGELOW, **last_tow):
