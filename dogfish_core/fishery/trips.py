@@ -41,15 +41,14 @@ def classify_trips(catches: pd.DataFrame) -> pd.DataFrame:
         )
     if not rows["kept_kg"].any():
         raise NotEstimable(f"{source_of(rows, _WHAT)}: kept_kg is 0 in every row; give what the trips landed")
-    rows = with_own_names(rows, "trip")
-    names = _named_by_year(rows)
-    remedy = "is used in several years, and was taken as another trip in each; if it is one trip, correct its dates"
-    doubt(rows, rows["trip"] != names, "trip", remedy, _WHAT)
-    rows["trip"] = names
+    named = with_own_names(rows, "trip")
+    rows = named.assign(trip=_named_by_year(named))
     doubt_repeated_totals(rows, ["trip", "gear", "species_group"], _WHAT)
     rows["last"] = rows.groupby("trip")["date"].transform("max")
     remedy = f"has dates over {_LONGEST_TRIP_DAYS} days apart; give each trip its own name"
     refuse(rows, (rows["last"] - rows["date"]).dt.days > _LONGEST_TRIP_DAYS, "trip", remedy, _WHAT)
+    remedy = "is used in several years, and was taken as another trip in each; if it is one trip, correct its dates"
+    doubt(named, rows["trip"] != named["trip"], "trip", remedy, _WHAT)
     rows["year"], trip = fishing_year(rows["last"]), ["year", "gear", "trip"]
     groups = rows.groupby([*trip, "species_group"], as_index=False)[["kept_kg"]].sum()
     groups = groups.sort_values("kept_kg", ascending=False, kind="stable").set_index(trip)
