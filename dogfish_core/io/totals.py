@@ -111,14 +111,14 @@ def _verdict(label: str, known: set[str], adds: np.ndarray, repeats: np.ndarray,
     """`Total trawl` and `2001 Total` name something else in the table. `Total Seafoods` may be a fleet."""
     generic = all(_FILLER.fullmatch(word) or word in known or word.isdigit() for word in label.split("_"))
     says_total, matched = "tota" in label, (adds | repeats).mean()
-    if _CERTAIN.fullmatch(label) and generic or generic and says_total and gaps.all():
+    if _CERTAIN.fullmatch(label) or generic and says_total and gaps.all():
         return "total"
-    if generic and adds.any() and matched >= (0.5 if says_total else 1) or _PLAIN.fullmatch(label) and matched == 1:
+    if generic and adds.any() and matched >= (0.3 if says_total else 1) or _PLAIN.fullmatch(label) and matched == 1:
         return "total"
     if adds.sum() > 1 and matched == 1 or adds.all() and gaps.all():
         return "total"
     only_filler = all(map(_FILLER.fullmatch, label.split("_")))
-    return "doubt" if adds.all() or only_filler and says_total and large or _CERTAIN.fullmatch(label) else ""
+    return "doubt" if adds.all() or only_filler and says_total and large else ""
 
 
 def _words(table: pd.DataFrame) -> set[str]:

@@ -124,6 +124,7 @@ def test_totals_are_left_out(read, word):
     [
         "2001,a,x,10\n2001,b,x,20\n2001 Total,,,30\n2002,a,x,5\n2002 Total,,,5\nGrand Total,,,35\n",
         "2001,a,x,10\n2001,a,y,20\n2001,a,Total,30\n2001,b,y,5\n2001,b,Total,5\n2001,Total,Total,35\n",
+        "2001,a,x,10\n2001,b,x,20\n2001,Subtotal (Canada),x,31\n2001,c,x,5\n2001,Grand Total,x,36\n",
         "2001,Total,x,35\n2001,a,x,10\n2001,b,x,20\n2001,c,x,5\n",
         "2001,a,x,10\n2001,b,x,20\n2001,c,x,5\n,Total,,99\n",
         "2001,a,x,10\n2001,b,x,20\n2001,c,x,5\n2001,total,x,35\n",
