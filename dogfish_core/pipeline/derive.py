@@ -97,6 +97,7 @@ def findings(recipe: Recipe, files: list[Path], options: Options | None = None) 
 
 def _cached(recipe: Recipe, files: list[Path], options: Options) -> dict[str, Any]:
     known = [recipe.prefix, versions(), [(file.name, file_hash(file)) for file in files], sorted(options.items())]
+    known.append(getattr(files, "findings", ()))  # which other copies were passed over
     folder = Path(os.environ.get(CACHE_VARIABLE) or platformdirs.user_cache_dir("dogfish"))
     folder /= hashlib.sha256(repr(known).encode()).hexdigest()[:24]
     with store.locked(folder, wait_s=-1):
@@ -106,6 +107,8 @@ def _cached(recipe: Recipe, files: list[Path], options: Options) -> dict[str, An
                 tables = recipe.build(files, options)
             found = [*tables.get(f"{recipe.prefix}sources", {}).get("finding", ())]
             found += [str(each.message) for each in caught if issubclass(each.category, DataWarning)]
+            for file in files:  # findings go into the report, which names no folders
+                found = [each.replace(str(file), file.name) for each in found]
             texts = {name: to_csv(table, _DIGITS).decode() for name, table in tables.items()}
             stored = {"tables": texts, "findings": list(dict.fromkeys(found))}
             store.write_all(folder, {"tables.json": store.to_json(stored)})

@@ -103,7 +103,9 @@ def _wrong_unit(values: pd.Series, header: str, column: Column, factor: float) -
 
 def _numbers(raw: pd.Series, column: Column, factor: float) -> tuple[pd.Series, Remarks, Remarks]:
     written = pd.to_numeric(raw, errors="coerce").astype(float).to_numpy()
-    values, unread = written * factor, raw.notna().to_numpy() & ~np.isfinite(written)
+    with np.errstate(invalid="ignore"):  # R's NA is a signalling NaN
+        values = written * factor
+    unread = raw.notna().to_numpy() & ~np.isfinite(written)
     checks = [(unread, "must be a number; correct it or leave it empty"), *_limits(values, column)]
     unknown, maybe = _coded(written, column, reduce(np.logical_or, (bad for bad, _ in checks)))
     if unread.any():
