@@ -13,10 +13,10 @@ R_ENDINGS = (".rda", ".rdata", ".rds")
 ENDINGS = (".csv", ".csv.gz", ".tsv", ".tsv.gz", ".xlsx", *R_ENDINGS)
 
 
-def read_any(path: Path) -> pd.DataFrame:
+def read_any(path: Path, keep_totals: bool = False) -> pd.DataFrame:
     """The file's table; of several in one R file, the longest."""
     if path.suffix.lower() not in R_ENDINGS:
-        return read_table(path)
+        return read_table(path, keep_totals=keep_totals)
     from dogfish_core.io.rformat import r_frames  # rdata is slow to import, and seldom needed
 
     table = max(r_frames(read_bytes(path), str(path)).values(), key=len).plain().rename(columns=column_name)

@@ -22,7 +22,7 @@ def read_series(path: str | Path) -> pd.DataFrame:
 
     Its `ssb_t` is a three-year mean, labelled by the last year.
     """
-    table = validate(read_any(Path(path)), _COLUMNS)
+    table = validate(read_any(Path(path), keep_totals=True), _COLUMNS)  # "Total Catch" is a series
     rows = table[(table["stock_name"] == _STOCK) & (table["assessment_year"] == _ASSESSMENT_YEAR)]
     if rows.empty:
         raise InputError(f"{path}: has no {_ASSESSMENT_YEAR} assessment of {_STOCK!r}; export it from Stock SMART")
