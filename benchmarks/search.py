@@ -1,4 +1,7 @@
-"""Whether five seeds reach the same minimum: `python benchmarks/search.py [MODEL...]`, by default Models 1 to 3."""
+"""Whether five seeds reach the same minimum: `python benchmarks/search.py [MODEL...]`, by default Models 1 to 3.
+
+Each search is from nothing: no saved start is used.
+"""
 
 import sys
 import time

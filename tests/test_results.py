@@ -36,8 +36,6 @@ def test_tables_equal_their_baseline(name, record, notebook_out):
     for table, path in baseline.items():
         new, old = tables.from_csv(notebook_out / "tables" / f"{table}.csv"), tables.from_csv(path)
         assert list(new) == list(old), table
-        if "check" in old:  # which starts reach a minimum turns on rounding, and so on the processor
-            new, old = (rows[~rows["check"].str.startswith("share of starts")] for rows in (new, old))
         for column in old:
             if pd.api.types.is_numeric_dtype(old[column]):
                 # Optimisers stop at slightly different points on different processors.
@@ -82,3 +80,11 @@ def test_notebook_is_committed_executed_and_small(entry):
         assert all(output["output_type"] == "display_data" for output in cell["outputs"])
     assert "out_dir" in entry.defaults
     assert len(text) < 600_000
+
+
+@pytest.mark.parametrize("name", ["population_model", "next_iteration"])
+def test_every_default_fit_has_a_saved_start(name, record, notebook_out):
+    """Without one, the minimum that a fit reaches can depend on the processor."""
+    (path,) = notebook_out.rglob("model_fits.json" if name == "population_model" else "iteration_fits.json")
+    lacking = [run for run, fit in json.loads(path.read_text(encoding="utf-8")).items() if not fit.get("saved_search")]
+    assert not lacking, "the data or the model changed; run benchmarks/save_starts.py, then tests/refresh.py"

@@ -8,6 +8,7 @@ from dogfish_core.model.parallel import map_jobs
 from dogfish_core.model.posterior import sample_posterior
 from dogfish_core.model.production import Production, production_model, reference_points
 from dogfish_core.model.projection import Projection, project
+from dogfish_core.model.saved import SavedStarts, saved_starts
 from dogfish_core.model.settings import BIOLOGY_COLUMNS, Settings, make_settings, settings_by_run, with_biology
 from dogfish_core.model.storage import fit_from_record, fit_to_record
 
@@ -20,6 +21,7 @@ __all__ = [
     "Model",
     "Production",
     "Projection",
+    "SavedStarts",
     "Settings",
     "build_model",
     "by_model",
@@ -33,6 +35,7 @@ __all__ = [
     "project",
     "reference_points",
     "sample_posterior",
+    "saved_starts",
     "settings_by_run",
     "with_biology",
 ]

@@ -14,7 +14,10 @@ from dogfish_core.model.model import Model
 from dogfish_core.model.objective import on_device, value_and_gradient
 from dogfish_core.model.parallel import map_jobs
 from dogfish_core.model.projection import Projection
-from dogfish_core.model.search import search
+from dogfish_core.model.saved import SavedStarts
+from dogfish_core.model.search import WORTH_KEEPING, search
+
+STARTS_BESIDE_SAVED = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +25,7 @@ class Fit(Projection):
     """A model at its best minimum.
 
     `covariance` is on the search scale, for the parameters at `estimated`; it is None unless the verdict allows one.
-    `start_objectives` says where each start stopped.
+    `start_objectives` says where each start stopped: those of the long search behind a saved start, if `saved_search`.
     """
 
     objective: float
@@ -30,6 +33,7 @@ class Fit(Projection):
     covariance: Array | None
     start_objectives: tuple[float, ...]
     seed: int
+    saved_search: bool = False
 
     @property
     def estimated(self) -> np.ndarray:
@@ -67,10 +71,14 @@ class Fit(Projection):
         return str(self.verdict)
 
 
-def fit_model(model: Model, starts: int = 12, seed: int = 1, scheduler: str = "") -> Fit:
+def fit_model(
+    model: Model, starts: int = 12, seed: int = 1, scheduler: str = "", saved: SavedStarts | None = None
+) -> Fit:
     """Fit from the settings' own start and from `starts - 1` random ones, and keep the best minimum.
 
     The starts run on this machine's cores, or at the address of a Dask `scheduler`, with the same result.
+    A minimum `saved` for this very model is one more start. If its long search was made in place of this one, with
+    the same `starts` and `seed`, only two of those starts are run.
     """
     if starts < 1 or seed < 0:
         raise InputError(f"starts must be 1 or more and seed 0 or more; found starts={starts}, seed={seed}")
@@ -80,18 +88,27 @@ def fit_model(model: Model, starts: int = 12, seed: int = 1, scheduler: str = ""
             f"the model has no index or length data to fit in {years}; supply some, or shorten leave_out"
         )
     arrays = on_device(model.arrays)
-    theta, reached = search(model, starts, np.random.default_rng(seed), scheduler)
+    known = saved.find(model, starts, seed) if saved else None
+    shortened = known is not None and (known.starts, known.seed) == (starts, seed)
+    tries = min(starts, STARTS_BESIDE_SAVED) if shortened else starts
+    theta, reached = search(model, tries, np.random.default_rng(seed), scheduler)
+    if known and not value_and_gradient(theta, arrays)[0] < known.objective - WORTH_KEEPING:
+        theta = known.theta(model)
+    if known and shortened:
+        reached = list(known.start_objectives)
     value, gradient = value_and_gradient(theta, arrays)
     if not (np.isfinite(value) and np.isfinite(gradient).all()):
         raise NotEstimable("the objective is not finite from any start; check the starts and the units of the data")
     theta = polish(theta, model.parameters, arrays)
     verdict, covariance = judge(theta, model.parameters, arrays)
-    return Fit(model, theta, value_and_gradient(theta, arrays)[0], verdict, covariance, tuple(reached), seed)
+    return Fit(model, theta, value_and_gradient(theta, arrays)[0], verdict, covariance, tuple(reached), seed, shortened)
 
 
-def fit_models(models: Mapping[str, Model], starts: int = 12, seed: int = 1, scheduler: str = "") -> dict[str, Fit]:
+def fit_models(
+    models: Mapping[str, Model], starts: int = 12, seed: int = 1, scheduler: str = "", saved: SavedStarts | None = None
+) -> dict[str, Fit]:
     """`fit_model` of each model. Whole fits keep the cores busier than the starts of one do."""
     if len(models) == 1:
-        return {name: fit_model(model, starts, seed, scheduler) for name, model in models.items()}
-    fits = map_jobs(partial(fit_model, starts=starts, seed=seed), models.values(), scheduler)
+        return {name: fit_model(model, starts, seed, scheduler, saved) for name, model in models.items()}
+    fits = map_jobs(partial(fit_model, starts=starts, seed=seed, saved=saved), models.values(), scheduler)
     return dict(zip(models, fits, strict=True))

@@ -12,6 +12,7 @@ from dogfish_core.model.diagnostics.checks import near_bounds
 from dogfish_core.model.fit import Fit, fit_model
 from dogfish_core.model.model import Model
 from dogfish_core.model.revisions import CHANGES, Evidence, revise
+from dogfish_core.model.saved import SavedStarts
 from dogfish_core.model.weighting import reweighted, started_at, weights_settled
 from dogfish_core.tabular import Tabular
 
@@ -50,7 +51,13 @@ def label(step: str) -> str:
 
 
 def bridge(
-    start: Fit, changes: Sequence[str], evidence: Evidence, starts: int = 6, seed: int = 1, scheduler: str = ""
+    start: Fit,
+    changes: Sequence[str],
+    evidence: Evidence,
+    starts: int = 6,
+    seed: int = 1,
+    scheduler: str = "",
+    saved: SavedStarts | None = None,
 ) -> Bridge:
     """Add the `changes` in turn, each fit starting from the one before. Francis weights, once on, are renewed each time."""
     if len(set(changes)) < len(changes):
@@ -70,7 +77,7 @@ def bridge(
         # A search can find another minimum, which calls for other weights.
         for _ in range(MOST_SEARCHES):
             continued = _continued(model, last)
-            last = fit_model(reweighted(continued) if francis else continued, tries, seed, scheduler)
+            last = fit_model(reweighted(continued) if francis else continued, tries, seed, scheduler, saved)
             if not francis or weights_settled(last):
                 break
         fits[change] = last

@@ -6,10 +6,13 @@ from dogfish_core.errors import NotEstimable
 from dogfish_core.model import diagnostics
 from dogfish_core.model.diagnostics.checks import as_table, at_most, no_less
 from dogfish_core.model.fit import Fit
+from dogfish_core.model.saved import SavedStarts
 from dogfish_core.model.weighting import weights_settled
 
 
-def panel_checks(fit: Fit, peels: int = 5, starts: int = 4, seed: int = 1, scheduler: str = "") -> pd.DataFrame:
+def panel_checks(
+    fit: Fit, peels: int = 5, starts: int = 4, seed: int = 1, scheduler: str = "", saved: SavedStarts | None = None
+) -> pd.DataFrame:
     """The verdict, the residual and retrospective checks, and whether a penalty sets the stock's size."""
     settings = fit.model.settings
     remedy = "The penalty, not the data, keeps the stock this large; add data that give its scale."
@@ -21,7 +24,7 @@ def panel_checks(fit: Fit, peels: int = 5, starts: int = 4, seed: int = 1, sched
         remedy = "The weights and the minimum chase each other; add starts."
         own.append(no_less("Francis weights settled", float(weights_settled(fit)), 1, remedy))
     try:
-        peeled = diagnostics.retrospective(fit, peels, starts, seed, scheduler).checks()
+        peeled = diagnostics.retrospective(fit, peels, starts, seed, scheduler, saved).checks()
     except NotEstimable as reason:
         peeled = as_table([no_less("retrospective peels", 0, peels, str(reason))])
     parts = [diagnostics.verdict(fit), as_table(own), residuals, peeled]

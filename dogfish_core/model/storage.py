@@ -39,6 +39,7 @@ def fit_to_record(fit: Fit) -> dict[str, Any]:
         "covariance": None if fit.covariance is None else fit.covariance.tolist(),
         "start_objectives": list(fit.start_objectives),
         "seed": fit.seed,
+        **({"saved_search": True} if fit.saved_search else {}),
     }
 
 
@@ -63,6 +64,7 @@ def fit_from_record(record: Mapping[str, Any]) -> Fit:
             None if covariance is None else np.array(covariance).reshape(len(covariance), len(covariance)),
             tuple(record["start_objectives"]),
             record["seed"],
+            record.get("saved_search", False),
         )
     except KeyError as error:
         raise InputError(f"the saved fit has no {error}; fit the model again") from None

@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.model.biology import SEXES
+from dogfish_core.model.curvature import polish
 from dogfish_core.model.model import Model
+from dogfish_core.model.objective import on_device
 from dogfish_core.model.parameters import STOCK_PARAMETERS
 from dogfish_core.model.projection import Projection
 from dogfish_core.model.search import Ground
@@ -54,7 +56,9 @@ def reweighted(model: Model) -> Model:
     """The model with Francis's weights, found by descending and reweighting in turn, and started where that ended."""
     layout, theta = model.parameters, model.parameters.start
     for _ in range(MOST_ROUNDS):
-        theta = Ground.of(model).descend(theta).theta
+        ground = Ground.of(model)
+        # Where a descent stops turns on rounding, by enough to tip a weight's second digit.
+        theta = polish(ground.with_q(ground.descend(theta).theta), layout, on_device(model.arrays))
         if weights_settled(run := Projection(model, theta)):
             break
         # Two digits are all that the method can tell, and are the same on every processor.

@@ -16,6 +16,7 @@ from dogfish_core.model.model import Model
 from dogfish_core.model.observations import CATCH_COLUMNS, check_catch
 from dogfish_core.model.parallel import map_jobs
 from dogfish_core.model.projection import Projection
+from dogfish_core.model.saved import SavedStarts
 from dogfish_core.schema import validate
 from dogfish_core.tabular import Tabular
 
@@ -54,7 +55,12 @@ class Comparison(Tabular):
 
 
 def sensitivity(
-    fit: Fit, cases: Mapping[str, Model], starts: int = 12, seed: int = 1, scheduler: str = ""
+    fit: Fit,
+    cases: Mapping[str, Model],
+    starts: int = 12,
+    seed: int = 1,
+    scheduler: str = "",
+    saved: SavedStarts | None = None,
 ) -> Comparison:
     """Fit each case from the fit's estimates, and afresh from `starts` starts (0 for none), and keep the better."""
     at_least(0, starts=starts, seed=seed)
@@ -63,11 +69,13 @@ def sensitivity(
             raise InputError(f"{BASE!r} is the name of the unchanged fit; give that case another")
         if model.parameters.names != fit.model.parameters.names:
             raise InputError(f"case {name!r} has other years, surveys or selectivities than the fit; use fit_model")
-    job = partial(refit_and_search, theta=fit.theta, starts=starts, seed=seed)
+    job = partial(refit_and_search, theta=fit.theta, starts=starts, seed=seed, saved=saved)
     return Comparison({BASE: fit} | dict(zip(cases, map_jobs(job, list(cases.values()), scheduler), strict=True)))
 
 
-def leave_one_out(fit: Fit, starts: int = 12, seed: int = 1, scheduler: str = "") -> Comparison:
+def leave_one_out(
+    fit: Fit, starts: int = 12, seed: int = 1, scheduler: str = "", saved: SavedStarts | None = None
+) -> Comparison:
     """Refit without each index and each series of lengths in turn.
 
     A selectivity that loses all its lengths is held at the fit's estimate, since an index alone cannot shape it.
@@ -76,7 +84,7 @@ def leave_one_out(fit: Fit, starts: int = 12, seed: int = 1, scheduler: str = ""
     if len(series) < 2:
         raise NotEstimable("the model fits only one series, so none can be left out")
     cases = {f"without {name} {kind}": _without(fit, kind, name) for kind, name in series}
-    return sensitivity(fit, cases, starts, seed, scheduler)
+    return sensitivity(fit, cases, starts, seed, scheduler, saved)
 
 
 def assumption_cases(

@@ -87,7 +87,8 @@ def _correlation(fit: Fit) -> Check:
 def _starts(fit: Fit) -> Check:
     """A minimum that was met only once gives no reason to think that it is the lowest, so two starts must reach it."""
     reached = np.array(fit.start_objectives) <= fit.objective + SAME_MINIMUM
-    remedy = f"{reached.sum()} of {len(reached)} did, and two should. Add starts, and compare seeds."
+    where = " in the saved search" * fit.saved_search
+    remedy = f"{reached.sum()} of {len(reached)} did{where}, and two should. Add starts, and compare seeds."
     check = no_less("share of starts at the best minimum", reached.mean(), min(2 / len(reached), 1), remedy)
     return check._replace(passed=bool(reached.sum() >= 2))
 

@@ -14,6 +14,7 @@ from dogfish_core.model.diagnostics.refit import at_least
 from dogfish_core.model.fit import Fit, fit_model
 from dogfish_core.model.parallel import map_jobs
 from dogfish_core.model.projection import Projection
+from dogfish_core.model.saved import SavedStarts
 from dogfish_core.tabular import Tabular
 
 RHO_LIMITS = (-0.15, 0.20)  # the usual range for a long-lived stock
@@ -80,10 +81,13 @@ class Retrospective(Tabular):
         return self.checks()
 
 
-def retrospective(fit: Fit, peels: int = 5, starts: int = 12, seed: int = 1, scheduler: str = "") -> Retrospective:
+def retrospective(
+    fit: Fit, peels: int = 5, starts: int = 12, seed: int = 1, scheduler: str = "", saved: SavedStarts | None = None
+) -> Retrospective:
     """Refit without the last 1, 2, ... `peels` years of indices, lengths and catch.
 
     Each peel is searched afresh from the settings' starts: the full fit's estimates would carry later data into it.
+    Only a minimum that was `saved` for the peel's own data can match it.
     """
     at_least(1, peels=peels, starts=starts)
     at_least(0, seed=seed)
@@ -92,7 +96,7 @@ def retrospective(fit: Fit, peels: int = 5, starts: int = 12, seed: int = 1, sch
     if years[-1] <= settings.first_year or not fitted_series(mask(fit.model, data_to=years[-1])):
         raise NotEstimable(f"{peels} peels leave the years to {years[-1]}, which have no data to fit; take fewer")
     models = [mask(fit.model, data_to=year) for year in years]
-    fits = map_jobs(partial(fit_model, starts=starts, seed=seed), models, scheduler)
+    fits = map_jobs(partial(fit_model, starts=starts, seed=seed, saved=saved), models, scheduler)
     return Retrospective(fit, dict(zip(years, fits, strict=True)))
 
 

@@ -9,6 +9,7 @@ from dogfish_core.model.diagnostics.masking import fitted_series
 from dogfish_core.model.fit import Fit, fit_model
 from dogfish_core.model.model import Model
 from dogfish_core.model.objective import on_device, value_and_gradient
+from dogfish_core.model.saved import SavedStarts
 from dogfish_core.model.search import Ground
 
 SAME_MINIMUM = 0.01  # objectives this close count as one minimum
@@ -28,10 +29,10 @@ def refit(model: Model, theta: Array) -> Fit:
     return Fit(model, theta, value, *judge(theta, parameters, arrays), (value,), 0)
 
 
-def refit_and_search(model: Model, theta: Array, starts: int, seed: int) -> Fit:
+def refit_and_search(model: Model, theta: Array, starts: int, seed: int, saved: SavedStarts | None = None) -> Fit:
     """The minimum below `theta`, unless a fresh search from `starts` starts finds a better one."""
     near = refit(model, theta)
-    searched = fit_model(model, starts, seed) if starts else near
+    searched = fit_model(model, starts, seed, saved=saved) if starts else near
     return searched if searched.objective < near.objective - SAME_MINIMUM else near
 
 
