@@ -3,10 +3,14 @@
 Names are imported on first use, so that the command line starts at once and JAX loads only for the population model.
 """
 
+import sys
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.2.0"
+from dogfish_core.moved import Finder
+
+__version__ = "0.3.0"
+sys.meta_path.insert(0, Finder())
 
 _HOMES = {
     "DogfishError": "errors",

@@ -31,17 +31,25 @@ def read_catalogue(root: Path) -> dict[str, Entry]:
 
 
 def read_entry(path: Path, others: Iterable[str] = ()) -> Entry:
-    """A notebook needs each one named in `nb.result(...)`, and all `others` if it asks for the whole ledger."""
+    """A notebook needs each one that it or its audit names in `nb.result(...)`, and all `others` if it asks for the whole ledger."""
     try:
         cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
     except (ValueError, KeyError) as error:
         raise InputError(f"{path}: is not a readable notebook ({error}); restore it") from None
     sources = ["".join(cell["source"]) for cell in cells]
     code = "\n".join(source for source, cell in zip(sources, cells, strict=True) if cell["cell_type"] == "code")
+    if (audit := audit_path(path)).is_file():
+        sources.append(audit.read_text(encoding="utf-8"))
+        code += sources[-1]
     needs = set(re.findall(r"\.result(?:_path)?\(\s*[\"'](\w+)[\"']", code))
     tagged = "\n".join("".join(cell["source"]) for cell in cells if "parameters" in cell["metadata"].get("tags", []))
     needs |= set(others) if ".whole_ledger(" in code else set()
     return Entry(_name(path.stem), path, tuple(sources), tagged, _assignments(tagged, path.name), frozenset(needs))
+
+
+def audit_path(notebook: Path) -> Path:
+    """Where a notebook's comparison with print is."""
+    return notebook.parent / "audit" / f"{_name(notebook.stem)}.py"
 
 
 def _assignments(code: str, where: str) -> dict[str, Any]:

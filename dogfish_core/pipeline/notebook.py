@@ -18,10 +18,11 @@ from dogfish_core.errors import DataWarning, InputError, MissingResult, NotEstim
 from dogfish_core.io.published import read_published
 from dogfish_core.io.tables import read_table
 from dogfish_core.io.text import decode, read_bytes
-from dogfish_core.pipeline import catalogue, store
+from dogfish_core.pipeline import audit, catalogue, store
 from dogfish_core.pipeline.parameters import conform
 from dogfish_core.pipeline.project import Project, file_hash, without_sheet
 from dogfish_core.report import ledger, style, tables
+from dogfish_core.report.checks import Checks
 from dogfish_core.schema import Column, validate
 from dogfish_core.survey import years
 
@@ -37,10 +38,11 @@ class Notebook:
     """`nb = Notebook("landings", globals(), document="csas_2007_089")` follows the parameters cell.
 
     It checks the parameters, converting them in place. Nothing is written until `finish`.
+    `basis` is what its figures and tables rest on, unless a call gives another.
     """
 
-    def __init__(self, name: str, namespace: dict[str, Any], document: str = "") -> None:
-        self.name, self.document = name, document
+    def __init__(self, name: str, namespace: dict[str, Any], document: str = "", basis: str = "") -> None:
+        self.name, self.document, self.basis, self._namespace = name, document, basis, namespace
         self._catalogue = catalogue.read_catalogue(Project.find().root)
         defaults = self._catalogue[catalogue.find(self._catalogue, name)].defaults
         _refuse_unknown(namespace, defaults)
@@ -53,6 +55,7 @@ class Notebook:
         self._files: dict[str, bytes] = {}
         self._captions: dict[str, str] = {}
         self._notes: list[str] = []
+        self._shown: dict[str, str] = {}
         style.use()
         if get_ipython():
             warnings.simplefilter("always", DataWarning)
@@ -154,13 +157,13 @@ class Notebook:
             self._notes.append(doubt)
             _show({"text/html": f"<p><b>Note on the input.</b> {escape(doubt)}</p>", "text/plain": doubt}, kind="note")
 
-    def save(self, frame: pd.DataFrame, name: str, caption: str = "", *, basis: str) -> None:
+    def save(self, frame: pd.DataFrame, name: str, caption: str = "", *, basis: str = "") -> None:
         """Keep tables/NAME.csv without showing it. Simulated or reconstructed tables get a `basis` column."""
-        basis = self.ledger.weakened(basis)
+        basis = self._basis(basis, name)
         if basis in style.STAMPS and "basis" not in frame:
             frame = frame.assign(basis=basis)
         self._files[f"tables/{name}.csv"] = tables.to_csv(frame)
-        self._captions[name] = style.stamped(caption, basis)
+        self._captions[name], self._shown[f"tables/{name}.csv"] = style.stamped(caption, basis), basis
 
     def save_file(self, name: str, content: str | bytes) -> None:
         """Keep any other file, by its path within the results."""
@@ -172,30 +175,50 @@ class Notebook:
         name: str,
         caption: str,
         *,
-        basis: str,
-        view: pd.DataFrame | None = None,
+        basis: str = "",
+        view: pd.DataFrame | list[str] | None = None,
         digits: int = 3,
     ) -> None:
-        """Save a table and show it, or a more readable `view` of it, to `digits` significant figures."""
-        basis = self.ledger.weakened(basis)
+        """Save a table and show it, or a more readable `view` (a frame, or some columns), to `digits` significant figures."""
+        basis = self._basis(basis, name)
         self.save(frame, name, caption, basis=basis)
         if frame.empty and self.parameters.get("raw_dir"):
             return self.say(f"No rows, for want of these years or series: {caption}")
         caption = style.stamped(caption, basis)
-        body = tables.to_html(frame if view is None else view, digits)
+        body = tables.to_html(frame if view is None else frame[view] if isinstance(view, list) else view, digits)
         shown = {"text/html": f"<p><b>{escape(caption)}</b></p>{body}", "text/plain": caption}
         _show(shown, kind="table", name=name, caption=caption, basis=basis)
 
-    def figure(self, figure: Figure, name: str, caption: str, *, basis: str, alt: str = "") -> None:
+    def figure(self, figure: Figure, name: str, caption: str, *, basis: str = "", alt: str = "") -> None:
         """Save figures/NAME.png and show a small copy. The caption serves as alt text unless `alt` is given."""
         if not any(axis.has_data() for axis in figure.axes):
             return self.say(f"Not drawn, for want of these years or series: {caption}")
-        basis = self.ledger.weakened(basis)
+        basis = self._shown[f"figures/{name}.png"] = self._basis(basis, name)
         self._files[f"figures/{name}.png"], preview = style.render(figure, basis)
         caption = style.stamped(caption, basis)
         shown = {"image/png": preview, "text/plain": alt or caption}
         _show(shown, kind="figure", name=name, caption=caption, basis=basis, alt=alt or caption)
         _show({"text/html": f"<p><i>{escape(caption)}</i></p>"}, kind="caption")
+
+    def prose(self, markdown: str) -> None:
+        """Show a heading or a paragraph that belongs in only some runs. It is the project's text, never a user's."""
+        _show({"text/markdown": markdown, "text/plain": markdown}, kind="prose")
+
+    def audit(self) -> None:
+        """Set this notebook's results beside the printed ones, by its files in notebooks/audit and data/published/checks."""
+        rows = pd.read_csv(
+            path := self.path(self.project.root / f"data/published/checks/{self.name}.csv"),
+            dtype=str,
+            keep_default_na=False,
+            na_values=[""],
+        )
+        rows.attrs["source"] = path.name
+        check = Checks(rows, self.ledger, self._shown)
+        audit.call(
+            self.path(catalogue.audit_path(self._catalogue[self.name].path)),
+            self._namespace | {"nb": self, "check": check},
+        )
+        check.close()
 
     def finish(self) -> None:
         """Write all results together, and show this notebook's count of ledger verdicts."""
@@ -219,6 +242,11 @@ class Notebook:
         if rows:
             counts = ledger.count_verdicts(ledger.to_frame(rows), by=["item"])
             _show({"text/html": f"<p><b>Ledger rows</b></p>{tables.to_html(counts)}"}, kind="ledger")
+
+    def _basis(self, basis: str, name: str) -> str:
+        if not (basis or self.basis):
+            raise InputError(f"{name} has no basis; give basis= here or to Notebook, from: {', '.join(ledger.BASES)}")
+        return self.ledger.weakened(basis or self.basis)
 
     def _show_warning(self, message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
         if issubclass(category, DataWarning):

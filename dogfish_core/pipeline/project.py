@@ -85,7 +85,7 @@ def start_project(folder: Path) -> list[Path]:
     kept = []
     for source in sources:
         relative = source.relative_to(TEMPLATE)
-        if any(part.startswith(".") for part in relative.parts):
+        if any(part.startswith((".", "__pycache__")) for part in relative.parts):
             continue
         target = folder / relative
         if not target.exists():

@@ -12,7 +12,9 @@ from dogfish_core.errors import check_choice
 
 BASES = ("survey", "published", "reconstructed", "simulated", "none")
 VERDICTS = ("reproduced", "differs", "not checkable")
-COLUMNS = ["document", "item", "quantity", "published", "computed", "tolerance", "basis", "verdict", "note"]
+EVIDENCE = ("estimate", "loose", "arithmetic", "claim")
+WIDEST_ESTIMATE = 0.25  # of the printed value
+COLUMNS = ["document", "item", "quantity", "published", "computed", "tolerance", "basis", "verdict", "evidence", "note"]
 _NUMBERS = ("published", "computed", "tolerance")
 
 
@@ -54,11 +56,14 @@ class Ledger:
         relative: float = 0.0,
         note: str = "",
         cause: str = "",
+        evidence: str = "",
     ) -> None:
         """Compare within the larger of `tolerance` (by default, the printed rounding) and `relative` x published.
 
         `cause` is added to the note only if the values differ. Simulated input gives "not checkable".
+        `evidence` follows from the basis and the tolerance, unless a weaker kind is given.
         """
+        check_choice("evidence", evidence or "loose", EVIDENCE[1:])
         tolerance = max(rounding(published) if tolerance is None else tolerance, relative * abs(published))
         if self._lacking:
             verdict, reason, computed, basis = "not checkable", self._lacking, math.nan, "none"
@@ -70,7 +75,7 @@ class Ledger:
             verdict, reason = "reproduced", ""
         else:
             verdict, reason = "differs", cause or "Cause not traced."
-        self._add(item, quantity, [published, computed, tolerance], basis, verdict, [note, reason])
+        self._add(item, quantity, [published, computed, tolerance], basis, verdict, [note, reason], evidence)
 
     def compare_each(
         self,
@@ -85,7 +90,9 @@ class Ledger:
         """A row for each printed value of a series, matched on the index. `cause` may be given by index."""
         for key, value in published.dropna().items():
             why = cause if isinstance(cause, str) else cause.get(key, "")
-            self.compare(item, f"{quantity}, {_key(key)}", value, computed.get(key, math.nan), cause=why, **options)
+            self.compare(
+                item, f"{quantity}, {spelt_key(key)}", value, computed.get(key, math.nan), cause=why, **options
+            )
 
     def compare_worst(
         self, item: str, quantity: str, published: pd.Series, computed: pd.Series, **options: Any
@@ -96,7 +103,7 @@ class Ledger:
         allowed = published.map(rounding) if options.get("tolerance") is None else options["tolerance"]
         allowed = (options.get("relative", 0.0) * published.abs()).clip(lower=allowed).clip(lower=1e-12)
         key = (gaps / allowed).round(6).idxmax()
-        quantity = f"{quantity} (worst of {len(published)}: {_key(key)})"
+        quantity = f"{quantity} (worst of {len(published)}: {spelt_key(key)})"
         self.compare(item, quantity, published[key], computed.get(key, math.nan), **options)
 
     def compare_table(self, checks: pd.DataFrame, causes: Mapping[tuple[str, str], str], *, basis: str) -> None:
@@ -128,14 +135,37 @@ class Ledger:
 
     def rows(self) -> list[dict[str, Any]]:
         """The rows so far."""
-        return list(self._rows.values())
+        return [row | {"evidence": evidence_of(row)} for row in self._rows.values()]
 
-    def _add(self, item: str, quantity: str, numbers: list[float], basis: str, verdict: str, notes: list[str]) -> None:
+    def _add(
+        self,
+        item: str,
+        quantity: str,
+        numbers: list[float],
+        basis: str,
+        verdict: str,
+        notes: list[str],
+        evidence: str = "",
+    ) -> None:
         basis = self.weakened(basis)
         values = [None if pd.isna(number) else float(number) for number in numbers]
         note = " ".join(filter(None, [*notes, self._changed]))
-        row = [self._document, item, quantity, *values, basis, verdict, note]
+        row = [self._document, item, quantity, *values, basis, verdict, evidence, note]
         self._rows[self._document, item, quantity] = dict(zip(COLUMNS, row, strict=True))
+
+
+def evidence_of(row: Mapping[str, Any]) -> str:
+    """What kind of evidence a row is; empty if nothing was compared."""
+    if row["verdict"] == "not checkable":
+        return ""
+    if row.get("evidence"):
+        return str(row["evidence"])
+    if "(1 = " in row["quantity"]:  # as the notebooks of release 0.2.0 word a claim
+        return "claim"
+    if row["basis"] == "published":
+        return "arithmetic"
+    narrow = row["tolerance"] <= WIDEST_ESTIMATE * abs(row["published"])
+    return "estimate" if row["basis"] == "survey" and narrow else "loose"
 
 
 def rounding(printed: float) -> float:
@@ -144,10 +174,9 @@ def rounding(printed: float) -> float:
 
 
 def to_frame(rows: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
-    """Rows as the ledger table."""
-    return pd.DataFrame(list(rows), columns=COLUMNS).astype(
-        {name: float if name in _NUMBERS else "str" for name in COLUMNS}
-    )
+    """Rows as the ledger table. Those that were stored without their evidence gain it."""
+    rows = [{**row, "evidence": evidence_of(row)} for row in rows]
+    return pd.DataFrame(rows, columns=COLUMNS).astype({name: float if name in _NUMBERS else "str" for name in COLUMNS})
 
 
 def in_order(ledger: pd.DataFrame) -> pd.DataFrame:
@@ -164,5 +193,6 @@ def count_verdicts(ledger: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     return marks.groupby([ledger[column] for column in by], sort=False).sum().reset_index()
 
 
-def _key(key: Any) -> str:
+def spelt_key(key: Any) -> str:
+    """An index label as a row names it."""
     return " ".join(map(str, key)) if isinstance(key, tuple) else str(key)

@@ -66,8 +66,19 @@ def render(
     return environment.get_template("report.html").render(
         sections=[(section, list(_blocks(section, counter))) for section in ordered],
         ledger=rows.fillna({"note": ""}).to_dict("records"),
-        counts=Markup(tables.to_html(ledger.count_verdicts(rows, by=["document"]))),
-        filters={name: rows[name].unique() for name in ("document", "basis", "verdict")},
+        counts=Markup(
+            tables.to_html(
+                ledger.count_verdicts(
+                    rows.replace({"evidence": {"": "none"}}).sort_values(
+                        ["document", "evidence"], key=_in_ledger_order
+                    ),
+                    by=["document", "evidence"],
+                )
+            )
+        ),
+        filters={
+            name: rows.loc[rows[name] != "", name].unique() for name in ("document", "basis", "verdict", "evidence")
+        },
         title=title or "Dogfish stock assessment",
         absent=absent,
         failed=failed,
@@ -75,15 +86,27 @@ def render(
     )
 
 
+def _in_ledger_order(column: pd.Series) -> pd.Series:
+    order = [*ledger.EVIDENCE, "none"] if column.name == "evidence" else list(column.unique())
+    return column.map(order.index)
+
+
+def _prose(lines: Sequence[str]) -> dict[str, Any]:
+    """Markdown without its title, and with its headings a level lower."""
+    html = _MARKDOWN.render(re.sub(r"\A\s*# .*", "", "".join(lines)))
+    html = re.sub(r"<(/?)h([2-5])>", lambda tag: f"<{tag[1]}h{int(tag[2]) + 1}>", html)
+    return {"kind": "prose", "html": Markup(html)}
+
+
 def _blocks(section: Section, counter: Counter[str]) -> Iterator[dict[str, Any]]:
     """The prose, and what `Notebook` showed (it has already escaped that). Figures and tables are numbered."""
     for cell in section.cells:
         if cell["cell_type"] == "markdown":
-            html = _MARKDOWN.render(re.sub(r"\A\s*# .*", "", "".join(cell["source"])))
-            html = re.sub(r"<(/?)h([2-5])>", lambda tag: f"<{tag[1]}h{int(tag[2]) + 1}>", html)
-            yield {"kind": "prose", "html": Markup(html)}
+            yield _prose(cell["source"])
         for output in cell.get("outputs", []):
             block = output.get("metadata", {}).get("dogfish", {})
+            if block.get("kind") == "prose":
+                yield _prose(output["data"]["text/markdown"])
             if block.get("kind") in ("finding", "note", "table", "figure"):
                 counter[block["kind"]] += 1
                 html = "".join(output["data"].get("text/html", ""))

@@ -1,7 +1,9 @@
-"""General plots of tidy tables. Each returns a figure; `hue` and `panel` name the columns that split it."""
+"""General plots of tidy tables. Each returns a figure; `hue` and `panel` name the columns that split it.
+
+Labels, units and the grid of panels follow from the columns. `columns`, `height_in`, `sharex` and `sharey` override the grid.
+"""
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -11,9 +13,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
+from dogfish_core.report.labels import axis_label, capitalised, readable
 from dogfish_core.report.style import COLOURS, MARKERS, PLAIN_NUMBERS, SEX_COLOURS, WIDTH_IN
+from dogfish_core.survey.limits import with_limits
 
-_WORDS = {r"\bus\b": "US", r"\bcanada\b": "Canada", r"\b4vw\b": "4VW", r" f$": " F", r"\btemperature c$": "temperature"}
+_MOST_MARKED = 25  # a longer series that is not yearly is a curve
+Axis = tuple[str, str | None]  # a column, and its label if not the usual one
 
 
 def panels(
@@ -25,7 +30,7 @@ def panels(
     figure = Figure(figsize=(WIDTH_IN, max(3.6, rows * height_in + 0.7)), layout="constrained")
     axes = list(figure.subplots(rows, columns, squeeze=False, **share).flat)
     for axis, title in zip(axes, titles, strict=False):
-        axis.set_title(readable(title)[:1].upper() + readable(title)[1:], loc="left")
+        axis.set_title(capitalised(readable(title)), loc="left")
     for position in range(len(titles), len(axes)):
         axes[position].remove()
         axes[position - columns].tick_params(labelbottom=True)
@@ -48,36 +53,33 @@ def legend(figure: Figure) -> Figure:
     return figure
 
 
-def readable(name: Any) -> str:
-    """A label from a code such as `us_commercial`."""
-    label = str(name).replace("_", " ")
-    for code, words in _WORDS.items():
-        label = re.sub(code, words, label)
-    return label
-
-
 def lines(
     frame: pd.DataFrame,
     x: str,
     y: str,
     *,
-    xlabel: str,
-    ylabel: str,
+    xlabel: str | None = None,
+    ylabel: str | None = None,
     hue: str | None = None,
     panel: str | None = None,
-    band: tuple[str, str] | None = None,
+    band: tuple[str, str] | bool | None = None,
     points: str | None = None,
     cross: str | None = None,
-    labels: tuple[str, str] = ("", ""),
-    markers: bool = True,
+    labels: tuple[str, str] | None = None,
+    markers: bool | None = None,
     log: bool = False,
     **layout: Any,
 ) -> Figure:
-    """Lines, broken where a year is missing. `band` names lower and upper limits; `points`, values to ring.
+    """Lines, broken where a year is missing. `band` names limits (True for lower and upper); `points`, values to ring.
 
     `cross` names a true or false column that marks doubtful values. `labels` name the line and the rings.
     """
-    figure, series = _split(frame, hue, panel, xlabel, ylabel, layout)
+    figure, series = _split(frame, hue, panel, (x, xlabel), (y, ylabel), layout)
+    band = ("lower", "upper") if band is True else band
+    labels = labels or (
+        ("" if hue else capitalised(readable(y)), capitalised(readable(points))) if points else ("", "")
+    )
+    markers = not points and (x == "year" or frame[x].nunique() <= _MOST_MARKED) if markers is None else markers
     for axis, name, number, part in series:
         part, colour = _with_gaps(part.sort_values(x), x), _colour(name, number)
         look = {"marker": MARKERS[number % 10], "ms": 3} if markers else {"ls": ["-", "--", "-.", ":"][number % 4]}
@@ -93,13 +95,31 @@ def lines(
     return _finished(figure, frame[x], frame[y], log)
 
 
+def index(frame: pd.DataFrame, value: str, *, printed: pd.DataFrame | None = None, **options: Any) -> Figure:
+    """A survey index by year on a log scale, with 95% limits from its standard error, and years of poor coverage crossed.
+
+    `printed` holds values to ring, in a column called `printed` or `value`'s name. Other options are those of `lines`.
+    """
+    options = {"log": True, "markers": True, "cross": "poor_coverage" if "poor_coverage" in frame else None} | options
+    errors = [name for name in (value.replace("mean", "se"), f"{value}_se", "se") if name in frame and name != value]
+    if errors and "lower" not in frame:
+        frame = with_limits(frame, value, errors[0])
+    if printed is not None:
+        keys = [name for name in (options.get("panel"), options.get("hue"), "year") if name in printed]
+        frame = frame.merge(
+            printed.rename(columns={} if "printed" in printed else {value: "printed"})[[*keys, "printed"]], how="left"
+        )
+        options = {"points": "printed", "labels": ("Rebuilt", "Printed")} | options
+    return lines(frame, "year", value, **{"band": "lower" in frame} | options)
+
+
 def scatter(
     frame: pd.DataFrame,
     x: str,
     y: str,
     *,
-    xlabel: str,
-    ylabel: str,
+    xlabel: str | None = None,
+    ylabel: str | None = None,
     hue: str | None = None,
     panel: str | None = None,
     curves: pd.DataFrame | None = None,
@@ -109,7 +129,7 @@ def scatter(
     """Points, with fitted `curves` from a table that has the same columns."""
     both = frame.assign(_curve=False)
     both = both if curves is None else pd.concat([both, curves.assign(_curve=True)], ignore_index=True)
-    figure, series = _split(both, hue, panel, xlabel, ylabel, layout)
+    figure, series = _split(both, hue, panel, (x, xlabel), (y, ylabel), layout)
     size, alpha = (3, 0.3) if len(frame) > 200 else (5, 0.8)
     for axis, name, number, part in series:
         dots, curve, colour = part[~part["_curve"]], part[part["_curve"]], _colour(name, number)
@@ -123,10 +143,10 @@ def scatter(
 
 
 def trends(
-    frame: pd.DataFrame, x: str, y: str, trend: str, *, panel: str, ylabel: str, from_zero: bool = True
+    frame: pd.DataFrame, x: str, y: str, trend: str, *, panel: str, ylabel: str | None = None, from_zero: bool = True
 ) -> Figure:
     """Yearly values, hollow where their `basis` is not survey records, and a smooth trend through them."""
-    figure, series = _split(frame, None, panel, "Year", ylabel, {"sharex": True, "height_in": 2.0})
+    figure, series = _split(frame, None, panel, (x, None), (y, ylabel), {"sharex": True, "height_in": 2.0})
     for axis, _, _, part in series:
         for basis, rows in part.groupby("basis"):
             fill = COLOURS[0] if basis == "survey" else "none"
@@ -140,14 +160,14 @@ def bars(
     x: str,
     y: str,
     *,
-    xlabel: str,
-    ylabel: str,
+    xlabel: str | None = None,
+    ylabel: str | None = None,
     hue: str | None = None,
     panel: str | None = None,
     **layout: Any,
 ) -> Figure:
     """Bars, stacked by `hue`."""
-    figure, series = _split(frame, hue, panel, xlabel, ylabel, layout)
+    figure, series = _split(frame, hue, panel, (x, xlabel), (y, ylabel), layout)
     numeric = pd.api.types.is_numeric_dtype(frame[x]) and frame[x].nunique() > 1
     width = 0.85 * (np.diff(np.unique(frame[x])).min() if numeric else 1)
     tops: dict[Axes, pd.Series] = {}
@@ -168,14 +188,14 @@ def heatmap(
     y: str,
     value: str,
     *,
-    xlabel: str,
-    ylabel: str,
-    label: str,
+    xlabel: str | None = None,
+    ylabel: str | None = None,
+    label: str | None = None,
     panel: str | None = None,
     **layout: Any,
 ) -> Figure:
     """`value` on a regular grid of `x` and `y`, on one colour scale that is centred on zero if it has both signs."""
-    figure, series = _split(frame, None, panel, xlabel, ylabel, {"sharey": True, **layout})
+    figure, series = _split(frame, None, panel, (x, xlabel), (y, ylabel), {"sharey": True, **layout})
     if frame.empty:
         return figure
     top, signed = frame[value].abs().quantile(0.99), frame[value].min() < 0
@@ -185,18 +205,36 @@ def heatmap(
         mesh = axis.pcolormesh(grid.columns, grid.index, grid, shading="nearest", vmax=top, **scale)
         axis.grid(False)
         axis.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-    figure.colorbar(mesh, ax=figure.axes, label=label, shrink=0.8, aspect=30, extend="both" if signed else "max")
+    figure.colorbar(
+        mesh,
+        ax=figure.axes,
+        label=label or axis_label(value),
+        shrink=0.8,
+        aspect=30,
+        extend="both" if signed else "max",
+    )
     return figure
 
 
 def _split(
-    frame: pd.DataFrame, hue: str | None, panel: str | None, xlabel: str, ylabel: str, layout: dict[str, Any]
+    frame: pd.DataFrame, hue: str | None, panel: str | None, x: Axis, y: Axis, layout: dict[str, Any]
 ) -> tuple[Figure, Iterator[tuple[Axes, Any, int, pd.DataFrame]]]:
     frame = frame.assign(_hue=frame[hue] if hue else "", _panel=frame[panel] if panel else "")
     titles, hues = list(frame["_panel"].unique()) or [""], list(frame["_hue"].unique())
-    figure, axes = panels(titles, xlabel, ylabel, **layout)
+    xlabel, ylabel = (axis_label(column) if label is None else label for column, label in (x, y))
+    figure, axes = panels(titles, xlabel, ylabel, **_grid(len(titles), x[0] == "year") | layout)
     groups = frame.groupby(["_panel", "_hue"], sort=False, observed=True)
     return figure, ((axes[titles.index(title)], name, hues.index(name), part) for (title, name), part in groups)
+
+
+def _grid(n_panels: int, yearly: bool) -> dict[str, Any]:
+    """A few series of years are stacked on one axis; many panels are made smaller."""
+    if yearly and n_panels <= 3:
+        return {"columns": 1, "sharex": True}
+    return {
+        "columns": 3 if n_panels in (3, 9) else 2 if n_panels <= 8 else 4,
+        "height_in": 2.4 if n_panels <= 6 else 1.8,
+    }
 
 
 def _colour(name: Any, number: int) -> str:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 
 from dogfish_core.survey.maritimes import MATURE_FEMALE_CM
@@ -40,9 +39,3 @@ def mature_female_biomass(lengths: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     mature = (lengths["sex"] == "female") & (lengths["length_cm"] >= MATURE_FEMALE_CM)
     weight_kg = mature * lengths["number"] * 1.3e-6 * lengths["length_cm"] ** 3.2695
     return lengths[by].assign(mature_t=weight_kg / 1000).groupby(by, as_index=False, sort=False).sum()
-
-
-def with_limits(table: pd.DataFrame, mean: str, se: str) -> pd.DataFrame:
-    """Adds `lower` and `upper`: lognormal 95% limits, which stay positive for skewed catches."""
-    spread = np.exp(1.96 * np.sqrt(np.log1p((table[se] / table[mean].where(table[mean] > 0)) ** 2)))
-    return table.assign(lower=table[mean] / spread, upper=table[mean] * spread)
