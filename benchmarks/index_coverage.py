@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 import dogfish_core as dc
-from dogfish_core.cpue import longline, simulate
 from dogfish_core.io.published import read_published
+from dogfish_core.studies.sedar import longline, simulate
 
 PUBLISHED = Path(__file__).resolve().parents[1] / "data/published"
 

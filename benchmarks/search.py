@@ -13,7 +13,7 @@ import pandas as pd
 
 from dogfish_core import model as pm
 from dogfish_core.io.published import read_published
-from dogfish_core.model import canada
+from dogfish_core.studies.canada import model_inputs as canada
 
 DATA = Path(__file__).resolve().parents[1] / "data"
 SEEDS = range(1, 6)

@@ -10,7 +10,8 @@ MAY_IMPORT = {
     **dict.fromkeys(BASE - {"__version__"}, BASE),
     "io": BASE | {"io"},
     **dict.fromkeys(METHODS, BASE | METHODS),
-    "report": BASE | METHODS | {"report"},
+    "studies": BASE | METHODS | {"studies"},
+    "report": BASE | METHODS | {"studies", "report"},
 }
 INPUT_AND_OUTPUT = {"open", "print", "read_csv", "to_csv", "read_text", "write_text", "read_bytes", "write_bytes"}
 
@@ -32,7 +33,7 @@ def test_a_layer_imports_only_those_below_it(root, layer):
     assert {name[1] for name in imported(root, layer) if name[0] == "dogfish_core"} <= MAY_IMPORT[layer]
 
 
-@pytest.mark.parametrize("layer", sorted(METHODS))
+@pytest.mark.parametrize("layer", sorted(METHODS | {"studies"}))
 def test_methods_do_not_read_plot_or_print(root, layer):
     calls = [node.func for node in nodes(root, layer) if isinstance(node, ast.Call)]
     assert not {getattr(call, "attr", getattr(call, "id", "")) for call in calls} & INPUT_AND_OUTPUT

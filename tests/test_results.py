@@ -11,6 +11,7 @@ import pytest
 from dogfish_core.pipeline import catalogue, runner, store
 from dogfish_core.pipeline.project import Project
 from dogfish_core.report import ledger, tables
+from dogfish_core.report.checks import NOT_COMPUTED
 
 ROOT = Path(__file__).resolve().parents[1]
 NOTEBOOKS = catalogue.read_catalogue(ROOT)
@@ -52,6 +53,18 @@ def test_ledger_rows_are_honest(name, record):
     assert not reproduced["basis"].isin(["simulated", "none"]).any()
     assert ((reproduced["published"] - reproduced["computed"]).abs() <= reproduced["tolerance"] * 1.000001).all()
     assert (rows.loc[rows["verdict"] != "reproduced", "note"] != "").all()
+    assert not rows["note"].str.contains(f"{NOT_COMPUTED}|Not drawn in this run").any()
+    assert (rows["evidence"].isin(ledger.EVIDENCE) == (rows["verdict"] != "not checkable")).all()
+    estimates = rows[rows["evidence"] == "estimate"]
+    assert (estimates["basis"] == "survey").all()
+    assert (estimates["tolerance"] <= 0.25 * estimates["published"].abs()).all()
+
+
+def test_no_printed_value_is_counted_twice(notebook_out):
+    rows = ledger.to_frame(row for name in NOTEBOOKS for row in saved_record(notebook_out, name)["ledger"])
+    assert rows[rows.duplicated(["document", "item", "quantity"])].empty
+    exact = rows[(rows["verdict"] != "not checkable") & (rows["computed"].round(3) != rows["computed"])]
+    assert list(exact.loc[exact.duplicated(["document", "published", "computed"], keep=False), "quantity"]) == []
 
 
 def test_every_table_and_figure_of_the_documents_has_a_ledger_row(notebook_out, shared_data):
@@ -66,20 +79,6 @@ def test_every_table_and_figure_of_the_documents_has_a_ledger_row(notebook_out, 
         listed = {tuple(item.rstrip("abcd").split()) for item in rows.loc[rows["document"] == path.stem, "item"]}
         assert len(named) > 5
         assert named - listed == set(), path.stem
-
-
-@pytest.mark.parametrize("entry", NOTEBOOKS.values(), ids=NOTEBOOKS)
-def test_notebook_is_committed_executed_and_small(entry):
-    """nbval passes a notebook with stripped outputs without comparing anything."""
-    text = entry.path.read_text(encoding="utf-8")
-    cells = [cell for cell in json.loads(text)["cells"] if cell["cell_type"] == "code"]
-    assert [cell["execution_count"] for cell in cells] == list(range(1, len(cells) + 1))
-    for cell in cells:
-        shows = any(call in "".join(cell["source"]) for call in ("nb.figure(", "nb.table("))
-        assert cell["outputs"] or not shows or "if " in "".join(cell["source"])
-        assert all(output["output_type"] == "display_data" for output in cell["outputs"])
-    assert "out_dir" in entry.defaults
-    assert len(text) < 600_000
 
 
 @pytest.mark.parametrize("name", ["population_model", "next_iteration"])

@@ -1,16 +1,22 @@
 """The age- and sex-structured population model of Appendix 1. Importing it loads JAX, in 64-bit."""
 
-from dogfish_core.model.comparison import by_model
-from dogfish_core.model.fit import Fit, fit_model, fit_models
-from dogfish_core.model.model import Model, build_model
-from dogfish_core.model.observations import CATCH_COLUMNS, INDEX_COLUMNS, LENGTH_COLUMNS
-from dogfish_core.model.parallel import map_jobs
-from dogfish_core.model.posterior import sample_posterior
-from dogfish_core.model.production import Production, production_model, reference_points
-from dogfish_core.model.projection import Projection, project
-from dogfish_core.model.saved import SavedStarts, saved_starts
-from dogfish_core.model.settings import BIOLOGY_COLUMNS, Settings, make_settings, settings_by_run, with_biology
-from dogfish_core.model.storage import fit_from_record, fit_to_record
+from dogfish_core.model.advising.production import Production, production_model, reference_points
+from dogfish_core.model.computing.parallel import map_jobs
+from dogfish_core.model.computing.projection import Projection, project
+from dogfish_core.model.fitting.fit import Fit, fit_model, fit_models
+from dogfish_core.model.fitting.posterior import sample_posterior
+from dogfish_core.model.fitting.runs import by_model
+from dogfish_core.model.fitting.saved import SavedStarts, saved_starts
+from dogfish_core.model.fitting.storage import fit_from_record, fit_to_record
+from dogfish_core.model.specifying.model import Model, build_model
+from dogfish_core.model.specifying.observations import CATCH_COLUMNS, INDEX_COLUMNS, LENGTH_COLUMNS
+from dogfish_core.model.specifying.settings import (
+    BIOLOGY_COLUMNS,
+    Settings,
+    make_settings,
+    settings_by_run,
+    with_biology,
+)
 
 __all__ = [
     "BIOLOGY_COLUMNS",

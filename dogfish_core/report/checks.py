@@ -34,7 +34,7 @@ class Checks:
     def value(self, key: str, computed: float, *, basis: str, scale: float = math.nan, **words: Any) -> None:
         """One number, or a claim's truth, beside the printed one. `scale` is what the row's `times` multiplies."""
         row = self._row(key, words)
-        self._compare(row, row["quantity"], self.printed(key), computed, scale, basis)
+        self._compare(row, row["quantity"], [self.printed(key), computed, scale], basis)
 
     def each(
         self,
@@ -48,7 +48,7 @@ class Checks:
     ) -> None:
         """A ledger row for each printed value: those of a printed table, or else of the key's `at` rows."""
         for row, at, *values in self._pairs(key, computed, printed, scale, words):
-            self._compare(row, f"{row['quantity']}, {at}", *values, basis=basis)
+            self._compare(row, f"{row['quantity']}, {at}", values, basis)
 
     def worst(
         self,
@@ -63,7 +63,7 @@ class Checks:
         """One ledger row for a whole series: the value that is furthest out."""
         pairs = self._pairs(key, computed, printed, scale, words)
         row, at, *values = max(pairs, key=_miss)
-        self._compare(row, f"{row['quantity']} (worst of {len(pairs)}: {at})", *values, basis=basis)
+        self._compare(row, f"{row['quantity']} (worst of {len(pairs)}: {at})", values, basis)
 
     def misses(
         self,
@@ -79,9 +79,9 @@ class Checks:
         pairs = self._pairs(key, computed, printed, scale, words)
         if agreeing := [pair for pair in pairs if _miss(pair) <= 1]:
             row, at, *values = max(agreeing, key=_miss)
-            self._compare(row, f"{row['quantity']} (worst of {len(agreeing)} that agree: {at})", *values, basis=basis)
+            self._compare(row, f"{row['quantity']} (worst of {len(agreeing)} that agree: {at})", values, basis)
         for row, at, *values in (pair for pair in pairs if _miss(pair) > 1):
-            self._compare(row, f"{row['quantity']}, {at}", *values, basis=basis)
+            self._compare(row, f"{row['quantity']}, {at}", values, basis)
 
     def aside(
         self, key: str, computed: float = math.nan, printed: float = math.nan, *, basis: str = "none", **words: Any
@@ -139,7 +139,8 @@ class Checks:
             for at, value in theirs.items()
         ]
 
-    def _compare(self, row: Row, quantity: str, printed: float, computed: float, scale: float, basis: str) -> None:
+    def _compare(self, row: Row, quantity: str, values: list[float], basis: str) -> None:
+        printed, computed, scale = values
         ledger = self._ledger.of(row["document"]) if row["document"] else self._ledger
         ledger.unless(row["unless"]).compare(
             row["item"],

@@ -110,7 +110,8 @@ def index(frame: pd.DataFrame, value: str, *, printed: pd.DataFrame | None = Non
             printed.rename(columns={} if "printed" in printed else {value: "printed"})[[*keys, "printed"]], how="left"
         )
         options = {"points": "printed", "labels": ("Rebuilt", "Printed")} | options
-    return lines(frame, "year", value, **{"band": "lower" in frame} | options)
+    options.setdefault("band", "lower" in frame)
+    return lines(frame, "year", value, **options)
 
 
 def scatter(

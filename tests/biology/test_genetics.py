@@ -14,9 +14,10 @@ from scipy import stats
 
 import dogfish_core as dc
 from dogfish_core import significance
-from dogfish_core.biology.genetics import diversity, printed, theta
+from dogfish_core.biology.genetics import diversity, theta
 from dogfish_core.biology.genetics.hardy_weinberg import hardy_weinberg_tests
-from dogfish_core.biology.genetics.simulate import simulate_genotypes
+from dogfish_core.studies.canada import genetics_tables as printed
+from dogfish_core.studies.canada.simulate_genotypes import simulate_genotypes
 
 EXACT = {"rtol": 0, "atol": 1e-10}
 

@@ -10,9 +10,10 @@ from scipy import stats
 from scipy.optimize import curve_fit
 
 import dogfish_core as dc
-from dogfish_core.biology import ageing, allometry, sink
+from dogfish_core.biology import ageing, allometry
 from dogfish_core.biology.fecundity import fit_fecundity
 from dogfish_core.biology.growth import VonBertalanffy, compare_growth
+from dogfish_core.studies.canada import sink
 
 CURVE = VonBertalanffy(105, 0.07, -5)
 CLOSED, OPTIMISED = 1e-8, 1e-4

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from scipy import special, stats
 
 import dogfish_core as dc
-from dogfish_core.cpue import diagnostics, lo, simulate
+from dogfish_core.cpue import diagnostics, lo
+from dogfish_core.studies.sedar import simulate
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 ESTIMATES = ["index", "cv", "lcl", "ucl"]

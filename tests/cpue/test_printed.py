@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from dogfish_core.cpue import printed
+from dogfish_core.studies.sedar import printed
 
 RI, NC = "sedar39_dw10_rhode_island", "sedar39_dw18_north_carolina"
 

@@ -5,7 +5,7 @@ import pytest
 import dogfish_core as dc
 from dogfish_core.fishery.discards import annual_discards, expand_discards, observer_coverage
 from dogfish_core.fishery.mortality import annual_dead_discards, dead_discards, mortality_rates
-from dogfish_core.fishery.simulate import simulate_fleet
+from dogfish_core.studies.canada.simulate_fleet import simulate_fleet
 
 CELL = {"fishery": "gillnet", "area": "4X", "season": "summer"}
 SHARES = {

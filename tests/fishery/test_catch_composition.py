@@ -9,7 +9,7 @@ from statsmodels.stats.multitest import multipletests
 import dogfish_core as dc
 from dogfish_core.fishery.composition import catch_summary, length_frequency
 from dogfish_core.fishery.highgrading import highgrading_test
-from dogfish_core.fishery.simulate import simulate_catch_sample
+from dogfish_core.studies.canada.simulate_fleet import simulate_catch_sample
 
 AT_SEA, LANDED = [70, 74, 81, 77], [75, 76, 90, 78]
 

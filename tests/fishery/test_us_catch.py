@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dogfish_core as dc
-from dogfish_core.fishery import us_catch
+from dogfish_core.studies.us import catch as us_catch
 
 
 def test_fleets_sum_to_the_printed_totals(published):

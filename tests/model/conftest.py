@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from dogfish_core import model as pm
-from dogfish_core.model import canada
+from dogfish_core.studies.canada import model_inputs as canada
 
 SEXES = ("female", "male")
 YEARS = range(1990, 2015)

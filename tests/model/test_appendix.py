@@ -3,7 +3,7 @@
 import pytest
 
 from dogfish_core import model as pm
-from dogfish_core.model import comparison
+from dogfish_core.studies.canada import comparison
 
 
 @pytest.mark.parametrize("run", "123")

@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 
 from dogfish_core import model as pm
 from dogfish_core.errors import InputError, NotEstimable
-from dogfish_core.model import diagnostics as dx
-from dogfish_core.model import kernel
-from dogfish_core.model.diagnostics.refit import refit
-from dogfish_core.model.objective import value_and_gradient
+from dogfish_core.model import checking as dx
+from dogfish_core.model.checking.refit import refit
+from dogfish_core.model.computing import kernel
+from dogfish_core.model.computing.objective import value_and_gradient
 from dogfish_core.report import diagnostic_figures
 
 

@@ -6,7 +6,8 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from dogfish_core import model as pm
-from dogfish_core.model import curvature, kernel, objective
+from dogfish_core.model.computing import kernel, objective
+from dogfish_core.model.fitting import curvature
 
 
 def test_predictions_equal_the_equations_written_as_loops(toy):

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from dogfish_core import InputError
 from dogfish_core import model as pm
-from dogfish_core.model.revisions import Evidence, revise
+from dogfish_core.studies.canada.revisions import Evidence, revise
 
 
 def sample(length_cm, sex="female", number=1.0, **columns):

@@ -6,8 +6,10 @@ from hypothesis import strategies as st
 
 from dogfish_core import model as pm
 from dogfish_core.errors import InputError, NotEstimable
-from dogfish_core.model import iteration, review, transboundary, weighting
-from dogfish_core.model.revisions import CHANGES, Assumptions, Evidence, revise
+from dogfish_core.model.checking import review
+from dogfish_core.model.fitting import weighting
+from dogfish_core.studies.canada import iteration, transboundary
+from dogfish_core.studies.canada.revisions import CHANGES, Assumptions, Evidence, revise
 
 
 @pytest.fixture(scope="module")

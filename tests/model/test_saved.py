@@ -13,8 +13,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from dogfish_core import InputError
 from dogfish_core import model as pm
-from dogfish_core.model import diagnostics as dx
-from dogfish_core.model.saved import SavedStart, fingerprint, saved_starts_text
+from dogfish_core.model import checking as dx
+from dogfish_core.model.fitting.saved import SavedStart, fingerprint, saved_starts_text
 
 OLDEST_PROCESSOR = {
     "XLA_FLAGS": "--xla_cpu_max_isa=SSE4_2",

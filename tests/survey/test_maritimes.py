@@ -3,7 +3,8 @@ import pytest
 
 import dogfish_core as dc
 from dogfish_core.io import dfo
-from dogfish_core.survey import composite, maritimes, seasonal
+from dogfish_core.studies.canada import composite
+from dogfish_core.survey import maritimes, seasonal
 
 FILES = {
     "GSINF": "MISSION,SETNO,STRAT,TYPE,DUR\nM,1,440,1,30\nM,2,440,1,30\nM,3,440,1,30\nM,4,440,3,0\n",

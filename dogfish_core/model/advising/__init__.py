@@ -1,0 +1,1 @@
+"""Reference points, status and forecasts."""

@@ -1,0 +1,40 @@
+"""The checks that a review panel asks of a fitted population model. docs/methods/model-diagnostics.md describes them."""
+
+from dogfish_core.model.checking.cases import Comparison, assumption_cases, leave_one_out, sensitivity, with_added_catch
+from dogfish_core.model.checking.checks import verdict
+from dogfish_core.model.checking.masking import fitted_series, mask
+from dogfish_core.model.checking.minima import Jitter, jitter, profile
+from dogfish_core.model.checking.peels import Retrospective, mohns_rho, retrospective
+from dogfish_core.model.checking.residuals import (
+    composition_residuals,
+    residual_checks,
+    residual_tests,
+    runs_test,
+    standardised_residuals,
+)
+from dogfish_core.model.checking.simulation import SelfTest, self_test, simulate
+
+__all__ = [
+    "Comparison",
+    "Jitter",
+    "Retrospective",
+    "SelfTest",
+    "assumption_cases",
+    "composition_residuals",
+    "fitted_series",
+    "jitter",
+    "leave_one_out",
+    "mask",
+    "mohns_rho",
+    "profile",
+    "residual_checks",
+    "residual_tests",
+    "retrospective",
+    "runs_test",
+    "self_test",
+    "sensitivity",
+    "simulate",
+    "standardised_residuals",
+    "verdict",
+    "with_added_catch",
+]

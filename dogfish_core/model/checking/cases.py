@@ -1,0 +1,122 @@
+"""How a fit changes when a series is left out or an assumption is changed."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import pandas as pd
+
+from dogfish_core.errors import InputError, NotEstimable
+from dogfish_core.model.checking.masking import fitted_series, mask
+from dogfish_core.model.checking.refit import at_least, refit_and_search
+from dogfish_core.model.computing.parallel import map_jobs
+from dogfish_core.model.computing.projection import Projection
+from dogfish_core.model.fitting.fit import Fit
+from dogfish_core.model.fitting.runs import by_model
+from dogfish_core.model.fitting.saved import SavedStarts
+from dogfish_core.model.specifying.biology import SEXES
+from dogfish_core.model.specifying.model import Model
+from dogfish_core.model.specifying.observations import CATCH_COLUMNS, check_catch
+from dogfish_core.schema import validate
+from dogfish_core.tabular import Tabular
+
+BASE = "base"
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison(Tabular):
+    """Fits by case, the first being the unchanged one, `base`."""
+
+    fits: dict[str, Fit]
+
+    @property
+    def abundance(self) -> pd.DataFrame:
+        return by_model(self.fits, Projection.abundance).rename(columns={"model": "case"})
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """One row a case. Objectives can be compared only between cases that fit the same data."""
+        base = self.fits[BASE]
+        return pd.DataFrame(
+            {
+                "case": name,
+                "objective": fit.objective,
+                "last_ssn": fit.ssn[-1],
+                "last_ssn_over_base": fit.ssn[-1] / base.ssn[-1],
+                "ssn_last_over_first": fit.ssn[-1] / fit.ssn[0],
+                "n1_on_bound": "n1" in fit.verdict.on_bound,
+                "converged": fit.verdict.converged,
+            }
+            for name, fit in self.fits.items()
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.summary
+
+
+def sensitivity(
+    fit: Fit,
+    cases: Mapping[str, Model],
+    starts: int = 12,
+    seed: int = 1,
+    scheduler: str = "",
+    saved: SavedStarts | None = None,
+) -> Comparison:
+    """Fit each case from the fit's estimates, and afresh from `starts` starts (0 for none), and keep the better."""
+    at_least(0, starts=starts, seed=seed)
+    for name, model in cases.items():
+        if name == BASE:
+            raise InputError(f"{BASE!r} is the name of the unchanged fit; give that case another")
+        if model.parameters.names != fit.model.parameters.names:
+            raise InputError(f"case {name!r} has other years, surveys or selectivities than the fit; use fit_model")
+    job = partial(refit_and_search, theta=fit.theta, starts=starts, seed=seed, saved=saved)
+    return Comparison({BASE: fit} | dict(zip(cases, map_jobs(job, list(cases.values()), scheduler), strict=True)))
+
+
+def leave_one_out(
+    fit: Fit, starts: int = 12, seed: int = 1, scheduler: str = "", saved: SavedStarts | None = None
+) -> Comparison:
+    """Refit without each index and each series of lengths in turn.
+
+    A selectivity that loses all its lengths is held at the fit's estimate, since an index alone cannot shape it.
+    """
+    series = fitted_series(fit.model)
+    if len(series) < 2:
+        raise NotEstimable("the model fits only one series, so none can be left out")
+    cases = {f"without {name} {kind}": _without(fit, kind, name) for kind, name in series}
+    return sensitivity(fit, cases, starts, seed, scheduler, saved)
+
+
+def assumption_cases(
+    model: Model, data_from: Sequence[int] = (), m_factors: Sequence[float] = (), alphas: Sequence[float] = ()
+) -> dict[str, Model]:
+    """Cases for `sensitivity`: indices and lengths from a later year, natural mortality multiplied, and alpha fixed."""
+    return (
+        {f"data from {year}": mask(model, data_from=year) for year in data_from}
+        | {f"M x {factor:g}": _with_mortality(model, factor) for factor in m_factors}
+        | {f"alpha {alpha:g}": mask(model, held={"alpha": alpha}) for alpha in alphas}
+    )
+
+
+def with_added_catch(model: Model, added: pd.DataFrame) -> Model:
+    """The model with more removals, from a table of year, fleet and catch_t."""
+    both = pd.concat([model.catch, validate(added, CATCH_COLUMNS, "added catch")])
+    notes = list(model.notes)
+    catch = check_catch(both.groupby(["year", "fleet"], as_index=False)[["catch_t"]].sum(), model.settings, notes)
+    return replace(model, catch=catch, notes=tuple(notes))
+
+
+def _with_mortality(model: Model, factor: float) -> Model:
+    biology = model.settings.biology
+    rates = {sex: {m: factor * getattr(getattr(biology, sex), m) for m in ("m_immature", "m_mature")} for sex in SEXES}
+    return replace(model, settings=model.settings.updated({"biology": rates}))
+
+
+def _without(fit: Fit, component: str, series: str) -> Model:
+    model, layout = mask(fit.model, without=[(component, series)]), fit.model.parameters
+    block_of = model.settings.selectivity_of
+    sampled = {block_of[name] for kind, name in fitted_series(model) if kind == "lengths"}
+    if component == "index" or block_of[series] in sampled:
+        return model
+    names = [name for sex in SEXES for name in layout.names[layout.curve(block_of[series], sex)]]
+    return mask(model, held={name: fit.values[name] for name in names})

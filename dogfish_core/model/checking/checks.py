@@ -1,0 +1,98 @@
+"""The verdict on a fit as a minimum, and the form that every check takes: a value, a threshold and a remedy."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from dogfish_core.model.checking.refit import SAME_MINIMUM
+from dogfish_core.model.computing.objective import on_device
+from dogfish_core.model.fitting.curvature import FLAT, GRADIENT_LIMIT, hessian
+from dogfish_core.model.fitting.fit import Fit
+
+NEAR_BOUND = 0.01
+CORRELATION_LIMIT = 0.95
+# A smaller gradient is rounding error, and differs between processors.
+GRADIENT_FLOOR = 1e-5
+NAMES_SHOWN = 4
+
+
+class Check(NamedTuple):
+    """`rule` says on which side of the threshold a value passes. A value that cannot be computed is NaN, and fails."""
+
+    check: str
+    value: float
+    rule: str
+    threshold: float
+    passed: bool
+    remedy: str
+
+
+def at_most(name: str, value: float, threshold: float, remedy: str) -> Check:
+    return Check(name, value, "at most", threshold, bool(value <= threshold), remedy)
+
+
+def no_less(name: str, value: float, threshold: float, remedy: str) -> Check:
+    return Check(name, value, "at least", threshold, bool(value >= threshold), remedy)
+
+
+def as_table(checks: Iterable[Check]) -> pd.DataFrame:
+    table = pd.DataFrame(list(checks), columns=list(Check._fields))
+    return table.astype({"value": float, "threshold": float, "passed": bool})
+
+
+def verdict(fit: Fit) -> pd.DataFrame:
+    """Five checks that the fit is a proper minimum: check, value, rule, threshold, passed and remedy. No refits."""
+    return as_table(check(fit) for check in (_gradient, _curvature, _bounds, _correlation, _starts))
+
+
+def near_bounds(fit: Fit) -> list[str]:
+    """The free parameters that lie within 1% of their range from a bound."""
+    layout = fit.model.parameters
+    room = np.minimum(fit.theta - layout.lower, layout.upper - fit.theta)
+    return list(np.array(layout.names)[layout.free & (room <= NEAR_BOUND * (layout.upper - layout.lower))].tolist())
+
+
+def _gradient(fit: Fit) -> Check:
+    remedy = "Add starts, or fix a parameter that the data do not determine."
+    return at_most("largest gradient", max(fit.verdict.max_gradient, GRADIENT_FLOOR), GRADIENT_LIMIT, remedy)
+
+
+def _curvature(fit: Fit) -> Check:
+    matrix = hessian(fit.theta, fit.estimated, on_device(fit.model.arrays))
+    smallest = float(np.linalg.eigvalsh(matrix).min(initial=np.inf))
+    remedy = f"Fix, or give data for, {_listed(fit.verdict.undetermined) or 'any undetermined parameter'}."
+    check = no_less("Hessian's smallest eigenvalue", smallest if abs(smallest) >= FLAT else 0.0, FLAT, remedy)
+    return check._replace(passed=check.passed and not fit.verdict.undetermined)
+
+
+def _bounds(fit: Fit) -> Check:
+    near = near_bounds(fit)
+    remedy = f"Widen the bounds, or simplify the model, for {_listed(near) or 'any such parameter'}."
+    return at_most("parameters within 1% of a bound", len(near), 0, remedy)
+
+
+def _correlation(fit: Fit) -> Check:
+    name = "largest correlation"
+    if fit.covariance is None:
+        return at_most(name, np.nan, CORRELATION_LIMIT, "There is no covariance; mend the gradient and Hessian first.")
+    names, se = np.array(fit.model.parameters.names)[fit.estimated], np.sqrt(np.diag(fit.covariance))
+    strength = np.triu(np.abs(fit.covariance / np.outer(se, se)), 1)
+    pairs = [f"{names[i]} with {names[j]}" for i, j in np.argwhere(strength > CORRELATION_LIMIT)]
+    remedy = f"Fix one of each pair, or add data that tell them apart{': ' * bool(pairs)}{_listed(pairs)}."
+    return at_most(name, float(strength.max(initial=0)), CORRELATION_LIMIT, remedy)
+
+
+def _starts(fit: Fit) -> Check:
+    """A minimum that was met only once gives no reason to think that it is the lowest, so two starts must reach it."""
+    reached = np.array(fit.start_objectives) <= fit.objective + SAME_MINIMUM
+    where = " in the saved search" * fit.saved_search
+    remedy = f"{reached.sum()} of {len(reached)} did{where}, and two should. Add starts, and compare seeds."
+    check = no_less("share of starts at the best minimum", reached.mean(), min(2 / len(reached), 1), remedy)
+    return check._replace(passed=bool(reached.sum() >= 2))
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = len(names) - NAMES_SHOWN
+    return ", ".join(names[:NAMES_SHOWN]) + (f" and {more} more" if more > 0 else "")

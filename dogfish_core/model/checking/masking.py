@@ -1,0 +1,116 @@
+"""A model with some data hidden or some parameters held. Its arrays keep their shapes, so nothing is compiled again."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from dogfish_core.errors import InputError, check_choice
+from dogfish_core.model.computing.objective import Arrays
+from dogfish_core.model.specifying.biology import SEXES
+from dogfish_core.model.specifying.model import Model
+from dogfish_core.model.specifying.parameters import Parameters
+
+COMPONENTS = ("index", "lengths")
+
+
+@dataclass(frozen=True, eq=False)
+class MaskedModel(Model):
+    """Make one with `mask`. Hidden values are overwritten as well as given no weight, so they cannot reach a fit."""
+
+    data_from: float = -np.inf
+    data_to: float = np.inf
+    without: tuple[tuple[str, str], ...] = ()
+    held: Mapping[str, float] = field(default_factory=dict)
+
+    @cached_property
+    def whole(self) -> Model:
+        """The same run with nothing hidden or held."""
+        return Model(**{each.name: getattr(self, each.name) for each in fields(Model)})
+
+    @cached_property
+    def arrays(self) -> Arrays:
+        arrays = self.whole.arrays
+        stock, indices, lengths = arrays.stock, arrays.indices, arrays.lengths
+        known = np.array(self.settings.years) <= self.data_to
+        index_kept = self._kept("index", self.indices["survey"], self.indices["year"])
+        sample_kept = self._kept("lengths", self.samples["series"], self.samples["year"])
+        return arrays._replace(
+            stock=stock._replace(catch_kg=stock.catch_kg * known[:, None]),
+            indices=indices._replace(
+                log_value=indices.log_value * index_kept,
+                log_sd=np.where(index_kept, indices.log_sd, 1.0),
+                weight=indices.weight * index_kept,
+            ),
+            lengths=lengths._replace(
+                proportions=lengths.proportions * sample_kept[:, None],
+                sample_size=np.where(sample_kept, lengths.sample_size, 1.0),
+                weight=lengths.weight * sample_kept,
+            ),
+        )
+
+    @cached_property
+    def parameters(self) -> Parameters:
+        layout = self.whole.parameters
+        used = layout.used & ~np.isin(layout.names, self._idle())
+        held, start = np.isin(layout.names, list(self.held)), layout.vector(self.held)
+        lower, upper = np.where(held, start, layout.lower), np.where(held, start, layout.upper)
+        return replace(layout, start=start, lower=lower, upper=upper, used=used, free=layout.free & used & ~held)
+
+    def _kept(self, component: str, series: pd.Series, year: pd.Series) -> np.ndarray:
+        dropped = series.isin([name for kind, name in self.without if kind == component])
+        return np.asarray(year.between(self.data_from, self.data_to) & ~dropped, bool)
+
+    def _idle(self) -> list[str]:
+        """The parameters on which nothing that is left depends."""
+        settings, arrays, layout = self.settings, self.arrays, self.whole.parameters
+        indices, lengths = arrays.indices, arrays.lengths
+        surveys = set(indices.survey[indices.weight > 0])
+        fishing = arrays.fleet_block[arrays.stock.catch_kg.any(axis=0)]
+        blocks = {*indices.block[indices.weight > 0], *lengths.block[lengths.weight > 0], *fishing}
+        idle_blocks = [block for i, block in enumerate(settings.selectivities) if i not in blocks]
+        return [
+            *(f"log_q_{name}" for i, name in enumerate(settings.surveys) if i not in surveys),
+            *(name for block in idle_blocks for sex in SEXES for name in layout.names[layout.curve(block, sex)]),
+            *(f"recruitment_deviate_{year}" for year in settings.years if year > self.data_to),
+        ]
+
+
+def mask(
+    model: Model,
+    *,
+    data_from: int | None = None,
+    data_to: int | None = None,
+    without: Iterable[tuple[str, str]] = (),
+    held: Mapping[str, float] | None = None,
+) -> MaskedModel:
+    """The model, fitted only to the indices and lengths of `data_from` to `data_to`, and with no catch after that.
+
+    `without` lists series to hide, such as `("index", "spring")` or `("lengths", "spring")`. `held` fixes parameters.
+    """
+    settings, without = model.settings, tuple(without)
+    for name, year in {"data_from": data_from, "data_to": data_to}.items():
+        if year is not None and year not in settings.years:
+            raise InputError(f"{name} is {year}; choose a year of {settings.first_year}-{settings.last_year}")
+    for component, series in without:
+        check_choice("the kind of data to leave out", component, COMPONENTS)
+        check_choice("the series to leave out", series, settings.selectivity_of)
+    model.parameters.vector(held or {})  # refuses an unknown name or an impossible value now, and not in a worker
+    if not isinstance(model, MaskedModel):
+        model = MaskedModel(**{each.name: getattr(model, each.name) for each in fields(Model)})
+    return replace(
+        model,
+        data_from=max(model.data_from, -np.inf if data_from is None else data_from),
+        data_to=min(model.data_to, np.inf if data_to is None else data_to),
+        without=model.without + without,
+        held={**model.held, **(held or {})},
+    )
+
+
+def fitted_series(model: Model) -> list[tuple[str, str]]:
+    """The component and name of each series that counts in the objective."""
+    surveys = model.indices["survey"][model.arrays.indices.weight > 0].unique()
+    sampled = model.samples["series"][model.arrays.lengths.weight > 0].unique()
+    return [("index", name) for name in surveys] + [("lengths", name) for name in sampled]

@@ -1,0 +1,118 @@
+"""Retrospective peels, Mohn's rho, and the skill of the peels at predicting the next index value."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from dogfish_core.errors import NotEstimable
+from dogfish_core.model.checking.checks import Check, as_table, at_most, no_less
+from dogfish_core.model.checking.masking import fitted_series, mask
+from dogfish_core.model.checking.refit import at_least
+from dogfish_core.model.computing.parallel import map_jobs
+from dogfish_core.model.computing.projection import Projection
+from dogfish_core.model.fitting.fit import Fit, fit_model
+from dogfish_core.model.fitting.saved import SavedStarts
+from dogfish_core.tabular import Tabular
+
+RHO_LIMITS = (-0.15, 0.20)  # the usual range for a long-lived stock
+QUANTITIES = ("ssn", "n", "recruits", "exploitation")
+
+
+@dataclass(frozen=True, eq=False)
+class Retrospective(Tabular):
+    """A fit and its peels, which are keyed by their last year of data."""
+
+    fit: Fit
+    peels: dict[int, Fit]
+
+    @property
+    def abundance(self) -> pd.DataFrame:
+        """Each run up to its `last_year`, the full fit first. `exploitation` is the sum of the fleets' rates."""
+        runs = {self.fit.model.settings.last_year: self.fit} | self.peels
+        return pd.concat([_history(run, last_year) for last_year, run in runs.items()], ignore_index=True)
+
+    @property
+    def rho(self) -> pd.Series:
+        """Mohn's rho, by quantity."""
+        table = self.abundance
+        ends = table[table["year"] == table["last_year"]].set_index("year").loc[list(self.peels)]
+        full = table[table["last_year"] == table["last_year"].max()].set_index("year").loc[ends.index]
+        return pd.Series({name: mohns_rho(ends[name], full[name]) for name in QUANTITIES}, name="rho")
+
+    @property
+    def hindcast(self) -> pd.DataFrame:
+        """Each index value of the year after a peel: `observed`, `predicted` by the peel, and the last one, `naive`."""
+        seen = self.fit.index_fit().sort_values(["survey", "year"])
+        seen["naive"] = seen.groupby("survey")["observed"].shift()
+        # The peel's estimates, run on through the real catch of the year that it has to predict.
+        ahead = [
+            Projection(self.fit.model, peel.theta).index_fit().query(f"year == {last_year + 1}")
+            for last_year, peel in self.peels.items()
+        ]
+        table = seen[["survey", "year", "observed", "naive"]].merge(pd.concat(ahead)[["survey", "year", "predicted"]])
+        return table.dropna(subset="naive").reset_index(drop=True)
+
+    @property
+    def mase(self) -> pd.DataFrame:
+        """By survey, the mean absolute log error of the peels' predictions over that of the naive ones."""
+        table = self.hindcast
+        errors = np.abs(np.log(table[["predicted", "naive"]].div(table["observed"], axis=0).astype(float)))
+        by_survey = errors.groupby(table["survey"]).agg(
+            n=("naive", "size"), model_error=("predicted", "mean"), naive_error=("naive", "mean")
+        )
+        return by_survey.assign(mase=by_survey["model_error"] / by_survey["naive_error"]).reset_index()
+
+    def checks(self) -> pd.DataFrame:
+        """Rows for the verdict table: rho of the spawners, the peels' convergence, and each survey's MASE."""
+        converged = float(np.mean([peel.verdict.converged for peel in self.peels.values()]))
+        remedy = "The model predicts no better than last year's value; check this survey's catchability."
+        return as_table(
+            [
+                _rho_check(self.rho["ssn"]),
+                no_less("share of peels converged", converged, 1, "Add starts; rho is not to be trusted until then."),
+                *(at_most(f"hindcast MASE, {row.survey}", row.mase, 1, remedy) for row in self.mase.itertuples()),
+            ]
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.checks()
+
+
+def retrospective(
+    fit: Fit, peels: int = 5, starts: int = 12, seed: int = 1, scheduler: str = "", saved: SavedStarts | None = None
+) -> Retrospective:
+    """Refit without the last 1, 2, ... `peels` years of indices, lengths and catch.
+
+    Each peel is searched afresh from the settings' starts: the full fit's estimates would carry later data into it.
+    Only a minimum that was `saved` for the peel's own data can match it.
+    """
+    at_least(1, peels=peels, starts=starts)
+    at_least(0, seed=seed)
+    settings = fit.model.settings
+    years = range(settings.last_year - 1, settings.last_year - peels - 1, -1)
+    if years[-1] <= settings.first_year or not fitted_series(mask(fit.model, data_to=years[-1])):
+        raise NotEstimable(f"{peels} peels leave the years to {years[-1]}, which have no data to fit; take fewer")
+    models = [mask(fit.model, data_to=year) for year in years]
+    fits = map_jobs(partial(fit_model, starts=starts, seed=seed, saved=saved), models, scheduler)
+    return Retrospective(fit, dict(zip(years, fits, strict=True)))
+
+
+def mohns_rho(peeled: ArrayLike, full: ArrayLike) -> float:
+    """The mean relative difference of the peels' last estimates from the full fit's; NaN if one of those is zero."""
+    peeled, full = np.asarray(peeled, float), np.asarray(full, float)
+    return float(np.mean(peeled / full - 1)) if full.all() else np.nan
+
+
+def _history(run: Fit, last_year: int) -> pd.DataFrame:
+    table = Projection.abundance(run).assign(exploitation=run.state.rate.sum(axis=1))
+    table.insert(0, "last_year", last_year)
+    return table[table["year"] <= last_year]
+
+
+def _rho_check(rho: float) -> Check:
+    remedy = "Look for a change over time in catchability, natural mortality or the reporting of catch."
+    side, limit = (no_less, RHO_LIMITS[0]) if rho < 0 else (at_most, RHO_LIMITS[1])
+    return side("Mohn's rho of spawners", rho, limit, remedy)

@@ -1,0 +1,42 @@
+"""Fits that start from an earlier one, which costs a small part of a full search."""
+
+import numpy as np
+
+from dogfish_core.errors import InputError, NotEstimable
+from dogfish_core.model.checking.masking import fitted_series
+from dogfish_core.model.computing.objective import on_device, value_and_gradient
+from dogfish_core.model.fitting.curvature import judge, polish
+from dogfish_core.model.fitting.fit import Fit, fit_model
+from dogfish_core.model.fitting.saved import SavedStarts
+from dogfish_core.model.fitting.search import Ground
+from dogfish_core.model.specifying.biology import Array
+from dogfish_core.model.specifying.model import Model
+
+SAME_MINIMUM = 0.01  # objectives this close count as one minimum
+
+
+def refit(model: Model, theta: Array) -> Fit:
+    """The local minimum of `model` below `theta`. Parameters that the model holds fixed take its own values."""
+    if not fitted_series(model):
+        raise NotEstimable("no index or length data are left to fit; leave out less")
+    parameters, arrays, ground = model.parameters, on_device(model.arrays), Ground.of(model)
+    theta = ground.with_q(ground.descend(np.where(parameters.free, theta, parameters.start)).theta)
+    value, gradient = value_and_gradient(theta, arrays)
+    if not (np.isfinite(value) and np.isfinite(gradient).all()):
+        raise NotEstimable("the objective is not finite near the fit; make a smaller change to the model")
+    theta = polish(theta, parameters, arrays)
+    value = value_and_gradient(theta, arrays)[0]
+    return Fit(model, theta, value, *judge(theta, parameters, arrays), (value,), 0)
+
+
+def refit_and_search(model: Model, theta: Array, starts: int, seed: int, saved: SavedStarts | None = None) -> Fit:
+    """The minimum below `theta`, unless a fresh search from `starts` starts finds a better one."""
+    near = refit(model, theta)
+    searched = fit_model(model, starts, seed, saved=saved) if starts else near
+    return searched if searched.objective < near.objective - SAME_MINIMUM else near
+
+
+def at_least(least: int, **counts: int) -> None:
+    for name, count in counts.items():
+        if not isinstance(count, int | np.integer) or count < least:
+            raise InputError(f"{name} is {count!r}; give a whole number, {least} or more")

@@ -1,0 +1,123 @@
+"""The self-test: take a fit as the truth, simulate its data again, and see whether refits recover it."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from scipy.stats import binom, norm
+
+from dogfish_core.errors import check_choice
+from dogfish_core.model.checking.checks import as_table, at_most, no_less
+from dogfish_core.model.checking.refit import at_least, refit
+from dogfish_core.model.computing.parallel import map_jobs
+from dogfish_core.model.computing.projection import Projection
+from dogfish_core.model.fitting.fit import Fit
+from dogfish_core.model.specifying.biology import Array
+from dogfish_core.model.specifying.model import Model
+from dogfish_core.model.specifying.observations import SAMPLE
+from dogfish_core.tabular import Tabular
+
+QUANTITIES = ("n1", "last_ssn", "ssn_last_over_first")
+INDEX_ERRORS = ("assumed", "residual")
+LEVEL = 0.95
+BIAS_LIMIT = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class SelfTest(Tabular):
+    """`table` has a row for each replicate and quantity: truth, estimate, relative_error, log_se and covered."""
+
+    table: pd.DataFrame
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """Mean relative error with its simulation SE, and coverage. A refit with no interval counts as a miss."""
+        summary = self.table.groupby("quantity", sort=False).agg(
+            replicates=("estimate", "size"),
+            with_se=("log_se", "count"),
+            bias=("relative_error", "mean"),
+            bias_se=("relative_error", "sem"),
+            error_sd=("relative_error", "std"),
+            coverage=("covered", "mean"),
+        )
+        return summary.reset_index()
+
+    def checks(self) -> pd.DataFrame:
+        """Coverage passes if true 95% intervals would do as badly at least one time in twenty."""
+        row = self.summary.set_index("quantity").loc["last_ssn"]
+        least = binom.ppf(0.05, row["replicates"], LEVEL) / row["replicates"]
+        biased = "The estimator is biased even when the model is true; simplify it, or change the likelihood."
+        narrow = "The delta-method intervals are too narrow; use the self-test's spread, or posterior sampling."
+        return as_table(
+            [
+                at_most("self-test absolute bias of last spawners", abs(row["bias"]), BIAS_LIMIT, biased),
+                no_less("self-test coverage of last spawners", row["coverage"], least, narrow),
+            ]
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.summary
+
+
+def self_test(
+    fit: Fit, replicates: int = 100, index_errors: str = "assumed", seed: int = 1, scheduler: str = ""
+) -> SelfTest:
+    """Refit `replicates` simulated data sets, each from the true values, with 95% intervals on the log scale."""
+    at_least(2, replicates=replicates)
+    at_least(0, seed=seed)
+    check_choice("index_errors", index_errors, INDEX_ERRORS)
+    tables = map_jobs(partial(_replicate, fit, index_errors, seed), range(1, replicates + 1), scheduler)
+    return SelfTest(pd.concat(tables, ignore_index=True))
+
+
+def simulate(run: Projection, rng: np.random.Generator, index_errors: str = "assumed") -> Model:
+    """The run's model with new data in the same years: lognormal indices and multinomial lengths.
+
+    Index errors have the `assumed` log SD, or each survey's root mean square `residual`. The model assumes what it did.
+    """
+    check_choice("index_errors", index_errors, INDEX_ERRORS)
+    return replace(run.model, indices=_indices(run, rng, index_errors), lengths=_lengths(run, rng))
+
+
+def _indices(run: Projection, rng: np.random.Generator, index_errors: str) -> pd.DataFrame:
+    table, rows, log_index = run.model.indices, run.model.arrays.indices, run.state.log_index
+    squares = pd.Series(rows.log_value - log_index).where(rows.weight > 0) ** 2
+    log_sd = rows.log_sd if index_errors == "assumed" else np.sqrt(squares.groupby(rows.survey).transform("mean"))
+    drawn = np.exp(log_index + np.asarray(log_sd) * rng.standard_normal(len(table)))
+    return table.assign(value=np.where(rows.weight > 0, drawn, table["value"]))
+
+
+def _lengths(run: Projection, rng: np.random.Generator) -> pd.DataFrame:
+    model, rows = run.model, run.model.arrays.lengths
+    if model.lengths.empty:
+        return model.lengths
+    shares = np.where(rows.weight[:, None] > 0, run.state.proportions, 1.0)
+    sizes = np.maximum(np.round(rows.sample_size * rows.weight), 1).astype(int)
+    # A generator for each sample, so that a last digit which alters one draw on another processor alters no other.
+    numbers = [
+        each.multinomial(n, p / p.sum()) for each, n, p in zip(rng.spawn(len(sizes)), sizes, shares, strict=True)
+    ]
+    samples = model.lengths.drop_duplicates(SAMPLE).drop(columns=["length_cm", "number"])
+    table = samples.merge(pd.DataFrame({"length_cm": model.settings.length_bins.centres_cm}), how="cross")
+    return table.assign(number=np.ravel(numbers).astype(float))
+
+
+def _logs(run: Projection) -> Array:
+    return np.log([run.values["n1"], run.ssn[-1], run.ssn[-1] / run.ssn[0]])
+
+
+def _replicate(fit: Fit, index_errors: str, seed: int, replicate: int) -> pd.DataFrame:
+    again = refit(simulate(fit, np.random.default_rng([seed, replicate]), index_errors), fit.theta)
+    error, log_se = _logs(again) - _logs(fit), again.standard_errors(_logs)
+    return pd.DataFrame(
+        {
+            "replicate": replicate,
+            "quantity": QUANTITIES,
+            "truth": np.exp(_logs(fit)),
+            "estimate": np.exp(_logs(again)),
+            "relative_error": np.expm1(error),
+            "log_se": log_se,
+            "covered": np.abs(error) <= norm.ppf((1 + LEVEL) / 2) * log_se,
+        }
+    )

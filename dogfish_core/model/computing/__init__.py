@@ -1,0 +1,1 @@
+"""From parameters to predictions, the objective and its gradient."""

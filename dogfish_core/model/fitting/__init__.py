@@ -1,0 +1,1 @@
+"""Finding the best minimum and its uncertainty, and keeping a fit."""

@@ -1,0 +1,68 @@
+"""Starting values for one selectivity curve, found by random search with the population held as it is."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from dogfish_core.model.computing.objective import State, at_survey, mean_at_age, robust_normal_nll
+from dogfish_core.model.computing.projection import Projection
+from dogfish_core.model.specifying.biology import Array, double_half_gaussian
+
+# A curve is a row of peak, log left variance and log right variance.
+Misfit = Callable[[Array], Array]
+
+FIRST_DRAWS = 120
+FINALISTS = 5
+NEIGHBOURS = 10
+STEPS = (0.7, 0.4, 0.2)
+USUAL_PEAK_RANGE = 30.0
+
+
+def curve_misfit(run: Projection, state: State, block: int, sex: int) -> Misfit:
+    """How badly each of many curves fits the indices and the one-sex length samples that use it."""
+    arrays = run.model.arrays
+    settings, lengths, indices, key = run.model.settings, arrays.lengths, arrays.indices, arrays.length_key[sex]
+    name = list(settings.selectivities)[block]
+    by_age = settings.selectivities[name].by == "age"
+    sizes = settings.biology.ages if by_age else settings.length_bins.centres_cm
+    samples = (lengths.block == block) & (lengths.sexes[:, 1 - sex] == 0) & (lengths.weight > 0)
+    numbers, observed = state.area_numbers[lengths.year, lengths.area, sex][samples], lengths.proportions[samples]
+    at_length = np.moveaxis(numbers[:, :, None] * key, 1, 0).reshape(len(key), -1)
+
+    values = (indices.block == block) & (indices.weight > 0)
+    fish = at_survey(indices, state.area_numbers, state.survival)[values]
+    other_sex = fish[:, 1 - sex] @ run.selectivity(name)[1 - sex]
+    precision = (indices.weight / indices.log_sd**2)[values]
+    averaging = (indices.survey[values] == indices.survey[values, None]) * precision[:, None]
+    averaging /= averaging.sum(axis=0)
+
+    def misfit(curves: Array) -> Array:
+        peak, log_left, log_right = curves.T[:, :, None]
+        curve = double_half_gaussian(sizes, peak, np.exp(log_left), np.exp(log_right))
+        predicted = (
+            (curve @ at_length).reshape(len(curves), *observed.shape) if by_age else curve[:, None] * (numbers @ key)
+        )
+        predicted /= predicted.sum(axis=-1, keepdims=True) + 1e-100
+        length_nll = robust_normal_nll(observed, predicted, lengths.sample_size[samples]) @ lengths.weight[samples]
+        at_age = curve if by_age else mean_at_age(curve, key)
+        log_q = indices.log_value[values] - np.log(at_age @ fish[:, sex].T + other_sex + 1e-100)
+        return np.asarray(length_nll + 0.5 * (log_q - log_q @ averaging) ** 2 @ precision)
+
+    return misfit
+
+
+def draw_curves(misfit: Misfit, lower: Array, upper: Array, rng: np.random.Generator) -> Array:
+    """The best few of some curves drawn across the bounds, each improved by small random steps; the best first."""
+    # Many minima have a variance on its lower bound, so half of the draws are put there.
+    shares = rng.uniform([0, -1, -1], 1, (FIRST_DRAWS, 3)).clip(min=0)
+    curves = lower + shares * (upper - lower)
+    finalists = curves[np.argsort(misfit(curves), kind="stable")[:FINALISTS]]
+    # A peak in centimetres has wider bounds than one in years, and needs longer steps.
+    reach = np.array([max(1, (upper[0] - lower[0]) / USUAL_PEAK_RANGE), 1, 1])
+    for step in STEPS:
+        moves = step * reach * rng.standard_normal((FINALISTS, NEIGHBOURS, 3))
+        moves[:, 0] = 0
+        near = np.clip(finalists[:, None] + moves, lower, upper)
+        scores = misfit(near.reshape(-1, 3)).reshape(FINALISTS, NEIGHBOURS)
+        finalists = near[np.arange(FINALISTS), scores.argmin(axis=1)]
+    return np.asarray(finalists[np.argsort(scores.min(axis=1), kind="stable")])

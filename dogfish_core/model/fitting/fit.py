@@ -1,0 +1,114 @@
+"""Maximum-likelihood fits, with standard errors by the delta method."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from dogfish_core.errors import InputError, NotEstimable
+from dogfish_core.model.computing.objective import on_device, value_and_gradient
+from dogfish_core.model.computing.parallel import map_jobs
+from dogfish_core.model.computing.projection import Projection
+from dogfish_core.model.fitting.curvature import Verdict, jacobian, judge, polish
+from dogfish_core.model.fitting.saved import SavedStarts
+from dogfish_core.model.fitting.search import WORTH_KEEPING, search
+from dogfish_core.model.specifying.biology import Array
+from dogfish_core.model.specifying.model import Model
+
+STARTS_BESIDE_SAVED = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Fit(Projection):
+    """A model at its best minimum.
+
+    `covariance` is on the search scale, for the parameters at `estimated`; it is None unless the verdict allows one.
+    `start_objectives` says where each start stopped: those of the long search behind a saved start, if `saved_search`.
+    """
+
+    objective: float
+    verdict: Verdict
+    covariance: Array | None
+    start_objectives: tuple[float, ...]
+    seed: int
+    saved_search: bool = False
+
+    @property
+    def estimated(self) -> np.ndarray:
+        """The positions of the free parameters that are off their bounds."""
+        parameters = self.model.parameters
+        return np.flatnonzero(parameters.free & ~np.isin(parameters.names, self.verdict.on_bound))
+
+    def standard_errors(self, quantity: Callable[[Projection], Array]) -> Array:
+        """Standard errors of any vector computed from a projection; NaN where the fit has no covariance."""
+        if self.covariance is None:
+            return np.full(len(quantity(self)), np.nan)
+        slopes = jacobian(lambda theta: quantity(Projection(self.model, theta)), self.theta, self.estimated)
+        return np.asarray(np.sqrt(np.sum(slopes @ self.covariance * slopes, axis=1)))
+
+    def parameters(self) -> pd.DataFrame:
+        """Estimates on their natural scale. `status` is estimated, fixed or on bound."""
+        layout, estimate = self.model.parameters, np.array(list(self.values.values()))
+        se, status = np.full(len(estimate), np.nan), np.where(layout.free, "on bound", "fixed").astype(object)
+        status[self.estimated] = "estimated"
+        if self.covariance is not None:
+            se[self.estimated] = np.sqrt(np.diag(self.covariance))
+        se *= np.where(layout.logged, estimate, 1)
+        table = pd.DataFrame({"parameter": layout.names, "estimate": estimate, "se": se, "status": status})
+        return table[layout.used].reset_index(drop=True)
+
+    def abundance(self) -> pd.DataFrame:
+        """Mature females, all fish and recruits by year, with standard errors."""
+        ssn, n, recruits = self.standard_errors(lambda p: np.concatenate([p.ssn, p.n, p.recruits])).reshape(3, -1)
+        return super().abundance().assign(ssn_se=ssn, n_se=n, recruits_se=recruits)
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.parameters()
+
+    def _remarks(self) -> str:
+        return str(self.verdict)
+
+
+def fit_model(
+    model: Model, starts: int = 12, seed: int = 1, scheduler: str = "", saved: SavedStarts | None = None
+) -> Fit:
+    """Fit from the settings' own start and from `starts - 1` random ones, and keep the best minimum.
+
+    The starts run on this machine's cores, or at the address of a Dask `scheduler`, with the same result.
+    A minimum `saved` for this very model is one more start. If its long search was made in place of this one, with
+    the same `starts` and `seed`, only two of those starts are run.
+    """
+    if starts < 1 or seed < 0:
+        raise InputError(f"starts must be 1 or more and seed 0 or more; found starts={starts}, seed={seed}")
+    if not (model.arrays.indices.weight.any() or model.arrays.lengths.weight.any()):
+        years = f"{model.settings.first_year}-{model.settings.last_year}"
+        raise NotEstimable(
+            f"the model has no index or length data to fit in {years}; supply some, or shorten leave_out"
+        )
+    arrays = on_device(model.arrays)
+    known = saved.find(model, starts, seed) if saved else None
+    shortened = known is not None and (known.starts, known.seed) == (starts, seed)
+    tries = min(starts, STARTS_BESIDE_SAVED) if shortened else starts
+    theta, reached = search(model, tries, np.random.default_rng(seed), scheduler)
+    if known and not value_and_gradient(theta, arrays)[0] < known.objective - WORTH_KEEPING:
+        theta = known.theta(model)
+    if known and shortened:
+        reached = list(known.start_objectives)
+    value, gradient = value_and_gradient(theta, arrays)
+    if not (np.isfinite(value) and np.isfinite(gradient).all()):
+        raise NotEstimable("the objective is not finite from any start; check the starts and the units of the data")
+    theta = polish(theta, model.parameters, arrays)
+    verdict, covariance = judge(theta, model.parameters, arrays)
+    return Fit(model, theta, value_and_gradient(theta, arrays)[0], verdict, covariance, tuple(reached), seed, shortened)
+
+
+def fit_models(
+    models: Mapping[str, Model], starts: int = 12, seed: int = 1, scheduler: str = "", saved: SavedStarts | None = None
+) -> dict[str, Fit]:
+    """`fit_model` of each model. Whole fits keep the cores busier than the starts of one do."""
+    if len(models) == 1:
+        return {name: fit_model(model, starts, seed, scheduler, saved) for name, model in models.items()}
+    fits = map_jobs(partial(fit_model, starts=starts, seed=seed, saved=saved), models.values(), scheduler)
+    return dict(zip(models, fits, strict=True))

@@ -1,0 +1,99 @@
+"""Minima that a long search found earlier, as one more start for exactly the same problem.
+
+Rounding steers a search among minima that almost tie, so a short one can end elsewhere on another processor. From a
+saved minimum every processor ends at the same point. A model with other data, settings or bounds matches none.
+"""
+
+import hashlib
+import json
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+
+import jax
+import numpy as np
+
+from dogfish_core.errors import InputError
+from dogfish_core.model.computing.objective import value_and_gradient
+from dogfish_core.model.specifying.biology import Array
+from dogfish_core.model.specifying.model import Model
+
+STARTS_FORMAT = 1
+SAME_OBJECTIVE = 1e-5  # far above rounding, and far below what a change to the model does
+
+
+@dataclass(frozen=True)
+class SavedStart:
+    """The best minimum of one `problem`. `estimates` are those of its free parameters, on the search scale.
+
+    `start_objectives` says where each start of the long search stopped. That search was made in place of one with
+    these `starts` and this `seed`.
+    """
+
+    problem: str
+    objective: float
+    starts: int
+    seed: int
+    estimates: tuple[float, ...]
+    start_objectives: tuple[float, ...]
+
+    def theta(self, model: Model) -> Array:
+        layout = model.parameters
+        theta = layout.start.copy()
+        theta[layout.free] = np.clip(self.estimates, layout.lower[layout.free], layout.upper[layout.free])
+        return theta
+
+    def suits(self, model: Model) -> bool:
+        """The objective shows a change to a fixed parameter or to the equations, which `problem` does not."""
+        if len(self.estimates) != model.parameters.free.sum():
+            return False
+        return abs(value_and_gradient(self.theta(model), model.arrays)[0] - self.objective) < SAME_OBJECTIVE
+
+
+@dataclass(frozen=True)
+class SavedStarts:
+    entries: tuple[SavedStart, ...] = ()
+
+    def find(self, model: Model, starts: int, seed: int) -> SavedStart | None:
+        """The entry for this very model, if any; of several, the one made for this search."""
+        problem = fingerprint(model)
+        found = [entry for entry in self.entries if entry.problem == problem and entry.suits(model)]
+        return max(found, key=lambda entry: (entry.starts, entry.seed) == (starts, seed), default=None)
+
+
+def fingerprint(model: Model) -> str:
+    """A digest of the fitted data, the free parameters and their bounds. Single precision hides a processor's rounding."""
+    layout, indices, lengths = model.parameters, model.arrays.indices, model.arrays.lengths
+    fitted = model.arrays._replace(
+        indices=indices._replace(log_value=indices.log_value * (indices.weight > 0)),
+        lengths=lengths._replace(proportions=lengths.proportions * (lengths.weight > 0)[:, None]),
+    )
+    digest = hashlib.sha256(" ".join(np.array(layout.names)[layout.free]).encode())
+    for values in jax.tree.leaves((fitted, layout.lower[layout.free], layout.upper[layout.free])):
+        digest.update((np.asarray(values, "<f4") + np.float32(0)).tobytes())  # adding zero makes -0 into 0
+    return digest.hexdigest()[:16]
+
+
+def saved_starts(text: str, source: str = "saved starts") -> SavedStarts:
+    """The saved starts of a JSON file, given its text."""
+    try:
+        document = json.loads(text)
+        if (version := document["format_version"]) != STARTS_FORMAT:
+            raise ValueError(f"its format is {version!r}, not {STARTS_FORMAT}")
+        return SavedStarts(tuple(_entry(**fields) for fields in document["minima"]))
+    except (ValueError, TypeError, KeyError) as error:
+        raise InputError(
+            f"{source} is not a file of saved starts ({error}); restore it, or set saved_starts_file to '' to do without"
+        ) from None
+
+
+def saved_starts_text(entries: Iterable[SavedStart]) -> str:
+    """One line an entry, in a fixed order, so that a rebuilt file differs only where a minimum does."""
+    lines = ",\n".join(sorted(json.dumps(asdict(entry), separators=(",", ":")) for entry in entries))
+    return f'{{"format_version": {STARTS_FORMAT}, "minima": [\n{lines}\n]}}\n'
+
+
+def _entry(
+    problem: str, objective: float, starts: int, seed: int, estimates: list[float], start_objectives: list[float]
+) -> SavedStart:
+    vectors = tuple(map(float, estimates)), tuple(map(float, start_objectives))
+    return SavedStart(problem, float(objective), int(starts), int(seed), *vectors)

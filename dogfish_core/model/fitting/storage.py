@@ -1,0 +1,70 @@
+"""A fit as plain data, to save as JSON and restore without fitting again."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dogfish_core import __version__
+from dogfish_core.errors import InputError
+from dogfish_core.model.fitting.curvature import Verdict
+from dogfish_core.model.fitting.fit import Fit
+from dogfish_core.model.specifying.model import Model
+from dogfish_core.model.specifying.settings import make_settings
+
+FIT_FORMAT = 1
+TABLES = ("catch", "indices", "lengths")
+
+
+def fit_to_record(fit: Fit) -> dict[str, Any]:
+    """The settings, the checked data and the estimates, stamped with the format and the package's version."""
+    model = fit.model
+    if type(model) is not Model:
+        raise InputError(
+            "a peel or other masked fit cannot be saved, because its mask would be lost; save the full fit"
+        )
+    return {
+        "format_version": FIT_FORMAT,
+        "dogfish_core": __version__,
+        "settings": model.settings.model_dump(mode="json"),
+        **{name: getattr(model, name).to_dict("list") for name in TABLES},
+        "notes": list(model.notes),
+        # Lists, because the order of these settings sets the layout of theta and a JSON writer may sort keys.
+        "order": {key: list(getattr(model.settings, key)) for key in ("selectivities", "fleets", "surveys", "areas")},
+        "theta": fit.theta.tolist(),
+        "objective": fit.objective,
+        "verdict": asdict(fit.verdict),
+        "covariance": None if fit.covariance is None else fit.covariance.tolist(),
+        "start_objectives": list(fit.start_objectives),
+        "seed": fit.seed,
+        **({"saved_search": True} if fit.saved_search else {}),
+    }
+
+
+def fit_from_record(record: Mapping[str, Any]) -> Fit:
+    """The fit that `fit_to_record` saved."""
+    if record.get("format_version") != FIT_FORMAT:
+        raise InputError(
+            f"the saved fit has format {record.get('format_version')!r}, not {FIT_FORMAT}; fit the model again"
+        )
+    try:
+        ordered = {
+            key: {name: record["settings"][key][name] for name in names} for key, names in record["order"].items()
+        }
+        settings = make_settings(record["settings"] | ordered, "the saved fit's settings")
+        catch, indices, lengths = (pd.DataFrame(record[name]) for name in TABLES)
+        verdict, covariance = record["verdict"], record["covariance"]
+        return Fit(
+            Model(settings, catch, indices, lengths, tuple(record["notes"])),
+            np.array(record["theta"]),
+            record["objective"],
+            Verdict(verdict["max_gradient"], tuple(verdict["on_bound"]), tuple(verdict["undetermined"])),
+            None if covariance is None else np.array(covariance).reshape(len(covariance), len(covariance)),
+            tuple(record["start_objectives"]),
+            record["seed"],
+            record.get("saved_search", False),
+        )
+    except KeyError as error:
+        raise InputError(f"the saved fit has no {error}; fit the model again") from None

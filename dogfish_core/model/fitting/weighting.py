@@ -1,0 +1,95 @@
+"""How much each kind of data counts: Francis's weights for lengths, and a check of the index variances."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from dogfish_core.model.computing.objective import on_device
+from dogfish_core.model.computing.projection import Projection
+from dogfish_core.model.fitting.curvature import polish
+from dogfish_core.model.fitting.search import Ground
+from dogfish_core.model.specifying.biology import SEXES
+from dogfish_core.model.specifying.model import Model
+from dogfish_core.model.specifying.parameters import STOCK_PARAMETERS
+from dogfish_core.model.specifying.settings import make_settings
+
+FEWEST_SAMPLES = 3
+MOST_ROUNDS = 10
+SETTLED = 0.1  # the largest relative change of a weight that ends the rounds
+
+
+def mean_lengths(run: Projection) -> pd.DataFrame:
+    """Each fitted sample's observed and predicted mean length, with the standard error that its weighted size implies."""
+    model, rows = run.model, run.model.arrays.lengths
+    centres_cm, predicted = model.settings.length_bins.centres_cm, run.state.proportions
+    mean_cm = predicted @ centres_cm
+    variance = np.sum(predicted * (centres_cm - mean_cm[:, None]) ** 2, axis=1)
+    table = model.samples.assign(
+        observed_cm=rows.proportions @ centres_cm, predicted_cm=mean_cm, sample_size=rows.sample_size * rows.weight
+    )
+    table = table.assign(se_cm=np.sqrt(variance / table["sample_size"].where(rows.weight > 0)))
+    return table[rows.weight > 0].reset_index(drop=True)
+
+
+def francis_weights(run: Projection) -> dict[str, float]:
+    """Each series' weight by method TA1.8 of Francis (2011): mean lengths then scatter as their errors say they should.
+
+    A weight never exceeds 1, the sample size as given. A series with under three samples keeps its weight.
+    """
+    table, weights = mean_lengths(run), dict(run.model.settings.length_weights)
+    residuals = (table["observed_cm"] - table["predicted_cm"]) / table["se_cm"]
+    for series, z in residuals.groupby(table["series"]):
+        if len(z) >= FEWEST_SAMPLES:
+            weight = weights.get(str(series), 1.0)
+            weights[str(series)] = weight / max(float(np.var(z, ddof=1)), weight)
+    return weights
+
+
+def weights_settled(run: Projection) -> bool:
+    """Whether another round of Francis's method would change no weight by more than 10%."""
+    used = run.model.settings.length_weights
+    return all(abs(weight / used.get(series, 1.0) - 1) <= SETTLED for series, weight in francis_weights(run).items())
+
+
+def reweighted(model: Model) -> Model:
+    """The model with Francis's weights, found by descending and reweighting in turn, and started where that ended."""
+    layout, theta = model.parameters, model.parameters.start
+    for _ in range(MOST_ROUNDS):
+        ground = Ground.of(model)
+        # Where a descent stops turns on rounding, by enough to tip a weight's second digit.
+        theta = polish(ground.with_q(ground.descend(theta).theta), layout, on_device(model.arrays))
+        if weights_settled(run := Projection(model, theta)):
+            break
+        # Two digits are all that the method can tell, and are the same on every processor.
+        weights = {series: float(f"{weight:.2g}") for series, weight in francis_weights(run).items()}
+        model = replace(model, settings=model.settings.updated({"length_weights": weights}))
+    return started_at(model, layout.natural(theta))
+
+
+def started_at(model: Model, values: dict[str, float]) -> Model:
+    """The model with its free stock and selectivity parameters started at `values`, or at the bound nearest to them."""
+    fields = model.settings.model_dump()
+    specs = {name: fields[name] for name in STOCK_PARAMETERS}
+    specs |= {f"leaving_{name}": area["leaving"] for name, area in fields["areas"].items()}
+    for block, curves in fields["selectivities"].items():
+        specs |= {f"{block}_{sex}_{part}": spec for sex in SEXES for part, spec in curves[sex].items()}
+    for name, spec in specs.items():
+        if isinstance(spec, dict) and name in values:
+            spec["start"] = min(max(values[name], spec["lower"]), spec["upper"])
+    return replace(model, settings=make_settings(fields))
+
+
+def data_weights(run: Projection) -> pd.DataFrame:
+    """By series: its samples' mean weighted size and length, and the spread of its standardised index residuals.
+
+    `index_sdnr` is near 1 where the index is as precise as the likelihood assumes.
+    """
+    rows = run.model.arrays.indices
+    z = pd.Series((rows.log_value - run.state.log_index) / rows.log_sd)[rows.weight > 0]
+    by_series = mean_lengths(run).groupby("series")
+    columns = {
+        **{name: by_series[name].mean() for name in ("sample_size", "observed_cm", "predicted_cm")},
+        "index_sdnr": z.groupby(run.model.indices["survey"]).std(),
+    }
+    return pd.DataFrame(columns).rename_axis("series").reset_index()

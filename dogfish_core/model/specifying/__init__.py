@@ -1,0 +1,1 @@
+"""What a run assumes: its settings, parameters and data."""

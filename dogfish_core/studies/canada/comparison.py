@@ -1,0 +1,55 @@
+"""Runs beside the printed Tables A1.2-A1.5."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from dogfish_core.model.computing.projection import Projection, project
+from dogfish_core.model.fitting.fit import Fit
+from dogfish_core.model.specifying.biology import Array
+from dogfish_core.model.specifying.model import Model
+from dogfish_core.model.specifying.settings import Settings
+
+PRINTED_MODELS = ("1", "2", "3", "4", "5", "6")
+# Models 4-6 are printed without standard errors; these summer-only models have the same alpha.
+SAME_ALPHA = {"4": "2", "5": "2", "6": "3"}
+
+
+def is_appendix(runs: Mapping[str, Settings]) -> bool:
+    """Whether the runs have the names and years of the printed ones, and so can be compared with them."""
+    return tuple(runs) == PRINTED_MODELS and all(s.first_year == 1960 and s.last_year >= 2006 for s in runs.values())
+
+
+def with_tolerances(printed: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """Printed estimates indexed by model and `keys`, with a `tolerance` of two printed standard errors.
+
+    Models 4-6 borrow the error of the model with their alpha; their other surveys' q borrow the newer summer one's.
+    """
+    table = printed.astype({"model": str}).dropna(subset="estimate")
+    twins = table[["model", *keys]].replace({"model": SAME_ALPHA})
+    twins[keys[0]] = twins[keys[0]].str.replace(r"^log_q_(?!summer).*", "log_q_summer_new", regex=True)
+    se = twins.merge(table, how="left")["se"].to_numpy()
+    return table.assign(tolerance=2 * se).set_index(["model", *keys])
+
+
+def project_printed(model: Model, printed: pd.Series) -> Projection:
+    """The model run forward from printed estimates, which are indexed by parameter."""
+    return project(model, {name: printed[name] for name in model.parameters.names if name in printed})
+
+
+def printed_quantities(run: Projection, wanted: pd.DataFrame) -> pd.DataFrame:
+    """The run's values for the `quantity` and `year` of `wanted`: ssn, n, or a ratio such as ssn_over_1960."""
+
+    def values(projection: Projection) -> Array:
+        series, first = {"ssn": projection.ssn, "n": projection.n}, projection.model.settings.first_year
+        parts = [(*quantity.partition("_over_"), year) for quantity, year in wanted[["quantity", "year"]].to_numpy()]
+        return np.array(
+            [
+                series[name][year - first] / (series[name][int(base) - first] if base else 1)
+                for name, _, base, year in parts
+            ]
+        )
+
+    se = run.standard_errors(values) if isinstance(run, Fit) else np.nan
+    return wanted[["quantity", "year"]].assign(estimate=values(run), se=se)
