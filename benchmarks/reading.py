@@ -1,19 +1,17 @@
 """Reading and checking a million sets, in this checkout and in a release: `python benchmarks/reading.py COMMIT`."""
 
 import argparse
-import io
 import statistics
 import subprocess
 import sys
-import tarfile
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from release import ROOT, unpack
 
 GOAL = 1.2
-ROOT = Path(__file__).resolve().parents[1]
 TIMED = """
 import sys, time
 from dogfish_core.io.tables import read_table
@@ -46,14 +44,6 @@ def simulated_sets(n_sets: int) -> pd.DataFrame:
             "catch_kg": (rng.lognormal(3, 1.5, n_sets) * (rng.random(n_sets) < 0.6)).round(2),
         }
     )
-
-
-def unpack(commit: str, folder: Path) -> Path:
-    """The package as a commit had it."""
-    archive = subprocess.run(["git", "archive", commit, "dogfish_core"], cwd=ROOT, stdout=subprocess.PIPE, check=True)
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(folder, filter="data")
-    return folder
 
 
 def time_in(root: Path, file: Path) -> tuple[float, str]:

@@ -1,7 +1,12 @@
-"""A whole run from nothing, then an unchanged rerun: `python benchmarks/whole_run.py [dogfish run's arguments]`."""
+"""A whole run from nothing, then an unchanged rerun: `python benchmarks/whole_run.py [dogfish run's arguments]`.
 
+With `--against COMMIT`, that release's whole run is timed too.
+"""
+
+import argparse
 import contextlib
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -11,12 +16,17 @@ from collections.abc import Callable
 from pathlib import Path
 
 import psutil
+from release import ROOT, unpack
 
 
-def measure(*arguments: str) -> tuple[float, float]:
+def measure(*arguments: str, root: Path | None = None) -> tuple[float, float]:
     """Seconds, and the peak of the memory that `dogfish run` and its kernels hold together, in GB."""
     started, peak = time.perf_counter(), 0
-    process = psutil.Popen([sys.executable, "-m", "dogfish_core", "run", *arguments], stdout=subprocess.DEVNULL)
+    command, env = (
+        [sys.executable, "-m", "dogfish_core", "run", *arguments],
+        os.environ | {"PYTHONPATH": str(root or ROOT)},
+    )
+    process = psutil.Popen(command, stdout=subprocess.DEVNULL, cwd=root, env=env)
     while process.poll() is None:
         with contextlib.suppress(psutil.Error):
             peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))
@@ -38,13 +48,22 @@ def share_of_whole_run(name: str, task: Callable[[], object], goal: float, whole
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--against", metavar="COMMIT")
+    options, given = parser.parse_known_args()
     with tempfile.TemporaryDirectory() as out:
-        arguments = [*sys.argv[1:], "--out", out, "--jobs", "2"]
+        arguments = [*given, "--out", out, "--jobs", "2"]
         (first_s, peak_gb), (again_s, _) = measure(*arguments), measure(*arguments)
         for name, seconds in json.loads((Path(out) / "run.json").read_text())["seconds"].items():
             print(f"  {name:24}{seconds:6.1f} s")
     print(f"whole run        {first_s:6.1f} s, peak memory {peak_gb:.2f} GB")
     print(f"unchanged rerun  {again_s:6.1f} s, {again_s / first_s:.1%} of the whole run")
+    if options.against:
+        with tempfile.TemporaryDirectory() as folder:
+            release_s, release_gb = measure(*given, "--jobs", "2", root=unpack(options.against, Path(folder)))
+        print(
+            f"{options.against:17}{release_s:6.1f} s, {release_gb:.2f} GB; ours takes {first_s / release_s:.2f} of that"
+        )
 
 
 if __name__ == "__main__":

@@ -39,7 +39,7 @@ def test_init_and_run_produce_the_report(source, root, tmp_path):
 
     assert Path(python("-c", "import dogfish_core; print(dogfish_core.__file__)").strip()).is_relative_to(site)
     python("-m", "dogfish_core", "init", project)
-    for part in ("notebooks/*.ipynb", "data/*/*.csv", "data/*/*/*.csv", "data/settings/*"):
+    for part in ("notebooks/*.ipynb", "notebooks/audit/*.py", "data/*/*.csv", "data/*/*/*.csv", "data/settings/*"):
         assert {path.name for path in project.glob(part)} == {path.name for path in root.glob(part)}
     python("-m", "dogfish_core", "run", "landings", cwd=project)
     assert "Figure R1." in (project / "reports/index.html").read_text(encoding="utf-8")

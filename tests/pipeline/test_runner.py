@@ -147,6 +147,21 @@ def test_a_full_disk_names_the_file(tmp_path, monkeypatch):
         store.write_all(tmp_path, {"a.csv": b"1"})
 
 
+def test_the_cache_sees_an_audit_and_its_printed_values(project):
+    other, checks = project / "notebooks/03_other.ipynb", project / "data/published/checks/other.csv"
+    other.write_text(other.read_text().replace("nb.finish()", "nb.audit(); nb.finish()"))
+    for path in (audit := project / "notebooks/audit/other.py", checks):
+        path.parent.mkdir()
+    for printed, computed, verdict in ((2, 2, "reproduced"), (3, 2, "differs"), (3, 3, "reproduced")):
+        checks.write_text(f"key,item,quantity,published\ny,Table 2,y,{printed}\n")
+        audit.write_text(f"def audit(check):\n    check.value('y', {computed}, basis='survey')")
+        assert "03_other: done" in dogfish(project, "other").stdout
+        assert (
+            f"y,{printed},{computed},0.5,survey,{verdict},estimate"
+            in (project / "reports/tables/ledger.csv").read_text()
+        )
+
+
 def test_a_file_that_says_it_is_simulated_labels_all_that_it_feeds(project):
     (project / "data/values.csv").write_text("x,basis\n2,Simulated\n")
     assert dogfish(project).returncode == 0
