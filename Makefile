@@ -8,13 +8,15 @@ unexport PYTHONDONTWRITEBYTECODE
 assessment: .venv/installed
 	$(BIN)/dogfish run
 
-test: lint
+test: .venv/installed
+	$(MAKE) lint TYPED=dogfish_core
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist loadgroup
 
+# By itself, this also checks the types of notebooks/audit.
 lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	$(BIN)/mypy $(TYPED)
 
 .venv/installed: requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'

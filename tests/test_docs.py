@@ -1,7 +1,10 @@
 """The manual's links lead somewhere, and its headline counts are the ledger's."""
 
-import csv
 import re
+
+import pandas as pd
+
+from dogfish_core.report import tally
 
 
 def test_links_between_pages_resolve(root):
@@ -15,8 +18,19 @@ def test_links_between_pages_resolve(root):
     assert [(page.name, target) for page, target in links if not (page.parent / target).exists()] == []
 
 
+def test_the_api_pages_example_runs(root, monkeypatch):
+    monkeypatch.chdir(root)
+    example = re.search(r"```python\n(.*?)```", (root / "docs/api.md").read_text(encoding="utf-8"), re.DOTALL)[1]
+    exec(example, names := {})
+    assert names["fit"].verdict.converged
+    assert 110 < names["growth"].linf < 140  # the simulated females level off at 125 cm
+
+
 def test_readme_counts_are_the_ledgers(root):
     readme = (root / "README.md").read_text(encoding="utf-8")
-    _, *rows = csv.reader((root / "tests/baseline/summary/ledger_counts.csv").read_text(encoding="utf-8").splitlines())
-    assert len(rows) == 4
-    assert [row for row in rows if f"| {' | '.join(row)} |" not in readme] == []
+    counts = pd.read_csv(root / "tests/baseline/summary/ledger_counts.csv", index_col="document")
+    words = tally.in_words(counts).astype(str)
+    assert len(words) == 4
+    for document, (estimates, *others) in words.iterrows():
+        assert f"| {document} | {estimates} |" in readme
+        assert f"| {document} | {' | '.join(others)} |" in readme
