@@ -7,7 +7,7 @@ from dogfish_core.model.fitting.fit import Fit, fit_model, fit_models
 from dogfish_core.model.fitting.posterior import sample_posterior
 from dogfish_core.model.fitting.runs import by_model
 from dogfish_core.model.fitting.saved import SavedStarts, saved_starts
-from dogfish_core.model.fitting.storage import fit_from_record, fit_to_record
+from dogfish_core.model.fitting.storage import fit_from_record, fit_to_record, fits_from_json, fits_to_json
 from dogfish_core.model.specifying.model import Model, build_model
 from dogfish_core.model.specifying.observations import CATCH_COLUMNS, INDEX_COLUMNS, LENGTH_COLUMNS
 from dogfish_core.model.specifying.settings import (
@@ -35,6 +35,8 @@ __all__ = [
     "fit_model",
     "fit_models",
     "fit_to_record",
+    "fits_from_json",
+    "fits_to_json",
     "make_settings",
     "map_jobs",
     "production_model",

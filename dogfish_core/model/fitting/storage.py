@@ -1,5 +1,6 @@
 """A fit as plain data, to save as JSON and restore without fitting again."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
@@ -16,6 +17,22 @@ from dogfish_core.model.specifying.settings import make_settings
 
 FIT_FORMAT = 1
 TABLES = ("catch", "indices", "lengths")
+
+
+def fits_to_json(fits: Mapping[str, Fit]) -> str:
+    """Named fits as the text of a file such as model_fits.json."""
+    return json.dumps({name: fit_to_record(fit) for name, fit in fits.items()})
+
+
+def fits_from_json(text: str) -> dict[str, Fit]:
+    """The fits that `fits_to_json` saved, in their order."""
+    try:
+        records = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"the saved fits are not JSON ({error}); fit the model again") from None
+    if not (isinstance(records, dict) and all(isinstance(record, dict) for record in records.values())):
+        raise InputError("the saved fits are not a record for each name; read a single one with fit_from_record")
+    return {name: fit_from_record(record) for name, record in records.items()}
 
 
 def fit_to_record(fit: Fit) -> dict[str, Any]:
