@@ -5,7 +5,7 @@ from dogfish_core.model.computing.parallel import map_jobs
 from dogfish_core.model.computing.projection import Projection, project
 from dogfish_core.model.fitting.fit import Fit, fit_model, fit_models
 from dogfish_core.model.fitting.posterior import sample_posterior
-from dogfish_core.model.fitting.runs import by_model
+from dogfish_core.model.fitting.runs import by_model, cautions, lacking_surveys, summarise
 from dogfish_core.model.fitting.saved import SavedStarts, saved_starts
 from dogfish_core.model.fitting.storage import fit_from_record, fit_to_record, fits_from_json, fits_to_json
 from dogfish_core.model.specifying.model import Model, build_model
@@ -31,12 +31,14 @@ __all__ = [
     "Settings",
     "build_model",
     "by_model",
+    "cautions",
     "fit_from_record",
     "fit_model",
     "fit_models",
     "fit_to_record",
     "fits_from_json",
     "fits_to_json",
+    "lacking_surveys",
     "make_settings",
     "map_jobs",
     "production_model",
@@ -45,5 +47,6 @@ __all__ = [
     "sample_posterior",
     "saved_starts",
     "settings_by_run",
+    "summarise",
     "with_biology",
 ]

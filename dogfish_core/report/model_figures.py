@@ -11,13 +11,21 @@ QUANTITIES = {"ssn": "Mature females", "recruits": "Recruits at age 1", "n": "Al
 
 
 def trajectories(abundance: pd.DataFrame) -> Figure:
-    """Spawners, recruits and all fish by year, with a line for each model (Figure A1.14)."""
-    long = abundance.melt(["model", "year"], list(QUANTITIES), "quantity").replace({"quantity": QUANTITIES})
-    long = long.assign(model="Model " + long["model"], value=long["value"] / MILLION)
-    ylabel = "Number (millions)"
-    return plots.lines(
-        long, "year", "value", xlabel="Year", ylabel=ylabel, hue="model", panel="quantity", markers=False, columns=3
-    )
+    """Spawners, recruits and all fish by year, with a line for each model."""
+    long = _by_quantity(abundance, "year", QUANTITIES).eval(f"number_millions = value / {MILLION}")
+    return plots.lines(long, "year", "number_millions", hue="model", panel="quantity", markers=False, columns=3)
+
+
+def per_recruit(curves: pd.DataFrame) -> Figure:
+    """Spawners and yield per recruit against F, with a line for each model."""
+    long = _by_quantity(curves, "f", {"spr": "Mature females", "ypr_kg": "Yield (kg)"})
+    xlabel = "Fishing mortality of fully selected fish (per year)"
+    return plots.lines(long, "f", "value", xlabel=xlabel, ylabel="Per recruit", hue="model", panel="quantity")
+
+
+def _by_quantity(table: pd.DataFrame, x: str, titles: dict[str, str]) -> pd.DataFrame:
+    long = table.melt(["model", x], list(titles), "quantity").replace({"quantity": titles})
+    return long.assign(model="Model " + long["model"])
 
 
 def beside_printed(refitted: pd.DataFrame, projected: pd.DataFrame, printed: pd.DataFrame) -> Figure:
@@ -39,21 +47,11 @@ def beside_printed(refitted: pd.DataFrame, projected: pd.DataFrame, printed: pd.
 def at_length(length_fit: pd.DataFrame, value: str, label: str) -> Figure:
     """A column of `length_fit` by year and length, with a panel for each series and sex."""
     table = length_fit.assign(sample=length_fit["series"] + ", " + length_fit["sex"])
-    return plots.heatmap(
-        table,
-        "year",
-        "length_cm",
-        value,
-        xlabel="Year",
-        ylabel="Length (cm)",
-        label=label,
-        panel="sample",
-        height_in=1.5,
-    )
+    return plots.heatmap(table, "year", "length_cm", value, label=label, panel="sample", columns=2, height_in=1.5)
 
 
 def spawners_and_recruits(abundance: pd.DataFrame, spr0: float) -> Figure:
-    """Each year's spawners against the next year's recruits, with the unfished replacement line (Figure A1.17)."""
+    """Each year's spawners against the next year's recruits, with the unfished replacement line."""
     figure, (axis,) = plots.panels([""], "Mature females (millions)", "Recruits a year later (millions)")
     ssn, recruits = abundance["ssn"].to_numpy() / MILLION, abundance["recruits"].to_numpy() / MILLION
     axis.plot(ssn[:-1], recruits[1:], "o", label="model years")

@@ -1,6 +1,6 @@
 """Several runs side by side."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import TypeVar
 
 import pandas as pd
@@ -31,6 +31,27 @@ def summary(fit: Fit) -> pd.DataFrame:
         "has_se": fit.covariance is not None,
     }
     return pd.DataFrame([row])
+
+
+def summarise(fits: Mapping[str, Fit]) -> pd.DataFrame:
+    """Each fit's `summary`, after its name and description."""
+    table = by_model(fits, summary)
+    table.insert(1, "description", [fit.model.settings.description for fit in fits.values()])
+    return table
+
+
+def cautions(fits: Mapping[str, Fit]) -> list[str]:
+    """A sentence for each reason to doubt a fit's size: no proper minimum, a bound, a penalty, or catch not taken."""
+    return [f"Model {name}{doubt}" for name, fit in fits.items() for doubt in _doubts(fit)]
+
+
+def _doubts(fit: Fit) -> Iterator[str]:
+    if fit.covariance is None or "n1" in fit.verdict.on_bound:
+        yield f": {fit.verdict}"
+    if (highest := fit.state.rate.max()) > fit.model.settings.exploitation_limit:
+        yield f" reaches an exploitation rate of {highest:.2f}, so the penalty on it helps set its size."
+    if (shortfall_t := fit.exploitation()["shortfall_t"].sum()) > 0:
+        yield f" cannot take {shortfall_t:,.0f} t of the catch: the exploitation rate is capped."
 
 
 def lacking_surveys(model: Model) -> str:

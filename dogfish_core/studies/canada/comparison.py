@@ -21,6 +21,11 @@ def is_appendix(runs: Mapping[str, Settings]) -> bool:
     return tuple(runs) == PRINTED_MODELS and all(s.first_year == 1960 and s.last_year >= 2006 for s in runs.values())
 
 
+def cited(runs: Mapping[str, Settings], caption: str, figures: str) -> str:
+    """A caption that names the document's figures only if the runs are the document's."""
+    return f"{caption} ({figures})." if is_appendix(runs) else f"{caption}."
+
+
 def with_tolerances(printed: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """Printed estimates indexed by model and `keys`, with a `tolerance` of two printed standard errors.
 

@@ -1,5 +1,7 @@
 """The Canadian assessment's model inputs, assembled from its landings tables and surveys."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
 from dogfish_core.errors import InputError
@@ -50,7 +52,20 @@ def canadian_indices(research: pd.DataFrame, industry: pd.DataFrame) -> pd.DataF
 
 def canadian_lengths(research: pd.DataFrame) -> pd.DataFrame:
     """The research surveys' numbers at length, named as the model's series."""
+    if research.empty:
+        raise InputError(
+            "the DFO survey files give no numbers at length, which the model needs for its selectivities; give "
+            "model_lengths_file (series, year, sex, length_cm, number), or leave raw_dir empty for the stored estimates"
+        )
     return as_series(research).rename(columns={"survey": "series"})[["series", "year", "sex", "length_cm", "number"]]
+
+
+def name_defaults(tables: Mapping[str, pd.DataFrame], parameters: Mapping[str, object]) -> list[str]:
+    """The file parameters that were left empty. An error in one of their `tables` will then name the parameter."""
+    empty = [name for name in tables if not parameters[name]]
+    for name in empty:
+        tables[name].attrs["source"] = f"the default spiny dogfish data (give {name} to replace them)"
+    return empty
 
 
 def as_series(table: pd.DataFrame) -> pd.DataFrame:
