@@ -49,9 +49,7 @@ def hindcast(index_fit: pd.DataFrame, predictions: pd.DataFrame) -> Figure:
     recent = index_fit[index_fit["year"] >= predictions["year"].min() - 5]
     recent = recent[recent["survey"].isin(predictions["survey"])].assign(line="observed")
     both = pd.concat([recent, predictions.assign(observed=predictions["predicted"], line="predicted a year ahead")])
-    return plots.lines(
-        both, "year", "observed", xlabel="Year", ylabel="Index (log scale)", hue="line", panel="survey", log=True
-    )
+    return plots.lines(both, "year", "observed", ylabel="Index (log scale)", hue="line", panel="survey", log=True)
 
 
 def runs(residuals: pd.DataFrame) -> Figure:

@@ -1,9 +1,9 @@
 """The checks that a review panel asks of a fitted population model. docs/methods/model-diagnostics.md describes them."""
 
 from dogfish_core.model.checking.cases import Comparison, assumption_cases, leave_one_out, sensitivity, with_added_catch
-from dogfish_core.model.checking.checks import verdict
+from dogfish_core.model.checking.checks import side_by_side, verdict
 from dogfish_core.model.checking.masking import fitted_series, mask
-from dogfish_core.model.checking.minima import Jitter, jitter, profile
+from dogfish_core.model.checking.minima import Jitter, jitter, preferred_values, profile, profiles
 from dogfish_core.model.checking.peels import Retrospective, mohns_rho, retrospective
 from dogfish_core.model.checking.residuals import (
     composition_residuals,
@@ -26,13 +26,16 @@ __all__ = [
     "leave_one_out",
     "mask",
     "mohns_rho",
+    "preferred_values",
     "profile",
+    "profiles",
     "residual_checks",
     "residual_tests",
     "retrospective",
     "runs_test",
     "self_test",
     "sensitivity",
+    "side_by_side",
     "simulate",
     "standardised_residuals",
     "verdict",

@@ -50,6 +50,11 @@ class Comparison(Tabular):
             for name, fit in self.fits.items()
         )
 
+    def span(self, column: str) -> str:
+        """The lowest and highest value in a column of the summary, each with its case, in words."""
+        values = self.summary.set_index("case")[column]
+        return f"{values.min():.2f} ({values.idxmin()}) to {values.max():.2f} ({values.idxmax()})"
+
     def to_frame(self) -> pd.DataFrame:
         return self.summary
 

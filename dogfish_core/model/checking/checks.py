@@ -47,6 +47,13 @@ def verdict(fit: Fit) -> pd.DataFrame:
     return as_table(check(fit) for check in (_gradient, _curvature, _bounds, _correlation, _starts))
 
 
+def side_by_side(checks: pd.DataFrame) -> pd.DataFrame:
+    """The checks of several runs, named in `model`, as text with a column for each run."""
+    value = checks["value"].map("{:.2g}".format) + checks["passed"].map({True: "", False: " FAILS"})
+    table = checks.assign(value=value, limit=checks["rule"] + checks["threshold"].map(" {:.2g}".format))
+    return table.pivot_table("value", ["check", "limit"], "model", "first", sort=False).add_prefix("Model ")
+
+
 def near_bounds(fit: Fit) -> list[str]:
     """The free parameters that lie within 1% of their range from a bound."""
     layout = fit.model.parameters

@@ -9,11 +9,13 @@ import pandas as pd
 
 from dogfish_core.errors import InputError, check_choice
 from dogfish_core.model.checking.checks import as_table, at_most
-from dogfish_core.model.checking.masking import mask
+from dogfish_core.model.checking.masking import COMPONENTS, mask
 from dogfish_core.model.checking.refit import SAME_MINIMUM, at_least, refit
 from dogfish_core.model.computing.parallel import map_jobs
 from dogfish_core.model.fitting.fit import Fit
 from dogfish_core.tabular import Tabular
+
+PROFILE_COLUMNS = ["parameter", "value", "component", "series", "change", "last_ssn", "converged"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +81,20 @@ def profile(
     return pd.concat(tables).sort_values("value", kind="stable", ignore_index=True)
 
 
+def profiles(fit: Fit, parameters: Sequence[str], points: int = 9, scheduler: str = "") -> pd.DataFrame:
+    """The profile of each parameter, stacked. A change below the search's precision is given as 0."""
+    tables = [profile(fit, name, None, points, scheduler) for name in parameters]
+    table = pd.concat(tables) if tables else pd.DataFrame(columns=PROFILE_COLUMNS)
+    return table.assign(change=table["change"].mask(table["change"].abs() < SAME_MINIMUM, 0))
+
+
+def preferred_values(profiles: pd.DataFrame, parameter: str) -> pd.DataFrame:
+    """The row at which each index and each series of lengths fits best, from the lowest value to the highest."""
+    rows = profiles[(profiles["parameter"] == parameter) & profiles["component"].isin(COMPONENTS)]
+    best = rows.sort_values("change", kind="stable").drop_duplicates(["component", "series"])
+    return best.sort_values(["value", "component", "series"], ignore_index=True)
+
+
 def _around(fit: Fit, parameter: str, points: int) -> list[float]:
     at_least(2, points=points)
     layout = fit.model.parameters
@@ -97,7 +113,7 @@ def _walk(fit: Fit, parameter: str, values: list[float]) -> pd.DataFrame:
         tables.append(
             change.assign(parameter=parameter, value=value, last_ssn=run.ssn[-1], converged=run.verdict.converged)
         )
-    return pd.concat(tables)[["parameter", "value", "component", "series", "change", "last_ssn", "converged"]]
+    return pd.concat(tables)[PROFILE_COLUMNS]
 
 
 def _with_total(fit: Fit) -> pd.Series:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import NotEstimable, check_choice
+from dogfish_core.model.checking.cases import with_added_catch
 from dogfish_core.model.specifying.biology import SEXES
 from dogfish_core.model.specifying.model import Model, build_model
 from dogfish_core.studies.canada import model_inputs as canada
@@ -45,6 +46,14 @@ def length_spread(constants: pd.DataFrame) -> pd.DataFrame:
 def discards_as_catch(dead_discards: pd.DataFrame) -> pd.DataFrame:
     """Canada's dead discards, given to the trawl fleet: they are unsorted fish, and their lengths are not public."""
     return dead_discards.assign(fleet="trawl", catch_t=dead_discards["dead_discards_t"])[["year", "fleet", "catch_t"]]
+
+
+def missing_catch_cases(model: Model, landings: pd.DataFrame, dead_discards: pd.DataFrame) -> dict[str, Model]:
+    """Sensitivity cases that add Canada's dead discards and, if the model has none, the US fleet's `landings`."""
+    cases = {"with dead discards": with_added_catch(model, discards_as_catch(dead_discards))}
+    if not model.catch.query("fleet == 'us'")["catch_t"].any():
+        cases["with US landings"] = with_added_catch(model, landings.query("fleet == 'us'"))
+    return cases
 
 
 def catch_by_side(by_country: pd.DataFrame, last_year: int) -> pd.DataFrame:
