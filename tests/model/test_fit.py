@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -79,6 +80,24 @@ def test_a_series_left_out_has_no_effect(toy):
 def test_nothing_to_fit_is_not_estimable(toy):
     with pytest.raises(NotEstimable, match="no index or length data"):
         pm.fit_model(toy.build(leave_out=["spring", "fall"]))
+
+
+def test_named_fits_are_stored_as_their_records_in_order(toy_fit):
+    text = pm.fits_to_json({"b": toy_fit, "a": toy_fit})
+    assert text == json.dumps(dict.fromkeys("ba", pm.fit_to_record(toy_fit)))
+    restored = pm.fits_from_json(text)
+    assert list(pm.summarise(restored)["model"]) == ["b", "a"]
+    assert_allclose(restored["a"].ssn, toy_fit.ssn)
+    for damaged in (text[:-9], "[]", json.dumps(pm.fit_to_record(toy_fit))):
+        with pytest.raises(InputError, match="the saved fits are not"):
+            pm.fits_from_json(damaged)
+
+
+def test_a_stock_too_small_for_its_catch_gets_cautions(toy_fit):
+    small = replace(toy_fit, theta=toy_fit.model.parameters.vector(toy_fit.values | {"n1": toy_fit.values["n1"] / 100}))
+    rate, shortfall = pm.cautions({"sound": toy_fit, "small": small})
+    assert rate.startswith("Model small reaches an exploitation rate")
+    assert shortfall.startswith("Model small cannot take")
 
 
 def test_a_saved_fit_is_restored(toy_fit):

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from dogfish_core import InputError
 from dogfish_core import model as pm
+from dogfish_core.studies.canada.model_inputs import canadian_lengths
 from dogfish_core.studies.canada.revisions import Evidence, revise
 
 
@@ -106,8 +107,13 @@ def test_binning_keeps_every_fish_within_half_a_bin(toy, length_cm):
 
 def test_a_survey_without_an_index_is_named_unless_it_is_left_out(toy):
     spring = toy.indices.query("survey == 'spring'")
-    assert "no index for fall," in pm.comparison.lacking_surveys(toy.build(indices=spring))
-    assert pm.comparison.lacking_surveys(toy.build(indices=spring, leave_out=["fall"])) == ""
+    assert "no index for fall," in pm.lacking_surveys(toy.build(indices=spring))
+    assert pm.lacking_surveys(toy.build(indices=spring, leave_out=["fall"])) == ""
+
+
+def test_survey_files_without_lengths_ask_for_a_file_of_them():
+    with pytest.raises(InputError, match="no numbers at length.*model_lengths_file"):
+        canadian_lengths(pd.DataFrame(columns=["survey", "year", "sex", "length_cm", "number"]))
 
 
 @given(st.integers(1, 2000))
