@@ -1,7 +1,5 @@
 """Figures of the next iteration: the bridge between models, projections, and the Kobe plot."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -36,13 +34,10 @@ def bridge(abundance: pd.DataFrame, steps: pd.DataFrame) -> Figure:
 
 def projections(by_year: pd.DataFrame) -> Figure:
     """Each model's median mature females under each rule. The intervals overlap, so only the first rule's is drawn."""
-    table = by_year.assign(median=by_year["ssn_median"] / MILLION)
-    first = table["rule"] == table["rule"].iloc[0]
-    table = table.assign(**{side: table[f"ssn_{side}"].where(first) / MILLION for side in ("lower", "upper")})
-    axes: dict[str, Any] = {"xlabel": "Year", "ylabel": "Mature females (millions)"}
-    return plots.lines(
-        table, "year", "median", hue="rule", panel="model", band=("lower", "upper"), markers=False, columns=3, **axes
-    )
+    first = by_year["rule"] == by_year["rule"].iloc[0]
+    limits = {side: by_year[f"ssn_{side}"].where(first) / MILLION for side in ("lower", "upper")}
+    table = by_year.assign(ssn_millions=by_year["ssn_median"] / MILLION, **limits)
+    return plots.lines(table, "year", "ssn_millions", hue="rule", panel="model", band=True, markers=False, columns=3)
 
 
 def kobe(tracks: pd.DataFrame, draws: pd.DataFrame, xlabel: str) -> Figure:

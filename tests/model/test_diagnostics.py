@@ -184,6 +184,23 @@ def test_a_profile_rises_by_a_half_at_one_standard_error(toy_fit):
     assert dx.profile(toy_fit, "alpha", points=3)["value"].unique() == pytest.approx([1.5, 3, 6])
 
 
+def test_stacked_profiles_show_the_value_that_each_series_prefers(toy_fit):
+    table = dx.profiles(toy_fit, ["n1", "alpha"], points=3)
+    preferred = dx.preferred_values(table, "alpha")
+    assert set(zip(preferred["component"], preferred["series"], strict=True)) == set(dx.fitted_series(toy_fit.model))
+    assert preferred["value"].is_monotonic_increasing
+    for row in preferred.itertuples():
+        own = table.query("parameter == 'alpha' and component == @row.component and series == @row.series")
+        assert row.change == own["change"].min()
+    assert list(dx.profiles(toy_fit, [])) == list(table)
+
+
+def test_runs_side_by_side_mark_their_failures():
+    checks = pd.DataFrame({"model": ["b", "a"], "check": "rho", "value": [0.123, 0.5], "passed": [True, False]})
+    table = dx.side_by_side(checks.assign(rule="at most", threshold=0.2))
+    assert table.loc["rho", "at most 0.2"].to_dict() == {"Model b": "0.12", "Model a": "0.5 FAILS"}
+
+
 def test_leaving_a_series_out_equals_the_settings_own_way(toy, toy_fit):
     fits = dx.leave_one_out(toy_fit, starts=0).fits
     assert list(fits) == ["base", "without fall index", "without spring index", "without spring lengths"]
@@ -202,6 +219,8 @@ def test_sensitivity_cases_change_what_they_name(toy, toy_fit):
     assert cases["M x 1.5"].arrays.stock.natural_mortality[1, [0, -1]] == pytest.approx([0.3, 0.375])
     # Twice the catch and twice the asymptote is the same stock at twice the size.
     assert result.summary.set_index("case")["last_ssn_over_base"]["twice"] == pytest.approx(2, rel=1e-5)
+    twice = dx.Comparison({name: result.fits[name] for name in ("base", "twice")})
+    assert twice.span("last_ssn_over_base") == "1.00 (base) to 2.00 (twice)"
 
 
 def test_the_self_test_recovers_a_true_model(toy_fit):

@@ -118,6 +118,15 @@ def test_the_two_sides_share_out_the_landings_of_table_8(appendix):
     assert catch[2006, "us"] == catch[2005, "us"] == 1150 + 36
 
 
+def test_us_landings_are_added_only_to_a_run_that_lacks_them(appendix):
+    without, whole = appendix.build("2"), appendix.build("2", us_landings=True)
+    discards = pd.DataFrame({"year": [2000], "dead_discards_t": 7.0})
+    cases = transboundary.missing_catch_cases(without, whole.catch, discards)
+    assert cases["with dead discards"].catch["catch_t"].sum() == pytest.approx(without.catch["catch_t"].sum() + 7)
+    np.testing.assert_allclose(cases["with US landings"].arrays.stock.catch_kg, whole.arrays.stock.catch_kg)
+    assert list(transboundary.missing_catch_cases(whole, whole.catch, discards)) == ["with dead discards"]
+
+
 def test_a_second_area_needs_its_survey(appendix, root):
     fall = pd.read_csv(root / "data/derived/nefsc_survey_indices.csv").query("season == 'fall'")
     tags = pd.DataFrame({"group": ["canada", "us"], "recaptured": 50, "stayed": 40})

@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.model.checking.checks import near_bounds
 from dogfish_core.model.fitting.fit import Fit, fit_model
-from dogfish_core.model.fitting.runs import by_model
+from dogfish_core.model.fitting.runs import by_model, summary
 from dogfish_core.model.fitting.saved import SavedStarts
 from dogfish_core.model.fitting.weighting import reweighted, started_at, weights_settled
 from dogfish_core.model.specifying.model import Model
@@ -95,16 +94,8 @@ def _continued(model: Model, last: Fit) -> Model:
 
 
 def _summary(fit: Fit) -> pd.DataFrame:
-    near = near_bounds(fit)
-    row = {
-        "n1": fit.values["n1"],
-        "alpha": fit.values["alpha"],
-        "last_ssn": fit.ssn[-1],
-        "ssn_last_over_first": fit.ssn[-1] / fit.ssn[0],
-        "max_exploitation": np.max(fit.state.rate),
-        "max_exploitation_fleet": list(fit.model.settings.fleets)[fit.state.rate.max(axis=0).argmax()],
-        "converged": fit.verdict.converged,
-        "n_on_bound": len(fit.verdict.on_bound),
-        "stock_on_bound": ", ".join(name for name in SCALE_PARAMETERS if name in near) or "none",
-    }
-    return pd.DataFrame([row])
+    near, fleets = near_bounds(fit), list(fit.model.settings.fleets)
+    row = summary(fit).drop(columns=["objective", "shortfall_t", "has_se"])
+    row.insert(1, "alpha", fit.values["alpha"])
+    row.insert(5, "max_exploitation_fleet", fleets[fit.state.rate.max(axis=0).argmax()])
+    return row.assign(stock_on_bound=", ".join(name for name in SCALE_PARAMETERS if name in near) or "none")

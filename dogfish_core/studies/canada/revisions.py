@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import InputError, NotEstimable, check_choice
+from dogfish_core.model.checking.cases import with_added_catch
 from dogfish_core.model.specifying.biology import SEXES
 from dogfish_core.model.specifying.model import Model, build_model
 from dogfish_core.model.specifying.observations import CATCH_COLUMNS, with_sample_sizes
@@ -178,9 +179,7 @@ def _dead_discards(model: Model, evidence: Evidence) -> Model:
     if evidence.dead_discards is None:
         raise NotEstimable("no dead discards are given")
     discards = validate(evidence.dead_discards, CATCH_COLUMNS, "dead discards", unique=["fleet", "year"])
-    catch = pd.concat([model.catch, discards]).groupby(["year", "fleet"], as_index=False)[["catch_t"]].sum()
-    checked = build_model(model.settings, catch)
-    return replace(model, catch=checked.catch, notes=model.notes + checked.notes)
+    return with_added_catch(model, discards)
 
 
 def _litter_alpha(model: Model, evidence: Evidence) -> Model:

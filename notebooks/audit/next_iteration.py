@@ -1,0 +1,15 @@
+"""The next iteration beside the Canadian document, which recommends four of its changes and prints no result."""
+
+from dogfish_core.report.checks import Checks
+from dogfish_core.studies.canada.iteration import Bridge
+
+RECOMMENDED = ("two_areas", "sex_catchability", "tow_sample_sizes", "length_spread")
+
+
+def audit(check: Checks, bridge: Bridge, canadian: bool) -> None:
+    if not canadian:
+        return check.do_not_apply()
+    for change in RECOMMENDED:
+        check.aside(
+            change, basis="survey", done="Carried out here" if change in bridge.fits else "Not made in this run"
+        )
