@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import dogfish_core as dc
 from dogfish_core.fishery.discards import annual_discards
 from dogfish_core.fishery.trips import classify_trips
-from dogfish_core.fishery.us_discards import CELL, bootstrap_discards, dead_by_gear, raise_discards
+from dogfish_core.studies.us.discards import CELL, bootstrap_discards, dead_by_gear, raise_discards
 from dogfish_core.studies.us.simulate_catch import simulate_trips
 
 COLUMNS = ["trip", "date", "gear", "species_group", "kept_kg", "discarded_kg"]

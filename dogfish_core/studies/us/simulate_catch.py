@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.fishery.trips import DOGFISH
-from dogfish_core.fishery.us_discards import CELL
 from dogfish_core.studies.canada.simulate_fleet import SimulatedFleet
+from dogfish_core.studies.us.discards import CELL
 
 _YEARS = range(1993, 2003)
 _RATIOS = {"trawl": 0.4, "gillnet": 0.2, "hook": 0.1}  # dogfish discarded per unit weight of the main catch

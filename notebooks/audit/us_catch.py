@@ -1,0 +1,70 @@
+"""The US text's catches beside the Canadian Table 8, and its statements on fish per tonne."""
+
+import pandas as pd
+
+from dogfish_core.pipeline.notebook import Notebook
+from dogfish_core.report.checks import Checks
+from dogfish_core.studies.us.catch import COMMERCIAL_FLEETS
+from dogfish_core.survey.northeast import weight_kg
+
+
+def audit(
+    nb: Notebook,
+    check: Checks,
+    fleets: pd.DataFrame,
+    angled_t: pd.Series,
+    angled_percent: dict[int, float],
+    females: pd.Series,
+    males: pd.Series,
+) -> None:
+    us_t, canada_t, total_t = fleets["us_commercial"], fleets["canada"], fleets.sum(axis="columns")
+    commercial_t = fleets[COMMERCIAL_FLEETS].sum(axis="columns")
+    foreign_t = commercial_t - us_t
+    looked_up = {
+        "total_1974": total_t[1974],
+        "us_lowest_of_1963_1975": us_t.loc[1963:1975].min(),
+        "us_1979": us_t[1979],
+        "us_1990": us_t[1990],
+        "foreign_1972": foreign_t[1972],
+        "foreign_1974": foreign_t[1974],
+        "canadian_1979": canada_t[1979],
+        "canadian_1990": canada_t[1990],
+        "recreational_catch_1991": angled_t[1991],
+        "total_1996_exceed_28000_t": total_t[1996],
+        "us_1992": us_t[1992],
+        "us_1996_exceed_28000_t": us_t[1996],
+        "year_of_the_highest": total_t.idxmax(),
+        "us_1999": us_t[1999],
+        "canadian_2001": canada_t[2001],
+        "canadian_2002_lie_within_3000_3400_t": canada_t[2002],
+        "recreational_catch_1996_is_under_400_t": angled_t[1996],
+        "us_1990_in_full": us_t[1990],
+        "us_1996": us_t[1996],
+        "commercial_1992": commercial_t[1992],
+        "commercial_1999": commercial_t[1999],
+    }
+    worked_out = {
+        "total_1996_over_the_1980_1989_mean": total_t[1996] / total_t.loc[1980:1989].mean(),
+        "total_1997_1999_mean": total_t.loc[1997:1999].mean(),
+        "us_early_1960s_1960_1964_mean_t": us_t.loc[1960:1964].mean(),
+        "us_1963_1975_mean": us_t.loc[1963:1975].mean(),
+        "us_1980_1989_mean": us_t.loc[1980:1989].mean(),
+        "us_1997_1998_mean": us_t.loc[1997:1998].mean(),
+        "us_2001_2002_mean": us_t.loc[2001:2002].mean(),
+        "foreign_1966_1977_mean": foreign_t.loc[1966:1977].mean(),
+        "distant_water_1978_2002_mean": fleets.distant_water.loc[1978:2002].mean(),
+        "canadian_2001_over_1996": canada_t[2001] / canada_t[1996],
+        "recreational_catch_1989_1991_mean": angled_t.loc[1989:1991].mean(),
+        "recreational_share_1990_1999": angled_percent[1990],
+        "recreational_share_2001_2002": angled_percent[2001],
+        "us_stay_under_1000_t_to_1978": us_t.loc[:1978].max() < check.series("us_stay_under_1000_t_to_1978")["bound"],
+        "rise_in_us_1990_to_1996": 100 * (us_t[1996] / us_t[1990] - 1),
+        "fish_per_tonne_70_over_95_cm_females": females[70] / females[95],
+        "fish_per_tonne_85_over_95_cm_females": females[85] / females[95],
+        "fish_per_tonne_80_cm_males_over_85_cm_females": males[80] / females[85],
+        "weight_of_a_125_cm_female": float(weight_kg(125, "female")),
+    }
+    for key, value in looked_up.items():
+        check.aside(key, float(value), basis="published")
+    for key, value in worked_out.items():
+        check.value(key, value, basis="published")
