@@ -1,5 +1,6 @@
 """Results that show as tables in a notebook."""
 
+from collections.abc import Mapping
 from dataclasses import fields
 from html import escape
 from typing import Any
@@ -26,3 +27,8 @@ class Tabular:
     def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
         """The plain text too, or a notebook would store the dataclass's own, with all its arrays."""
         return {"text/plain": f"{self.to_frame().to_string(index=False, max_rows=60)}\n{self._remarks()}".rstrip()}
+
+
+def stack(tables: Mapping[str, pd.DataFrame], by: str) -> pd.DataFrame:
+    """Named tables one under another, with their names in a first column `by`."""
+    return pd.concat(tables, names=[by, None]).reset_index(by).reset_index(drop=True)

@@ -1,5 +1,6 @@
 """Figures of standardised indices and their diagnostics."""
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -11,11 +12,24 @@ def index(
     table: pd.DataFrame, ylabel: str, panel: str | None = None, nominal: str = "Nominal", **layout: object
 ) -> Figure:
     """The index with its limits, and the nominal mean. The scale is cut where a few wide limits would hide the rest."""
-    look = {"band": ("lcl", "ucl"), "points": "nominal", "labels": ("Standardised", nominal), "sharex": True, **layout}
+    look = {
+        "band": ("lcl", "ucl"),
+        "points": "nominal",
+        "labels": ("Standardised", nominal),
+        "markers": True,
+        "sharex": True,
+        **layout,
+    }
     figure = plots.lines(table, "year", "index", panel=panel, xlabel="Year", ylabel=ylabel, **look)  # type: ignore[arg-type]
     groups = table.groupby(panel, sort=False) if panel else [("", table)]
     for axis, (_, rows) in zip(figure.axes, groups, strict=True):
         axis.set_ylim(top=min(axis.get_ylim()[1], 1.6 * rows[["index", "nominal"]].max().max()))
+    return figure
+
+
+def with_straight_trend(figure: Figure, table: pd.DataFrame) -> Figure:
+    """A one-panel index figure, with the least-squares line through its index."""
+    figure.axes[0].plot(table["year"], np.polyval(np.polyfit(table["year"], table["index"], 1), table["year"]), "k--")
     return figure
 
 

@@ -7,14 +7,14 @@ import pandas as pd
 
 from dogfish_core.model.fitting.fit import Fit
 from dogfish_core.model.specifying.model import Model
+from dogfish_core.tabular import stack
 
 Run = TypeVar("Run")
 
 
 def by_model(runs: Mapping[str, Run], table: Callable[[Run], pd.DataFrame]) -> pd.DataFrame:
     """One table from each run, stacked, with the run's name in a first column `model`."""
-    stacked = pd.concat({name: table(run) for name, run in runs.items()}, names=["model", None])
-    return stacked.reset_index("model").reset_index(drop=True)
+    return stack({name: table(run) for name, run in runs.items()}, "model")
 
 
 def summary(fit: Fit) -> pd.DataFrame:

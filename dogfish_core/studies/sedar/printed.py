@@ -82,6 +82,12 @@ def replay_selection(table: pd.DataFrame) -> dict[str, list[str]]:
     return chosen
 
 
+def picks_final(stepwise: pd.DataFrame, final: pd.DataFrame) -> bool:
+    """Whether the 1% rule leads from a printed stepwise table to both printed final models."""
+    ours = {part: " + ".join(terms) for part, terms in replay_selection(stepwise).items()}
+    return bool((final["part"].map(ours) == final["terms"]).all())
+
+
 def by_item(checks: Mapping[str, Sequence[pd.DataFrame]]) -> pd.DataFrame:
     """The checks of several tables, joined under their names."""
     return pd.concat(
