@@ -9,8 +9,8 @@ from whole_run import share_of_whole_run
 from dogfish_core.length_based import projection_summary
 from dogfish_core.length_based.biology import Logistic
 from dogfish_core.length_based.projection import Start, project
-from dogfish_core.length_based.scenarios import sarc_scenarios
 from dogfish_core.length_based.stock_model import StockModel, pup_lengths
+from dogfish_core.studies.us.scenarios import sarc_scenarios
 from dogfish_core.survey import swept_area
 
 DERIVED = Path(__file__).resolve().parents[1] / "data/derived"

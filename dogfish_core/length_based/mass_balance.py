@@ -1,5 +1,6 @@
 """Whether the catch accounts for the survey's trend in mature females (SARC 37, section 10)."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -80,6 +81,18 @@ def mature_females(sexed: pd.DataFrame, biology: Biology, recruits: str = "growt
     return (
         pd.DataFrame({"biomass_t": tonnes * mature, "recruits_t": tonnes * recruiting}).groupby(females["year"]).sum()
     )
+
+
+def period(
+    last_year: int, first_years: Sequence[int], females: pd.DataFrame, catches: Mapping[str, pd.Series]
+) -> tuple[int, str]:
+    """An assessment's first year, the latest that is over 5 before its last; and the first catch series to cover it."""
+    if not (earlier := [year for year in first_years if year < last_year - 5]):
+        raise NotEstimable("no year in depletion_first_years is over 5 years before it; add one")
+    first = max(*earlier, int(females.index.min()))  # the files may start later
+    if source := next((name for name, each in catches.items() if set(range(first, last_year)) <= set(each.index)), ""):
+        return first, source
+    raise NotEstimable(f"there is no catch for all of {first}-{last_year - 1}; set noaa_file or removals_file")
 
 
 def balance_series(

@@ -70,6 +70,13 @@ def waypoints(annual: pd.DataFrame) -> pd.DataFrame:
     return annual.loc[chosen, [*KEYS, "year", *_CONDENSED]].reset_index(drop=True)
 
 
+def years_ahead(annual: pd.DataFrame) -> pd.DataFrame:
+    """Yield and spawning biomass, with a column for each year after the start."""
+    later = annual.assign(ahead=annual["year"] - annual["start_year"]).query("ahead > 0")
+    table = later.pivot_table(["yield_t", "ssb_t"], KEYS, "ahead", sort=False)
+    return table.set_axis([f"{name[:-2]} +{ahead} (t)" for name, ahead in table], axis="columns").reset_index()
+
+
 def rebuilding(annual: pd.DataFrame) -> pd.DataFrame:
     """The first year in which half the draws pass the target, and the year from which they stay there; or NaN."""
     rows = []

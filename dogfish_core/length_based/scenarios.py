@@ -1,4 +1,4 @@
-"""Harvest scenarios: the eight of SARC 37, section 9.4, and those that a user writes."""
+"""Harvest scenarios, and those that a user writes."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
@@ -9,8 +9,6 @@ from dogfish_core.errors import InputError, suggest
 from dogfish_core.length_based.stock_model import MAX_F
 
 STATUS_QUO = "status_quo"
-CANADIAN_LANDINGS_T = 3400.0
-TONNES_PER_MILLION_LB = 453.59237
 
 
 @dataclass(frozen=True)
@@ -54,20 +52,6 @@ class Scenario:
         values = self.f or self.quota_t
         value = values[min(years_in - self.status_quo_years, len(values) - 1)]
         return "f" if self.f else "quota_t", status_quo_f if value == STATUS_QUO else float(value)
-
-
-def sarc_scenarios(target_f: float = 0.08, rebuild_f: float = 0.03) -> dict[str, Scenario]:
-    """The document's eight, in the order of Figures 9.1 to 9.8. Quotas are US and Canadian landings together."""
-    return {
-        "status_quo_f": Scenario(f=(STATUS_QUO,)),
-        "rebuild_f": Scenario(f=(rebuild_f,)),
-        "zero_f": Scenario(f=(0.0,)),
-        "base_quota": Scenario(quota_t=(CANADIAN_LANDINGS_T + round(4 * TONNES_PER_MILLION_LB),)),
-        "alternative_quota": Scenario(quota_t=(CANADIAN_LANDINGS_T + round(8.8 * TONNES_PER_MILLION_LB),)),
-        "no_commercial_quota": Scenario(quota_t=(CANADIAN_LANDINGS_T,)),
-        "target_f": Scenario(f=(target_f,), status_quo_years=1),
-        "maternal_effect": Scenario(f=(STATUS_QUO,), maternal_effect=True),
-    }
 
 
 def with_own_scenarios(standard: Mapping[str, Scenario], written: Mapping[str, Any]) -> dict[str, Scenario]:

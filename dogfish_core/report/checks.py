@@ -129,6 +129,7 @@ class Checks:
     def _pairs(
         self, key: str, computed: pd.Series, printed: pd.Series | None, scale: Any, words: Mapping[str, Any]
     ) -> list[tuple[Row, str, float, float, float]]:
+        self._row(key, words)  # an empty series has been reached too
         ours = {spelt_key(at): value for at, value in computed.items()}
         scales = {spelt_key(at): value for at, value in scale.items()} if isinstance(scale, pd.Series) else None
         theirs = {

@@ -154,6 +154,11 @@ class Ledger:
         self._rows[self._document, item, quantity] = dict(zip(COLUMNS, row, strict=True))
 
 
+def weakest(bases: Iterable[str]) -> str:
+    """What a result rests on, if its inputs rest on these."""
+    return max(bases, key=("published", "survey", "reconstructed", "simulated", "none").index, default="none")
+
+
 def evidence_of(row: Mapping[str, Any]) -> str:
     """What kind of evidence a row is; empty if nothing was compared."""
     if row["verdict"] == "not checkable":

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -64,3 +65,10 @@ def _finished(figure: Figure, axes: list[Axes]) -> Figure:
         axis.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 5, 10]))
         axis.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
     return plots.legend(figure)
+
+
+def readable(table: pd.DataFrame) -> pd.DataFrame:
+    """A table of scenarios with their names spelt out, and a year that never comes left empty."""
+    years = [column for column in table if column.endswith("_year") and table[column].dtype == float]
+    text = {column: table[column].map("{:.0f}".format).replace("nan", "") for column in years}
+    return table.assign(scenario=table["scenario"].map(plots.readable), **text)

@@ -23,7 +23,7 @@ def audit(nb: Notebook, check: Checks, tables: dict[str, pd.DataFrame], trends: 
     for number in SELECTIONS:
         same = printed.picks_final(nb.published(f"table_{number}"), nb.published(f"table_{number}_models"))
         check.value("selection", same, basis="published", number=number.upper())
-    for survey, number in (("Monthly", 1), ("Seasonal", 3)):
+    for survey, number in (("Monthly", "1"), ("Seasonal", "3")):
         null_df, n = nb.published(f"table_{number}")["df"][:1], tables[survey]["n"].sum()
         check.each(
             f"null_df_{number}", pd.Series({"binomial": n - 1}), null_df.set_axis(["binomial"]), basis="published"

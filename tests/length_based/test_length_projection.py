@@ -11,8 +11,9 @@ from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.length_based import per_recruit, projection_summary, stock_model
 from dogfish_core.length_based.biology import Biology, Logistic
 from dogfish_core.length_based.projection import Projection, Start, project
-from dogfish_core.length_based.scenarios import Scenario, sarc_scenarios, with_own_scenarios
+from dogfish_core.length_based.scenarios import Scenario, with_own_scenarios
 from dogfish_core.length_based.stock_model import GROWTH_MATRICES, LENGTHS_CM, MAX_F, StockModel, growth_matrix
+from dogfish_core.studies.us.scenarios import sarc_scenarios
 from dogfish_core.survey.northeast import weight_kg
 
 quick = settings(max_examples=15, deadline=None, derandomize=True)
