@@ -258,6 +258,8 @@ def _finished(figure: Figure, x: pd.Series, y: pd.Series, log: bool) -> Figure:
     for axis in figure.axes:
         if pd.api.types.is_integer_dtype(x):
             axis.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+        if pd.api.types.is_numeric_dtype(x) and x.max() >= 10_000:
+            axis.xaxis.set_major_formatter(PLAIN_NUMBERS)
         if log:
             axis.set_yscale("log", nonpositive="mask")
             low, high = axis.get_ylim()
