@@ -10,6 +10,7 @@ from dogfish_core.biology.genetics import diversity
 
 H_ROUNDING = 0.0005  # heterozygosities are printed to three decimals
 ROUNDING = 0.00005  # f, r and p-values to four, some without their trailing zeros
+SIGNIFICANT_PAIR_P = 0.01646  # Sambro against the Upper Bay of Fundy, from the text
 
 
 def fill_sample_sizes(table: pd.DataFrame) -> pd.DataFrame:
