@@ -1,0 +1,104 @@
+"""The survey indices beside the Canadian document: Tables 13-16 and 20, Figure 51 and the text."""
+
+import pandas as pd
+
+from dogfish_core.pipeline.notebook import Notebook
+from dogfish_core.report.checks import Checks
+from dogfish_core.studies.canada.surveys import TABLES, TITLES
+from dogfish_core.survey import maritimes, seasonal, years
+
+KEY = ["survey", "year"]
+QUANTITIES = {"mean number": "mean_number", "mean kg": "mean_kg", "mature females": "mature_females"}
+
+
+def audit(
+    nb: Notebook,
+    check: Checks,
+    indices: pd.DataFrame,
+    printed: pd.DataFrame,
+    proxy: pd.DataFrame,
+    mature_t: pd.DataFrame,
+    canada: pd.DataFrame,
+    us: pd.DataFrame,
+    change_t: float,
+    no_proxy: str,
+    no_spring: str,
+) -> None:
+    no_areas = maritimes.lacking_areas(indices)
+    ours = indices.dropna(subset="units").set_index(KEY)  # the printed means are weighted by area
+    pairs = agreement(nb, printed.set_index(KEY), ours)
+    show(nb, pairs, printed.set_index(KEY)["units"], ours["units"], no_areas)
+    each_year(check, pairs.join(ours["n_missing"], on=KEY), no_areas)
+    check.each("proxy", proxy.mean().rename(lambda name: name[6:].replace("_", " ")), basis="survey", unless=no_proxy)
+    east(check, mature_t, no_areas or years.lacking_series(indices, 1986, 2007, "march_4vw", "summer"))
+    composites(check, canada, us, no_spring, no_areas or years.lacking_series(indices, 2007, 2007, "summer"))
+    check.value("july_number", ours["total_number"].get(("summer", 2007)), basis="survey")
+    check.value("decline", -change_t, basis="survey", unless=no_spring)
+    landed_t = nb.published("table_8").query("source == 'canada' and year >= 1990").set_index("year")["landings_t"]
+    dead_t = nb.published("table_12_annual").set_index("year")["dead_discards_t"]
+    check.value("catch", (landed_t + dead_t).mean(), basis="published")
+
+
+def agreement(nb: Notebook, printed: pd.DataFrame, ours: pd.DataFrame) -> pd.DataFrame:
+    """Each printed value, ours, and ours with the document's choices."""
+    rounding = pd.read_csv(nb.path(f"data/published/checks/{nb.name}.csv"), index_col="key")["tolerance"]
+    values = dict(printed.items()) | {"mature_females": nb.published("table_20").set_index(KEY)["mature_females"]}
+    theirs = nb.derived("dfo_document_choices").set_index(KEY)
+    pairs = {
+        quantity: maritimes.agreement(values[name], ours[name], theirs[name], rounding[name])
+        for quantity, name in QUANTITIES.items()
+    }
+    return pd.concat(pairs, names=["quantity"]).reset_index()
+
+
+def show(nb: Notebook, pairs: pd.DataFrame, printed_units: pd.Series, our_units: pd.Series, no_areas: str) -> None:
+    found = pairs.dropna(subset=["rebuilt", "with_its_choices"], how="all")
+    counts = found.groupby(["quantity", "survey"], sort=False).agg(
+        years=("year", "size"), matched=("matches", "sum"), with_its_choices=("matches_with_its_choices", "sum")
+    )
+    nb.table(pairs, "dfo_survey_agreement", "Printed years, and how many we match (Tables 13-16 and 20).", view=counts)
+    misses = found.query("quantity == 'mean number' and not matches")[[*KEY, "printed", "rebuilt", "with_its_choices"]]
+    misses = misses.join(printed_units.rename("printed_units"), on=KEY)
+    misses = misses.join(our_units.round().rename("our_units"), on=KEY)
+    nb.table(misses, "dfo_survey_misses", "Mean number per tow in the years that do not match.", digits=4)
+    matched, chosen = pairs["matches"].sum(), pairs["matches_with_its_choices"].sum()
+    nb.say(
+        f"We match {matched} of {len(found)} printed values, and {chosen} with the document's own choices.", no_areas
+    )
+    if len(found) < len(pairs):
+        nb.say(f"The files lack the years, series, areas or lengths of {len(pairs) - len(found)} other printed values.")
+
+
+def each_year(check: Checks, pairs: pd.DataFrame, no_areas: str) -> None:
+    """One row for each printed value. What the document's choices give is in that row's note, and is not counted again."""
+    for row in pairs.itertuples():
+        words = {"number": TABLES[row.survey], "survey": TITLES[row.survey].replace(",", ""), "unless": no_areas}
+        words["cause"] = "Cause not traced."
+        if row.matches_with_its_choices:
+            words["cause"] = (
+                f"With the document's strata, and an empty count read as zero, we get {row.with_its_choices:.6g}."
+            )
+        uncounted = row.n_missing > 0 and row.quantity != "mean kg"
+        key = QUANTITIES[row.quantity] + "_uncounted" * uncounted
+        if pd.isna(row.rebuilt):
+            words["cause"] = "Not estimable from the inputs at hand."
+        check.each(key, pd.Series({row.year: row.rebuilt}), pd.Series({row.year: row.printed}), basis="survey", **words)
+
+
+def east(check: Checks, mature_t: pd.DataFrame, lacking: str) -> None:
+    march = mature_t.query("survey == 'march_4vw' and year <= 2007")
+    ratio = seasonal.ratios(march, mature_t.query("survey == 'summer' and region == '4VW'"), ["mature_t"])["mature_t"]
+    check.value("east_early", ratio.loc[:1992].mean(), basis="survey", unless=lacking)
+    check.value("east_late", ratio.loc[1993:].mean(), basis="survey", unless=lacking)
+
+
+def composites(check: Checks, canada: pd.DataFrame, us: pd.DataFrame, no_spring: str, no_july: str) -> None:
+    spring_t, summer_t, us_t = (
+        table[table["season"] == season].set_index("year")["biomass_t"]
+        for table, season in ((canada, "spring"), (canada, "summer"), (us, "spring"))
+    )
+    no_us = years.lacking(us_t.index.to_series(), 1990, 1994, "US spring survey")
+    check.value("spring_early", spring_t.loc[1990:1994].mean(), basis="survey", unless=no_spring)
+    check.value("us_early", us_t.loc[1990:1994].mean(), basis="survey", unless=no_us)
+    check.value("spring_2007", spring_t.get(2007), basis="survey", unless=no_spring)
+    check.value("summer_2007", summer_t.get(2007), basis="survey", unless=no_july)
