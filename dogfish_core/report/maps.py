@@ -16,6 +16,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.report.style import PLAIN_NUMBERS, WIDTH_IN
 from dogfish_core.schema import Column, validate
+from dogfish_core.survey.atlas import titled
 
 Extent = tuple[float, float, float, float]  # west, east, south, north
 COASTLINE_COLUMNS = [Column("ring", "integer"), Column("lat"), Column("lon")]
@@ -87,6 +88,11 @@ def square_maps(
     label = "Mean number per set (+ none caught; blank, too few sets)"
     figure.colorbar(tiles, cax=bar, orientation="horizontal", format=PLAIN_NUMBERS, label=label)
     return figure
+
+
+def survey_maps(squares: pd.DataFrame, coastline: pd.DataFrame, values: Sequence[str] = ("mean_number",)) -> Figure:
+    """`square_maps` of the agencies' surveys, titled by survey and period. Empty if they have no such records."""
+    return square_maps(titled(squares), coastline, values) if squares[list(values)].count().any() else Figure()
 
 
 def extent_of(places: pd.DataFrame, margin_deg: float = 0.7) -> Extent:

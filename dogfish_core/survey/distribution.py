@@ -110,6 +110,34 @@ def overlap(squares: pd.DataFrame, first: str = "mean_females", second: str = "m
     return float((both / both.sum()).min(axis="columns").sum()) if (both.sum() > 0).all() else np.nan
 
 
+def sex_overlaps(squares: pd.DataFrame) -> pd.DataFrame:
+    """Each survey's overlap of males with all females, and with those of mature size."""
+    rows = [
+        (survey, len(one), overlap(one), overlap(one, "mean_mature_females"))
+        for survey, one in squares.groupby("survey", sort=False)
+    ]
+    return pd.DataFrame(rows, columns=["survey", "n_squares", "females_with_males", "mature_females_with_males"])
+
+
+def described(sets: pd.DataFrame, squares: pd.DataFrame) -> str:
+    """What a user's sets hold, and how they are weighted."""
+    n_empty = sets["number"].eq(0).sum()
+    return (
+        f"Your file has {len(sets):,} sets: {sets['number'].isna().sum():,} lack a count, {n_empty:,} caught nothing, "
+        f"and {squares['n_sets'].sum():,} are in squares with enough sets to map. "
+        + (
+            "Sets are weighted by stratum area."
+            if "stratum" in sets
+            else "It has no strata, so a year's sets count equally."
+        )
+        + (
+            ""
+            if n_empty
+            else " No set is empty. If the empty sets were left out, the means are too high and the habitat curves mislead."
+        )
+    )
+
+
 def _mean_of_fish(sets: pd.DataFrame, place: str, min_positive_sets: int) -> pd.DataFrame:
     """A stratified ratio estimate, and its variance by linearisation."""
     year = [sets["survey"], sets["year"]]
