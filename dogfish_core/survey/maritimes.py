@@ -132,14 +132,6 @@ def as_the_document_chose(records: SurveyRecords, survey: str) -> pd.DataFrame:
     return table.filter(["year", "units", "mean_number", "mean_kg", "total_number", "mature_females"])
 
 
-def agreement(printed: pd.Series, rebuilt: pd.Series, with_its_choices: pd.Series, rounding: float) -> pd.DataFrame:
-    """Printed values beside ours, and whether each pair is within 0.5% or the printed `rounding`."""
-    table = printed.dropna().to_frame("printed").assign(rebuilt=rebuilt, with_its_choices=with_its_choices)
-    gaps = table[["rebuilt", "with_its_choices"]].sub(table["printed"], axis="index").abs()
-    close = gaps.le((0.005 * table["printed"]).clip(lower=rounding), axis="index")
-    return table.assign(matches=close["rebuilt"], matches_with_its_choices=close["with_its_choices"])
-
-
 def lacking_areas(table: pd.DataFrame) -> str:
     """A sentence if a table of indices has no totals; or else nothing."""
     return "The files give no stratum areas." if len(table) and table["units"].isna().all() else ""

@@ -31,6 +31,14 @@ def printed_indices(published: Callable[[str], pd.DataFrame]) -> pd.DataFrame:
     return pd.concat([*single, published("table_14").rename(columns={"season": "survey"})], ignore_index=True)
 
 
+def agreement(printed: pd.Series, rebuilt: pd.Series, with_its_choices: pd.Series, rounding: float) -> pd.DataFrame:
+    """Printed values beside ours, and whether each pair is within 0.5% or the printed `rounding`."""
+    table = printed.dropna().to_frame("printed").assign(rebuilt=rebuilt, with_its_choices=with_its_choices)
+    gaps = table[["rebuilt", "with_its_choices"]].sub(table["printed"], axis="index").abs()
+    close = gaps.le((0.005 * table["printed"]).clip(lower=rounding), axis="index")
+    return table.assign(matches=close["rebuilt"], matches_with_its_choices=close["with_its_choices"])
+
+
 def by_season(biomass: pd.DataFrame) -> pd.DataFrame:
     """A table with a column of biomass for each survey, as rows of year, survey, season and biomass_t."""
     tidy = biomass.melt(var_name="survey", value_name="biomass_t", ignore_index=False).reset_index()
