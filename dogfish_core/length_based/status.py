@@ -118,6 +118,10 @@ class Assessment:
         area_nmi2 = FOOTPRINTS_NMI2[footprint]
         return stochastic.estimate(self.windows[year], curves, catch, area_nmi2, footprint_cv=self.footprint_cv)
 
+    def f_female(self, year: int, l50_cm: float | None = None) -> float:
+        """The mean F3 at the minimum footprint."""
+        return float(self.estimate(year, l50_cm=l50_cm).summary().set_index("quantity").at["f3", "mean"])
+
     def series(self) -> pd.DataFrame:
         """Every year, footprint and quantity (Tables 7.3-7.6)."""
         narrow = pd.concat(

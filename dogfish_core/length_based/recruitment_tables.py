@@ -1,0 +1,34 @@
+"""Several stock-recruitment or pup survival fits, side by side."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from dogfish_core.length_based.recruitment import PupSurvival, Ricker
+from dogfish_core.survey.northeast import swept_area_t
+
+Key = tuple[int, int]  # the last year, and the years in a mean
+
+
+def ricker(fits: Mapping[Key, Ricker], smooths: Mapping[Key, pd.DataFrame]) -> pd.DataFrame:
+    """Each Ricker curve's coefficients and peak, beside the peak of the LOWESS curve through the same years."""
+    rows = [
+        vars(fit)
+        | {"ssb_max_kg": fit.ssb_max, "ssb_max_se_kg": fit.ssb_max_se, "ssb_max_t": swept_area_t(fit.ssb_max)}
+        | {
+            "r_max": float(fit(fit.ssb_max)),
+            "lowess_ssb_max_kg": smooths[key]["stock"][smooths[key]["recruits"].idxmax()],
+        }
+        | {"largest_stock_kg": (largest := smooths[key]["stock"].max()), "peak_within_data": fit.ssb_max < largest}
+        for key, fit in fits.items()
+    ]
+    return pd.DataFrame(rows, pd.MultiIndex.from_tuples(list(fits), names=["last_year", "smooth_years"]))
+
+
+def survival(fits: Mapping[tuple[int, str], PupSurvival]) -> pd.DataFrame:
+    """Each fit's coefficients, survival for mothers of 80 and 100 cm, and goodness of fit."""
+    rows = [
+        (*key, fit.curve.a, fit.curve.b + 0, *fit.curve([80, 100]), fit.mse, fit.r_squared) for key, fit in fits.items()
+    ]
+    columns = ["last_year", "model", "a", "b", "at_80_cm", "at_100_cm", "mse", "r_squared"]
+    return pd.DataFrame(rows, columns=columns).set_index(columns[:2])

@@ -1,0 +1,48 @@
+"""Reference points, Ricker curves and pup survival beside section 8 of SARC 37."""
+
+import pandas as pd
+
+from dogfish_core.length_based.biology import Logistic
+from dogfish_core.report.checks import Checks
+from dogfish_core.survey import northeast
+from dogfish_core.survey.swept_area import SpringSurvey
+
+
+def audit(check: Checks, survey: SpringSurvey, at_70: pd.Series, ricker: pd.DataFrame, survival: pd.DataFrame) -> None:
+    for name in ("f_threshold", "f_target"):
+        check.aside(name, at_70[name], basis="reconstructed")
+    arithmetic(check)
+    if survey.lacking(1968, 2003) or survey.lacking(2001, 2003):
+        return
+    basis = survey.basis(1968, 2003)
+    if {(1996, 1), (1996, 2), (2003, 2)} <= set(ricker.index):
+        peaks(check, ricker.loc[1996, 2], ricker.loc[1996, 1], ricker.loc[2003, 2], basis)
+    if {(2003, "constant"), (2003, "maternal")} <= set(survival.index):
+        fits = survival.loc[2003]
+        check.value("constant", fits["at_80_cm"]["constant"], basis=basis)
+        check.each("maternal", fits.loc["maternal"], basis=basis)
+        for name in ("mse", "r_squared"):
+            check.each(name, fits[name], basis=basis)
+
+
+def peaks(check: Checks, plan: pd.Series, single: pd.Series, later: pd.Series, basis: str) -> None:
+    check.value("plan_kg", plan["ssb_max_kg"], basis=basis)
+    check.value("single_kg", single["ssb_max_kg"], basis=basis)
+    check.value("variance", single["ssb_max_se_kg"] > plan["ssb_max_se_kg"], basis=basis)
+    check.value("later_t", later["ssb_max_t"], basis=basis)
+    change = abs(later["r_max"] / plan["r_max"] - 1)
+    check.value("r_max", change < 0.1 if pd.notna(change) else change, basis=basis)
+    check.value("lowess_t", northeast.swept_area_t(later["lowess_ssb_max_kg"]), basis=basis)
+
+
+def arithmetic(check: Checks) -> None:
+    """The text's own sums: a tow of 33 minutes at 3.8 knots, in place of 30 at 3.5."""
+    nominal_nmi2, t_per_kg = northeast.FOOTPRINT_NMI2, northeast.swept_area_t(1.0)
+    longer_nmi2 = nominal_nmi2 * (33 / 30) * (3.8 / 3.5)
+    check.value("footprint", longer_nmi2, basis="published")
+    check.value("rescaled_t", check.printed("adopted_t") * nominal_nmi2 / 0.012, basis="published")
+    check.aside("adopted_t")
+    check.value("plan_t", check.printed("plan_kg") * t_per_kg, scale=t_per_kg, basis="published")
+    check.value("rise", 100 * (check.printed("later_t") / check.printed("plan_t") - 1), basis="published")
+    check.value("coefficient", float(Logistic(check.printed("logit"), 0)(90)), basis="published")
+    check.aside("logit")

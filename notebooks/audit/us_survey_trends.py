@@ -1,0 +1,56 @@
+"""NEFSC's indices beside the Canadian Table 7, and the survey's trends beside section 6 of SARC 37."""
+
+import pandas as pd
+
+from dogfish_core.length_based.recruitment import stock_and_recruits
+from dogfish_core.pipeline.notebook import Notebook
+from dogfish_core.report.checks import Checks
+from dogfish_core.survey import northeast, swept_area, years
+from dogfish_core.survey.swept_area import SpringSurvey
+
+
+def audit(
+    nb: Notebook,
+    check: Checks,
+    indices: pd.DataFrame,
+    table_7: pd.DataFrame,
+    survey: SpringSurvey,
+    fewer: pd.Series,
+    lowess_span: float,
+) -> None:
+    per_tow(nb, check, table_7.merge(indices, how="left").set_index("year"))
+    check.value("area", northeast.AREA_NMI2, basis="published")
+    basis, lacking = survey.basis(1968, 2003), survey.lacking(1968, 2003)
+    check.each("biomass", smoothed_biomass_t(survey, lowess_span), basis=basis, unless=lacking)
+    if lacking:
+        return
+    then = survey.sexed.query("year <= 2003")
+    recruits = stock_and_recruits(then).set_index("year")["recruits"]
+    check.value("lowest", (recruits.nsmallest(7).index >= 1997).all(), basis=basis)
+    check.value("fewer", fewer.loc[1997:2003].all(), basis=basis)
+    females = swept_area.biomass(then).query("sex == 'female' and size_group != 'medium' and year >= 1980")
+    length_cm = swept_area.with_trend(females, "mean_length_cm", "size_group", lowess_span).set_index(
+        ["size_group", "year"]
+    )["trend"]
+    check.value("pup_length", length_cm["pup"].max() - length_cm["pup"].iloc[-1], basis=basis)
+    check.each("female_length", length_cm["large"], basis=basis)
+
+
+def per_tow(nb: Notebook, check: Checks, beside: pd.DataFrame) -> None:
+    for season, rows in beside.groupby("season", sort=False):
+        check.each(f"{season}_mean", rows["mean_number"], rows["printed"], basis="survey")
+        if len(absent := rows.index[rows["mean_number"].isna()]):
+            nb.say(f"The files give no {season} survey for {years.spans(absent)}, so those years are not compared.")
+    verdicts = pd.DataFrame(nb.ledger.rows()).query("item == 'Table 7' and verdict != 'not checkable'")["verdict"]
+    nb.say(f"{(verdicts == 'reproduced').sum()} of {len(verdicts)} means agree with Table 7.")
+
+
+def smoothed_biomass_t(survey: SpringSurvey, span: float) -> pd.Series:
+    """The text reads its values off LOWESS trends to 2003, at the extended footprint."""
+    groups = swept_area.biomass(survey.lengths.query("year <= 2003"), swept_area.FOOTPRINTS_NMI2["extended"])
+    totals = (
+        pd.concat([groups.assign(size_group="all"), groups])
+        .groupby(["size_group", "year"], as_index=False)["biomass_t"]
+        .sum()
+    )
+    return swept_area.with_trend(totals, "biomass_t", "size_group", span).set_index(["size_group", "year"])["trend"]
