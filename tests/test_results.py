@@ -63,7 +63,7 @@ def test_ledger_rows_are_honest(name, record):
 def test_no_printed_value_is_counted_twice(notebook_out):
     rows = ledger.to_frame(row for name in NOTEBOOKS for row in saved_record(notebook_out, name)["ledger"])
     assert rows[rows.duplicated(["document", "item", "quantity"])].empty
-    exact = rows[(rows["verdict"] != "not checkable") & (rows["computed"].round(3) != rows["computed"])]
+    exact = rows[rows["evidence"].isin(["estimate", "loose"]) & (rows["computed"].round(3) != rows["computed"])]
     assert list(exact.loc[exact.duplicated(["document", "published", "computed"], keep=False), "quantity"]) == []
 
 
