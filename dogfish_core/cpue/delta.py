@@ -10,7 +10,7 @@ import pandas as pd
 
 from dogfish_core.cpue import caveats, selection
 from dogfish_core.cpue.design import Cells
-from dogfish_core.cpue.lo import Method, limits, lo_index
+from dogfish_core.cpue.lo import Method, limits, lo_index, log_limits
 from dogfish_core.cpue.parts import FITTERS, Part
 from dogfish_core.cpue.sets import Preparation, Sets, prepare
 from dogfish_core.errors import InputError, NotEstimable, suggest
@@ -42,7 +42,10 @@ class DeltaFit(Tabular):
 
     @cached_property
     def index(self) -> pd.DataFrame:
-        """year, n, n_positive, nominal, index, cv, lcl, ucl; then the two parts, the index over its mean, and a flag."""
+        """year, n, n_positive, nominal, index, cv, lcl, ucl; the two parts, the index over its mean, and a flag.
+
+        `lcl` and `ucl` are the papers' limits, which are too narrow. Use the last three: `log_sd`, `lower` and `upper`.
+        """
         sets, lo = self.sets, lo_index(self.cells, self.binomial, self.positive, self.method)
         n, (lcl, ucl) = sets.by_year(), limits(lo["index"], lo["cv"], self.method.z)
         observed = {
@@ -58,7 +61,8 @@ class DeltaFit(Tabular):
             positive_mean=lo["positive_mean"],
             scaled=table["index"] / table["index"].mean(),
         )
-        return table.assign(flag=caveats.year_flags(table, self.parts))
+        lower, upper = log_limits(lo["index"], lo["log_sd"])
+        return table.assign(flag=caveats.year_flags(table, self.parts), log_sd=lo["log_sd"], lower=lower, upper=upper)
 
     @cached_property
     def type_3(self) -> pd.DataFrame:

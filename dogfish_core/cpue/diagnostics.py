@@ -96,7 +96,7 @@ def influence(fit: DeltaFit) -> pd.DataFrame:
 
 def over_its_mean(index: pd.DataFrame) -> pd.DataFrame:
     """An index and its limits over the index's mean, and the nominal index over its own."""
-    scaled = index[["index", "lcl", "ucl"]] / index["index"].mean()
+    scaled = index.filter(["index", "lcl", "ucl", "lower", "upper"]) / index["index"].mean()
     return scaled.assign(year=index["year"], nominal=index["nominal"] / index["nominal"].mean())
 
 
@@ -141,12 +141,11 @@ def stock_synthesis_block(index: pd.DataFrame, fleet: int = 1, month: float = 7)
     if not (fleet >= 1 and 1 <= month < 13):
         raise InputError(f"fleet is {fleet} and month is {month}; give a fleet from 1 and a month from 1 to 12")
     lines = ["#_year month fleet obs se_log"]
-    for year, value, cv in index[["year", "index", "cv"]].itertuples(index=False):
-        usable = value > 0 and cv > 0
+    log_sds = index["log_sd"] if "log_sd" in index else np.sqrt(np.log1p(index["cv"] ** 2))  # as a printed table has it
+    for year, value, log_sd in zip(index["year"], index["index"], log_sds, strict=True):
+        usable = value > 0 and log_sd > 0
         lines.append(
-            f"{year} {month:g} {fleet} {value:.6g} {np.sqrt(np.log1p(cv**2)):.6g}"
-            if usable
-            else f"# {year}: no index with a CV"
+            f"{year} {month:g} {fleet} {value:.6g} {log_sd:.6g}" if usable else f"# {year}: no index with a CV"
         )
     return "\n".join([*lines, "-9999 1 1 1 1 # end of the index data", ""])
 

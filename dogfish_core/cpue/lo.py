@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, ndtri
 
 from dogfish_core.cpue.design import Cells
 from dogfish_core.cpue.parts import Part
@@ -50,9 +50,19 @@ def limits(index: Any, cv: Any, z: float = 2.0) -> tuple[Any, Any]:
     return index / spread, index * spread
 
 
+def log_limits(index: Any, log_sd: Any) -> tuple[Any, Any]:
+    """95% limits from the standard deviation of the index's logarithm."""
+    spread = np.exp(ndtri(0.975) * log_sd)
+    return index / spread, index * spread
+
+
 def lo_index(cells: Cells, binomial: Part, positive: Part, method: Method) -> dict[str, np.ndarray]:
-    """Each year's proportion positive, positive mean, index and CV. A year without a catch has index 0 and no CV."""
-    p, var_p = _proportion(cells, binomial, method)
+    """Each year's proportion positive, positive mean, index, CV and SD of the log index.
+
+    A year without a catch has index 0, and neither. The log SD allows no underdispersion, and counts the error of
+    the lognormal's bias correction.
+    """
+    p, var_p = _proportion(cells, binomial, method.dispersion(binomial))
     log_mean, v = positive.year_means(method.margins)
     s2, m, v = positive.scale, positive.df, v * positive.scale
     c, var_c = np.exp(log_mean), np.exp(2 * log_mean) * v
@@ -65,17 +75,22 @@ def lo_index(cells: Cells, binomial: Part, positive: Part, method: Method) -> di
         variance = variance + covariance * (2 * c * p if method.covariance == "sas_2013" else 1)
     caught = cells.by_level("year", "n_positive") > 0
     cv = np.sqrt(np.where(variance >= 0, variance, np.nan)) / (c * p)
-    return {"proportion": np.where(caught, p, 0.0), "positive_mean": c, "index": np.where(caught, c * p, 0.0), "cv": cv}
+    floored = _proportion(cells, binomial, max(method.dispersion(binomial), 1))[1]
+    var_log = (
+        floored / np.where(caught, p, np.nan) ** 2 + v + (s2**2 / (2 * m) if method.positive == "lognormal" else 0)
+    )
+    parts = {"proportion": np.where(caught, p, 0.0), "positive_mean": c}
+    return parts | {"index": np.where(caught, c * p, 0.0), "cv": cv, "log_sd": np.sqrt(var_log)}
 
 
-def _proportion(cells: Cells, binomial: Part, method: Method) -> tuple[np.ndarray, np.ndarray]:
+def _proportion(cells: Cells, binomial: Part, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
     """A year that the binomial fit set aside takes its observed proportion, among the levels that ever had a catch."""
     logit, variance = binomial.year_means("equal")
     p, fitted = expit(logit), ~np.isnan(logit)
     possible = np.all([cells.by_level(term, "n_positive")[cells.codes[term]] > 0 for term in binomial.terms], axis=0)
     n = np.maximum(cells.take(possible).by_level("year", "n"), 1)
     observed = cells.by_level("year", "n_positive") / n
-    var_p = np.where(fitted, (p * (1 - p)) ** 2 * variance * method.dispersion(binomial), observed * (1 - observed) / n)
+    var_p = np.where(fitted, (p * (1 - p)) ** 2 * variance * dispersion, observed * (1 - observed) / n)
     return np.where(fitted, p, observed), var_p
 
 

@@ -11,9 +11,14 @@ from dogfish_core.report.style import COLOURS
 def index(
     table: pd.DataFrame, ylabel: str, panel: str | None = None, nominal: str = "Nominal", **layout: object
 ) -> Figure:
-    """The index with its limits, and the nominal mean. The scale is cut where a few wide limits would hide the rest."""
+    """The index with its limits, and the nominal mean. The scale is cut where a few wide limits would hide the rest.
+
+    The limits are `lower` and `upper`; a printed index has only `lcl` and `ucl`.
+    """
+    ours = table.reindex(columns=["lower", "upper"])
+    table = table.assign(lower=ours["lower"].fillna(table["lcl"]), upper=ours["upper"].fillna(table["ucl"]))
     look = {
-        "band": ("lcl", "ucl"),
+        "band": True,
         "points": "nominal",
         "labels": ("Standardised", nominal),
         "markers": True,
