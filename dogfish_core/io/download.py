@@ -1,4 +1,4 @@
-"""The agencies' public survey files, fetched from fixed commits and checked."""
+"""The agencies' public survey and catch files, fetched from fixed commits and checked."""
 
 import hashlib
 import time
@@ -17,6 +17,9 @@ BASE_URL = "https://raw.githubusercontent.com"
 MAX_WAIT_S = 60  # a server that asks for longer is left alone
 _WORTH_REPEATING = (408, 425, 429)  # and every 5xx
 _DFO = "PopulationEcologyDivision/RVSurveyData/af02138d51c91f6e340ea9c1f7604b76b9640cdf/data"
+DFO_2025 = "dfo_2025"
+_DFO_2025 = "Maritimes/RVSurveyData/eb332ce07e0f749858263a8598247ef0b89755d9/data"
+_FAO = "cran/fishstat/992510e16f49626cd15b9021550810673c72363f/data"
 _KEYRUN = "NOAA-EDAB/ms-keyrun/10210a9fc29681798c353551aa597eeaee7bc8c9/data-raw/data"
 _REQUESTS = "NOAA-EDAB/data-requests/aed1b552e90c95d9a277a793bb06d8f3b82cf80f"
 
@@ -27,6 +30,7 @@ class Remote:
 
     path: str
     checksum: str
+    subfolder: str = ""  # for a file whose name another edition has, or says too little
 
     @property
     def name(self) -> str:
@@ -51,6 +55,32 @@ SURVEY_FILES = (
     ),
     Remote(f"{_KEYRUN}/survdat_Bigelow.RData", "f1977f7405a538b7c00cdf4b43afb4ed66ad1dc9dd7c028aa2cfda8403e85010"),
 )
+MORE_FILES = (
+    Remote(f"{_DFO_2025}/GSINF.rda", "c5b817276899067626da2248b3f53194dd40b3b35d08dfb1def1afe12f622bb8", DFO_2025),
+    Remote(f"{_DFO_2025}/GSCAT.rda", "f5f93c13793fbcf6657d852d6d46a4a59c362cec22f1a2065b24a503ba81bc8b", DFO_2025),
+    Remote(f"{_DFO_2025}/GSMISSIONS.rda", "9c1880f086b2e7592da8d6b315d7fbb5d184316475aef19f4a5615ee5cb86d8c", DFO_2025),
+    Remote(f"{_DFO_2025}/GSSTRATUM.rda", "a9df9e30591053a6bd783019468466072d1af166a4b41436f1e297809865c72d", DFO_2025),
+    Remote(f"{_DFO_2025}/dataLF.rda", "f2448c6f10c0e7da8b42c5e884a251039aa8bdc24d56a5e96144481dd06c7b0b", DFO_2025),
+    Remote(f"{_FAO}/capture.RData", "2e87eb64fbf325e52502dbe3da63790e2aac84a2c2ae3852855898f00d84bee7", "fao"),
+    Remote(f"{_FAO}/species.RData", "17af9a1593b4b5271546500385667c6d0e826b8f663b9e67e868112703754ddc", "fao"),
+    Remote(f"{_FAO}/country.RData", "bd11e3321142c6bd6a7dd9e968b8d53d36b87da8919eff0764ec2d561e58cb47", "fao"),
+    Remote(
+        "afredston/mid_atlantic_forecasts/d41ebcab6ec5fc3350a3a92de5cf410dc1b8c31c/processed-data/dogfish_prepped_data.zip",
+        "0ed0a9b54170dc6e3661c75ed736aaa31d77303199d4846dbff8e720f8da9763",
+    ),
+    Remote(
+        "NOAA-EDAB/stocksmart/92edaacd3dc32ac563046f932692ab8c39d064a6/data/stock_assessment_data.rda",
+        "235d57e637d06cc3f0d3a9081a5f2c1daf2a992af4e507daa7d282864cbaa4d8",
+    ),
+    Remote(
+        "NOAA-EDAB/ms-keyrun/10210a9fc29681798c353551aa597eeaee7bc8c9/data/realFisheryLencomp.rda",
+        "a079be6c8eac75e6b00f4566dda54818faabc972a551c6146d4f2e36f49d4c98",
+    ),
+    Remote(
+        f"{_REQUESTS}/NYBight-XYang/NYBstrata_lengths.rds",
+        "700a28989271d1c065748a6ed95285086a69c49ecac90e1513941f244beae8d1",
+    ),
+)
 # Untried. NOAA's script pulls it as it does the Bigelow file, but for 1968-2008 and with calibrated totals.
 EARLY_LENGTHS = Remote(f"{_KEYRUN}/survdat_Albatross.RData", "bba20421404b62bcc5f9296c0bfca05ac06c0c62")
 
@@ -65,7 +95,7 @@ class _Failure:
 
 def fetch(remote: Remote, folder: Path, base_url: str = BASE_URL, retries: int = 3) -> bool:
     """Put a checked copy in `folder`; False if it was already there. A failure leaves no file, not even a part."""
-    target, url = folder / remote.name, f"{base_url.rstrip('/')}/{remote.path}"
+    target, url = folder / remote.subfolder / remote.name, f"{base_url.rstrip('/')}/{remote.path}"
     if target.exists():
         if not remote.matches(target):
             raise DogfishError(
@@ -77,7 +107,7 @@ def fetch(remote: Remote, folder: Path, base_url: str = BASE_URL, retries: int =
         if failure.final or tries > retries:
             raise DogfishError(
                 f"could not get {url}{f' in {tries} tries' if tries > 1 else ''} ({failure.cause}); {failure.remedy}, "
-                f"or save the file in {folder} by hand. Files already fetched are kept"
+                f"or save the file in {target.parent} by hand. Files already fetched are kept"
             )
         time.sleep(max(failure.wait_s, min(tries, 10)))
         tries += 1

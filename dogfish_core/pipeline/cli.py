@@ -108,7 +108,7 @@ def derive(
     dfo_new_net: _DfoNewNet = "",
     nefsc_state: _NefscState = "",
 ) -> None:
-    """Rebuild the survey-wide estimates of data/derived from survey files."""
+    """Rebuild the tables of data/derived from the files that `dogfish download` gets, or from your own."""
     from dogfish_core.pipeline.derive import RECIPES, available, build, findings
 
     options = {"dfo_counts": dfo_counts, "dfo_new_net": dfo_new_net, "nefsc_state": nefsc_state}
@@ -138,12 +138,15 @@ def download(
     base_url: Annotated[str, typer.Option(metavar="URL", help="A mirror with the same paths.")] = "",
     retries: Annotated[int, typer.Option(min=0, help="Further tries for each file.")] = 3,
 ) -> None:
-    """Get the public survey files (13 MB), with their checksums verified."""
+    """Get the public survey and catch files (25 MB), with their checksums verified."""
     from dogfish_core.io import download as public
 
-    for remote in [*public.SURVEY_FILES, *[public.EARLY_LENGTHS] * early_lengths]:
+    for remote in [*public.SURVEY_FILES, *public.MORE_FILES, *[public.EARLY_LENGTHS] * early_lengths]:
         fetched = public.fetch(remote, folder, base_url or public.BASE_URL, retries)
-        console.print(f"{remote.name}: {'downloaded' if fetched else 'already there'}, checksum verified")
+        name = Path(remote.subfolder, remote.name).as_posix()
+        console.print(f"{name}: {'downloaded' if fetched else 'already there'}, checksum verified")
+    console.print("FAO's files, in fao/, are under CC BY-NC-SA 4.0: attribution, non-commercial, share alike.")
+    console.print(f'DFO\'s 2023 edition is the one used; for that of 2025, give --raw "{folder / public.DFO_2025}".')
     if early_lengths:
         console.print(f"{public.EARLY_LENGTHS.name} is untried: its layout is presumed to be the Bigelow file's.")
     else:

@@ -1,4 +1,4 @@
-"""Survey files to the survey-wide estimates of data/derived."""
+"""The agencies' files to the survey-wide estimates and catch tables of data/derived."""
 
 import hashlib
 import os
@@ -13,11 +13,13 @@ import platformdirs
 
 from dogfish_core.cpue import nefsc_index
 from dogfish_core.errors import DataWarning, InputError, NotEstimable, check_choice
-from dogfish_core.io import dfo, nefsc
+from dogfish_core.io import dfo, extracts, nefsc, stocksmart
+from dogfish_core.io.published import read_published
 from dogfish_core.pipeline import store
 from dogfish_core.pipeline.cache import versions
-from dogfish_core.pipeline.project import file_hash
+from dogfish_core.pipeline.project import Project, file_hash
 from dogfish_core.report.tables import to_csv
+from dogfish_core.studies.us import catch_history
 from dogfish_core.survey import atlas, maritimes, northeast
 
 CACHE_VARIABLE = "DOGFISH_CACHE"
@@ -39,6 +41,7 @@ class Recipe:
     needs: str
     find: Callable[[Path], list[Path]]
     build: Callable[[list[Path], Options], dict[str, pd.DataFrame]]
+    printed: tuple[str, ...] = ()  # the files of data/published that it also reads
 
 
 def _dfo(files: list[Path], options: Options) -> dict[str, pd.DataFrame]:
@@ -58,11 +61,57 @@ def _smooth_dogfish(files: list[Path], options: Options) -> dict[str, pd.DataFra
         return {}
 
 
+def _find_classes(folder: Path) -> list[Path]:
+    counts = extracts.find(folder, extracts.LENGTH_CLASSES)
+    return [*counts, *tows] if counts and (tows := nefsc.find_files(folder)) else []
+
+
+def _length_classes(files: list[Path], options: Options) -> dict[str, pd.DataFrame]:
+    sources, counts = nefsc.read_nefsc(files[1:]), extracts.read_length_classes(files[0])
+    try:
+        return {"nefsc_length_classes": northeast.length_classes(sources, counts)}
+    except NotEstimable:  # a region's files, or later years', still serve the other recipes
+        return {}
+
+
+def _find_catches(folder: Path) -> list[Path]:
+    fao, noaa = extracts.find(folder, extracts.CAPTURE), stocksmart.find(folder)
+    return [*fao, folder / noaa.relative_to(folder.absolute())] if fao and noaa else []
+
+
+def _catch(files: list[Path], options: Options) -> dict[str, pd.DataFrame]:
+    table_8 = read_published(_published(), "csas_2007_089", "table_8")
+    fao, noaa_t = extracts.read_fao_landings(files[0]), stocksmart.read_catches(files[1], catch_history.ASSESSMENTS)
+    return {"catch_by_fleet": catch_history.catch_by_fleet(table_8, fao, noaa_t)}
+
+
+def _fishery_lengths(files: list[Path], options: Options) -> dict[str, pd.DataFrame]:
+    return {"fishery_lengths": catch_history.length_proportions(extracts.read_fishery_lengths(files[0]))}
+
+
+def _published() -> Path:
+    return Project.find().root / "data/published"
+
+
 _DFO_FILES, _NEFSC_FILES = f"DFO's {', '.join(dfo.TABLES)}", "NEFSC's survdat or portal files"
 RECIPES = (
     Recipe("dfo_", _DFO_FILES, dfo.find_files, _dfo),
+    Recipe("nefsc_length_classes", f"{extracts.LENGTH_CLASSES} with {_NEFSC_FILES}", _find_classes, _length_classes),
     Recipe("nefsc_", _NEFSC_FILES, nefsc.find_files, _nefsc),
     Recipe("smooth_", _NEFSC_FILES, nefsc.find_files, _smooth_dogfish),
+    Recipe(
+        "catch_by_fleet",
+        f"FAO's {extracts.CAPTURE} with NOAA's {stocksmart.NAME}",
+        _find_catches,
+        _catch,
+        printed=("csas_2007_089/table_8.csv", "corrections.csv"),
+    ),
+    Recipe(
+        "fishery_lengths",
+        extracts.FISHERY_LENGTHS,
+        lambda folder: extracts.find(folder, extracts.FISHERY_LENGTHS),
+        _fishery_lengths,
+    ),
 )
 
 
@@ -98,6 +147,7 @@ def findings(recipe: Recipe, files: list[Path], options: Options | None = None) 
 def _cached(recipe: Recipe, files: list[Path], options: Options) -> dict[str, Any]:
     known = [recipe.prefix, versions(), [(file.name, file_hash(file)) for file in files], sorted(options.items())]
     known.append(getattr(files, "findings", ()))  # which other copies were passed over
+    known += [file_hash(_published() / name) for name in recipe.printed]
     folder = Path(os.environ.get(CACHE_VARIABLE) or platformdirs.user_cache_dir("dogfish"))
     folder /= hashlib.sha256(repr(known).encode()).hexdigest()[:24]
     with store.locked(folder, wait_s=-1):
@@ -117,8 +167,9 @@ def _cached(recipe: Recipe, files: list[Path], options: Options) -> dict[str, An
 
 def derive_one(raw_dir: Path, name: str, options: Options | None = None) -> tuple[bytes | None, list[Path]]:
     """One table and the files it came from, or None if `raw_dir` lacks them. Each finding is a `DataWarning`."""
+    its_recipe = next((recipe for recipe in RECIPES if name.startswith(recipe.prefix)), None)
     for recipe in available(raw_dir):
-        if name.startswith(recipe.prefix):
+        if recipe is its_recipe:
             files = recipe.find(raw_dir)
             for finding in findings(recipe, files, options):
                 warnings.warn(finding, DataWarning, stacklevel=2)

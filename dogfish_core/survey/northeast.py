@@ -29,6 +29,7 @@ FOOTPRINT_NMI2 = 0.01  # the nominal area that one tow sweeps
 SEASONS = ("spring", "fall")
 SEXES = ("female", "male", "unsexed")
 SIZE_GROUPS = {"pup": (0, 35), "medium": (36, 79), "large": (80, 999)}  # cm, inclusive
+LENGTH_CLASSES = {"small": (0, 39), "middle": (40, 67), "large": (68, 999)}  # of the tows without 1 cm lengths
 _MAX_UNWEIGHED = 0.2  # share of one sex's fish on rows with no weight
 _WHOLE_SHELF = 0.9  # share of the area fished that year which a length file must cover
 
@@ -95,6 +96,30 @@ def size_groups(sets: pd.DataFrame, fish: pd.DataFrame) -> pd.DataFrame:
         for (sex, group), rows in totals.groupby(["sex", "size_group"])
     )
     return table[["year", "sex", "size_group", "mean_number", "se_number", "mean_kg", "se_kg"]]
+
+
+def length_classes(sources: Sequence[SurveyRecords], counts: pd.DataFrame) -> pd.DataFrame:
+    """Each survey's calibrated mean number per tow in `LENGTH_CLASSES`, sexes combined, and each class's share.
+
+    `counts` has uncalibrated numbers by haul and length_class. `sources` give the hauls' vessels and seasons.
+    A survey of which they hold only a region is left out.
+    """
+    sets = pd.concat(offshore(source, season) for source in sources for season in SEASONS).drop_duplicates("set_id")
+    sets = sets.assign(haul=sets["set_id"].str.rpartition("-")[0]).drop_duplicates("haul")
+    tows = sets.drop(columns="number").merge(counts, on="haul")
+    tows["number"] *= tows["set_id"].map(calibration.multipliers(sets)["number"])
+    parts = [
+        indices(rows).assign(season=season, length_class=name)
+        for season in SEASONS
+        for name in LENGTH_CLASSES
+        if len(rows := tows[(tows["season"] == season) & (tows["length_class"] == name)])
+    ]
+    if not parts or (table := pd.concat(parts).query("coverage >= @MIN_COVERAGE")).empty:
+        raise NotEstimable("the survey files share no whole survey with the table of length classes")
+    table = table.sort_values(["season", "year"], ascending=[False, True], kind="stable").reset_index(drop=True)
+    number = table["mean_number"]
+    share = number / number.groupby([table["season"], table["year"]]).transform("sum")
+    return table[["season", "year", "length_class"]].assign(number_per_tow=number, share=share)
 
 
 def derive(sources: Sequence[SurveyRecords], state: str | None = None) -> dict[str, pd.DataFrame]:
