@@ -1,6 +1,6 @@
 """NEFSC's spring survey by sex and length for every year, real or reconstructed, and its swept-area biomass."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,14 +10,24 @@ from scipy.special import softmax
 
 from dogfish_core.errors import NotEstimable
 from dogfish_core.smoothing import lowess
-from dogfish_core.survey.northeast import FOOTPRINT_NMI2, SIZE_GROUPS, size_group, swept_area_t, weight_kg
+from dogfish_core.survey import entropy
+from dogfish_core.survey.northeast import (
+    FOOTPRINT_NMI2,
+    LENGTH_CLASSES,
+    SIZE_GROUPS,
+    size_group,
+    swept_area_t,
+    weight_kg,
+)
 from dogfish_core.survey.years import lacking, spans
 
 TABLES = ("nefsc_survey_indices", "nefsc_indices_by_sex", "nefsc_lengths", "nefsc_partial_lengths")
+ALL_TABLES = (*TABLES, "nefsc_length_classes")
 # Nominal (the wings), with the longer contact time, and between the doors (SARC 37, sections 6.1 and 10).
 FOOTPRINTS_NMI2 = {"minimum": FOOTPRINT_NMI2, "extended": 0.012, "maximum": 0.0239}
 _PER_TOW = ["number_per_tow", "kg_per_tow"]
 _MAX_TILT_PER_CM = 0.15
+_POOLED_SHARE = 0.01  # of a year's shape, so that a class which the part missed that year can be filled
 
 
 @dataclass(frozen=True)
@@ -67,12 +77,19 @@ class SpringSurvey:
         return Window(years, mean, cv.to_dict(), self.basis(first, last))
 
 
+def spring_survey_from(derived: Callable[[str], pd.DataFrame], skip_years: Sequence[int] = (2014,)) -> SpringSurvey:
+    """The survey from ALL_TABLES, each read by `derived`, such as `nb.derived`."""
+    indices, by_sex, lengths, partial_lengths, length_classes = map(derived, ALL_TABLES)
+    return spring_survey(indices, by_sex, lengths, partial_lengths, skip_years, length_classes)
+
+
 def spring_survey(
     indices: pd.DataFrame,
     by_sex: pd.DataFrame,
     lengths: pd.DataFrame,
     partial_lengths: pd.DataFrame,
     skip_years: Sequence[int] = (2014,),
+    length_classes: pd.DataFrame | None = None,
 ) -> SpringSurvey:
     """Join the TABLES of data/derived. Years of poor coverage are left out, and so are `skip_years`.
 
@@ -83,7 +100,7 @@ def spring_survey(
         table[(table["season"] == "spring") & table["year"].isin(indices["year"])].drop(columns="season")
         for table in (by_sex, lengths, partial_lengths)
     )
-    rebuilt = reconstruct(partial[~partial["year"].isin(real["year"])], by_sex)
+    rebuilt = reconstruct(partial[~partial["year"].isin(real["year"])], by_sex, length_classes)
     joined = pd.concat([rebuilt.assign(basis="reconstructed"), real.assign(basis="survey")]).astype({"year": int})
     if joined.empty:
         raise NotEstimable(
@@ -95,14 +112,57 @@ def spring_survey(
     return SpringSurvey(joined, _share_unsexed(joined), means.reset_index(drop=True))
 
 
-def reconstruct(partial: pd.DataFrame, by_sex: pd.DataFrame) -> pd.DataFrame:
+def reconstruct(
+    partial: pd.DataFrame, by_sex: pd.DataFrame, length_classes: pd.DataFrame | None = None
+) -> pd.DataFrame:
     """Whole-shelf lengths from those of a part of the shelf, and the whole shelf's number and weight by sex.
 
-    The part's composition is tilted by exp(t L), the smallest change that gives the shelf's mean weight per fish.
+    In a year that has spring `length_classes`, they match the shelf's share in each class too. In any other,
+    the part's composition is tilted by exp(t L) to give the shelf's mean weight per fish.
     """
+    shares = _class_shares(length_classes)
+    shelf = by_sex[by_sex["year"].isin(partial["year"]) & (by_sex["mean_number"] > 0)]
+    matched = [
+        _matched(partial, sexes, shares[year]) for year, sexes in shelf[shelf["year"].isin(shares)].groupby("year")
+    ]
+    return pd.concat([_by_weight(partial, shelf[~shelf["year"].isin(shares)]), *matched], ignore_index=True)
+
+
+def _class_shares(length_classes: pd.DataFrame | None) -> dict[int, np.ndarray]:
+    if length_classes is None:
+        return {}
+    spring = length_classes[length_classes["season"] == "spring"]
+    table = spring.pivot(index="year", columns="length_class", values="share").reindex(columns=list(LENGTH_CLASSES))
+    return {year: (row / row.sum()).to_numpy(float) for year, row in table.fillna(0).iterrows() if row.sum() > 0}
+
+
+def _matched(partial: pd.DataFrame, shelf: pd.DataFrame, class_shares: np.ndarray) -> pd.DataFrame:
+    """One year's lengths, with each sex's number and weight in `shelf` and all sexes' `class_shares`."""
+    year, length_cm = shelf["year"].iloc[0], np.unique(partial["length_cm"]).astype(float)
+    own = np.array([_shape(partial[partial["year"] == year], sex, length_cm) for sex in shelf["sex"]])
+    pooled = np.array([_shape(partial, sex, length_cm) for sex in shelf["sex"]])
+    weights = np.array([weight_kg(length_cm, sex) for sex in shelf["sex"]])
+    number, kg = shelf[["mean_number"]].to_numpy(float), shelf[["mean_kg"]].to_numpy(float)
+    relative_kg = np.divide(weights * number, kg, out=np.ones_like(weights), where=kg > 0)
+    in_class = np.column_stack([(low <= length_cm) & (length_cm < high + 1) for low, high in LENGTH_CLASSES.values()])
+    shapes = (1 - _POOLED_SHARE) * own + _POOLED_SHARE * pooled
+    numbers = number * entropy.nearest(shapes, number[:, 0] / number.sum(), relative_kg, in_class, class_shares)
+    rows = pd.MultiIndex.from_product([[year], shelf["sex"], length_cm], names=["year", "sex", "length_cm"])
+    table = pd.DataFrame({"number_per_tow": numbers.ravel(), "kg_per_tow": (numbers * weights).ravel()}, rows)
+    return table[shapes.ravel() > 0].reset_index()
+
+
+def _shape(lengths: pd.DataFrame, sex: str, length_cm: np.ndarray) -> np.ndarray:
+    """Shares at length of one sex. Unsexed fish, and a sex that was not caught, take those of all fish."""
+    own = lengths[(lengths["sex"] == sex) & (lengths["number_per_tow"] > 0)]
+    numbers = (own if len(own) and sex != "unsexed" else lengths).groupby("length_cm")["number_per_tow"].sum()
+    return (numbers / numbers.sum()).reindex(length_cm).fillna(0).to_numpy()
+
+
+def _by_weight(partial: pd.DataFrame, by_sex: pd.DataFrame) -> pd.DataFrame:
     parts = [partial[["year", "sex", "length_cm", *_PER_TOW]][:0]]
     years = dict(list(partial.groupby("year")))
-    for shelf in by_sex[by_sex["year"].isin(years) & (by_sex["mean_number"] > 0)].itertuples():
+    for shelf in by_sex.itertuples():
         year = years[shelf.year]
         own = year[year["sex"] == shelf.sex]
         shape = (own if len(own) else year).groupby("length_cm")["number_per_tow"].sum().loc[lambda n: n > 0]
@@ -157,11 +217,16 @@ def with_trend(table: pd.DataFrame, value: str, by: str, span: float = 0.5) -> p
     return table.assign(trend=pd.concat(trends) if trends else np.nan)
 
 
-def reconstruction_error(survey: SpringSurvey, by_sex: pd.DataFrame, partial_lengths: pd.DataFrame) -> pd.DataFrame:
+def reconstruction_error(
+    survey: SpringSurvey,
+    by_sex: pd.DataFrame,
+    partial_lengths: pd.DataFrame,
+    length_classes: pd.DataFrame | None = None,
+) -> pd.DataFrame:
     """Reconstructed over real biomass by year and size group (females, except for pups), where both exist."""
     real = survey.lengths[survey.lengths["basis"] == "survey"]
     partial = partial_lengths[partial_lengths["year"].isin(real["year"])]
-    rebuilt = reconstruct(partial, by_sex[by_sex["season"] == "spring"]).assign(basis="reconstructed")
+    rebuilt = reconstruct(partial, by_sex[by_sex["season"] == "spring"], length_classes).assign(basis="reconstructed")
     if rebuilt.empty:
         return pd.DataFrame(columns=list(SIZE_GROUPS), dtype=float)
     ours, truth = (
