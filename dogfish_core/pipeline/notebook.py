@@ -7,19 +7,20 @@ from collections.abc import Callable, Iterable, Sequence
 from hashlib import sha256
 from html import escape
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 import pandas as pd
 from IPython import get_ipython
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from dogfish_core.errors import DataWarning, InputError, MissingResult, NotEstimable, suggest
+from dogfish_core.errors import DataWarning, InputError, MissingResult, NotEstimable
 from dogfish_core.io.published import read_published
 from dogfish_core.io.tables import read_table
 from dogfish_core.io.text import decode, read_bytes
 from dogfish_core.pipeline import audit, catalogue, store
-from dogfish_core.pipeline.parameters import conform
+from dogfish_core.pipeline.ending import Ended
+from dogfish_core.pipeline.parameters import conform, refuse_unknown
 from dogfish_core.pipeline.project import Project, file_hash, without_sheet
 from dogfish_core.report import ledger, style, tables
 from dogfish_core.report.checks import Checks
@@ -45,7 +46,7 @@ class Notebook:
         self.name, self.document, self.basis, self._namespace = name, document, basis, namespace
         self._catalogue = catalogue.read_catalogue(Project.find().root)
         defaults = self._catalogue[catalogue.find(self._catalogue, name)].defaults
-        _refuse_unknown(namespace, defaults)
+        refuse_unknown(namespace, defaults)
         self.parameters = {key: conform(key, namespace.get(key, each), each) for key, each in defaults.items()}
         namespace.update(self.parameters)
         self.project = Project.find(self.parameters.get("out_dir"))
@@ -56,6 +57,7 @@ class Notebook:
         self._captions: dict[str, str] = {}
         self._notes: list[str] = []
         self._shown: dict[str, str] = {}
+        self._ended = ""
         style.use()
         if get_ipython():
             warnings.simplefilter("always", DataWarning)
@@ -109,12 +111,19 @@ class Notebook:
             self.say(f"{name} is the stored estimate: raw_dir does not hold the survey files that it needs.")
         return tables.from_csv(self.path(self.project.root / "data/derived" / f"{name}.csv"))
 
-    def result(self, notebook: str, table: str) -> pd.DataFrame:
-        """A table saved by an earlier notebook. Write the name as a literal: the runner reads it to set the order."""
+    def result(self, notebook: str, table: str, default: Any = ...) -> pd.DataFrame:
+        """A table saved by an earlier notebook. Write the name as a literal: the runner reads it to set the order.
+
+        If that notebook ended before the table (see `require`), this one ends too, unless there is a `default`.
+        """
+        if default is not ... and self._unreached(notebook, f"tables/{table}.csv"):
+            return default
         return tables.from_csv(self.result_path(notebook, f"tables/{table}.csv"))
 
     def result_path(self, notebook: str, name: str) -> Path:
         """A file saved by an earlier notebook."""
+        if reason := self._unreached(notebook, name):
+            self._end(reason, f"it needs {Path(name).stem} from {notebook}")
         self._inherit([store.read_record(self.project.out, notebook).get("input_basis", "")])
         return self._earlier(notebook, name)
 
@@ -143,6 +152,13 @@ class Notebook:
         if needed and reasons and not found:
             raise NotEstimable(" ".join(reasons))
         return found
+
+    def require(self, make: Callable[[], Estimate], what: str = "its input") -> Estimate:
+        """What `make` gives. If that is not estimable, the notebook says why, saves its results so far, and ends."""
+        try:
+            return make()
+        except NotEstimable as reason:
+            self._end(str(reason).rstrip("."), f"{what} is not estimable")
 
     def say(self, finding: str, unless: str = "") -> None:
         """Show a sentence built from results, here and in the report. `unless` says what is lacking for it, if anything."""
@@ -231,7 +247,7 @@ class Notebook:
             "input_basis": self.ledger.input_basis,
             "ledger": rows,
             "notes": self._notes,
-        }
+        } | ({"ended": self._ended} if self._ended else {})
         if both := [name for name in self._files if f"{{out}}/{name}" in self._inputs]:
             raise InputError(
                 f"{both[0]} is an input of {self.name} and also its result, and would be overwritten; use a copy"
@@ -242,6 +258,21 @@ class Notebook:
         if rows:
             counts = ledger.count_verdicts(ledger.to_frame(rows), by=["item"])
             _show({"text/html": f"<p><b>Ledger rows</b></p>{tables.to_html(counts)}"}, kind="ledger")
+
+    def _end(self, reason: str, lack: str) -> NoReturn:
+        self._ended = reason
+        self._notes.append(said := f"The rest of {self.name} is left out, because {lack}: {reason}.")
+        _show({"text/html": f"<p>{escape(said)}</p>", "text/plain": said}, kind="finding", last="yes")
+        self.finish()
+        raise Ended from None
+
+    def _unreached(self, notebook: str, name: str) -> str:
+        """Why an earlier notebook ended before it saved a file, if it did."""
+        record = store.read_record(self.project.out, notebook)
+        if "ended" not in record or name in record["outputs"]:
+            return ""
+        self.path(self.project.out / store.record_name(notebook))  # so that this one runs again when that one does
+        return record["ended"]
 
     def _basis(self, basis: str, name: str) -> str:
         if not (basis or self.basis):
@@ -266,12 +297,3 @@ class Notebook:
 
 def _show(bundle: dict[str, str], **for_report: str) -> None:
     display(bundle, raw=True, metadata={"dogfish": for_report})
-
-
-def _refuse_unknown(namespace: dict[str, Any], defaults: dict[str, Any]) -> None:
-    """Plain papermill only warns of a misspelt parameter, so look at the cell that it injected."""
-    injected = [cell for cell in namespace.get("In", []) if cell.startswith("# Parameters\n")]
-    for line in "\n".join(injected).splitlines():
-        name, equals, _ = line.partition(" = ")
-        if equals and name.isidentifier() and name not in defaults:
-            raise InputError(f"unknown parameter {name!r}; {suggest(name, defaults)}")

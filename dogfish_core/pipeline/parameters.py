@@ -113,3 +113,12 @@ def _existing(key: str, value: str, folder: Path, out: Path | None) -> str:
     if not without_sheet(path).exists() and not (out and path.resolve().parent == out / "tables"):
         raise InputError(f"parameter {key}: {path} does not exist; check the path")
     return str(path.absolute())
+
+
+def refuse_unknown(namespace: dict[str, Any], defaults: dict[str, Any]) -> None:
+    """Plain papermill only warns of a misspelt parameter, so look at the cell that it injected."""
+    injected = [cell for cell in namespace.get("In", []) if cell.startswith("# Parameters\n")]
+    for line in "\n".join(injected).splitlines():
+        name, equals, _ = line.partition(" = ")
+        if equals and name.isidentifier() and name not in defaults:
+            raise InputError(f"unknown parameter {name!r}; {suggest(name, defaults)}")

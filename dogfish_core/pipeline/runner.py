@@ -16,7 +16,8 @@ from dogfish_core.pipeline.catalogue import Entry, read_catalogue, select
 from dogfish_core.pipeline.project import Project, file_hash
 
 Overrides = Mapping[str, dict[str, Any]]
-Listener = Callable[[str, str], None]  # a notebook's name, and "running", "done", "unchanged", "failed" or "not run"
+# A notebook's name, and "running", "done", "ended early", "unchanged", "failed" or "not run"
+Listener = Callable[[str, str], None]
 
 
 def run(
@@ -118,7 +119,7 @@ def _execute_all(
                 "seconds": round(time.perf_counter() - started, 1),
             },
         )
-        return tell(entry.name, "done")
+        return tell(entry.name, "ended early" if "ended" in store.read_record(stage.out, entry.name) else "done")
 
     order = TopologicalSorter({name: entry.needs for name, entry in chosen.items()})
     order.prepare()

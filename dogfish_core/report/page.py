@@ -112,3 +112,5 @@ def _blocks(section: Section, counter: Counter[str]) -> Iterator[dict[str, Any]]
                 html = "".join(output["data"].get("text/html", ""))
                 html = html[html.index("<table") :] if block["kind"] == "table" else html
                 yield {**block, "number": counter[block["kind"]], "html": Markup(html)}
+            if block.get("last"):  # the notebook ended here, so the prose below describes nothing
+                return
