@@ -7,24 +7,42 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dogfish_core.errors import InputError
+from dogfish_core.errors import InputError, check_choice
 from dogfish_core.length_based import per_recruit
 from dogfish_core.length_based.biology import Biology, Logistic
 from dogfish_core.length_based.projection import Start, project
-from dogfish_core.length_based.projection_summary import Runs
+from dogfish_core.length_based.projection_summary import Runs, Targets
 from dogfish_core.length_based.scenarios import Scenario
 from dogfish_core.length_based.stock_model import SPAWNER_T, StockModel, pup_lengths
 from dogfish_core.survey.swept_area import Window
 
 
 def stock_model(
-    window: Window, status: pd.Series, biology: Biology, pup_survival: float, growth_matrix: str
+    window: Window, status: pd.Series, biology: Biology, pup_survival: float, growth_matrix: str, male_f: str
 ) -> StockModel:
-    """The model with a survey's pup lengths, and the selectivity and discard F of a row of the status table."""
+    """The model with a survey's pup lengths, and the selectivity and discard F of a row of the status table.
+
+    With `male_f` "landed", males feel F4 / F3 of the F, as in the landings; with "female", all of it.
+    """
+    check_choice("male_f", male_f, ("landed", "female"))
+    share = np.nan_to_num(min(status["f_male"] / status["f_female"], 1), nan=1) if male_f == "landed" else 1
     curves = [Logistic.through(status[f"{sex}_l50_cm"], status["selection_range_cm"]) for sex in ("female", "male")]
     return StockModel(
-        pup_lengths(window.lengths), curves[0], curves[1], pup_survival, status["f_discard"], growth_matrix, biology
+        pup_lengths(window.lengths),
+        curves[0],
+        lambda cm: share * curves[1](cm),
+        pup_survival,
+        status["f_discard"],
+        growth_matrix,
+        biology,
     )
+
+
+def starting_stock(year: int, window: Window, status: pd.Series, draws: int) -> Start:
+    """The survey's lengths, raised to the spawning biomass of the status table, so that both speak of one stock."""
+    survey = Start.from_survey(year, window.lengths, window.cv["all"], status["f_female"], draws=draws)
+    spawners_t = SPAWNER_T @ survey.numbers * survey.scales.mean()
+    return replace(survey, numbers=survey.numbers * status["ssb_t"] / spawners_t) if spawners_t else survey
 
 
 def inputs(model: StockModel, start: Start, window: Window, status: pd.Series) -> dict[str, Any]:
@@ -32,6 +50,11 @@ def inputs(model: StockModel, start: Start, window: Window, status: pd.Series) -
     stock = {"ssb_t": SPAWNER_T @ start.numbers, "cv": window.cv["all"], "status_quo_f": start.status_quo_f}
     fishery = {"f_discard": model.f_discard, "female_l50_cm": status["female_l50_cm"]}
     return stock | fishery | per_recruit.reference_points(model, {"replacement": 1})
+
+
+def own_thresholds(targets: Targets, replacement_f: pd.Series) -> dict[int, Targets]:
+    """For each start, the targets with the threshold F of its own fishery. If none replaces the stock, any F is above it."""
+    return {year: replace(targets, f_threshold=f) for year, f in replacement_f.fillna(1e-9).items()}
 
 
 def project_all(

@@ -33,10 +33,11 @@ class Targets:
             raise InputError(f"ssb_threshold_t is {self.ssb_threshold_t:g}, above ssb_target_t; lower it")
 
 
-def by_year(runs: Runs, targets: Targets) -> pd.DataFrame:
-    """Means over the draws, and the share of draws beyond each reference point."""
+def by_year(runs: Runs, targets: Targets | Mapping[int, Targets]) -> pd.DataFrame:
+    """Means over the draws, and the share of draws beyond each reference point. Targets may differ by start year."""
+    own = targets if isinstance(targets, Mapping) else {start: targets for start, _ in runs}
     tables = [
-        pd.DataFrame({"start_year": start, "scenario": name, "year": run.years, **_means(run.draws, targets)})
+        pd.DataFrame({"start_year": start, "scenario": name, "year": run.years, **_means(run.draws, own[start])})
         for (start, name), run in runs.items()
     ]
     return pd.concat(tables, ignore_index=True)

@@ -12,26 +12,29 @@ from dogfish_core.errors import NotEstimable, check_choice
 from dogfish_core.length_based.biology import MATURE_CM, Biology, Logistic
 from dogfish_core.schema import Column, validate
 from dogfish_core.smoothing import lowess, moving_mean
+from dogfish_core.survey.northeast import swept_area_t
 from dogfish_core.tabular import Tabular
 
 PUP_CM = (20, 35)
+_FARTHEST_PEAK = 2.0
 _TYPICAL_MOTHER_CM = 90.0  # centring here keeps the two survival coefficients apart
 
 
 @dataclass(frozen=True)
 class Ricker(Tabular):
-    """R = alpha S exp(-beta S). With beta at or below zero the curve has no peak, and `ssb_max` is NaN."""
+    """R = alpha S exp(-beta S). `ssb_max` is NaN if the curve has no peak, or none within twice the largest stock seen."""
 
     alpha: float
     beta: float
     alpha_se: float
     beta_se: float
     n: int
+    largest_stock: float = np.inf
 
     @property
     def ssb_max(self) -> float:
         """The stock that gives the most recruits."""
-        return 1 / self.beta if self.beta > 0 else np.nan
+        return 1 / self.beta if self.beta > 1 / (_FARTHEST_PEAK * self.largest_stock) else np.nan
 
     @property
     def ssb_max_se(self) -> float:
@@ -85,7 +88,7 @@ def fit_ricker(stock: ArrayLike, recruits: ArrayLike, error: str = "additive") -
     fit = least_squares(residuals, [intercept, -slope], jac="cs", xtol=1e-14, ftol=1e-14, gtol=None)
     se = np.sqrt(np.diag(np.linalg.inv(fit.jac.T @ fit.jac)) * 2 * fit.cost / (len(s) - 2))
     alpha = np.exp(fit.x[0])
-    return Ricker(alpha, fit.x[1] / unit, alpha * se[0], se[1] / unit, len(s))
+    return Ricker(alpha, fit.x[1] / unit, alpha * se[0], se[1] / unit, len(s), s.max())
 
 
 def lowess_curve(stock: ArrayLike, recruits: ArrayLike, span: float = 0.5) -> pd.DataFrame:
@@ -100,6 +103,23 @@ def predicted_pups(sexed: pd.DataFrame, biology: Biology, survival: float, smoot
     females, observed = _females_and_pups(sexed)
     born = moving_mean(females @ biology.pups_per_year(females.columns), smooth_years)
     return pd.DataFrame({"observed": observed, "predicted": survival * born}).dropna().reset_index()
+
+
+def pup_production(
+    sexed: pd.DataFrame, biology: Biology, ssb_target_t: float, stable_years: tuple[int, int]
+) -> pd.DataFrame:
+    """Pups born per tow, as a three-year mean, against a target (section 12.3).
+
+    The target is what `ssb_target_t` of females would bear with the sizes of `stable_years`.
+    """
+    females, _ = _females_and_pups(sexed)
+    born = females @ biology.pups_per_year(females.columns)
+    ssb_t = swept_area_t(stock_and_recruits(sexed).set_index("year")["stock"])
+    if ssb_t.loc[slice(*stable_years)].empty:
+        raise NotEstimable("there is no survey in {}-{}, whose sizes set the target".format(*stable_years))
+    target = ssb_target_t * born.loc[slice(*stable_years)].sum() / ssb_t.loc[slice(*stable_years)].sum()
+    table = moving_mean(pd.DataFrame({"pups_per_tow": born, "ssb_over_target": ssb_t / ssb_target_t}), 3)
+    return table.assign(target_per_tow=target, pups_over_target=table["pups_per_tow"] / target).reset_index()
 
 
 def fit_pup_survival(sexed: pd.DataFrame, biology: Biology, maternal: bool = False) -> PupSurvival:

@@ -13,13 +13,14 @@ Key = tuple[int, int]  # the last year, and the years in a mean
 def ricker(fits: Mapping[Key, Ricker], smooths: Mapping[Key, pd.DataFrame]) -> pd.DataFrame:
     """Each Ricker curve's coefficients and peak, beside the peak of the LOWESS curve through the same years."""
     rows = [
-        vars(fit)
+        {name: getattr(fit, name) for name in ("alpha", "beta", "alpha_se", "beta_se", "n")}
         | {"ssb_max_kg": fit.ssb_max, "ssb_max_se_kg": fit.ssb_max_se, "ssb_max_t": swept_area_t(fit.ssb_max)}
         | {
             "r_max": float(fit(fit.ssb_max)),
             "lowess_ssb_max_kg": smooths[key]["stock"][smooths[key]["recruits"].idxmax()],
         }
         | {"largest_stock_kg": (largest := smooths[key]["stock"].max()), "peak_within_data": fit.ssb_max < largest}
+        | {"note": "" if fit.ssb_max > 0 else "Not estimable: no peak within twice the largest stock."}
         for key, fit in fits.items()
     ]
     return pd.DataFrame(rows, pd.MultiIndex.from_tuples(list(fits), names=["last_year", "smooth_years"]))

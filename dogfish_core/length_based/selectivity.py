@@ -61,6 +61,13 @@ def selectivity_fits(survey: pd.DataFrame, landed: pd.DataFrame) -> pd.DataFrame
     return pd.DataFrame(rows, columns=["year", "sex", *_FIT_COLUMNS, "n_unused"])
 
 
+def as_landed(fishery_lengths: pd.DataFrame) -> pd.DataFrame:
+    """Unsexed proportions by gear as LANDED_COLUMNS, in percent. All are taken for females, as most landings are."""
+    percent = 100 * fishery_lengths["proportion"] * fishery_lengths["gear_share"]
+    by_length = percent.groupby([fishery_lengths["year"], fishery_lengths["length_cm"]]).sum()
+    return by_length.reset_index(name="number").assign(sex="female")
+
+
 def retention_fits(sample: pd.DataFrame) -> pd.DataFrame:
     """An ogive for each year of a table of RETENTION_COLUMNS."""
     rows = []

@@ -63,6 +63,24 @@ def assumed_catch(
     return pd.DataFrame({**columns, "discards_cv": discards_cv, "source": table["source"]}).rename_axis("year")
 
 
+def recorded_catch(by_fleet: pd.DataFrame, male_share: Mapping, discards_cv: float) -> pd.DataFrame:
+    """CATCH_COLUMNS by year from the catch table. Only the split of landings by sex is assumed, unless `source` says more."""
+    if not discards_cv >= 0:
+        raise InputError(f"the discards' CV is {discards_cv:g}; give 0 or more")
+    fleets_t = by_fleet.pivot(index="year", columns="fleet", values="catch_t")
+    dead_t = fleets_t["dead_discards"] + fleets_t["us_recreational"]
+    landings_t = fleets_t.sum(axis="columns") - dead_t
+    males = by_year("male_landings_share", male_share, fleets_t.index, 0, 1)
+    assumed = by_fleet[by_fleet["fleet"] == "dead_discards"].set_index("year")["assumed"]
+    columns = {
+        "female_landings_t": landings_t * (1 - males),
+        "male_landings_t": landings_t * males,
+        "dead_discards_t": dead_t,
+    }
+    source = assumed.map({False: "catch table", True: "catch table, discards assumed"})
+    return pd.DataFrame({**columns, "discards_cv": discards_cv, "source": source})
+
+
 def assumed_selectivity(years: Sequence[int], female: Mapping, male: Mapping, range_cm: float) -> pd.DataFrame:
     """Each year and sex's l50_cm and range_cm, from the L50 of some years."""
     l50_cm = {
@@ -122,6 +140,18 @@ class Assessment:
         """The mean F3 at the minimum footprint."""
         return float(self.estimate(year, l50_cm=l50_cm).summary().set_index("quantity").at["f3", "mean"])
 
+    def later_f(self, curve: Logistic, female_discards_share: float) -> pd.Series:
+        """F by year as NOAA later defined it: females landed or dead as discards, over their exploitable biomass."""
+        if not 0 <= female_discards_share <= 1:
+            raise InputError(f"female_discards_share is {female_discards_share:g}; give a fraction from 0 to 1")
+        killed_t = self.catch["female_landings_t"] + female_discards_share * self.catch["dead_discards_t"]
+        rates = {}
+        for year in (year for year in self.windows if year in self.catch.index):
+            catch, curves = stochastic.Catch(killed_t[year], 0, 0, 0), dict.fromkeys(SEXES, curve)
+            found = stochastic.estimate(self.windows[year], curves, catch, footprint_cv=self.footprint_cv).distributions
+            rates[year] = found["f3"].mean if "f3" in found else np.nan
+        return pd.Series(rates, dtype=float).rename_axis("year")
+
     def series(self) -> pd.DataFrame:
         """Every year, footprint and quantity (Tables 7.3-7.6)."""
         narrow = pd.concat(
@@ -152,6 +182,7 @@ class Assessment:
                     "selection_range_cm": curves.at["female", "range_cm"],
                     "basis": self.windows[year - 1].basis,
                     "note": found.at["f3", "note"],
+                    "f_male": found.at["f4", "mean"],
                 }
             )
         return pd.DataFrame(rows)

@@ -1,5 +1,6 @@
 """The report's first page: stock status by each method, and what the ledger adds up to."""
 
+import math
 from collections.abc import Iterator
 
 import pandas as pd
@@ -28,22 +29,22 @@ def model_status(tracks: pd.DataFrame, checks: pd.DataFrame, reference_share: fl
 
 
 def us_status(
-    status: pd.DataFrame, noaa: pd.DataFrame, target_t: float, threshold_t: float, f_threshold: float
+    status: pd.DataFrame, noaa: pd.DataFrame, target_t: float, threshold_t: float, f_threshold: float | pd.Series
 ) -> Iterator[list]:
-    """A row for each US assessment, with NOAA's own F for that year if it is known."""
-    noaa_f = noaa.set_index("year")["noaa_f"].dropna()
+    """A row for each US assessment, with NOAA's own F for that year if it is known. `f_threshold` may be by assessment."""
+    later = noaa.reindex(columns=["year", "noaa_f", "f_later"]).set_index("year").dropna(subset="noaa_f")
     for row in status.itertuples():
         side = "above" if row.ssb_t >= threshold_t else "below"
         size = f"Mature females {row.ssb_t / 1000:.0f} kt: {row.ssb_t / target_t:.2f} × target, {side} the threshold"
-        fishing = (
-            f"F {row.f_female:.3f}: {row.f_female / f_threshold:.1f} × threshold"
-            if row.f_female >= 0
-            else "F not estimable"
-        )
+        limit = f_threshold.get(row.assessment_year, math.nan) if isinstance(f_threshold, pd.Series) else f_threshold
+        ratio = f"{row.f_female / limit:.2f} × threshold ({limit:.3f})" if limit > 0 else "no threshold is estimable"
+        fishing = f"F {row.f_female:.3f}: {ratio}" if row.f_female >= 0 else "F not estimable"
         spans = row.ssb_lower_t < threshold_t < row.ssb_upper_t
-        caution = "Selectivity and discards assumed" + ("; limits span the threshold" if spans else "")
+        caution = "Selectivity and sex of the catch assumed" + ("; limits span the threshold" if spans else "")
         year = row.assessment_year - 1
-        caution += f"; NOAA's own F is {noaa_f[year]:.3f}" if year in noaa_f else ""
+        if year in later.index:
+            ours, theirs = later.loc[year, ["f_later", "noaa_f"]]
+            caution += f"; NOAA's later definition gives {theirs:.3f}" + (f" (ours {ours:.3f})" if ours >= 0 else "")
         yield ["US swept area", f"{row.assessment_year} assessment", year, size, fishing, row.basis, caution]
 
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from dogfish_core.length_based.biology import Logistic
 from dogfish_core.length_based.recruitment import PupSurvival, Ricker
 from dogfish_core.report import plots
-from dogfish_core.survey.swept_area import with_trend
+from dogfish_core.survey.swept_area import Window, with_trend
 
 
 def levels(figure: Figure, values: Iterable[float], **limits: float) -> Figure:
@@ -32,13 +32,49 @@ def biomass_trends(biomass: pd.DataFrame, span: float) -> Figure:
     return plots.trends(with_trend(table, "biomass_kt", "group", span), "year", "biomass_kt", "trend", panel="group")
 
 
-def compositions(lengths: pd.DataFrame) -> Figure:
-    """Each year's and sex's shares at length."""
+def compositions(lengths: pd.DataFrame, by: str = "sex") -> Figure:
+    """Each year's shares at length, with a panel for each sex or season."""
     fish = lengths.query("15 <= length_cm <= 115")
     fish = fish.assign(
-        percent=100 * fish["number_per_tow"] / fish.groupby(["year", "sex"])["number_per_tow"].transform("sum")
+        percent=100 * fish["number_per_tow"] / fish.groupby(["year", by])["number_per_tow"].transform("sum")
     )
-    return plots.heatmap(fish, "year", "length_cm", "percent", panel="sex", label="Share of that year and sex (%)")
+    return plots.heatmap(fish, "year", "length_cm", "percent", panel=by, label=f"Share of that year and {by} (%)")
+
+
+def stratum_spread(strata: pd.DataFrame) -> Figure:
+    """Each stratum's SD against its mean, on log scales."""
+    fished = strata.query("mean_number > 0 and sd_number > 0")
+    figure = plots.scatter(fished, "mean_number", "sd_number", hue="season", ylabel="SD of number per tow", log=True)
+    figure.axes[0].set_xscale("log")
+    return figure
+
+
+def combined_lengths(lengths: pd.DataFrame) -> Figure:
+    """Each year's and season's shares at length, with the sexes together."""
+    together = lengths.groupby(["season", "year", "length_cm"], as_index=False, sort=False)["number_per_tow"].sum()
+    return compositions(together, "season")
+
+
+def stanzas(windows: Mapping[str, Window]) -> Figure:
+    """Females by length, in number and in weight, averaged over each of a few periods."""
+    names = {"number_per_tow": "Number per tow", "kg_per_tow": "Weight per tow (kg)"}
+    parts = [each.lengths.query("sex == 'female'").assign(period=name) for name, each in windows.items()]
+    table = pd.concat(parts or [pd.DataFrame(columns=["period", "length_cm", *names])]).rename(columns=names)
+    table = table.melt(["period", "length_cm"], list(names.values()))
+    return plots.lines(table, "length_cm", "value", hue="period", panel="variable", ylabel="", columns=1, sharex=True)
+
+
+def mothers_and_residuals(mothers: pd.DataFrame, pups: pd.DataFrame) -> Figure:
+    """The number and size of mature females, above the pups observed less those predicted at the fitted survival."""
+    series = {
+        "Mature females per tow": mothers.set_index("year")["number_per_tow"],
+        "Their mean length (cm)": mothers.set_index("year")["mean_length_cm"],
+        "Pups per tow, observed less predicted": pups.set_index("year").eval("observed - predicted_at_fitted_survival"),
+    }
+    table = pd.concat(series, names=["panel"]).reset_index(name="value")
+    figure = plots.lines(table, "year", "value", panel="panel", ylabel="", height_in=1.7)
+    figure.axes[-1].axhline(0, color="black", lw=0.8)
+    return figure
 
 
 def distributions(shapes: pd.DataFrame) -> Figure:

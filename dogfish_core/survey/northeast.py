@@ -8,7 +8,7 @@ import pandas as pd
 
 from dogfish_core.errors import NotEstimable
 from dogfish_core.records import SurveyRecords
-from dogfish_core.survey import calibration
+from dogfish_core.survey import calibration, spread
 from dogfish_core.survey.stratified import MIN_COVERAGE, MIN_SETS_FOR_LENGTHS, numbers_at_length, per_tow_indices
 from dogfish_core.survey.years import held, spans
 
@@ -140,7 +140,7 @@ def derive(sources: Sequence[SurveyRecords], state: str | None = None) -> dict[s
             f"{MIN_SETS_FOR_LENGTHS} tows in the offshore strata that an index needs; check SEASON and STRATUM"
         )
     tables = {
-        name: pd.concat(each).sort_values(["season", "year"], ascending=[False, True], kind="stable")
+        name: pd.concat(each).sort_values(["season", each[0].columns[1]], ascending=[False, True], kind="stable")
         for name, each in parts.items()
     }
     return {**tables, "nefsc_sources": pd.DataFrame(map(_described, sources, findings))}
@@ -184,6 +184,8 @@ def _season_tables(sources: list[SurveyRecords], season: str) -> list[tuple[str,
         tables += [
             ("nefsc_survey_indices", indices(sets)),
             ("nefsc_indices_by_sex", indices_by_sex(sets, source.catches)),
+            ("nefsc_log_indices", spread.log_index(sets, STRATA, "area_nmi2")),
+            ("nefsc_strata", spread.by_stratum(sets)),
         ]
     measured = areas[[number for number, each in enumerate(sources) if len(each.lengths)]]
     whole = measured.ge(_WHOLE_SHELF * areas.max(axis="columns"), axis="index") & shelf_wide[measured.columns]

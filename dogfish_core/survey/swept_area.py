@@ -217,6 +217,11 @@ def with_trend(table: pd.DataFrame, value: str, by: str, span: float = 0.5) -> p
     return table.assign(trend=pd.concat(trends) if trends else np.nan)
 
 
+def span_of(span: float, years: pd.Series, of_years: int = 36) -> float:
+    """The LOWESS span over `years` whose local lines are as long as with `span` over SARC 37's 36 years."""
+    return min(span, span * of_years / years.nunique())
+
+
 def reconstruction_error(
     survey: SpringSurvey,
     by_sex: pd.DataFrame,
