@@ -4,6 +4,7 @@ import pandas as pd
 
 from dogfish_core.errors import InputError
 from dogfish_core.studies.us.catch import fleet_landings
+from dogfish_core.survey.years import spans
 
 FLEETS = ["us_commercial", "us_recreational", "canada", "other_countries", "dead_discards"]
 ASSESSMENTS = (2013, 2018, 2023)  # NOAA's: the first gives landings, and the others total catch
@@ -43,12 +44,29 @@ def catch_by_fleet(table_8: pd.DataFrame, fao: pd.DataFrame, noaa_t: pd.DataFram
     ]
 
 
+def sources(catch: pd.DataFrame) -> pd.DataFrame:
+    """The years that each source gives for each fleet of a `catch_by_fleet` table, and their mean catch."""
+    groups = catch.groupby(["fleet", "source", "assumed"], as_index=False, sort=False)
+    table = groups.agg(years=("year", spans), mean_catch_t=("catch_t", "mean"))
+    return _by_fleet(table)[["fleet", "years", "source", "assumed", "mean_catch_t"]]
+
+
+def marked(catch: pd.DataFrame) -> pd.DataFrame:
+    """The catches above zero in the order of `FLEETS`, each assumed one under its fleet's name with that word."""
+    rows = _by_fleet(catch[catch["catch_t"] > 0])
+    return rows.assign(fleet=rows["fleet"].mask(rows["assumed"], rows["fleet"] + ", ASSUMED"))
+
+
 def length_proportions(fish: pd.DataFrame) -> pd.DataFrame:
     """Proportions at length that sum to 1 in each year and gear, and that gear's share of the year's fish."""
     possible = fish[fish["length_cm"].between(*POSSIBLE_CM) & (fish["number"] > 0)]
     table = possible.groupby(["year", "gear", "length_cm"], as_index=False)[["number"]].sum()
     in_gear, in_year = (table.groupby(by)["number"].transform("sum") for by in (["year", "gear"], ["year"]))
     return table.assign(proportion=table["number"] / in_gear, gear_share=in_gear / in_year).drop(columns="number")
+
+
+def _by_fleet(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.sort_values("fleet", key=lambda fleet: fleet.map(FLEETS.index), kind="stable")
 
 
 def _anglers(years: pd.Index, landed_t: pd.Series) -> pd.DataFrame:
