@@ -147,7 +147,7 @@ def findings(recipe: Recipe, files: list[Path], options: Options | None = None) 
 def _cached(recipe: Recipe, files: list[Path], options: Options) -> dict[str, Any]:
     known = [recipe.prefix, versions(), [(file.name, file_hash(file)) for file in files], sorted(options.items())]
     known.append(getattr(files, "findings", ()))  # which other copies were passed over
-    known += [file_hash(_published() / name) for name in recipe.printed]
+    known.append([(name, file_hash(_published() / name)) for name in recipe.printed])
     folder = Path(os.environ.get(CACHE_VARIABLE) or platformdirs.user_cache_dir("dogfish"))
     folder /= hashlib.sha256(repr(known).encode()).hexdigest()[:24]
     with store.locked(folder, wait_s=-1):

@@ -23,7 +23,7 @@ def server(monkeypatch):
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
-            fault, content = httpd.faults.pop(0) if httpd.faults else "", httpd.files[self.path.rpartition("/")[2]]
+            fault, content = httpd.faults.pop(0) if httpd.faults else "", httpd.files[self.path[1:]]
             status, retry_after = fault if isinstance(fault, tuple) else (503 if fault == "busy" else 200, "")
             self.send_response(status)
             if retry_after:
@@ -37,7 +37,7 @@ def server(monkeypatch):
 
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as httpd:
-        httpd.faults, httpd.files, httpd.url = [], {FILE.name: CONTENT}, f"http://127.0.0.1:{httpd.server_port}"
+        httpd.faults, httpd.files, httpd.url = [], {FILE.path: CONTENT}, f"http://127.0.0.1:{httpd.server_port}"
         httpd.waits = []
         monkeypatch.setattr(download, "time", SimpleNamespace(sleep=httpd.waits.append, time=lambda: 0.0))
         threading.Thread(target=httpd.serve_forever, args=(0.02,), daemon=True).start()
@@ -123,9 +123,11 @@ def test_a_git_blob_id_serves_as_a_checksum(tmp_path):
 
 
 def test_the_command_gets_the_real_files(server, shared_data, tmp_path):
-    server.files = {
-        remote.name: (shared_data / "downloads" / remote.name).read_bytes() for remote in download.SURVEY_FILES
-    }
+    expected = {}
+    for folder, remotes in {"downloads": download.SURVEY_FILES, "more_downloads": download.MORE_FILES}.items():
+        for remote in remotes:
+            content = (shared_data / folder / remote.subfolder / remote.name).read_bytes()
+            server.files[remote.path] = expected[tmp_path / remote.subfolder / remote.name] = content
     command = [sys.executable, "-m", "dogfish_core", "download", tmp_path, "--base-url", server.url]
-    assert subprocess.run(command, capture_output=True, text=True).stdout.count("checksum verified") == 7
-    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == server.files
+    assert subprocess.run(command, capture_output=True, text=True).stdout.count("checksum verified") == 19
+    assert {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()} == expected
