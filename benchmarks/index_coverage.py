@@ -56,7 +56,7 @@ def summary(indices: Iterator[pd.DataFrame]) -> dict[str, float]:
 
 
 def main() -> None:
-    replicates, rng = int(sys.argv[1]) if sys.argv[1:] else 400, np.random.default_rng(39)
+    replicates, rng = int(sys.argv[1]) if sys.argv[1:] else 200, np.random.default_rng(39)
 
     def trawl(name: str, table: str) -> Callable[..., pd.DataFrame]:
         n_tows = read_published(PUBLISHED, "sedar39_dw10_rhode_island", table).set_index("year")["n_tows"]

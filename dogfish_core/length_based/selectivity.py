@@ -1,6 +1,7 @@
 """The fishery's selectivity from survey and landed lengths, and the retention ogive (SARC 37, section 7.2)."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ LANDED_COLUMNS = (
     _LENGTH,
     Column("number", minimum=0),
 )
+_ANY_SEX = [replace(column, choices=()) for column in LANDED_COLUMNS]
 RETENTION_COLUMNS = (_YEAR, _LENGTH, Column("kept", minimum=0), Column("discarded", minimum=0))
 _L50_BOUNDS_CM, _RANGE_BOUNDS_CM = (30.0, 130.0), (0.5, 60.0)
 _FIT_COLUMNS = ["a", "b", "l50_cm", "range_cm", "n_fish", "note"]
@@ -53,7 +55,7 @@ def fit_retention(length_cm: np.ndarray, kept: np.ndarray, discarded: np.ndarray
 def selectivity_fits(survey: pd.DataFrame, landed: pd.DataFrame) -> pd.DataFrame:
     """A curve for each year and sex of `landed`, against that year's survey (year, sex, length_cm, number_per_tow)."""
     rows = []
-    for (year, sex), fish in validate(landed, LANDED_COLUMNS, "landed lengths").groupby(["year", "sex"]):
+    for (year, sex), fish in validate(landed, _ANY_SEX, "landed lengths").groupby(["year", "sex"]):
         seen = _at_length(survey, year, sex)
         counts = fish.groupby(np.floor(fish["length_cm"] + 0.5))["number"].sum()
         unused = counts[(counts.index < SHORTEST_CM) | ~counts.index.isin(seen.index[seen > 0])].sum()
@@ -62,10 +64,10 @@ def selectivity_fits(survey: pd.DataFrame, landed: pd.DataFrame) -> pd.DataFrame
 
 
 def as_landed(fishery_lengths: pd.DataFrame) -> pd.DataFrame:
-    """Unsexed proportions by gear as LANDED_COLUMNS, in percent. All are taken for females, as most landings are."""
+    """Unsexed proportions by gear as a table of landed lengths, in percent."""
     percent = 100 * fishery_lengths["proportion"] * fishery_lengths["gear_share"]
     by_length = percent.groupby([fishery_lengths["year"], fishery_lengths["length_cm"]]).sum()
-    return by_length.reset_index(name="number").assign(sex="female")
+    return by_length.reset_index(name="number").assign(sex="unsexed")
 
 
 def retention_fits(sample: pd.DataFrame) -> pd.DataFrame:
@@ -133,7 +135,12 @@ def simulate_retention(rng: np.random.Generator, curves: Mapping[int, Logistic],
 
 
 def _at_length(survey: pd.DataFrame, year: int, sex: str) -> pd.Series:
-    return survey[(survey["year"] == year) & (survey["sex"] == sex)].groupby("length_cm")["number_per_tow"].sum()
+    """Unsexed landings are set against both sexes of the survey."""
+    return (
+        survey[(survey["year"] == year) & ((survey["sex"] == sex) | (sex == "unsexed"))]
+        .groupby("length_cm")["number_per_tow"]
+        .sum()
+    )
 
 
 def _best(length_cm: np.ndarray, misfit: Callable[[np.ndarray], float]) -> tuple[Logistic, float]:

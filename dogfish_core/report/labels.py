@@ -7,6 +7,7 @@ _WORDS = {
     r"\bus\b": "US",
     r"\bcanada\b": "Canada",
     r"\bnoaa\b": "NOAA",
+    r"^ssb over": "spawning biomass over",
     r"\b4vw\b": "4VW",
     r" f$": " F",
     r"\btemperature c$": "temperature",

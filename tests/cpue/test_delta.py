@@ -203,3 +203,14 @@ def test_trend_and_export():
     index = pd.DataFrame({"year": range(2000, 2010), "index": 1.05 ** np.arange(10) * ([1.001, 0.999] * 5), "cv": 0.5})
     assert diagnostics.trend(index)["percent_per_year"] == pytest.approx(5, abs=0.02)
     assert diagnostics.stock_synthesis_block(index, 3, 10).splitlines()[1] == "2000 10 3 1.001 0.472381"
+
+
+def test_the_log_scale_limits_have_their_closed_form_for_year_alone():
+    logs = np.array([0.0, 1.0, 2.0, 1.0])
+    sets = pd.DataFrame({"year": np.repeat([1, 2], 10), "cpue": np.tile([*np.exp(logs), *[0] * 6], 2)})
+    index = dc.delta_lognormal(sets, "cpue", [], scale="one").index
+    s2 = logs.var(ddof=1)
+    log_sd = np.sqrt(0.6 / 4 + s2 / 4 + s2**2 / (2 * 6))
+    np.testing.assert_allclose(index["upper"] / index["index"], np.exp(1.959964 * log_sd), rtol=1e-6)
+    np.testing.assert_allclose(index["lower"] * index["upper"], index["index"] ** 2)
+    assert diagnostics.stock_synthesis_block(index).splitlines()[1].endswith(f" {log_sd:.6g}")
