@@ -1,5 +1,6 @@
 """The `dogfish` command."""
 
+import gc
 import io
 import os
 import signal
@@ -196,6 +197,7 @@ def main(arguments: list[str] | None = None) -> None:
         sys.stdout.reconfigure(errors="backslashreplace")  # a redirected Windows console cannot spell every path
     # jsonschema takes 5 s to load this optional checker of web addresses, which the notebook format never asks for.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+    gc.set_threshold(200_000)  # as in the kernels
     try:
         app(_join_pairs(sys.argv[1:] if arguments is None else arguments), prog_name="dogfish")
     except (DogfishError, OSError) as error:

@@ -17,6 +17,11 @@ from dogfish_core.pipeline.catalogue import Entry
 from dogfish_core.pipeline.project import FINAL_VARIABLE, OUT_VARIABLE, PROJECT_VARIABLE, Project
 
 logging.getLogger("papermill").addHandler(logging.NullHandler())  # failures are reported once, below
+# As ipykernel_launcher, but without the debugger. Imports and figures make many small objects, so garbage waits longer.
+_LAUNCH = (
+    "import gc, sys; del sys.path[0]; gc.set_threshold(200_000); sys.modules['debugpy'] = None; "
+    "from ipykernel.kernelapp import launch_new_instance; launch_new_instance()"
+)
 
 
 class NotebookFailed(DogfishError):
@@ -36,7 +41,7 @@ class Kernels:
         folders = {PROJECT_VARIABLE: project.root, OUT_VARIABLE: project.out, FINAL_VARIABLE: project.final or ""}
         # Jupyter expands $ in these values.
         env = {name: str(folder).replace("$", "$$") for name, folder in folders.items()} | threads
-        argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=ERROR"]
+        argv = [sys.executable, "-c", _LAUNCH, "-f", "{connection_file}", "--log-level=ERROR"]
         spec = KernelSpec(argv=[*argv, "--HistoryManager.enabled=False"], language="python", env=env)
         self._managers: list[AsyncKernelManager] = []
         managers = self._managers

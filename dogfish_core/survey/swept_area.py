@@ -139,8 +139,10 @@ def _class_shares(length_classes: pd.DataFrame | None) -> dict[int, np.ndarray]:
 def _matched(partial: pd.DataFrame, shelf: pd.DataFrame, class_shares: np.ndarray) -> pd.DataFrame:
     """One year's lengths, with each sex's number and weight in `shelf` and all sexes' `class_shares`."""
     year, length_cm = shelf["year"].iloc[0], np.unique(partial["length_cm"]).astype(float)
-    own = np.array([_shape(partial[partial["year"] == year], sex, length_cm) for sex in shelf["sex"]])
-    pooled = np.array([_shape(partial, sex, length_cm) for sex in shelf["sex"]])
+    years, sexes, per_tow = (partial[name].to_numpy() for name in ("year", "sex", "number_per_tow"))
+    place = np.searchsorted(length_cm, partial["length_cm"])
+    own = np.array([_shape(per_tow * (years == year), sexes, sex, place) for sex in shelf["sex"]])
+    pooled = np.array([_shape(per_tow, sexes, sex, place) for sex in shelf["sex"]])
     weights = np.array([weight_kg(length_cm, sex) for sex in shelf["sex"]])
     number, kg = shelf[["mean_number"]].to_numpy(float), shelf[["mean_kg"]].to_numpy(float)
     relative_kg = np.divide(weights * number, kg, out=np.ones_like(weights), where=kg > 0)
@@ -152,11 +154,11 @@ def _matched(partial: pd.DataFrame, shelf: pd.DataFrame, class_shares: np.ndarra
     return table[shapes.ravel() > 0].reset_index()
 
 
-def _shape(lengths: pd.DataFrame, sex: str, length_cm: np.ndarray) -> np.ndarray:
+def _shape(per_tow: np.ndarray, sexes: np.ndarray, sex: str, place: np.ndarray) -> np.ndarray:
     """Shares at length of one sex. Unsexed fish, and a sex that was not caught, take those of all fish."""
-    own = lengths[(lengths["sex"] == sex) & (lengths["number_per_tow"] > 0)]
-    numbers = (own if len(own) and sex != "unsexed" else lengths).groupby("length_cm")["number_per_tow"].sum()
-    return (numbers / numbers.sum()).reindex(length_cm).fillna(0).to_numpy()
+    own = per_tow * (sexes == sex)
+    numbers = np.bincount(place, own if own.any() and sex != "unsexed" else per_tow)
+    return numbers / (numbers.sum() or 1)
 
 
 def _by_weight(partial: pd.DataFrame, by_sex: pd.DataFrame) -> pd.DataFrame:
