@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from dogfish_core.report.ledger import EVIDENCE
+from dogfish_core.report.ledger import EVIDENCE, in_order
 from dogfish_core.report.summary import DOCUMENTS, verdicts
 
 
@@ -23,7 +23,7 @@ def in_words(counts: pd.DataFrame) -> pd.DataFrame:
 
 def estimates(ledger: pd.DataFrame) -> pd.DataFrame:
     """Each printed table or section that was recomputed from records: what it holds, and how much of it agrees."""
-    rows = ledger[ledger["evidence"] == "estimate"].replace({"document": DOCUMENTS})
+    rows = in_order(ledger[ledger["evidence"] == "estimate"]).replace({"document": DOCUMENTS})
     rows = rows.assign(
         agrees=rows["verdict"] == "reproduced", what=rows["quantity"].str.split(r",| \(worst", n=1).str[0]
     )
