@@ -1,38 +1,29 @@
 """What a model run assumes: years, biology, fleets, surveys, and which parameters are free."""
 
 from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 import pandas as pd
-from pydantic import Field, NonNegativeFloat, PositiveFloat, ValidationError, model_validator
+from pydantic import Discriminator, Field, NonNegativeFloat, PositiveFloat, Tag, ValidationError, model_validator
 
 from dogfish_core import yaml_text
 from dogfish_core.errors import InputError
 from dogfish_core.model.specifying.biology import SEXES, Array, Biology, Frozen
+from dogfish_core.model.specifying.options import (
+    Composition,
+    LengthBiology,
+    LengthSelectivity,
+    NotNegative,
+    Prior,
+    Recruitment,
+    limits,
+)
+from dogfish_core.model.specifying.options import Free as Free  # noqa: PLC0414
 from dogfish_core.schema import Column, source_of, validate
 
 SETTINGS_VERSION = 1
 BIOLOGY_COLUMNS = (Column("sex", "sex", choices=SEXES), Column("parameter", "label"), Column("value", blank=True))
-
-
-class Free(Frozen):
-    """A parameter to estimate. A plain number in its place is held fixed."""
-
-    start: float
-    lower: float
-    upper: float
-
-    @model_validator(mode="after")
-    def _start_within_bounds(self) -> "Free":
-        if not self.lower < self.upper:
-            raise ValueError(f"the lower bound {self.lower:g} must be below the upper bound {self.upper:g}")
-        if not self.lower <= self.start <= self.upper:
-            raise ValueError(
-                f"the start {self.start:g} is outside its bounds [{self.lower:g}, {self.upper:g}]; "
-                "move the start or widen the bounds"
-            )
-        return self
 
 
 class Curve(Frozen):
@@ -70,8 +61,11 @@ class Area(Frozen):
 
 
 class Fleet(Frozen):
+    """With `units: numbers`, the fleet's `catch_t` is in thousands of fish."""
+
     selectivity: str
     area: str = ""
+    units: Literal["weight", "numbers"] = "weight"
 
 
 class Survey(Frozen):
@@ -83,6 +77,9 @@ class Survey(Frozen):
     log_q: float | Free = Free(start=0, lower=-50, upper=50)
     sex: Literal["female", "male", "both"] = "both"
     area: str = ""
+    units: Literal["numbers", "weight"] = "numbers"
+    extra_sd: NotNegative | None = None
+    extra_adds_to: Literal["sd", "variance"] = "sd"
 
 
 class LengthBins(Frozen):
@@ -104,21 +101,36 @@ class LengthBins(Frozen):
         return np.arange(self.first_cm, self.last_cm + self.width_cm / 2, self.width_cm, dtype=float)
 
 
+def _told_by(field: str) -> Discriminator:
+    """Choose between two kinds of settings by a field that only one has, so that an error speaks of that kind alone."""
+    return Discriminator(
+        lambda given: (
+            "<with>" if (field in given if isinstance(given, Mapping) else hasattr(given, field)) else "<without>"
+        )
+    )
+
+
+AnyBiology = Annotated[Annotated[Biology, Tag("<without>")] | Annotated[LengthBiology, Tag("<with>")], _told_by("pups")]
+AnySelectivity = Annotated[
+    Annotated[Selectivity, Tag("<without>")] | Annotated[LengthSelectivity, Tag("<with>")], _told_by("shape")
+]
+
+
 class Settings(Frozen):
-    """One run of the model. docs/methods/population-model.md describes each field."""
+    """One run of the model. docs/methods/population-model.md and model-options.md describe each field."""
 
     description: str = ""
     first_year: int
     last_year: int
-    biology: Biology
+    biology: AnyBiology
     length_bins: LengthBins
     sample_size: PositiveFloat
-    n1: float | Free
+    n1: float | Free | None = None
     z_start: float | Free | None = None
-    alpha: float | Free
-    r_asy: float | Free
+    alpha: float | Free | None = None
+    r_asy: float | Free | None = None
     recruitment_sd: PositiveFloat | None = None
-    selectivities: dict[str, Selectivity] = Field(min_length=1)
+    selectivities: dict[str, AnySelectivity] = Field(min_length=1)
     fleets: dict[str, Fleet] = Field(min_length=1)
     surveys: dict[str, Survey]
     areas: dict[str, Area] = {}
@@ -126,6 +138,29 @@ class Settings(Frozen):
     leave_out: tuple[str, ...] = ()
     exploitation_limit: float = Field(default=0.5, gt=0, le=1)
     penalty_weight: NonNegativeFloat = 1000.0
+    recruitment: Recruitment | None = None
+    compositions: dict[str, Composition] = {}
+    priors: dict[str, Prior] = {}
+
+    @model_validator(mode="after")
+    def _one_kind_of_stock(self) -> "Settings":
+        given = [name for name in ("n1", "z_start", "alpha", "r_asy") if getattr(self, name) is not None]
+        if isinstance(self.biology, LengthBiology):
+            if self.recruitment is None or given:
+                raise ValueError("a biology with pups takes `recruitment` in place of n1, z_start, alpha and r_asy")
+        elif self.recruitment is not None:
+            raise ValueError("`recruitment` needs a biology with `pups`; without one give n1, alpha and r_asy")
+        elif missing := [name for name in ("n1", "alpha", "r_asy") if name not in given]:
+            raise ValueError(f"{', '.join(missing)}: Field required")
+        return self
+
+    @model_validator(mode="after")
+    def _rates_are_shares(self) -> "Settings":
+        for name, fleet in self.fleets.items():
+            if isinstance(block := self.selectivities.get(fleet.selectivity), LengthSelectivity):
+                if any(limits(own.male_scale or 0)[2] > 1 for own in (block, *block.periods.values())):
+                    raise ValueError(f"{name} is a fleet, so its male_scale and that one's bounds cannot exceed 1")
+        return self
 
     @model_validator(mode="after")
     def _consistent(self) -> "Settings":
@@ -136,7 +171,7 @@ class Settings(Frozen):
         for series, block in self.selectivity_of.items():
             if block not in self.selectivities:
                 raise ValueError(f"{series} uses selectivity {block!r}; choose from {list(self.selectivities)}")
-        for field in ("leave_out", "length_weights"):
+        for field in ("leave_out", "length_weights", "compositions"):
             if unknown := sorted(set(getattr(self, field)) - set(self.selectivity_of)):
                 raise ValueError(f"{field} names {unknown}; choose from {list(self.selectivity_of)}")
         if len(self.areas) not in (0, 2):
@@ -149,6 +184,21 @@ class Settings(Frozen):
     @property
     def years(self) -> range:
         return range(self.first_year, self.last_year + 1)
+
+    @property
+    def first_age(self) -> int:
+        return int(self.biology.ages[0])
+
+    @property
+    def extended(self) -> bool:
+        """Whether the run uses any option beyond the 2007 model's, other than priors."""
+        return bool(
+            self.recruitment
+            or self.compositions
+            or any(isinstance(block, LengthSelectivity) for block in self.selectivities.values())
+            or any(fleet.units != "weight" for fleet in self.fleets.values())
+            or any(survey.units != "numbers" or survey.extra_sd is not None for survey in self.surveys.values())
+        )
 
     @property
     def selectivity_of(self) -> dict[str, str]:
@@ -206,6 +256,8 @@ def _merge(base: Any, changes: Any) -> Any:
 
 
 def _describe(fault: Mapping[str, Any]) -> str:
-    where = ".".join(str(part) for part in fault["loc"] if part != "float" and "Free" not in str(part))
+    where = ".".join(
+        str(part) for part in fault["loc"] if part not in ("float", "<with>", "<without>") and "Free" not in str(part)
+    )
     found = "" if isinstance(fault["input"], dict) else f" (found {fault['input']!r})"
     return f"{where or 'settings'}: {fault['msg'].removeprefix('Value error, ')}{found}"
