@@ -25,6 +25,7 @@ _HOMES = {
     "fit_maturity": "biology.maturity",
     "read_genepop": "io.genepop",
     "pairwise_theta": "biology.genetics.theta",
+    "read_ss3": "pipeline.ss3",
     "Notebook": "pipeline.notebook",
 }
 __all__ = sorted(_HOMES)

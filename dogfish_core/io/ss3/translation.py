@@ -1,0 +1,128 @@
+"""Turning parameter lines into settings, with an account of all that cannot be honoured."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+from dogfish_core.io.ss3.control import Control
+from dogfish_core.io.ss3.data import Data
+from dogfish_core.io.ss3.parameters import Parameter
+from dogfish_core.io.ss3.starter import Starter
+
+Fields = dict[str, Any]
+Spec = float | dict[str, float]
+LOG_THOUSAND = math.log(1000)  # Stock Synthesis counts in thousands of fish
+_SYMMETRIC_BETA, _BETA, _LOGNORMAL, _LOGNORMAL_BY_MEAN, _NORMAL = 1, 2, 3, 4, 6
+_LEAST_POSITIVE = 1e-6
+
+
+@dataclass
+class Translation:
+    """`refusals` would make another model. `notes` are what the fit leaves out, or does in another way."""
+
+    starter: Starter
+    data: Data
+    control: Control
+    refusals: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    priors: Fields = field(default_factory=dict)
+
+    def refuse(self, line: int, what: str) -> None:
+        self.refusals.append(f"{self.control.path.name}, line {line}: {what}")
+
+    def only(self, option: str, allowed: dict[float, str]) -> bool:
+        """Whether an option has one of the values that the model has. If not, it is refused."""
+        found = self.control.options.get(option)
+        if found and found.value not in allowed:
+            choices = " or ".join(f"{value:g}" + f" ({what})" * bool(what) for value, what in allowed.items())
+            self.refuse(found.line, f"the {option} is {found.value:g}; the model has only {choices}")
+            return False
+        return True
+
+    def estimates(self, phase: float) -> bool:
+        # A last phase of 0 only asks for a run without estimation, so each parameter keeps its own phase.
+        return phase > 0 and (phase <= self.starter.last_phase or self.starter.last_phase <= 0)
+
+    def is_free(self, its: Parameter) -> bool:
+        return self.estimates(its.phase) and its.low < its.high
+
+    def is_held_at(self, its: Parameter, value: float) -> bool:
+        return its.value == value and not self.is_free(its) and not self.blocks(its)
+
+    def must_be(self, its: Parameter, value: float) -> None:
+        self.steady(its)
+        if its.value != value or self.is_free(its):
+            state = "estimated" if self.is_free(its) else f"{its.value:g}"
+            self.refuse(its.line, f"{its.name} is {state}; the model holds it at {value:g}")
+
+    def blocks(self, its: Parameter) -> list[tuple[int, int]]:
+        """The blocks that fall in the model's years."""
+        blocks = self.control.patterns[its.pattern - 1] if its.pattern > 0 else []
+        blocks = [(first, self.data.last_year if last < 0 else last) for first, last in blocks]
+        return (
+            blocks
+            if any(first <= self.data.last_year and last >= self.data.first_year for first, last in blocks)
+            else []
+        )
+
+    def steady(self, its: Parameter, but_for_blocks: bool = False) -> None:
+        """Refuse a parameter's changes in time."""
+        ways = {
+            "with the environment": its.environment,
+            "by a trend": its.pattern < 0,
+            "by blocks of years": self.blocks(its) and not but_for_blocks,
+            "by yearly deviates": its.deviates and self.estimates(its.deviates_phase),
+        }
+        for way in filter(ways.get, ways):
+            self.refuse(its.line, f"{its.name} varies {way}")
+        if its.deviates and not ways["by yearly deviates"]:
+            self.notes.append(f"{its.name}: its yearly deviates are not estimated, so it is constant")
+
+    def fixed(self, its: Parameter) -> float:
+        """The value of what the model cannot estimate."""
+        self.steady(its)
+        if self.is_free(its):
+            self.notes.append(f"{its.name}: held at {its.value:g}, though the control file estimates it")
+        return its.value
+
+    def spec(self, its: Parameter, name: str, shift: float = 0, logged: bool = False, in_periods: bool = False) -> Spec:
+        """The setting of the model's parameter `name`, which is the file's plus `shift`. Its prior is kept."""
+        self.steady(its, in_periods)
+        if not self.is_free(its):
+            return its.value + shift
+        if not its.low <= its.value <= its.high:
+            self.refuse(its.line, f"{its.name} starts at {its.value:g}, outside its bounds {its.low:g} to {its.high:g}")
+        if its.prior_type:
+            self._prior(its, name, shift)
+        lower = its.low + shift
+        if logged and lower <= 0:
+            lower = _LEAST_POSITIVE
+            self.notes.append(f"{its.name}: its lower bound is raised from {its.low:g} to {lower:g}")
+        return {"start": its.value + shift, "lower": lower, "upper": its.high + shift}
+
+    def _prior(self, its: Parameter, name: str, shift: float) -> None:
+        kind, sd, span = its.prior_type, its.prior_sd, {"lower": its.low + shift, "upper": its.high + shift}
+        if sd <= 0:
+            self.refuse(its.line, f"{its.name} has a prior with an SD of {sd:g}")
+        elif kind == _NORMAL:
+            self.priors[name] = {"kind": "normal", "centre": its.prior + shift, "sd": sd}
+        elif kind == _BETA:
+            self.priors[name] = {"kind": "beta", "centre": its.prior + shift, "sd": sd, **span}
+        elif kind == _SYMMETRIC_BETA:  # both shape parameters are the file's "SD" plus 1
+            spread = (its.high - its.low) / math.sqrt(8 * sd + 12)
+            self.priors[name] = {"kind": "beta", "centre": (its.low + its.high) / 2 + shift, "sd": spread, **span}
+        elif kind in (_LOGNORMAL, _LOGNORMAL_BY_MEAN) and not shift and its.prior < 700:
+            median = math.exp(its.prior - (kind == _LOGNORMAL_BY_MEAN) * sd**2 / 2)
+            self.priors[name] = {"kind": "lognormal", "centre": median, "sd": sd}
+        else:
+            self.refuse(its.line, f"{its.name} has a prior of type {kind:g}, which the model lacks for it")
+
+    def weight(self, component: int, fleet: int | None = None) -> float:
+        """The lambda of a part of the likelihood in the last phase."""
+        rows = [row.values for row in self.control.lambdas if row.values[0] == component]
+        rows = [row for row in rows if fleet in (None, row[1]) and row[2] <= self.control["last phase of lambdas"]]
+        return sorted(rows, key=lambda row: row[2])[-1][3] if rows else 1.0
+
+    def adjustment(self, kind: int, fleet: int, otherwise: float) -> float:
+        given = [row.values[2] for row in self.control.adjustments if row.values[:2] == [kind, fleet]]
+        return given[-1] if given else otherwise
