@@ -163,6 +163,20 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The new pro
     console.print(f'Next: cd "{folder}", then dogfish run')
 
 
+@app.command("import-ss3")
+def import_ss3(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder with starter.ss.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the tables, the settings and a config go.")],
+) -> None:
+    """Turn a Stock Synthesis 3.30 model into inputs for `dogfish run`. No file of yours is overwritten."""
+    from dogfish_core.pipeline import ss3_import
+
+    for note in ss3_import.import_ss3(folder, out):
+        console.print(f"Note: {note}")
+    config, results = out / ss3_import.CONFIG, out / "results"
+    console.print(f'Next: dogfish run population_model reference_points --config "{config}" --out "{results}"')
+
+
 @app.command("list")
 def list_notebooks() -> None:
     """Show the notebooks, what each needs, and its parameters."""
