@@ -20,10 +20,34 @@ class Stock(NamedTuple):
     catch_kg: Any
 
 
+class StockRecruit(NamedTuple):
+    """Recruits at age 0 from the year's pups: survival-based, or Beverton-Holt where `steepness` is given."""
+
+    r0: Any
+    s0: Any
+    z_frac: Any = None
+    beta: Any = None
+    steepness: Any = None
+
+    def recruits(self, pups: Any, xp: Any = np) -> Any:
+        depletion = pups / self.s0
+        if self.steepness is not None:
+            return (
+                4
+                * self.steepness
+                * self.r0
+                * depletion
+                / (1 - self.steepness + (5 * self.steepness - 1) * depletion + 1e-100)
+            )
+        z0 = xp.log(self.s0 / self.r0)
+        return pups * xp.exp(xp.minimum(z0 * (self.z_frac * (1 - (depletion + 1e-100) ** self.beta) - 1), 0))
+
+
 class Rules(NamedTuple):
     """What carries one year into the next. A last axis runs over area, sex and age, in that order.
 
     `movement[i, j]` is the share of area i's survivors that start the next year in area j; None with one area.
+    Where ages start at 0, `curve` and next year's `fecundity` at age take the place of `alpha` and `r_asy`.
     """
 
     natural_survival: Any
@@ -32,6 +56,8 @@ class Rules(NamedTuple):
     alpha: Any
     r_asy: Any
     movement: Any
+    fecundity: Any = None
+    curve: StockRecruit | None = None
 
 
 def make_rules(stock: Stock, selectivity: Any, alpha: Any, r_asy: Any, movement: Any) -> Rules:
@@ -58,6 +84,8 @@ def one_year(rules: Rules, numbers: jax.Array, catch_kg: jax.Array, multiplier: 
     rate, survival = capped(demanded), rules.natural_survival
     for fleet in range(n_fleets):  # a loop differentiates faster than jnp.prod
         survival *= 1 - rate[fleet] * rules.selectivity[fleet]
+    if rules.curve is not None:
+        return _with_newborn(rules, rules.curve, numbers * survival, multiplier), demanded, survival
     pups = rules.alpha * counted[n_fleets:]
     alive = (numbers * survival).reshape(len(pups), 2, -1)
     if rules.movement is not None:
@@ -69,14 +97,31 @@ def one_year(rules: Rules, numbers: jax.Array, catch_kg: jax.Array, multiplier: 
     return following.ravel(), demanded, survival
 
 
-def project_numbers(
-    rules: Rules, initial: jax.Array, catch_kg: jax.Array, multiplier: jax.Array
-) -> tuple[jax.Array, ...]:
-    """For each year: the numbers at its start, the rates that its catches demand, and the share that survives it."""
+def _with_newborn(rules: Rules, curve: StockRecruit, survivors: jax.Array, multiplier: jax.Array) -> jax.Array:
+    """The survivors a year older, and the recruits from their pups, which stay in the area of their birth."""
+    alive = survivors.reshape(-1, 2, len(rules.fecundity))
+    if rules.movement is not None:
+        alive = jnp.einsum("ij,isa->jsa", rules.movement, alive)
+    older = jnp.concatenate([alive[..., :-2], alive[..., -2:-1] + alive[..., -1:]], axis=-1)
+    pups = older[:, 0] @ rules.fecundity[1:]
+    shares = 1 if rules.movement is None else (pups / (pups.sum() + 1e-100))[:, None, None]
+    recruits = 0.5 * multiplier * curve.recruits(pups.sum(), jnp) * shares
+    return jnp.concatenate([jnp.broadcast_to(recruits, (len(pups), 2, 1)), older], axis=-1).ravel()
 
-    def advance(numbers: jax.Array, year: tuple[jax.Array, jax.Array]) -> tuple[jax.Array, tuple[jax.Array, ...]]:
-        following, demanded, survival = one_year(rules, numbers, *year)
+
+def project_numbers(
+    rules: Rules, initial: jax.Array, catch_kg: jax.Array, multiplier: jax.Array, yearly: dict[str, Any] | None = None
+) -> tuple[jax.Array, ...]:
+    """For each year: the numbers at its start, the rates that its catches demand, and the share that survives it.
+
+    `yearly` has, by year, the fields of the rules that change.
+    """
+
+    def advance(numbers: jax.Array, year: tuple[Any, Any, Any]) -> tuple[jax.Array, tuple[jax.Array, ...]]:
+        following, demanded, survival = one_year(rules._replace(**year[2]), numbers, *year[:2])
         return following, (numbers, demanded, survival)
 
     # Recomputing a year in the reverse pass is cheaper than storing its intermediate arrays.
-    return jax.lax.scan(jax.checkpoint(advance, prevent_cse=False), initial, (catch_kg, jnp.append(multiplier, 1.0)))[1]
+    return jax.lax.scan(
+        jax.checkpoint(advance, prevent_cse=False), initial, (catch_kg, jnp.append(multiplier, 1.0), yearly or {})
+    )[1]

@@ -3,103 +3,35 @@
 Everything a run can vary is an array in `Arrays`, so runs of the same shape share one compilation.
 """
 
-from typing import Any, NamedTuple
+from functools import cache
+from typing import Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
-from dogfish_core.model.computing import dynamics, kernel
+from dogfish_core.model.computing import dynamics, kernel, likelihoods, schedules
+from dogfish_core.model.computing.arrays import Arrays, AtLength, IndexRows, LengthRows, State, Tags
+from dogfish_core.model.computing.likelihoods import robust_normal_nll
+from dogfish_core.model.computing.plan import Plan
 from dogfish_core.model.specifying.biology import Array, double_half_gaussian, survivorship
 
-
-class IndexRows(NamedTuple):
-    """One entry per index value. `year`, `area`, `survey` and `block` (the selectivity) are positions.
-
-    `sexes` is (1, 0) for females, (0, 1) for males and (1, 1) for both.
-    """
-
-    year: Any
-    area: Any
-    survey: Any
-    block: Any
-    sexes: Any
-    timing: Any
-    log_value: Any
-    log_sd: Any
-    weight: Any
-
-
-class LengthRows(NamedTuple):
-    """One entry per length sample."""
-
-    year: Any
-    area: Any
-    block: Any
-    sexes: Any
-    proportions: Any
-    sample_size: Any
-    weight: Any
-
-
-class AtLength(NamedTuple):
-    """Which selectivities are curves of length and not of age, and the lengths of the bins."""
-
-    blocks: Any
-    centres_cm: Any
-
-
-class Tags(NamedTuple):
-    """Recaptures of the tags released in each of two areas, and how many had crossed after `years` at liberty."""
-
-    recaptured: Any
-    crossed: Any
-    years: Any
-
-
-class Arrays(NamedTuple):
-    """A run's data and switches. Where `solve_q` is true, a survey's q takes its closed-form best value.
-
-    `at_length` and `tags` are None in a run that needs neither, which then does not pay for them.
-    """
-
-    stock: dynamics.Stock
-    length_key: Any
-    fleet_block: Any
-    fleet_area: Any  # by fleet and area, 1 where it fishes
-    indices: IndexRows
-    lengths: LengthRows
-    solve_q: Any
-    use_z_start: Any
-    recruitment_sd: Any
-    exploitation_limit: Any
-    penalty_weight: Any
-    at_length: AtLength | None
-    tags: Tags | None
-
-
-class State(NamedTuple):
-    """All that the model predicts. `penalties` are for positive numbers, the exploitation limit, deviates and tags."""
-
-    area_numbers: Any  # by year, area, sex and age
-    survival: Any
-    demanded_rate: Any
-    log_q: Any
-    log_index: Any
-    proportions: Any
-    index_nll: Any
-    length_nll: Any
-    penalties: Any
-
-    @property
-    def numbers(self) -> Any:
-        """By year, sex and age."""
-        return self.area_numbers.sum(axis=1)
-
-    @property
-    def rate(self) -> Any:
-        """Each fleet's exploitation rate on fully selected fish, by year."""
-        return dynamics.capped(self.demanded_rate, np)
+__all__ = [
+    "Arrays",
+    "AtLength",
+    "IndexRows",
+    "LengthRows",
+    "State",
+    "Tags",
+    "at_survey",
+    "mean_at_age",
+    "objective",
+    "on_device",
+    "predict",
+    "robust_normal_nll",
+    "unpack",
+    "value_and_gradient",
+]
 
 
 def unpack(theta: jax.Array, arrays: Arrays) -> list[jax.Array]:
@@ -107,15 +39,6 @@ def unpack(theta: jax.Array, arrays: Arrays) -> list[jax.Array]:
     last_deviate = len(theta) - 2 * (arrays.tags is not None)
     first_deviate = last_deviate - len(arrays.stock.catch_kg) + 1
     return jnp.split(theta, [4, 4 + len(arrays.solve_q), first_deviate, last_deviate])
-
-
-def robust_normal_nll(observed: Any, predicted: Any, sample_size: Any, xp: Any = np, n_bins: int = 0) -> Any:
-    """Fournier's robust likelihood for proportions, summed over the last axis: the length bins, then any padding."""
-    n_bins = n_bins or observed.shape[-1]
-    variance = (predicted * (1 - predicted) + 0.1 / n_bins) * (1 / sample_size)[..., None]
-    density = xp.exp(-0.5 * (observed - predicted) ** 2 / variance) + 0.01
-    terms = xp.where(np.arange(observed.shape[-1]) < n_bins, 2 * np.pi * variance / density**2, 1)
-    return 0.5 * (np.log(terms).sum(axis=-1) if xp is np else kernel.total_log(terms))
 
 
 def mean_at_age(at_length: Any, length_key: Any) -> Any:
@@ -231,6 +154,17 @@ def _penalties(arrays: Arrays, demanded: jax.Array, deviates: jax.Array, tag_nll
 
 def objective(theta: jax.Array, arrays: Arrays) -> tuple[jax.Array, State]:
     """The summed negative log-likelihoods and penalties, with the predictions behind them."""
+    value, state = (
+        _as_in_2007(theta, arrays) if arrays.options is None else _with_options(theta, arrays, arrays.options)
+    )
+    if arrays.priors is None:
+        return value, state
+    prior_nll = likelihoods.prior_nll(theta, arrays.priors)
+    return value + prior_nll.sum(), state._replace(prior_nll=prior_nll)
+
+
+def _as_in_2007(theta: jax.Array, arrays: Arrays) -> tuple[jax.Array, State]:
+    """With fixed schedules, which need not be laid out by year."""
     stock = arrays.stock
     log_stock, log_q, curves, deviates, log_movement = unpack(theta, arrays)
     n1, z_start, alpha, r_asy = jnp.exp(log_stock)
@@ -252,6 +186,37 @@ def objective(theta: jax.Array, arrays: Arrays) -> tuple[jax.Array, State]:
     return indices_nll + lengths_nll + penalties.sum(), state
 
 
+def _with_options(theta: jax.Array, arrays: Arrays, plan: Plan) -> tuple[jax.Array, State]:
+    values = plan.natural(theta, jnp)
+    biology = schedules.life(values, plan, arrays.stock, arrays.length_key, jnp)
+    curves = schedules.selection(values, plan, jnp)
+    table = schedules.at_age(plan.uses, biology, curves, plan, arrays.stock, jnp)
+    movement, shares, tag_nll = _movement(theta[plan.leaving], arrays.tags)
+    deviates = values[plan.deviates]
+    multiplier = jnp.exp(deviates - plan.bias_correction * arrays.recruitment_sd**2 / 2)
+    fecundity = schedules.period_shares(plan.later, len(biology.fecundity)) @ biology.fecundity
+    rules, yearly = schedules.rules_by_year(values, plan, biology, table, fecundity, arrays.fleet_area, movement)
+    initial = shares[:, None, None] * schedules.first_numbers(values, plan, biology, multiplier[0], arrays.use_z_start)
+    numbers, demanded, survival = dynamics.project_numbers(
+        rules, initial.ravel(), arrays.stock.catch_kg, multiplier[1:], yearly
+    )
+    log_survival = jnp.log(survival)
+
+    @cache
+    def alive(timing: float) -> jax.Array:
+        return (numbers * jnp.exp(timing * log_survival) if timing else numbers).reshape(len(numbers), len(shares), -1)
+
+    log_q, log_index, index_sd, index_nll = likelihoods.fit_indices(arrays, plan, values, alive, table)
+    lengths_nll, proportions, length_nll = likelihoods.fit_lengths(arrays.lengths, plan, values, alive, biology, curves)
+    penalties = _penalties(arrays, demanded, deviates, tag_nll)
+    by_area = numbers.reshape(-1, *initial.shape), survival.reshape(-1, *initial.shape)
+    spawning = kernel.total(by_area[0][:, :, 0].sum(axis=1) * fecundity)
+    state = State(
+        *by_area, demanded, log_q, log_index, proportions, index_nll, length_nll, penalties, spawning, index_sd
+    )
+    return index_nll.sum() + lengths_nll + penalties.sum(), state
+
+
 def _evaluate(theta: jax.Array, arrays: Arrays) -> tuple[jax.Array, jax.Array, State]:
     (value, state), gradient = jax.value_and_grad(objective, has_aux=True)(theta, arrays)
     return value, gradient, state
@@ -262,7 +227,11 @@ class _Placed(Arrays):
 
     def evaluate(self, theta: Array) -> tuple[Array, kernel.Layout]:
         if "bound" not in vars(self):
-            self.bound = kernel.bind(_evaluate, len(theta), Arrays(*self))
+            arrays = Arrays(*self)
+            if self.options and self.options.groups:
+                constant = likelihoods.constants(self.lengths, self.options)
+                arrays = arrays._replace(lengths=self.lengths._replace(constant=constant))
+            self.bound = kernel.bind(_evaluate, len(theta), arrays)
         return self.bound(theta), self.bound.outputs
 
     def __reduce__(self) -> tuple[Any, ...]:

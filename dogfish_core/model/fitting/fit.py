@@ -49,7 +49,7 @@ class Fit(Projection):
         return np.asarray(np.sqrt(np.sum(slopes @ self.covariance * slopes, axis=1)))
 
     def parameters(self) -> pd.DataFrame:
-        """Estimates on their natural scale. `status` is estimated, fixed or on bound."""
+        """Estimates on their natural scale. `status` is estimated, fixed or on bound. Any priors are in `prior`."""
         layout, estimate = self.model.parameters, np.array(list(self.values.values()))
         se, status = np.full(len(estimate), np.nan), np.where(layout.free, "on bound", "fixed").astype(object)
         status[self.estimated] = "estimated"
@@ -57,12 +57,18 @@ class Fit(Projection):
             se[self.estimated] = np.sqrt(np.diag(self.covariance))
         se *= np.where(layout.logged, estimate, 1)
         table = pd.DataFrame({"parameter": layout.names, "estimate": estimate, "se": se, "status": status})
+        if priors := self.model.settings.priors:
+            table["prior"] = [str(priors.get(name, "")) for name in layout.names]
         return table[layout.used].reset_index(drop=True)
 
     def abundance(self) -> pd.DataFrame:
-        """Mature females, all fish and recruits by year, with standard errors."""
-        ssn, n, recruits = self.standard_errors(lambda p: np.concatenate([p.ssn, p.n, p.recruits])).reshape(3, -1)
-        return super().abundance().assign(ssn_se=ssn, n_se=n, recruits_se=recruits)
+        """The projection's table, with standard errors."""
+        table = super().abundance()
+        names = list(table.columns[1:])
+        errors = self.standard_errors(lambda p: np.concatenate([getattr(p, name) for name in names]))
+        return table.assign(
+            **{f"{name}_se": se for name, se in zip(names, errors.reshape(len(names), -1), strict=True)}
+        )
 
     def to_frame(self) -> pd.DataFrame:
         return self.parameters()

@@ -2,15 +2,18 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from dogfish_core.model.computing.dynamics import Stock
 from dogfish_core.model.computing.objective import Arrays, AtLength, IndexRows, LengthRows, Tags
-from dogfish_core.model.specifying import observations
+from dogfish_core.model.specifying import cells, observations
+from dogfish_core.model.specifying.biology import SEXES, Biology
 from dogfish_core.model.specifying.observations import SAMPLE
 from dogfish_core.model.specifying.parameters import Parameters, lay_out
+from dogfish_core.model.specifying.planning import Planner, prior_rows, sexes_of
 from dogfish_core.model.specifying.settings import Settings
 
 KG_PER_TONNE = 1000.0
@@ -28,12 +31,42 @@ class Model:
 
     @cached_property
     def parameters(self) -> Parameters:
-        return lay_out(self.settings, set(self.indices["survey"]) - set(self.settings.leave_out))
+        left_out = set(self.settings.leave_out)
+        return lay_out(self.settings, set(self.indices["survey"]) - left_out, set(self.lengths["series"]) - left_out)
+
+    @property
+    def scale_parameter(self) -> str:
+        """The parameter that sets the size of the stock."""
+        return "log_r0" if self.settings.recruitment else "n1"
 
     @cached_property
     def samples(self) -> pd.DataFrame:
         """Series, year and sex of each length sample, in the order of `arrays.lengths`."""
-        return self.lengths[SAMPLE].drop_duplicates(ignore_index=True)
+        return observations.sample_keys(self.lengths, self.settings).drop_duplicates(ignore_index=True)
+
+    @cached_property
+    def cells(self) -> pd.DataFrame:
+        """What each `cell` of each `sample` in `arrays.lengths` holds. A row's later columns are padding."""
+        centres_cm = {name: cells.centres_cm(self.settings, name) for name in set(self.samples["series"])}
+        rows = [
+            (sample, cell, series, year, kind, *held)
+            for sample, (series, year, kind) in enumerate(self.samples.itertuples(index=False))
+            for cell, held in enumerate(product(SEXES if kind == cells.JOINT else [kind], centres_cm[series]))
+        ]
+        table = pd.DataFrame(rows, columns=["sample", "cell", "series", "year", "sample_sex", "sex", "length_cm"])
+        return table.astype({"sample": int, "cell": int, "length_cm": float})
+
+    @cached_property
+    def cell_lengths_cm(self) -> np.ndarray:
+        """By sample and cell; 0 in the padding."""
+        lengths_cm = np.zeros(self.arrays.lengths.proportions.shape)
+        lengths_cm[self.cells["sample"], self.cells["cell"]] = self.cells["length_cm"]
+        return lengths_cm
+
+    @property
+    def likelihoods(self) -> np.ndarray:
+        """The name of each length sample's likelihood."""
+        return np.array([cells.composition(self.settings, name).likelihood for name in self.samples["series"]], str)
 
     @cached_property
     def arrays(self) -> Arrays:
@@ -41,13 +74,17 @@ class Model:
         catch_t = self.catch.pivot(index="year", columns="fleet", values="catch_t")
         catch_t = catch_t.reindex(index=settings.years, columns=list(settings.fleets)).fillna(0.0)
         catch_kg = KG_PER_TONNE * catch_t.to_numpy(float)
-        at_length = np.array([block.by == "length" for block in settings.selectivities.values()])
+        at_length = np.array([getattr(block, "by", "") == "length" for block in settings.selectivities.values()])
         tags = np.array(
             [(area.recaptured, area.crossed, area.years_at_liberty) for area in settings.areas.values()], float
         )
+        stock, length_key = Stock(None, None, None, catch_kg), None
+        if isinstance(biology, Biology):
+            stock = Stock(biology.natural_mortality, biology.maturity[0], biology.weight_kg, catch_kg)
+            length_key = biology.length_key(settings.length_bins.centres_cm, settings.length_bins.width_cm)
         return Arrays(
-            stock=Stock(biology.natural_mortality, biology.maturity[0], biology.weight_kg, catch_kg),
-            length_key=biology.length_key(settings.length_bins.centres_cm, settings.length_bins.width_cm),
+            stock=stock,
+            length_key=length_key,
             fleet_block=self._blocks(list(settings.fleets)),
             fleet_area=np.eye(len(settings.areas) or 1)[self._areas(list(settings.fleets))],
             indices=self._index_rows(),
@@ -59,6 +96,10 @@ class Model:
             penalty_weight=np.float64(settings.penalty_weight),
             at_length=AtLength(at_length, settings.length_bins.centres_cm) if at_length.any() else None,
             tags=Tags(*tags.T) if settings.areas else None,
+            options=Planner(settings, self.parameters, self.indices, self.samples).plan()
+            if settings.extended
+            else None,
+            priors=prior_rows(settings, self.parameters),
         )
 
     def _blocks(self, series: list[str]) -> np.ndarray:
@@ -77,7 +118,7 @@ class Model:
             survey=np.array([list(settings.surveys).index(name) for name in names], int),
             area=self._areas(list(names)),
             block=self._blocks(list(names)),
-            sexes=_sexes([settings.surveys[name].sex for name in names]),
+            sexes=sexes_of([settings.surveys[name].sex for name in names]),
             timing=np.array([settings.surveys[name].timing for name in names], float),
             log_value=np.log(self.indices["value"].to_numpy(float)),
             log_sd=_given_or(self.indices, "log_sd", usual_sd),
@@ -86,12 +127,23 @@ class Model:
 
     def _length_rows(self) -> LengthRows:
         settings, samples = self.settings, self.samples
-        numbers = np.zeros((len(samples), len(settings.length_bins.centres_cm)))
-        sample = self.lengths.groupby(SAMPLE, sort=False).ngroup().to_numpy(int)
-        position = observations.bin_position(self.lengths["length_cm"], settings.length_bins).to_numpy()
+        keys = observations.sample_keys(self.lengths, settings)
+        sample, position = keys.groupby(SAMPLE, sort=False).ngroup().to_numpy(int), np.zeros(len(keys), int)
+        width = len(settings.length_bins.centres_cm)
+        for series in samples["series"].unique():
+            own, edges = (keys["series"] == series).to_numpy(), cells.edges_cm(settings, series)
+            joint = own & (keys["sex"] == cells.JOINT).to_numpy()
+            position[own] = cells.position(self.lengths["length_cm"].to_numpy(float)[own], edges)
+            position[joint & (self.lengths["sex"] == "male").to_numpy()] += len(edges)
+            width = max(width, len(edges) * (1 + int(joint.any())))
+        numbers = np.zeros((len(samples), width))
         numbers[sample, position] = self.lengths["number"]
         sample_size = np.zeros(len(samples))
         np.maximum.at(sample_size, sample, _given_or(self.lengths, "sample_size", settings.sample_size))
+        fitted_as = [cells.composition(settings, name) for name in samples["series"]]
+        sample_size = np.maximum(
+            sample_size * [own.size_factor for own in fitted_as], [own.least_size for own in fitted_as]
+        )
         # A weight multiplies the likelihood, not the sample size. The robust likelihood's log-variance term does not
         # shrink with the sample, so with a few fish it would reward narrow curves whatever the data.
         weight = np.array([settings.length_weights.get(name, 1.0) for name in samples["series"]], float)
@@ -99,15 +151,11 @@ class Model:
             year=samples["year"].to_numpy(int) - settings.first_year,
             area=self._areas(list(samples["series"])),
             block=self._blocks(list(samples["series"])),
-            sexes=_sexes(list(samples["sex"])),
+            sexes=sexes_of(list(samples["sex"])),
             proportions=numbers / numbers.sum(axis=1, keepdims=True),
             sample_size=sample_size,
             weight=weight * (~samples["series"].isin(settings.leave_out)).to_numpy(float),
         )
-
-
-def _sexes(sexes: list[str]) -> np.ndarray:
-    return np.array([(sex != "male", sex != "female") for sex in sexes], float).reshape(-1, 2)
 
 
 def _given_or(table: pd.DataFrame, column: str, usual: np.ndarray | float) -> np.ndarray:
@@ -130,4 +178,7 @@ def build_model(
     no_lengths = pd.DataFrame(columns=[*SAMPLE, "length_cm", "number"])
     indices = no_indices if indices is None else observations.check_indices(indices, settings, notes)
     lengths = no_lengths if lengths is None else observations.bin_lengths(lengths, settings, notes)
-    return Model(settings, catch, indices, lengths, tuple(notes))
+    model = Model(settings, catch, indices, lengths, tuple(notes))
+    if settings.extended or settings.priors:
+        _ = model.arrays  # refuses an impossible prior or bin now, and not in a worker
+    return model

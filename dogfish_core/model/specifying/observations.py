@@ -10,6 +10,7 @@ import pandas as pd
 
 from dogfish_core.cells import column_name
 from dogfish_core.errors import InputError
+from dogfish_core.model.specifying import cells
 from dogfish_core.model.specifying.settings import LengthBins, Settings
 from dogfish_core.schema import Column, refuse, source_of, validate
 
@@ -71,11 +72,58 @@ def bin_lengths(lengths: pd.DataFrame, settings: Settings, notes: list[str]) -> 
     lengths = validate(lengths, LENGTH_COLUMNS, "lengths")
     _check_names(lengths, "lengths", "series", settings.selectivity_of)
     lengths = _within_years(lengths, "lengths", settings, notes)
+    if not (own := lengths["series"].isin(list(settings.compositions))).any():
+        return _in_model_bins(lengths, settings, notes)
+    tables = [_in_own_bins(rows, str(series), settings, notes) for series, rows in lengths[own].groupby("series")]
+    tables += [] if own.all() else [_in_model_bins(lengths[~own], settings, notes)]
+    return pd.concat(tables).sort_values([*SAMPLE, "length_cm"], ignore_index=True)
+
+
+def sample_keys(lengths: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    """The sample of each row: its series, year and sex, which is `joint` where the two sexes are one distribution."""
+    if not (joint := [name for name, own in settings.compositions.items() if own.sexes == cells.JOINT]):
+        return lengths[SAMPLE]
+    sex = lengths["sex"].mask(lengths["series"].isin(joint) & (lengths["sex"] != "unsexed"), cells.JOINT)
+    return lengths[SAMPLE].assign(sex=sex)
+
+
+def _in_own_bins(lengths: pd.DataFrame, series: str, settings: Settings, notes: list[str]) -> pd.DataFrame:
+    """One of the series in `compositions`. Its end bins are open, and a stated sample size is taken as it is."""
+    own, edges = settings.compositions[series], cells.edges_cm(settings, series)
+    reach = np.maximum(_widths_cm(lengths) / 2 - 1e-6, 0)
+    low, high = (cells.position(lengths["length_cm"].to_numpy() + side * reach, edges) for side in (-1, 1))
+    complaint = f"is the centre of a group that crosses an edge of {series}'s bins; match its edges_cm to the data, or give width_cm"
+    refuse(lengths, pd.Series(low != high, lengths.index), "length_cm", complaint, "lengths")
+    bins = settings.length_bins
+    beyond = ~lengths["length_cm"].between(
+        min(edges[0], bins.first_cm - bins.width_cm / 2), bins.last_cm + bins.width_cm / 2
+    )
+    if beyond.any():
+        _fold(lengths[lengths["number"] > 0], bins, notes)  # for its note, or its refusal of other units than cm
+    lengths = lengths.assign(length_cm=cells.centres_cm(settings, series)[low])
+    lengths = lengths[lengths["number"] > 0].reset_index(drop=True)
+    if own.sexes == "combined":
+        lengths = lengths.assign(sex="unsexed")
+    elif not own.keep_unsexed:
+        lengths = _pool_unsexed(lengths, notes)
+    lengths = _summed(lengths)
+    if "sample_size" in lengths and lengths["sample_size"].notna().all():
+        return lengths
+    return _within_fish(lengths.assign(sex=sample_keys(lengths, settings)["sex"]), settings.sample_size, notes).assign(
+        sex=lengths["sex"]
+    )
+
+
+def _summed(lengths: pd.DataFrame) -> pd.DataFrame:
+    sums = {"number": "sum"} | ({"sample_size": "max"} if "sample_size" in lengths else {})
+    return lengths.groupby([*SAMPLE, "length_cm"]).agg(sums).reset_index()
+
+
+def _in_model_bins(lengths: pd.DataFrame, settings: Settings, notes: list[str]) -> pd.DataFrame:
     _check_nesting(lengths, settings.length_bins)
     lengths = lengths[lengths["number"] > 0].reset_index(drop=True)
     lengths = _fold(_pool_unsexed(lengths, notes), settings.length_bins, notes)
-    sums = {"number": "sum"} | ({"sample_size": "max"} if "sample_size" in lengths else {})
-    return _within_fish(lengths.groupby([*SAMPLE, "length_cm"]).agg(sums).reset_index(), settings.sample_size, notes)
+    return _within_fish(_summed(lengths), settings.sample_size, notes)
 
 
 def with_sample_sizes(lengths: pd.DataFrame, sizes: pd.Series, usual: float, notes: list[str]) -> pd.DataFrame:
@@ -129,12 +177,17 @@ def _spacing_cm(length_cm: pd.Series) -> float:
     return float(spacing) if spacing > 1 else 0.0
 
 
-def _check_nesting(lengths: pd.DataFrame, bins: LengthBins) -> None:
+def _widths_cm(lengths: pd.DataFrame) -> np.ndarray:
     if "width_cm" in lengths:
-        width = lengths["width_cm"].to_numpy()
-    else:
-        groupings = (["series"], ["series", "year"])
-        width = np.maximum(*(lengths.groupby(by)["length_cm"].transform(_spacing_cm).to_numpy() for by in groupings))
+        return lengths["width_cm"].to_numpy()
+    groupings = (["series"], ["series", "year"])
+    return np.asarray(
+        np.maximum(*(lengths.groupby(by)["length_cm"].transform(_spacing_cm).to_numpy() for by in groupings))
+    )
+
+
+def _check_nesting(lengths: pd.DataFrame, bins: LengthBins) -> None:
+    width = _widths_cm(lengths)
     reach = np.maximum(width / 2 - 1e-6, 0)
     last = len(bins.centres_cm) - 1
     low, high = (bin_position(lengths["length_cm"] + side * reach, bins).clip(0, last) for side in (-1, 1))

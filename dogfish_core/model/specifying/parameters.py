@@ -3,14 +3,16 @@
 Every parameter is always in the vector, free or not, so that freeing one needs no new compilation.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dogfish_core.errors import InputError
 from dogfish_core.model.specifying.biology import SEXES, Array
+from dogfish_core.model.specifying.options import GROWTH_PARTS, LengthBiology, LengthSelectivity, limits
 from dogfish_core.model.specifying.settings import Free, Settings
 
 STOCK_PARAMETERS = ("n1", "z_start", "alpha", "r_asy")
@@ -48,43 +50,117 @@ class Parameters:
         return theta
 
     def curve(self, block: str, sex: str) -> slice:
-        """Where one selectivity curve's parameters lie."""
+        """Where a double half-Gaussian's parameters lie; nowhere, for another shape."""
+        if f"{block}_{sex}_{CURVE_PARTS[0]}" not in self.names:
+            return slice(0)
         first = self.names.index(f"{block}_{sex}_{CURVE_PARTS[0]}")
         return slice(first, first + len(CURVE_PARTS))
 
 
-def lay_out(settings: Settings, indexed_surveys: set[str]) -> Parameters:
-    """The parameters of a run that fits the indices of `indexed_surveys`."""
-    names, specs, logged, used = zip(*_entries(settings, indexed_surveys), strict=True)
-    limits = [(s.start, s.lower, s.upper) if isinstance(s, Free) else (s, s, s) for s in specs]
+class Entry(NamedTuple):
+    """A parameter, and the `path` to it in the settings; a deviate has none."""
+
+    name: str
+    path: tuple[str | int, ...]
+    logged: bool = False
+    used: bool = True
+
+
+def lay_out(settings: Settings, indexed_surveys: set[str], sampled_series: Collection[str] = ()) -> Parameters:
+    """The parameters of a run that fits the indices of `indexed_surveys` and the lengths of `sampled_series`."""
+    names, paths, logged, used = zip(*entries(settings, indexed_surveys, sampled_series), strict=True)
+    if repeated := sorted({name for name in names if names.count(name) > 1}):
+        raise InputError(f"two parameters would be called {repeated[0]}; rename the selectivity or series in that name")
+    specs = [_spec(settings, path) for path in paths]
     start, lower, upper = np.array(
-        [[_scaled(name, value, log) for value in row] for name, row, log in zip(names, limits, logged, strict=True)]
+        [
+            [_scaled(name, value, log) for value in limits(spec)]
+            for name, spec, log in zip(names, specs, logged, strict=True)
+        ]
     ).T
     return Parameters(names, start, lower, upper, np.array(logged), np.array(used), np.array(used) & (lower < upper))
 
 
-def _entries(settings: Settings, indexed_surveys: set[str]) -> Iterator[tuple[str, float | Free, bool, bool]]:
-    """Name, setting, logged and used, in the order that `objective.unpack` expects."""
-    yield "n1", settings.n1, True, True
-    yield "z_start", 1.0 if settings.z_start is None else settings.z_start, True, settings.z_start is not None
-    yield "alpha", settings.alpha, True, True
-    yield "r_asy", settings.r_asy, True, True
-    for name, survey in settings.surveys.items():
-        yield f"log_q_{name}", survey.log_q, False, name in indexed_surveys
+def _spec(settings: Settings, path: tuple[str | int, ...]) -> float | Free:
+    found: Any = settings if path else RECRUITMENT_DEVIATE
+    for step in path:
+        found = found[step] if isinstance(found, dict) else getattr(found, str(step))
+    return 1.0 if found is None else found
+
+
+def entries(
+    settings: Settings, indexed_surveys: Collection[str] = (), sampled_series: Collection[str] = ()
+) -> Iterator[Entry]:
+    """Those of the 2007 model in the order that `objective.unpack` expects, and then those of the options."""
+    for name in STOCK_PARAMETERS:
+        yield Entry(name, (name,), True, getattr(settings, name) is not None)
+    for name in settings.surveys:
+        yield Entry(f"log_q_{name}", ("surveys", name, "log_q"), False, name in indexed_surveys)
     in_use = {
         block
         for series, block in settings.selectivity_of.items()
         if series in settings.fleets or series not in settings.leave_out
     }
     for block, selectivity in settings.selectivities.items():
-        for sex in SEXES:
+        for sex in () if isinstance(selectivity, LengthSelectivity) else SEXES:
             for part in CURVE_PARTS:
-                spec = getattr(getattr(selectivity, sex), part)
-                yield f"{block}_{sex}_{part}", spec, part != "peak", block in in_use
-    for year in settings.years[1:]:
-        yield f"recruitment_deviate_{year}", RECRUITMENT_DEVIATE, False, settings.recruitment_sd is not None
-    for name, area in settings.areas.items():
-        yield f"leaving_{name}", area.leaving, True, True
+                yield Entry(
+                    f"{block}_{sex}_{part}", ("selectivities", block, sex, part), part != "peak", block in in_use
+                )
+    yield from (_deviate(settings, year) for year in settings.years[1:])
+    for name in settings.areas:
+        yield Entry(f"leaving_{name}", ("areas", name, "leaving"), True)
+    yield from _stock_entries(settings)
+    for block, selectivity in settings.selectivities.items():
+        if isinstance(selectivity, LengthSelectivity):
+            seen = {*settings.fleets, *indexed_surveys, *sampled_series}
+            yield from _curve_entries(
+                block, selectivity, settings.years, block in map(settings.selectivity_of.get, seen)
+            )
+    for name, survey in settings.surveys.items():
+        if survey.extra_sd is not None:
+            yield Entry(f"extra_sd_{name}", ("surveys", name, "extra_sd"), False, name in indexed_surveys)
+    for name, composition in settings.compositions.items():
+        if composition.log_theta is not None:
+            yield Entry(f"log_theta_{name}", ("compositions", name, "log_theta"), False, name in sampled_series)
+
+
+def _deviate(settings: Settings, year: int) -> Entry:
+    varies = settings.recruitment is None or settings.recruitment.has_deviate(year)
+    return Entry(f"recruitment_deviate_{year}", (), False, varies and settings.recruitment_sd is not None)
+
+
+def _stock_entries(settings: Settings) -> Iterator[Entry]:
+    if not isinstance(biology := settings.biology, LengthBiology):
+        return
+    yield _deviate(settings, settings.first_year)
+    for name in ("log_r0", "z_frac", "beta", "steepness"):
+        if getattr(settings.recruitment, name) is not None:
+            yield Entry(name, ("recruitment", name), name == "beta")
+    for sex in SEXES:
+        for part in GROWTH_PARTS:
+            yield Entry(f"{sex}_{part}", ("biology", sex, part), sex == "female" or not biology.male_offsets)
+    for part in ("female_linf", "female_k", "male_linf", "male_k"):
+        if (change := biology.growth_change) and getattr(change, part) is not None:
+            yield Entry(
+                f"growth_change_{part}",
+                ("biology", "growth_change", part),
+                False,
+                change.first_year <= settings.last_year,
+            )
+
+
+def _curve_entries(block: str, selectivity: LengthSelectivity, years: range, seen: bool) -> Iterator[Entry]:
+    """A parameter is used only if it holds in one of the model's years."""
+    periods = selectivity.periods
+    held = {max((since for since in periods if since <= year), default=None) for year in years}
+    for part in selectivity.parts:
+        used = any(since is None or part not in periods[since].parts for since in held)
+        yield Entry(f"{block}_{part}", ("selectivities", block, part), part == "width_cm", seen and used)
+    for since in sorted(periods):
+        for part in periods[since].parts:
+            path = ("selectivities", block, "periods", since, part)
+            yield Entry(f"{block}_{part}_{since}", path, part == "width_cm", seen and since in held)
 
 
 def _scaled(name: str, value: float, logged: bool) -> float:

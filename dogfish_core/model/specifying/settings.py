@@ -157,9 +157,10 @@ class Settings(Frozen):
     @model_validator(mode="after")
     def _rates_are_shares(self) -> "Settings":
         for name, fleet in self.fleets.items():
-            if isinstance(block := self.selectivities.get(fleet.selectivity), LengthSelectivity):
-                if any(limits(own.male_scale or 0)[2] > 1 for own in (block, *block.periods.values())):
-                    raise ValueError(f"{name} is a fleet, so its male_scale and that one's bounds cannot exceed 1")
+            block = self.selectivities.get(fleet.selectivity)
+            curves = (block, *block.periods.values()) if isinstance(block, LengthSelectivity) else ()
+            if any(limits(own.male_scale or 0)[2] > 1 for own in curves):
+                raise ValueError(f"{name} is a fleet, so its male_scale and that one's bounds cannot exceed 1")
         return self
 
     @model_validator(mode="after")

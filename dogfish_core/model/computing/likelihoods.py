@@ -1,0 +1,160 @@
+"""The misfit of indices and length samples in a run with options, and the priors of any run."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import scipy.special
+
+from dogfish_core.model.computing import kernel
+from dogfish_core.model.computing.arrays import Arrays, LengthRows, Priors
+from dogfish_core.model.computing.plan import Group, Plan, View
+from dogfish_core.model.computing.schedules import Life, Selection, blended, period_shares
+
+Alive = Callable[[float], jax.Array]  # the numbers by year, area, and sex and age, at a time of year
+STIRLING_SHIFT = 6
+STIRLING_TERMS = (-691 / 360360, 1 / 1188, -1 / 1680, 1 / 1260, -1 / 360, 1 / 12)
+
+
+def robust_normal_nll(observed: Any, predicted: Any, sample_size: Any, xp: Any = np, n_bins: int = 0) -> Any:
+    """Fournier's robust likelihood for proportions, summed over the last axis: the length bins, then any padding."""
+    n_bins = n_bins or observed.shape[-1]
+    variance = (predicted * (1 - predicted) + 0.1 / n_bins) * (1 / sample_size)[..., None]
+    density = xp.exp(-0.5 * (observed - predicted) ** 2 / variance) + 0.01
+    terms = xp.where(np.arange(observed.shape[-1]) < n_bins, 2 * np.pi * variance / density**2, 1)
+    return 0.5 * (np.log(terms).sum(axis=-1) if xp is np else kernel.total_log(terms))
+
+
+def fit_indices(arrays: Arrays, plan: Plan, values: jax.Array, alive: Alive, table: jax.Array) -> tuple[Any, ...]:
+    """Log q; then each index value's prediction, total standard deviation and misfit."""
+    rows, log_q = arrays.indices, values[plan.log_q]
+    if not plan.counted:
+        return log_q, *jnp.zeros((3, 0))
+    counts = [
+        (alive(own.timing).reshape(-1, 2 * len(plan.ages))[own.places] * blended(own.selected, table))
+        @ np.repeat(own.scale, len(plan.ages))
+        for own in plan.counted
+    ]
+    log_available = jnp.log(
+        jnp.concatenate(counts)[np.argsort(np.concatenate([own.rows for own in plan.counted]))] + 1e-100
+    )
+    of_survey = (rows.survey == np.arange(len(log_q))[:, None]).astype(float)
+    extra = values[plan.extra_sd] @ of_survey
+    variance = rows.log_sd**2 + extra**2 + 2 * rows.log_sd * extra * (plan.adds_to_sd @ of_survey)
+    precision = of_survey * rows.weight / variance
+    best_log_q = precision @ (rows.log_value - log_available) / (kernel.total(precision) + 1e-100)
+    # The objective is flat in q at its best value, so holding that value still gives the exact gradient.
+    log_q = jnp.where(arrays.solve_q, jax.lax.stop_gradient(best_log_q), log_q)
+    predicted = log_q @ of_survey + log_available
+    nll = rows.weight * 0.5 * ((rows.log_value - predicted) ** 2 / variance + jnp.log(2 * np.pi * variance))
+    return log_q, predicted, jnp.sqrt(variance), nll
+
+
+def fit_lengths(
+    rows: LengthRows, plan: Plan, values: jax.Array, alive: Alive, biology: Life, curves: Selection
+) -> tuple[Any, ...]:
+    """The length samples' summed misfit; then each one's predicted proportions and misfit."""
+    if not plan.groups:
+        return 0.0, jnp.zeros(rows.proportions.shape), jnp.zeros(0)
+    at_length = jnp.concatenate([_at_length(view, plan, alive, biology, curves) for view in plan.views])
+    by_length = curves.by_length.reshape(len(curves.by_length), -1)
+    predictions, misfits = [], []
+    for group in plan.groups:
+        used, choice = np.unique(group.curves, return_inverse=True)
+        kept = np.eye(len(used))[choice] @ by_length[used] * np.repeat(group.sexes, len(plan.centres_cm), axis=1)
+        cells = (at_length[group.places] * kept) @ group.to_cells
+        predicted = cells * (1 / (kernel.total(cells) + 1e-100))[:, None]
+        misfits.append(_misfit(group, *_observed(rows, group), predicted, values))
+        predictions.append(jnp.pad(predicted, [(0, 0), (0, rows.proportions.shape[1] - cells.shape[1])]))
+    order = _order(plan)
+    constant = constants(rows, plan, jnp) if rows.constant is None else rows.constant
+    nll = rows.weight * (jnp.concatenate(misfits)[order] + constant)
+    return nll.sum(), jnp.concatenate(predictions)[order], nll
+
+
+def _at_length(view: View, plan: Plan, alive: Alive, biology: Life, curves: Selection) -> jax.Array:
+    """By year and area, then sex and length. Each growth period's key is applied only to the years that it serves."""
+    fish = alive(view.timing)[view.first : view.last]
+    shares = period_shares(plan.later[view.first : view.last], len(biology.fecundity)).repeat(fish.shape[1], axis=0)
+    fish = fish.reshape(len(shares), 2, -1) * (1 if view.curve is None else curves.by_age[view.curve])
+    sexes = []
+    for sex in (0, 1):
+        keys = [period[sex] for period in biology.keys[view.when]]
+        if len(keys) == 1 or keys[0] is keys[1]:
+            sexes.append(fish[:, sex] @ keys[0])
+            continue
+        spans = [(np.flatnonzero(share), share, key) for share, key in zip(shares.T, keys, strict=True) if share.any()]
+        sexes.append(
+            sum(
+                jnp.pad(
+                    (fish[at[0] : at[-1] + 1, sex] * share[at, None]) @ key, [(at[0], len(share) - 1 - at[-1]), (0, 0)]
+                )
+                for at, share, key in spans
+            )
+        )
+    return jnp.concatenate(sexes, axis=1)
+
+
+def _order(plan: Plan) -> np.ndarray:
+    return np.argsort(np.concatenate([group.rows for group in plan.groups]))
+
+
+def _observed(rows: LengthRows, group: Group) -> tuple[Any, Any]:
+    return rows.proportions[group.rows, : group.to_cells.shape[1]], rows.sample_size[group.rows]
+
+
+def _with_added(proportions: Any, group: Group) -> Any:
+    return (proportions + group.added) * (1 / (1 + group.added * proportions.shape[1]))
+
+
+def _misfit(group: Group, observed: jax.Array, size: jax.Array, predicted: jax.Array, values: jax.Array) -> jax.Array:
+    """Each sample's negative log-likelihood, without its `constants`."""
+    if group.likelihood == "robust":
+        return jax.vmap(lambda *sample: robust_normal_nll(sample[0], sample[1], sample[2], jnp))(
+            observed, predicted, size
+        )
+    counts, predicted = size[:, None] * _with_added(observed, group), _with_added(predicted, group)
+    if group.likelihood == "multinomial":
+        return -kernel.total(counts * jnp.log(predicted))
+    precision = size * jnp.exp(values[group.log_theta])
+    return log_rising(precision, size) - kernel.total(log_rising(precision[:, None] * predicted, counts))
+
+
+def constants(rows: LengthRows, plan: Plan, xp: Any = np) -> Any:
+    """The terms of each sample's misfit that depend on the data alone."""
+    log_gamma, terms = scipy.special.gammaln if xp is np else jax.lax.lgamma, []
+    for group in plan.groups:
+        observed, size = _observed(rows, group)
+        observed = _with_added(observed, group)
+        if group.likelihood == "dirichlet_multinomial":
+            terms.append(log_gamma(size[:, None] * observed + 1).sum(axis=1) - log_gamma(size + 1))
+        else:
+            terms.append((group.likelihood == "multinomial") * size * (observed * xp.log(observed)).sum(axis=1))
+    return xp.concatenate(terms)[_order(plan)]
+
+
+def log_rising(x: jax.Array, n: jax.Array) -> jax.Array:
+    """log Gamma(x + n) - log Gamma(x) to 1e-12, by Stirling's series: several times faster than XLA's lgamma."""
+
+    def stirling(z: jax.Array) -> jax.Array:
+        inverse, series = 1 / z, 0.0 * z
+        for term in STIRLING_TERMS:
+            series = series * inverse**2 + term
+        return (z - 0.5) * jnp.log(z) + series * inverse
+
+    lower, upper = (math.prod(z + step for step in range(STIRLING_SHIFT)) for z in (x, x + n))
+    return stirling(x + n + STIRLING_SHIFT) - stirling(x + STIRLING_SHIFT) - n + jnp.log(lower / upper)
+
+
+def prior_nll(theta: jax.Array, priors: Priors) -> jax.Array:
+    """Each prior's negative log density, without its constant."""
+    own = theta[priors.position]
+    value = jnp.where(priors.logged, jnp.exp(own * priors.logged), own)
+    scaled = jnp.where(priors.lognormal, jnp.log(jnp.where(priors.lognormal, value, 1)), value)
+    z = (scaled - priors.origin) / priors.unit
+    share = jnp.where(priors.beta, z, 0.5).clip(1e-12, 1 - 1e-12)
+    beta = -priors.powers[:, 0] * jnp.log(share) - priors.powers[:, 1] * jnp.log1p(-share)
+    return jnp.where(priors.beta, beta, 0.5 * z**2)
