@@ -15,7 +15,7 @@ def placeholder(settings):
     years, rng = settings.years, np.random.default_rng(1)
     effort = np.interp(range(len(years)), [0, len(years) / 2, len(years)], [0.3, 1, 0.3])
     catch = pd.concat(
-        pd.DataFrame({"year": years, "fleet": name, "catch_t": effort * (6000 if fleet.units == "weight" else 900)})
+        pd.DataFrame({"year": years, "fleet": name, "catch_t": effort * (4000 if fleet.units == "weight" else 900)})
         for name, fleet in settings.fleets.items()
     )
     indices = pd.DataFrame(

@@ -21,7 +21,7 @@ def summary(fit: Fit) -> pd.DataFrame:
     """One row: the fit's size, trend, highest exploitation rate, and whether it can be trusted as a minimum."""
     row = {
         "objective": fit.objective,
-        "n1": fit.values["n1"],
+        fit.model.scale_parameter: fit.values[fit.model.scale_parameter],
         "last_ssn": fit.ssn[-1],
         "ssn_last_over_first": fit.ssn[-1] / fit.ssn[0],
         "max_exploitation": fit.state.rate.max(),
@@ -46,7 +46,7 @@ def cautions(fits: Mapping[str, Fit]) -> list[str]:
 
 
 def _doubts(fit: Fit) -> Iterator[str]:
-    if fit.covariance is None or "n1" in fit.verdict.on_bound:
+    if fit.covariance is None or fit.model.scale_parameter in fit.verdict.on_bound:
         yield f": {fit.verdict}"
     if (highest := fit.state.rate.max()) > fit.model.settings.exploitation_limit:
         yield f" reaches an exploitation rate of {highest:.2f}, so the penalty on it helps set its size."

@@ -5,6 +5,8 @@ the curves right at once. But for a given population the curves hardly interact.
 all to suit the population and descends, and the best fit borrows whichever single curves improve it. Every third start
 first moves to a population of another size. Last, the curves that came close get a descent of their own.
 
+A run with options has no such curves to redraw. Each of its starts is a draw around the settings' own.
+
 Starts run in two waves, each start with its own random numbers, so the result does not depend on how many run at once.
 """
 
@@ -20,6 +22,7 @@ from dogfish_core.model.computing.parallel import map_jobs
 from dogfish_core.model.computing.projection import Projection
 from dogfish_core.model.fitting.curvature import hessian
 from dogfish_core.model.fitting.curves import FINALISTS, curve_misfit, draw_curves
+from dogfish_core.model.fitting.stepping import quasi_newton
 from dogfish_core.model.specifying.biology import SEXES, Array
 from dogfish_core.model.specifying.model import Model
 from dogfish_core.model.specifying.parameters import STOCK_PARAMETERS, Parameters
@@ -38,6 +41,8 @@ FAR_APART = np.array([0.4, 1.5, 1.5])
 # SLSQP first assumes unit curvature, so it is given coordinates in which that is about true.
 USUAL_CURVATURE = 100.0
 LEAST_CURVATURE = 3.0
+SCATTER = 0.1  # the SD of a plain restart, as a share of the room between the bounds
+WIDEST_ROOM = 50.0
 
 
 @dataclass(frozen=True)
@@ -57,9 +62,12 @@ class Ground:
 
     @classmethod
     def of(cls, model: Model) -> "Ground":
-        """Each free q is solved in closed form, so the descents move only the other free parameters."""
-        free, is_q = model.parameters.free, _is_q(model)
-        return cls(model, on_device(model.arrays._replace(solve_q=free[is_q])), np.flatnonzero(free & ~is_q))
+        """Each free q without a prior is solved in closed form, so the descents move only the other free parameters."""
+        layout, is_q = model.parameters, _is_q(model)
+        solved = layout.free & is_q & ~np.isin(layout.names, list(model.settings.priors))
+        if model.arrays.options:  # its descent keeps to bounds, which a solved q would not
+            solved &= layout.upper - layout.lower >= WIDEST_ROOM
+        return cls(model, on_device(model.arrays._replace(solve_q=solved[is_q])), np.flatnonzero(layout.free & ~solved))
 
     def with_q(self, theta: Array) -> Array:
         """`theta` with each q at its solved value, within its bounds."""
@@ -83,6 +91,8 @@ def search(model: Model, starts: int, rng: np.random.Generator, scheduler: str =
     """The best parameter vector found, and the objective at which each start stopped."""
     parameters, ground = model.parameters, Ground.of(model)
     best = ground.descend(parameters.start)
+    if model.arrays.options:
+        return _with_restarts(best, ground, [_scattered(model, own) for own in rng.spawn(starts - 1)], scheduler)
     reached = [best]
     unused: list[Array] = []
     draws = list(zip(_stock_draws(parameters, starts - 1, rng), rng.spawn(starts - 1), strict=True))
@@ -96,6 +106,22 @@ def search(model: Model, starts: int, rng: np.random.Generator, scheduler: str =
     ties = map_jobs(partial(ground.descend, tolerance=ROUGH_TIE), _near_ties(best, met, ground), scheduler)
     best = _combine(best, [ground.descend(tie.theta) for tie in ties if tie.value < best.value - WORTH_KEEPING], ground)
     return ground.with_q(best.theta), [point.value for point in reached]
+
+
+def _with_restarts(first: Point, ground: Ground, thetas: list[Array], scheduler: str) -> tuple[Array, list[float]]:
+    best = first
+    rivals = map_jobs(ground.measured_at(first.theta).descend, thetas, scheduler) if thetas else []
+    for rival in rivals:
+        best = rival if rival.value < best.value - WORTH_KEEPING else best
+    return ground.with_q(best.theta), [point.value for point in (first, *rivals)]
+
+
+def _scattered(model: Model, rng: np.random.Generator) -> Array:
+    """The settings' start with its free parameters moved at random. Deviates and q stay: their bounds say nothing."""
+    layout = model.parameters
+    moved = layout.free & ~_is_q(model) & ~np.char.startswith(layout.names, "recruitment_deviate_")
+    theta = layout.start + moved * SCATTER * (layout.upper - layout.lower) * rng.standard_normal(len(moved))
+    return np.asarray(np.clip(theta, (layout.lower + layout.start) / 2, (layout.upper + layout.start) / 2))
 
 
 def descend(
@@ -113,6 +139,8 @@ def descend(
     start_value = value_and_gradient(theta, arrays)[0]
     if len(moving) == 0:
         return Point(start_value, theta)
+    if arrays.options:
+        return _descend_smoothly(theta, moving, (lower, upper), arrays, tolerance, axes)
     steps = np.eye(len(moving)) / np.sqrt(USUAL_CURVATURE) if axes is None else axes
     room, use = np.concatenate([origin - lower, upper - origin]), np.vstack([steps, -steps])
 
@@ -125,6 +153,28 @@ def descend(
     options = {"ftol": tolerance, "maxiter": 1000}
     result = minimize(evaluate, np.zeros(len(moving)), jac=True, constraints=bounds, method="SLSQP", options=options)
     return Point(float(np.nan_to_num(start_value + evaluate(result.x)[0], nan=np.inf)), theta)
+
+
+def _descend_smoothly(
+    theta: Array, moving: np.ndarray, bounds: tuple[Array, Array], arrays: Arrays, tolerance: float, axes: Array | None
+) -> Point:
+    def evaluate(x: Array) -> tuple[float, Array]:
+        theta[moving] = x
+        value, gradient = value_and_gradient(theta, arrays)
+        return value, gradient[moving]
+
+    def measure(x: Array) -> Array:
+        theta[moving] = x
+        # In these units, the least curvature suits a length in centimetres as well as a logarithm.
+        unit = np.maximum((bounds[1] - bounds[0]) / 20, 1)
+        curvature, directions = np.linalg.eigh(
+            np.nan_to_num(hessian(theta, moving, arrays, rough=True)) * np.outer(unit, unit)
+        )
+        return np.asarray(directions * np.maximum(np.abs(curvature), 0.1) @ directions.T / np.outer(unit, unit))
+
+    known = None if axes is None else np.linalg.inv(axes @ axes.T)
+    value, theta[moving] = quasi_newton(evaluate, measure, theta[moving], bounds, tolerance, known)
+    return Point(value, theta)
 
 
 def _is_q(model: Model) -> np.ndarray:

@@ -49,7 +49,16 @@ def fit_to_record(fit: Fit) -> dict[str, Any]:
         **{name: getattr(model, name).to_dict("list") for name in TABLES},
         "notes": list(model.notes),
         # Lists, because the order of these settings sets the layout of theta and a JSON writer may sort keys.
-        "order": {key: list(getattr(model.settings, key)) for key in ("selectivities", "fleets", "surveys", "areas")},
+        "order": {
+            key: list(getattr(model.settings, key))
+            for key in (
+                "selectivities",
+                "fleets",
+                "surveys",
+                "areas",
+                *(["compositions"] if model.settings.compositions else []),
+            )
+        },
         "theta": fit.theta.tolist(),
         "objective": fit.objective,
         "verdict": asdict(fit.verdict),

@@ -1,6 +1,9 @@
 """How much each kind of data counts: Francis's weights for lengths, and a check of the index variances."""
 
 from dataclasses import replace
+from functools import reduce
+from operator import getitem
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,9 +12,8 @@ from dogfish_core.model.computing.objective import on_device
 from dogfish_core.model.computing.projection import Projection
 from dogfish_core.model.fitting.curvature import polish
 from dogfish_core.model.fitting.search import Ground
-from dogfish_core.model.specifying.biology import SEXES
 from dogfish_core.model.specifying.model import Model
-from dogfish_core.model.specifying.parameters import STOCK_PARAMETERS
+from dogfish_core.model.specifying.parameters import entries
 from dogfish_core.model.specifying.settings import make_settings
 
 FEWEST_SAMPLES = 3
@@ -22,11 +24,13 @@ SETTLED = 0.1  # the largest relative change of a weight that ends the rounds
 def mean_lengths(run: Projection) -> pd.DataFrame:
     """Each fitted sample's observed and predicted mean length, with the standard error that its weighted size implies."""
     model, rows = run.model, run.model.arrays.lengths
-    centres_cm, predicted = model.settings.length_bins.centres_cm, run.state.proportions
-    mean_cm = predicted @ centres_cm
+    centres_cm, predicted = model.cell_lengths_cm, run.state.proportions
+    mean_cm = (predicted * centres_cm).sum(axis=1)
     variance = np.sum(predicted * (centres_cm - mean_cm[:, None]) ** 2, axis=1)
     table = model.samples.assign(
-        observed_cm=rows.proportions @ centres_cm, predicted_cm=mean_cm, sample_size=rows.sample_size * rows.weight
+        observed_cm=(rows.proportions * centres_cm).sum(axis=1),
+        predicted_cm=mean_cm,
+        sample_size=run.effective_sizes * rows.weight,
     )
     table = table.assign(se_cm=np.sqrt(variance / table["sample_size"].where(rows.weight > 0)))
     return table[rows.weight > 0].reset_index(drop=True)
@@ -68,13 +72,10 @@ def reweighted(model: Model) -> Model:
 
 
 def started_at(model: Model, values: dict[str, float]) -> Model:
-    """The model with its free stock and selectivity parameters started at `values`, or at the bound nearest to them."""
+    """The model with its free parameters, but for q and the deviates, started at `values`, or at the bound nearest to them."""
     fields = model.settings.model_dump()
-    specs = {name: fields[name] for name in STOCK_PARAMETERS}
-    specs |= {f"leaving_{name}": area["leaving"] for name, area in fields["areas"].items()}
-    for block, curves in fields["selectivities"].items():
-        specs |= {f"{block}_{sex}_{part}": spec for sex in SEXES for part, spec in curves[sex].items()}
-    for name, spec in specs.items():
+    for name, path, *_ in entries(model.settings):
+        spec: Any = reduce(getitem, path, fields) if path and path[-1] != "log_q" else None  # type: ignore[arg-type]
         if isinstance(spec, dict) and name in values:
             spec["start"] = min(max(values[name], spec["lower"]), spec["upper"])
     return replace(model, settings=make_settings(fields))
@@ -86,7 +87,7 @@ def data_weights(run: Projection) -> pd.DataFrame:
     `index_sdnr` is near 1 where the index is as precise as the likelihood assumes.
     """
     rows = run.model.arrays.indices
-    z = pd.Series((rows.log_value - run.state.log_index) / rows.log_sd)[rows.weight > 0]
+    z = pd.Series((rows.log_value - run.state.log_index) / run.index_sd)[rows.weight > 0]
     by_series = mean_lengths(run).groupby("series")
     columns = {
         **{name: by_series[name].mean() for name in ("sample_size", "observed_cm", "predicted_cm")},
