@@ -1,6 +1,6 @@
 """The age- and sex-structured population model of Appendix 1. Importing it loads JAX, in 64-bit."""
 
-from dogfish_core.model.advising.production import Production, production_model, reference_points
+from dogfish_core.model.advising.production import Production, fishing_mortality, production_model, reference_points
 from dogfish_core.model.computing.parallel import map_jobs
 from dogfish_core.model.computing.projection import Projection, project
 from dogfish_core.model.fitting.fit import Fit, fit_model, fit_models
@@ -32,6 +32,7 @@ __all__ = [
     "build_model",
     "by_model",
     "cautions",
+    "fishing_mortality",
     "fit_from_record",
     "fit_model",
     "fit_models",

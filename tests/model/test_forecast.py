@@ -1,5 +1,4 @@
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -25,9 +24,9 @@ def hooks_only(toy):
 def test_a_forecast_from_an_earlier_year_retraces_the_simulated_stock(toy):
     """The toy's catches are constant from 2003. Cutting the state at 2006, not the model, saves a compilation."""
     run = pm.project(toy.build(), toy.truth)
-    state = run.state._replace(area_numbers=run.state.area_numbers[:17])
-    early = SimpleNamespace(
-        model=run.model, values=run.values, selectivity=run.selectivity, ssn=run.ssn[:17], state=state
+    early = replace(run)
+    vars(early)["state"] = run.state._replace(
+        area_numbers=run.state.area_numbers[:17], demanded_rate=run.state.demanded_rate[:17]
     )
     ahead = forecast([early], "hook", [Rule("quota", 50)], years=8)
     females = toy.numbers.reshape(25, 2, 12)[17:, 0]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -10,20 +10,21 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import InputError, check_choice
+from dogfish_core.model.advising.mix import RECENT_YEARS, f_shares, fleets_in
 from dogfish_core.model.computing import dynamics, kernel
-from dogfish_core.model.computing.projection import Projection
+from dogfish_core.model.computing.projection import Projection, project
 from dogfish_core.model.fitting.fit import Fit
 from dogfish_core.model.specifying.biology import Array
 from dogfish_core.model.specifying.model import KG_PER_TONNE, Model
 from dogfish_core.tabular import Tabular
 
-RECENT_YEARS = 3
+WEIGHED_DRAWS = 20  # enough to give the mean weight of a catch that is reported in numbers
 INTERVAL = {"lower": 0.05, "median": 0.5, "upper": 0.95}
 
 
 @dataclass(frozen=True)
 class Rule:
-    """What one fleet takes each year: a `quota` in tonnes, or an `f` per year on the fish that it fully selects."""
+    """What a fleet, or the mix of fleets, takes each year: a `quota` in tonnes, or an `f` per year on the fish that it fully selects."""
 
     kind: Literal["f", "quota"]
     value: float
@@ -41,7 +42,8 @@ class Rule:
 class Forecast(Tabular):
     """Arrays by rule, draw and year. `ssn` is at the start of the year; `last_ssn` is each draw's in the fit's last year.
 
-    `catch_t` and `f` are those of the ruled fleet. `shortfall_t` is what all fleets together could not take.
+    `catch_t` and `f` are summed over the ruled fleets. `shortfall_t` is what all fleets together could not take.
+    `pups` and `last_pups` are there if the biology has litters.
     """
 
     rules: tuple[Rule, ...]
@@ -51,23 +53,36 @@ class Forecast(Tabular):
     catch_t: Array
     f: Array
     shortfall_t: Array
+    last_pups: Array | None = None
+    pups: Array | None = None
 
     def by_year(self) -> pd.DataFrame:
-        """Medians by rule and year, with a 90% interval for the mature females."""
+        """Medians by rule and year, with a 90% interval for the mature females and any pups."""
         grid = pd.MultiIndex.from_product([map(str, self.rules), self.years], names=["rule", "year"])
         columns = {f"ssn_{name}": np.quantile(self.ssn, share, axis=1) for name, share in INTERVAL.items()}
         columns |= {"catch_t": np.median(self.catch_t, axis=1), "f": np.median(self.f, axis=1)}
         columns |= {"shortfall_t": self.shortfall_t.mean(axis=1), "p_capped": self._share(self.shortfall_t > 0)}
+        if self.pups is not None:
+            columns |= {f"pups_{name}": np.quantile(self.pups, share, axis=1) for name, share in INTERVAL.items()}
         return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, grid).reset_index()
 
     def decisions(self) -> pd.DataFrame:
-        """For each rule: the last spawners over today's, the risks, and the mean yearly catch and shortfall."""
-        ratio = self.ssn[:, :, -1] / self.last_ssn
+        """For each rule: the last spawners over today's, the risks, and the mean yearly catch and shortfall.
+
+        Where there are pups, `p_decline` is theirs.
+        """
+        ratios = {"ssn": self.ssn[:, :, -1] / self.last_ssn}
+        if self.pups is not None:
+            ratios["pups"] = self.pups[:, :, -1] / self.last_pups
         return pd.DataFrame(
             {
                 "rule": [str(rule) for rule in self.rules],
-                **{f"ssn_ratio_{name}": np.quantile(ratio, share, axis=1) for name, share in INTERVAL.items()},
-                "p_decline": self._share(ratio < 1),
+                **{
+                    f"{what}_ratio_{name}": np.quantile(ratio, share, axis=1)
+                    for what, ratio in ratios.items()
+                    for name, share in INTERVAL.items()
+                },
+                "p_decline": self._share(ratios.get("pups", ratios["ssn"]) < 1),
                 "catch_t": self.catch_t.mean(axis=(1, 2)),
                 "shortfall_t": self.shortfall_t.mean(axis=(1, 2)),
                 "p_capped": self._share(self.shortfall_t.max(axis=2) > 0),
@@ -94,41 +109,48 @@ def parameter_draws(fit: Fit, draws: int, seed: int) -> list[Projection]:
     return [Projection(fit.model, row) for row in theta.clip(layout.lower, layout.upper)]
 
 
-def recent_catch_t(model: Model) -> pd.Series:
-    """Each fleet's mean catch in the last three years."""
-    catch_kg = model.arrays.stock.catch_kg[-RECENT_YEARS:].mean(axis=0)
-    return pd.Series(catch_kg / KG_PER_TONNE, list(model.settings.fleets))
+def recent_catch_t(model: Model | Projection) -> pd.Series:
+    """Each fleet's mean catch in the last three years. Give the fit, not its model, to weigh a catch in numbers."""
+    run = project(model) if isinstance(model, Model) else model
+    return pd.Series(run.catch_kg[-RECENT_YEARS:].mean(axis=0) / KG_PER_TONNE, list(run.model.settings.fleets))
 
 
-def catch_rules(model: Model, fleet: str, quotas_t: Sequence[float], f: Sequence[float]) -> list[Rule]:
+def catch_rules(model: Model | Projection, fleet: str, quotas_t: Sequence[float], f: Sequence[float]) -> list[Rule]:
     """Each distinct quota and F as a rule. Without quotas: none, once and twice the fleet's recent catch, to two digits."""
-    check_choice("fleet", fleet, model.settings.fleets)
-    recent_t = float(f"{recent_catch_t(model)[fleet]:.2g}")
+    ruled = fleets_in((model if isinstance(model, Model) else model.model).settings, fleet)
+    recent_t = float(f"{recent_catch_t(model)[ruled].sum():.2g}")
     quotas = [Rule("quota", value) for value in quotas_t or (0, recent_t, 2 * recent_t)]
     return list(dict.fromkeys([*quotas, *(Rule("f", value) for value in f)]))
 
 
-def forecast(runs: Sequence[Projection], fleet: str, rules: Sequence[Rule], years: int = 30, seed: int = 1) -> Forecast:
-    """Carry each of `runs`, the draws of one model, forward. The other fleets keep their recent catch.
+def forecast(
+    runs: Sequence[Projection],
+    fleet: str,
+    rules: Sequence[Rule],
+    years: int = 30,
+    seed: int = 1,
+    mix_years: Sequence[int] | None = None,
+) -> Forecast:
+    """Carry each of `runs`, the draws of one model, forward, with the growth and selectivity of its last year.
 
-    Recruitment varies if the model has deviates, and every rule meets the same draws of it.
+    The rule is on one `fleet`, while the others keep their recent catch; or on the "mix", whose fleets keep their
+    shares of F in `mix_years` (the last three). Recruitment varies if the model has deviates, and every rule meets the
+    same draws of it.
     """
-    model = runs[0].model
-    settings, stock = model.settings, model.arrays.stock
-    check_choice("fleet", fleet, settings.fleets)
+    settings, ruled = runs[0].model.settings, fleets_in(runs[0].model.settings, fleet)
     if years < 1 or not rules:
         raise InputError(f"a forecast needs at least one year and one rule; found {years} and {len(rules)}")
     sd = settings.recruitment_sd if settings.recruitment_sd and len(runs) > 1 else 0.0
     multiplier = np.random.default_rng([seed, 1]).lognormal(-(sd**2) / 2, sd, (len(runs), years + 1))
-    draws = jax.tree.map(lambda *parts: np.stack(parts), *map(_ingredients, runs))
-    ruled = np.array(list(settings.fleets)) == fleet
-    others_kg = KG_PER_TONNE * recent_catch_t(model).to_numpy() * ~ruled
+    starts = [_start(run, f_shares(run, fleet, mix_years)) for run in runs]
+    draws = jax.tree.map(lambda *parts: np.stack(parts), *starts)
+    others_kg = KG_PER_TONNE * np.mean([recent_catch_t(run) for run in runs[:WEIGHED_DRAWS]], axis=0) * ~ruled
     results = []
     for rule in rules:
-        quota_kg, rate = (rule.value * KG_PER_TONNE, 0.0) if rule.kind == "quota" else (0.0, -np.expm1(-rule.value))
+        quota_kg, f = (rule.value * KG_PER_TONNE, 0.0) if rule.kind == "quota" else (0.0, float(rule.value))
         with kernel.in_64_bit():
-            results.append(_advance(stock, draws, multiplier, others_kg + quota_kg * ruled, rate * ruled))
-    ssn, wanted_kg, demanded = np.array([r[0] for r in results]), *np.array([r[1:] for r in results]).swapaxes(0, 1)
+            results.append(_advance(draws, multiplier, others_kg, float(quota_kg), f))
+    ssn, spawning, wanted_kg, demanded = (np.array(part) for part in zip(*results, strict=True))
     applied = dynamics.capped(demanded, np)
     taken_t = wanted_kg / KG_PER_TONNE * np.divide(applied, demanded, out=np.ones_like(applied), where=demanded > 0)
     return Forecast(
@@ -137,35 +159,45 @@ def forecast(runs: Sequence[Projection], fleet: str, rules: Sequence[Rule], year
         np.array([run.ssn[-1] for run in runs]),
         ssn,
         taken_t @ ruled,
-        -np.log1p(-applied @ ruled),
+        -np.log1p(-applied) @ ruled,
         (wanted_kg / KG_PER_TONNE - taken_t).sum(axis=-1),
+        *((np.array([run.pups[-1] for run in runs]), spawning) if settings.recruitment else ()),
     )
 
 
-def _ingredients(run: Projection) -> tuple[Any, ...]:
-    """The last year's numbers, and the arguments of `make_rules`."""
-    settings, values = run.model.settings, run.values
-    selectivity = np.array([run.selectivity(fleet.selectivity) for fleet in settings.fleets.values()])
-    by_area = selectivity[:, None] * run.model.arrays.fleet_area[:, :, None, None]
-    leaving = np.array([[values[f"leaving_{area}"]] for area in settings.areas])
-    movement = np.eye(2) + leaving * (1 - 2 * np.eye(2)) if settings.areas else None
-    return run.state.area_numbers[-1].ravel(), by_area, values["alpha"], values["r_asy"], movement
+class _Start(NamedTuple):
+    """One draw in its last year: what steps it on, its numbers, its fleets' rates and shares of F, and maturity."""
+
+    rules: dynamics.Rules
+    numbers: Any
+    demanded: Any
+    shares: Any
+    maturity: Any
+
+
+def _start(run: Projection, shares: Array) -> _Start:
+    state = run.state
+    return _Start(run.rules(), state.area_numbers[-1], state.demanded_rate[-1], shares, run.schedules().maturity)
 
 
 @jax.jit
-def _advance(stock: dynamics.Stock, draws: Any, multiplier: Any, quota_kg: Any, rate: Any) -> tuple[jax.Array, ...]:
-    """By draw and year: the mature females, and each fleet's wanted catch and the rate that it demands."""
+def _advance(draws: _Start, multiplier: Any, others_kg: Any, quota_kg: Any, f: Any) -> tuple[jax.Array, ...]:
+    """By draw and year: the mature females, their spawning, and each fleet's wanted catch and the rate that it demands."""
 
-    def one_draw(draw: Any, multiplier: jax.Array) -> Any:
-        rules, n_fleets = dynamics.make_rules(stock, *draw[1:]), len(rate)
+    def one_draw(draw: _Start, multiplier: jax.Array) -> Any:
+        rules, n_fleets = draw.rules, len(others_kg)
 
         def year(numbers: jax.Array, recruitment: jax.Array) -> tuple[jax.Array, tuple[jax.Array, ...]]:
             counted = rules.counters @ numbers
-            wanted_kg = quota_kg + rate * counted[:n_fleets]
+            exploitable_kg = counted[:n_fleets]
+            part = draw.shares * (exploitable_kg + 1e-6)
+            wanted_kg = others_kg + quota_kg * part / part.sum() - jnp.expm1(-f * draw.shares) * exploitable_kg
             following, demanded, _ = dynamics.one_year(rules, numbers, wanted_kg, recruitment)
-            return following, (counted[n_fleets:].sum(), wanted_kg, demanded)
+            ssn = numbers.reshape(draw.numbers.shape)[:, 0].sum(axis=0) @ draw.maturity
+            return following, (ssn, counted[n_fleets:].sum(), wanted_kg, demanded)
 
-        first = dynamics.one_year(rules, draw[0], jnp.asarray(stock.catch_kg)[-1], multiplier[0])[0]
-        return jax.lax.scan(year, first, multiplier[1:])[1]
+        numbers = draw.numbers.ravel()
+        last_catch_kg = draw.demanded * (rules.counters @ numbers)[:n_fleets]
+        return jax.lax.scan(year, dynamics.one_year(rules, numbers, last_catch_kg, multiplier[0])[0], multiplier[1:])[1]
 
     return tuple(jax.vmap(one_draw)(draws, multiplier))

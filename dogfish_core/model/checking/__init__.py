@@ -3,7 +3,7 @@
 from dogfish_core.model.checking.cases import Comparison, assumption_cases, leave_one_out, sensitivity, with_added_catch
 from dogfish_core.model.checking.checks import side_by_side, verdict
 from dogfish_core.model.checking.masking import fitted_series, mask
-from dogfish_core.model.checking.minima import Jitter, jitter, preferred_values, profile, profiles
+from dogfish_core.model.checking.minima import Jitter, counterpart, jitter, preferred_values, profile, profiles
 from dogfish_core.model.checking.peels import Retrospective, mohns_rho, retrospective
 from dogfish_core.model.checking.residuals import (
     composition_residuals,
@@ -21,6 +21,7 @@ __all__ = [
     "SelfTest",
     "assumption_cases",
     "composition_residuals",
+    "counterpart",
     "fitted_series",
     "jitter",
     "leave_one_out",

@@ -3,20 +3,24 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import compress
 
+import numpy as np
 import pandas as pd
 
-from dogfish_core.errors import InputError, NotEstimable
+from dogfish_core.errors import InputError, NotEstimable, check_choice
 from dogfish_core.model.checking.masking import fitted_series, mask
 from dogfish_core.model.checking.refit import at_least, refit_and_search
 from dogfish_core.model.computing.parallel import map_jobs
-from dogfish_core.model.computing.projection import Projection
+from dogfish_core.model.computing.projection import Projection, project
 from dogfish_core.model.fitting.fit import Fit
 from dogfish_core.model.fitting.runs import by_model
 from dogfish_core.model.fitting.saved import SavedStarts
 from dogfish_core.model.specifying.biology import SEXES
 from dogfish_core.model.specifying.model import Model
 from dogfish_core.model.specifying.observations import CATCH_COLUMNS, check_catch
+from dogfish_core.model.specifying.options import LengthBiology
+from dogfish_core.model.specifying.parameters import entries
 from dogfish_core.schema import validate
 from dogfish_core.tabular import Tabular
 
@@ -37,14 +41,13 @@ class Comparison(Tabular):
     def summary(self) -> pd.DataFrame:
         """One row a case. Objectives can be compared only between cases that fit the same data."""
         base = self.fits[BASE]
+        sizes, scale = ("ssn", "pups") if base.model.settings.recruitment else ("ssn",), base.model.scale_parameter
         return pd.DataFrame(
             {
                 "case": name,
                 "objective": fit.objective,
-                "last_ssn": fit.ssn[-1],
-                "last_ssn_over_base": fit.ssn[-1] / base.ssn[-1],
-                "ssn_last_over_first": fit.ssn[-1] / fit.ssn[0],
-                "n1_on_bound": "n1" in fit.verdict.on_bound,
+                **{column: value for size in sizes for column, value in _ends(fit, base, size).items()},
+                f"{scale}_on_bound": scale in fit.verdict.on_bound,
                 "converged": fit.verdict.converged,
             }
             for name, fit in self.fits.items()
@@ -57,6 +60,15 @@ class Comparison(Tabular):
 
     def to_frame(self) -> pd.DataFrame:
         return self.summary
+
+
+def _ends(fit: Fit, base: Fit, size: str) -> dict[str, float]:
+    first, last = getattr(fit, size)[[0, -1]]
+    return {
+        f"last_{size}": last,
+        f"last_{size}_over_base": last / getattr(base, size)[-1],
+        f"{size}_last_over_first": last / first,
+    }
 
 
 def sensitivity(
@@ -93,13 +105,29 @@ def leave_one_out(
 
 
 def assumption_cases(
-    model: Model, data_from: Sequence[int] = (), m_factors: Sequence[float] = (), alphas: Sequence[float] = ()
+    model: Model | Projection,
+    data_from: Sequence[int] = (),
+    m_factors: Sequence[float] = (),
+    alphas: Sequence[float] = (),
+    held: Mapping[str, Sequence[float]] | None = None,
 ) -> dict[str, Model]:
-    """Cases for `sensitivity`: indices and lengths from a later year, natural mortality multiplied, and alpha fixed."""
+    """Cases for `sensitivity`: indices and lengths from a later year, natural mortality multiplied, and alpha fixed.
+
+    `held` gives values at which to fix any other parameters, one at a time. Where mortality is estimated, give the fit
+    and not its model: it is then held at multiples of the estimate, and not of the start.
+    """
+    run = project(model) if isinstance(model, Model) else model
+    fixed = [("alpha", alpha) for alpha in alphas]
+    for name, values in (held or {}).items():
+        fixed += [(name, value) for value in np.atleast_1d(values).tolist()]
+    for name, value in fixed:
+        check_choice("a parameter to hold", name, list(compress(run.model.parameters.names, run.model.parameters.used)))
+        if isinstance(value, str):
+            raise InputError(f"{name} is to be held at {value!r}; give a number")
     return (
-        {f"data from {year}": mask(model, data_from=year) for year in data_from}
-        | {f"M x {factor:g}": _with_mortality(model, factor) for factor in m_factors}
-        | {f"alpha {alpha:g}": mask(model, held={"alpha": alpha}) for alpha in alphas}
+        {f"data from {year}": mask(run.model, data_from=year) for year in data_from}
+        | {f"M x {factor:g}": _with_mortality(run, factor) for factor in m_factors}
+        | {f"{name} {value:g}": mask(run.model, held={name: value}) for name, value in fixed}
     )
 
 
@@ -111,17 +139,20 @@ def with_added_catch(model: Model, added: pd.DataFrame) -> Model:
     return replace(model, catch=catch, notes=tuple(notes))
 
 
-def _with_mortality(model: Model, factor: float) -> Model:
-    biology = model.settings.biology
+def _with_mortality(run: Projection, factor: float) -> Model:
+    model, biology = run.model, run.model.settings.biology
+    if isinstance(biology, LengthBiology):
+        male_m = run.values["male_m"] * (1 if biology.male_offsets else factor)
+        return mask(model, held={"female_m": factor * run.values["female_m"], "male_m": male_m})
     rates = {sex: {m: factor * getattr(getattr(biology, sex), m) for m in ("m_immature", "m_mature")} for sex in SEXES}
     return replace(model, settings=model.settings.updated({"biology": rates}))
 
 
 def _without(fit: Fit, component: str, series: str) -> Model:
-    model, layout = mask(fit.model, without=[(component, series)]), fit.model.parameters
+    model = mask(fit.model, without=[(component, series)])
     block_of = model.settings.selectivity_of
     sampled = {block_of[name] for kind, name in fitted_series(model) if kind == "lengths"}
     if component == "index" or block_of[series] in sampled:
         return model
-    names = [name for sex in SEXES for name in layout.names[layout.curve(block_of[series], sex)]]
+    names = [name for name, path, *_ in entries(model.settings) if path[:2] == ("selectivities", block_of[series])]
     return mask(model, held={name: fit.values[name] for name in names})

@@ -3,15 +3,15 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import InputError, check_choice
 from dogfish_core.model.computing.objective import Arrays
-from dogfish_core.model.specifying.biology import SEXES
 from dogfish_core.model.specifying.model import Model
-from dogfish_core.model.specifying.parameters import Parameters
+from dogfish_core.model.specifying.parameters import Parameters, entries
 
 COMPONENTS = ("index", "lengths")
 
@@ -65,17 +65,35 @@ class MaskedModel(Model):
 
     def _idle(self) -> list[str]:
         """The parameters on which nothing that is left depends."""
-        settings, arrays, layout = self.settings, self.arrays, self.whole.parameters
-        indices, lengths = arrays.indices, arrays.lengths
-        surveys = set(indices.survey[indices.weight > 0])
-        fishing = arrays.fleet_block[arrays.stock.catch_kg.any(axis=0)]
-        blocks = {*indices.block[indices.weight > 0], *lengths.block[lengths.weight > 0], *fishing}
-        idle_blocks = [block for i, block in enumerate(settings.selectivities) if i not in blocks]
+        settings, seen = self.settings, fitted_series(self)
         return [
-            *(f"log_q_{name}" for i, name in enumerate(settings.surveys) if i not in surveys),
-            *(name for block in idle_blocks for sex in SEXES for name in layout.names[layout.curve(block, sex)]),
+            *(entry.name for entry in entries(settings) if entry.path and not self._matters(entry.path, seen)),
             *(f"recruitment_deviate_{year}" for year in settings.years if year > self.data_to),
         ]
+
+    def _matters(self, path: tuple[str | int, ...], seen: list[tuple[str, str]]) -> bool:
+        match path:
+            case ("surveys" | "compositions" as kind, series, _):
+                return ("index" if kind == "surveys" else "lengths", series) in seen
+            case ("biology", "growth_change", _):
+                return bool(attrgetter("biology.growth_change.first_year")(self.settings) <= self.data_to)
+            case ("selectivities", str(block), *rest):
+                periods = getattr(self.settings.selectivities[block], "periods", {})
+                held = {max((y for y in periods if y <= year), default=None) for year in self._years_in_use[block]}
+                if rest[0] == "periods":
+                    return rest[1] in held
+                return any(since is None or rest[0] not in periods[since].parts for since in held)
+        return True
+
+    @cached_property
+    def _years_in_use(self) -> dict[str, set[int]]:
+        """For each selectivity, the years in which it takes a catch or shapes data that are fitted."""
+        arrays, blocks = self.arrays, list(self.settings.selectivities)
+        year, fleet = np.nonzero(arrays.stock.catch_kg)
+        uses = [*zip(arrays.fleet_block[fleet], year, strict=True)]
+        for rows in (arrays.indices, arrays.lengths):
+            uses += zip(rows.block[rows.weight > 0], rows.year[rows.weight > 0], strict=True)
+        return {name: {self.settings.years[at] for block, at in uses if blocks[block] == name} for name in blocks}
 
 
 def mask(

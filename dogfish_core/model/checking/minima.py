@@ -13,9 +13,20 @@ from dogfish_core.model.checking.masking import COMPONENTS, mask
 from dogfish_core.model.checking.refit import SAME_MINIMUM, at_least, refit
 from dogfish_core.model.computing.parallel import map_jobs
 from dogfish_core.model.fitting.fit import Fit
+from dogfish_core.model.specifying.model import Model
+from dogfish_core.model.specifying.parameters import entries
 from dogfish_core.tabular import Tabular
 
 PROFILE_COLUMNS = ["parameter", "value", "component", "series", "change", "last_ssn", "converged"]
+# How far a profile reaches on the search scale, by the last part of a parameter's path in the settings.
+REACH = {
+    **dict.fromkeys(["log_r0", "m"], np.log(2)),
+    **dict.fromkeys(["z_frac", "steepness", "floor", "male_scale", "extra_sd"], 0.25),
+    **dict.fromkeys(["birth_length_cm", "linf_cm", "female_linf", "male_linf"], 0.1),
+    **dict.fromkeys(["k", "cv_young", "cv_old", "female_k", "male_k"], 0.3),
+    **dict.fromkeys(["l50_cm", "peak_cm", "male_shift_cm"], 8.0),
+}
+POSSIBLE = {"z_frac": (0, 1), "steepness": (0.2, 1), "floor": (0, 1), "male_scale": (0, 1), "extra_sd": (0, np.inf)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +45,11 @@ class Jitter(Tabular):
                 "replicate": range(1, len(change) + 1),
                 "objective_change": np.where(np.abs(change) > SAME_MINIMUM, change, 0),
                 "last_ssn": [each.ssn[-1] for each in self.refits],
+                **(
+                    {"last_pups": [each.pups[-1] for each in self.refits]}
+                    if self.fit.model.settings.recruitment
+                    else {}
+                ),
                 "converged": [each.verdict.converged for each in self.refits],
             }
         )
@@ -63,14 +79,15 @@ def jitter(fit: Fit, replicates: int = 20, spread: float = 0.1, seed: int = 1, s
 
 
 def profile(
-    fit: Fit, parameter: str = "n1", values: Sequence[float] | None = None, points: int = 9, scheduler: str = ""
+    fit: Fit, parameter: str | None = None, values: Sequence[float] | None = None, points: int = 9, scheduler: str = ""
 ) -> pd.DataFrame:
     """Each component's change from the fit, with `parameter` held at each value and the rest estimated again.
 
-    Without `values`, `points` of them run from half to twice the estimate, or 2 either side of it for a peak, a log q
-    or a deviate. The bounds of an estimated parameter cut that range. The component `total` is the sum.
+    The default parameter is the one that sets the stock's size, n1 or log_r0. Without `values`, `points` of them run
+    from half to twice the estimate, or 2 either side of it for a peak, a log q or a deviate, or as far as `REACH` says.
+    The bounds of an estimated parameter cut that range. The component `total` is the sum, with any priors.
     """
-    layout = fit.model.parameters
+    layout, parameter = fit.model.parameters, fit.model.scale_parameter if parameter is None else parameter
     check_choice("parameter", parameter, np.array(layout.names)[layout.used].tolist())
     ordered = sorted(set(_around(fit, parameter, points) if values is None else map(float, values)))
     if not ordered:
@@ -89,18 +106,31 @@ def profiles(fit: Fit, parameters: Sequence[str], points: int = 9, scheduler: st
 
 
 def preferred_values(profiles: pd.DataFrame, parameter: str) -> pd.DataFrame:
-    """The row at which each index and each series of lengths fits best, from the lowest value to the highest."""
-    rows = profiles[(profiles["parameter"] == parameter) & profiles["component"].isin(COMPONENTS)]
+    """The row at which each index, series of lengths and prior fits best, from the lowest value to the highest."""
+    rows = profiles[profiles["parameter"] == parameter]
+    varies = rows.groupby(["component", "series"])["change"].transform(np.ptp) > SAME_MINIMUM
+    rows = rows[rows["component"].isin(COMPONENTS) | ((rows["component"] == "prior") & varies)]
     best = rows.sort_values("change", kind="stable").drop_duplicates(["component", "series"])
     return best.sort_values(["value", "component", "series"], ignore_index=True)
+
+
+def counterpart(model: Model, parameter: str) -> str:
+    """In a model with pups, what does the work of n1 or alpha. Any other name is returned as it is."""
+    if (recruitment := model.settings.recruitment) is None:
+        return parameter
+    productivity = "z_frac" if recruitment.kind == "survival" else "steepness"
+    return {"n1": model.scale_parameter, "alpha": productivity}.get(parameter, parameter)
 
 
 def _around(fit: Fit, parameter: str, points: int) -> list[float]:
     at_least(2, points=points)
     layout = fit.model.parameters
     i = layout.names.index(parameter)
-    steps = fit.theta[i] + np.linspace(-1, 1, points) * (np.log(2) if layout.logged[i] else 2)
-    steps = np.clip(steps, layout.lower[i], layout.upper[i]) if layout.free[i] else steps
+    part = next((str(path[-1]) for name, path, *_ in entries(fit.model.settings) if name == parameter and path), "")
+    reach = REACH.get(part, np.log(2) if layout.logged[i] else 2)
+    lowest, highest = POSSIBLE.get(part, (-np.inf, np.inf))
+    bounds = (layout.lower[i], layout.upper[i]) if layout.free[i] else (lowest, max(highest, fit.theta[i]))
+    steps = np.clip(fit.theta[i] + np.linspace(-1, 1, points) * reach, *bounds)
     return list(np.exp(steps) if layout.logged[i] else steps)
 
 
@@ -110,10 +140,10 @@ def _walk(fit: Fit, parameter: str, values: list[float]) -> pd.DataFrame:
     for value in values:
         run = refit(mask(fit.model, held={parameter: value}), run.theta)
         change = (_with_total(run) - base).reset_index(name="change")
-        tables.append(
-            change.assign(parameter=parameter, value=value, last_ssn=run.ssn[-1], converged=run.verdict.converged)
-        )
-    return pd.concat(tables)[PROFILE_COLUMNS]
+        change = change.assign(parameter=parameter, value=value, last_ssn=run.ssn[-1], converged=run.verdict.converged)
+        pups = {"last_pups": run.pups[-1]} if fit.model.settings.recruitment else {}
+        tables.append(change[PROFILE_COLUMNS].assign(**pups))
+    return pd.concat(tables)
 
 
 def _with_total(fit: Fit) -> pd.Series:

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from dogfish_core.errors import NotEstimable
+from dogfish_core.model.advising.mix import f_by_fleet
 from dogfish_core.model.checking.checks import Check, as_table, at_most, no_less
 from dogfish_core.model.checking.masking import fitted_series, mask
 from dogfish_core.model.checking.refit import at_least
@@ -30,7 +31,10 @@ class Retrospective(Tabular):
 
     @property
     def abundance(self) -> pd.DataFrame:
-        """Each run up to its `last_year`, the full fit first. `exploitation` is the sum of the fleets' rates."""
+        """Each run up to its `last_year`, the full fit first. `exploitation` is the sum of the fleets' rates.
+
+        A biology with litters adds `pups`, and `f`, the sum of the fleets' F.
+        """
         runs = {self.fit.model.settings.last_year: self.fit} | self.peels
         return pd.concat([_history(run, last_year) for last_year, run in runs.items()], ignore_index=True)
 
@@ -40,7 +44,8 @@ class Retrospective(Tabular):
         table = self.abundance
         ends = table[table["year"] == table["last_year"]].set_index("year").loc[list(self.peels)]
         full = table[table["last_year"] == table["last_year"].max()].set_index("year").loc[ends.index]
-        return pd.Series({name: mohns_rho(ends[name], full[name]) for name in QUANTITIES}, name="rho")
+        names = [name for name in (*QUANTITIES, "pups", "f") if name in table]
+        return pd.Series({name: mohns_rho(ends[name], full[name]) for name in names}, name="rho")
 
     @property
     def hindcast(self) -> pd.DataFrame:
@@ -66,12 +71,12 @@ class Retrospective(Tabular):
         return by_survey.assign(mase=by_survey["model_error"] / by_survey["naive_error"]).reset_index()
 
     def checks(self) -> pd.DataFrame:
-        """Rows for the verdict table: rho of the spawners, the peels' convergence, and each survey's MASE."""
+        """Rows for the verdict table: rho of the spawners or pups, the peels' convergence, and each survey's MASE."""
         converged = float(np.mean([peel.verdict.converged for peel in self.peels.values()]))
         remedy = "The model predicts no better than last year's value; check this survey's catchability."
         return as_table(
             [
-                _rho_check(self.rho["ssn"]),
+                _rho_check(self.rho),
                 no_less("share of peels converged", converged, 1, "Add starts; rho is not to be trusted until then."),
                 *(at_most(f"hindcast MASE, {row.survey}", row.mase, 1, remedy) for row in self.mase.itertuples()),
             ]
@@ -108,11 +113,14 @@ def mohns_rho(peeled: ArrayLike, full: ArrayLike) -> float:
 
 def _history(run: Fit, last_year: int) -> pd.DataFrame:
     table = Projection.abundance(run).assign(exploitation=run.state.rate.sum(axis=1))
+    if run.model.settings.recruitment:
+        table["f"] = f_by_fleet(run).sum(axis=1)
     table.insert(0, "last_year", last_year)
     return table[table["year"] <= last_year]
 
 
-def _rho_check(rho: float) -> Check:
+def _rho_check(rhos: pd.Series) -> Check:
+    name, rho = ("pups", rhos["pups"]) if "pups" in rhos else ("spawners", rhos["ssn"])
     remedy = "Look for a change over time in catchability, natural mortality or the reporting of catch."
     side, limit = (no_less, RHO_LIMITS[0]) if rho < 0 else (at_most, RHO_LIMITS[1])
-    return side("Mohn's rho of spawners", rho, limit, remedy)
+    return side(f"Mohn's rho of {name}", rho, limit, remedy)

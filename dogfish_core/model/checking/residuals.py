@@ -9,6 +9,8 @@ from scipy.stats import chi2
 
 from dogfish_core.model.checking.checks import as_table, at_most, no_less
 from dogfish_core.model.computing.projection import Projection
+from dogfish_core.model.fitting.weighting import mean_lengths
+from dogfish_core.model.specifying.cells import composition
 
 SIGNIFICANCE = 0.05
 # With fewer values, no order of mixed signs is rare enough to fail the runs test.
@@ -39,26 +41,26 @@ def runs_test(residuals: ArrayLike) -> tuple[int, float]:
 
 def composition_residuals(run: Projection) -> pd.DataFrame:
     """`length_fit`, with `pearson`: each residual over the standard deviation that the likelihood gives it."""
-    rows, table = run.model.arrays.lengths, run.length_fit()
-    bins = rows.proportions.shape[1]
-    sample_size = np.repeat((rows.sample_size * rows.weight)[rows.weight > 0], bins)
-    variance = (table["predicted"] * (1 - table["predicted"]) + 0.1 / bins) / sample_size
-    return table.assign(pearson=table["residual"] / np.sqrt(variance))
+    model, table = run.model, run.length_fit()
+    weight, sample = model.arrays.lengths.weight, model.cells["sample"].to_numpy()
+    sample, bins = sample[weight[sample] > 0], np.bincount(sample)
+    robust, bins = model.likelihoods[sample] == "robust", bins[sample]
+    # The other likelihoods add a constant to both proportions, which keeps a stray fish from counting without limit.
+    added = np.array([composition(model.settings, name).added for name in model.samples["series"]])[sample] * ~robust
+    predicted, residual = (table["predicted"] + added) / (1 + bins * added), table["residual"] / (1 + bins * added)
+    variance = (predicted * (1 - predicted) + robust * 0.1 / bins) / (run.effective_sizes * weight)[sample]
+    return table.assign(pearson=residual / np.sqrt(variance))
 
 
 def standardised_residuals(run: Projection) -> pd.DataFrame:
-    """One row for each index value and each sample's mean length (cm); `z` is the residual over its assumed SD."""
-    model = run.model
-    indices, lengths = model.arrays.indices, model.arrays.lengths
+    """One row for each index value and each sample's mean length (cm); `z` is the residual over its assumed SD.
+
+    That includes an index's extra variance and a Dirichlet's overdispersion. A joint sample has one mean, of both sexes.
+    """
     index = run.index_fit().rename(columns={"survey": "series"}).assign(component="index", sex="")
-    index["z"] = index["residual"] / indices.log_sd[indices.weight > 0]
-    fitted, centres_cm = lengths.weight > 0, model.settings.length_bins.centres_cm
-    shares = run.state.proportions[fitted]
-    observed, predicted = lengths.proportions[fitted] @ centres_cm, shares @ centres_cm
-    se = np.sqrt((shares @ centres_cm**2 - predicted**2) / (lengths.sample_size * lengths.weight)[fitted])
-    mean = model.samples[fitted].assign(
-        component="mean length", observed=observed, predicted=predicted, z=(observed - predicted) / se
-    )
+    index["z"] = index["residual"] / run.index_sd[run.model.arrays.indices.weight > 0]
+    mean = mean_lengths(run).rename(columns={"observed_cm": "observed", "predicted_cm": "predicted"})
+    mean = mean.assign(component="mean length", z=(mean["observed"] - mean["predicted"]) / mean["se_cm"])
     table = pd.concat([index, mean])[[*SERIES, "year", "observed", "predicted", "z"]]
     return table.astype({"year": int, "z": float}).sort_values([*SERIES, "year"], ignore_index=True)
 

@@ -15,10 +15,11 @@ from dogfish_core.model.computing.projection import Projection
 from dogfish_core.model.fitting.fit import Fit
 from dogfish_core.model.specifying.biology import Array
 from dogfish_core.model.specifying.model import Model
-from dogfish_core.model.specifying.observations import SAMPLE
+from dogfish_core.model.specifying.observations import SAMPLE, sample_keys
 from dogfish_core.tabular import Tabular
 
 QUANTITIES = ("n1", "last_ssn", "ssn_last_over_first")
+WITH_PUPS = ("r0", *QUANTITIES[1:], "last_pups", "pups_last_over_first")
 INDEX_ERRORS = ("assumed", "residual")
 LEVEL = 0.95
 BIAS_LIMIT = 0.1
@@ -72,9 +73,11 @@ def self_test(
 
 
 def simulate(run: Projection, rng: np.random.Generator, index_errors: str = "assumed") -> Model:
-    """The run's model with new data in the same years: lognormal indices and multinomial lengths.
+    """The run's model with new data in the same years: lognormal indices, and lengths that are multinomial or,
+    where the series is fitted so, Dirichlet-multinomial.
 
-    Index errors have the `assumed` log SD, or each survey's root mean square `residual`. The model assumes what it did.
+    Index errors have the `assumed` log SD, with any extra one, or each survey's root mean square `residual`. The
+    model assumes what it did.
     """
     check_choice("index_errors", index_errors, INDEX_ERRORS)
     return replace(run.model, indices=_indices(run, rng, index_errors), lengths=_lengths(run, rng))
@@ -83,7 +86,7 @@ def simulate(run: Projection, rng: np.random.Generator, index_errors: str = "ass
 def _indices(run: Projection, rng: np.random.Generator, index_errors: str) -> pd.DataFrame:
     table, rows, log_index = run.model.indices, run.model.arrays.indices, run.state.log_index
     squares = pd.Series(rows.log_value - log_index).where(rows.weight > 0) ** 2
-    log_sd = rows.log_sd if index_errors == "assumed" else np.sqrt(squares.groupby(rows.survey).transform("mean"))
+    log_sd = run.index_sd if index_errors == "assumed" else np.sqrt(squares.groupby(rows.survey).transform("mean"))
     drawn = np.exp(log_index + np.asarray(log_sd) * rng.standard_normal(len(table)))
     return table.assign(value=np.where(rows.weight > 0, drawn, table["value"]))
 
@@ -93,18 +96,32 @@ def _lengths(run: Projection, rng: np.random.Generator) -> pd.DataFrame:
     if model.lengths.empty:
         return model.lengths
     shares = np.where(rows.weight[:, None] > 0, run.state.proportions, 1.0)
-    sizes = np.maximum(np.round(rows.sample_size * rows.weight), 1).astype(int)
+    # A Dirichlet's theta is estimated from the scatter, so its weight must not be drawn into the sample as well.
+    sizes = rows.sample_size * np.where(np.isfinite(run.dirichlet_theta), 1, rows.weight)
     # A generator for each sample, so that a last digit which alters one draw on another processor alters no other.
-    numbers = [
-        each.multinomial(n, p / p.sum()) for each, n, p in zip(rng.spawn(len(sizes)), sizes, shares, strict=True)
-    ]
-    samples = model.lengths.drop_duplicates(SAMPLE).drop(columns=["length_cm", "number"])
-    table = samples.merge(pd.DataFrame({"length_cm": model.settings.length_bins.centres_cm}), how="cross")
-    return table.assign(number=np.ravel(numbers).astype(float))
+    samples = zip(
+        rng.spawn(len(sizes)), sizes, shares, np.bincount(model.cells["sample"]), run.dirichlet_theta, strict=True
+    )
+    numbers = [_sample(each, size, p[:cells], theta) for each, size, p, cells, theta in samples]
+    table = model.cells[[*SAMPLE, "length_cm"]].assign(number=np.concatenate(numbers).astype(float))
+    if "sample_size" not in model.lengths:
+        return table
+    keys = sample_keys(model.lengths, model.settings)
+    stated = model.lengths["sample_size"].groupby([keys[key] for key in SAMPLE], sort=False).max()
+    return table.assign(sample_size=stated.to_numpy()[model.cells["sample"]])
+
+
+def _sample(rng: np.random.Generator, size: float, shares: Array, theta: float) -> np.ndarray:
+    if np.isfinite(theta):
+        shares = rng.dirichlet(theta * size * shares / shares.sum() + 1e-12)
+    return rng.multinomial(max(round(size), 1), shares / shares.sum())
 
 
 def _logs(run: Projection) -> Array:
-    return np.log([run.values["n1"], run.ssn[-1], run.ssn[-1] / run.ssn[0]])
+    ssn, pups = run.ssn, run.pups
+    if run.model.settings.recruitment is None:
+        return np.log([run.values["n1"], ssn[-1], ssn[-1] / ssn[0]])
+    return np.log([np.exp(run.values["log_r0"]), ssn[-1], ssn[-1] / ssn[0], pups[-1], pups[-1] / pups[0]])
 
 
 def _replicate(fit: Fit, index_errors: str, seed: int, replicate: int) -> pd.DataFrame:
@@ -113,7 +130,7 @@ def _replicate(fit: Fit, index_errors: str, seed: int, replicate: int) -> pd.Dat
     return pd.DataFrame(
         {
             "replicate": replicate,
-            "quantity": QUANTITIES,
+            "quantity": WITH_PUPS if fit.model.settings.recruitment else QUANTITIES,
             "truth": np.exp(_logs(fit)),
             "estimate": np.exp(_logs(again)),
             "relative_error": np.expm1(error),
