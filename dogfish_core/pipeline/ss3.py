@@ -50,6 +50,7 @@ class StockSynthesis:
         settings |= {"biology": stock.biology(to), **stock.recruitment(to)}
         settings |= series.series(to, tables.index_rows(data, []), tables.length_rows(data, []))
         settings |= {"priors": series.priors(to)}
+        to.notes.append("forecast.ss is not read: reference points and forecasts have their own settings")
         if to.refusals:
             listed = "".join(f"\n- {refusal}" for refusal in dict.fromkeys(to.refusals))
             raise InputError(

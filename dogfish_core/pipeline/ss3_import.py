@@ -8,10 +8,11 @@ import yaml
 
 from dogfish_core.errors import InputError
 from dogfish_core.io.ss3.translation import Fields
+from dogfish_core.model.advising.mix import MIX
 from dogfish_core.model.specifying.settings import SETTINGS_VERSION
 from dogfish_core.pipeline import store
 from dogfish_core.pipeline.parameters import CONFIG_VERSION
-from dogfish_core.pipeline.ss3 import StockSynthesis, read_ss3
+from dogfish_core.pipeline.ss3 import read_ss3
 from dogfish_core.report.tables import to_csv
 
 CONFIG = "config.yaml"
@@ -29,7 +30,7 @@ def import_ss3(folder: Path, out: Path) -> tuple[str, ...]:
         raise InputError(f"{error}\nThe tables and notes.txt are in {out}, without settings or a config.") from None
     settings = {"format_version": SETTINGS_VERSION, "base": inputs.settings, "runs": {"ss3": {}}}
     files = _tables(read.catch, inputs.indices, inputs.lengths, notes)
-    _write(out, files | {"settings.yaml": _yaml(settings, None), CONFIG: _yaml(_config(read), False)})
+    _write(out, files | {"settings.yaml": _yaml(settings, None), CONFIG: _yaml(_config(), False)})
     return notes
 
 
@@ -40,10 +41,9 @@ def _tables(
     return files | {"notes.txt": "".join(f"{note}\n" for note in notes).encode()}
 
 
-def _config(read: StockSynthesis) -> Fields:
+def _config() -> Fields:
     files = {f"model_{table}_file": f"{table}.csv" for table in ("catch", "indices", "lengths")}
-    largest = read.catch.sort_values(["year", "catch_t"])["fleet"].iloc[-1]
-    own = {"model_settings_file": "settings.yaml", **files, "saved_starts_file": "", "reference_fleet": largest}
+    own = {"model_settings_file": "settings.yaml", **files, "saved_starts_file": "", "reference_fleet": MIX}
     return {"format_version": CONFIG_VERSION, **own}
 
 

@@ -89,6 +89,7 @@ def test_the_control_file_becomes_settings():
     inputs = dc.read_ss3(SMALL).inputs()
     fields, thousand = inputs.settings, math.log(1000)
     assert fields["length_bins"] == {"first_cm": 22.5, "last_cm": 112.5, "width_cm": 5}
+    assert fields["exploitation_limit"] == 0.9
     assert fields["biology"]["male"]["birth_length_cm"] == 27
     assert fields["recruitment"]["log_r0"]["start"] == 6 + thousand
     assert fields["fleets"]["Sport"] == {"selectivity": "Trawl", "units": "numbers"}

@@ -27,7 +27,18 @@ def selectivities(to: Translation, fleets: list[int]) -> tuple[Fields, dict[int,
             curves[names[fleet]] = _curve(to, owner) | _ages(to, owner)
         if ages != _ages(to, owner):
             to.refuse(its.line, f"{to.data.name(fleet)} mirrors {names[fleet]}'s lengths, but not its ages")
+    if any(curve.get("shape") == "double_normal" for curve in curves.values()):
+        _note_start(to)
     return curves, names
+
+
+def _note_start(to: Translation) -> None:
+    population, data = to.data.population_edges_cm[0], (to.data.length_edges_cm or to.data.population_edges_cm)[0]
+    if data > population:
+        to.notes.append(
+            f"selectivity: double normals start at the population's first bin ({population:g} cm). Stock Synthesis "
+            f"starts them at the data's ({data:g} cm), and below it scales them by the square of length"
+        )
 
 
 def _owner(to: Translation, fleet: int) -> int:
@@ -98,6 +109,8 @@ def _periods(to: Translation, name: str, lines: dict[str, Parameter]) -> dict[in
         edge for its in lines.values() for first, last in to.blocks(its) for edge in (max(first, years[0]), last + 1)
     }
     periods: dict[int, Fields] = {year: {} for year in sorted(edges) if year in years}
+    if periods:
+        to.only("bound check of varying parameters", {1: "a warning", 3: "none"})
     for part, its in lines.items():
         if to.blocks(its) and not its.in_blocks:
             to.refuse(its.line, f"{its.name} has blocks whose lines are not written out; use control.ss_new")

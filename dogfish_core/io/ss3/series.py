@@ -1,5 +1,6 @@
 """The settings of fleets, surveys and length samples, and the tables as they are fitted."""
 
+import math
 from statistics import fmean
 
 import pandas as pd
@@ -39,6 +40,7 @@ def series(to: Translation, index_rows: list[Row], length_rows: list[Row]) -> Fi
     units = {at: "numbers" if data.fleets[at - 1].catch_units == 2 else "weight" for at in fleets}
     _note_fishing(to, {at: rows for at, rows in lengths.items() if at in fleets})
     return {
+        "exploitation_limit": _exploitation_limit(to),
         "selectivities": curves,
         "fleets": {data.name(at): {"selectivity": curve_of[at], "units": units[at]} for at in fleets},
         "surveys": {
@@ -49,6 +51,12 @@ def series(to: Translation, index_rows: list[Row], length_rows: list[Row]) -> Fi
         "compositions": {data.name(at): _composition(to, at, rows) for at, rows in lengths.items()},
         "length_weights": {data.name(at): weight for at in lengths if (weight := to.weight(_LENGTHS, at)) != 1},
     }
+
+
+def _exploitation_limit(to: Translation) -> float:
+    """The greatest F as a share caught. With F method 1 it is one already."""
+    most = max(to.control["greatest F"], 0)
+    return round(most if to.control["F method"] == 1 else -math.expm1(-most), 6)
 
 
 def _timing(to: Translation, fleet: int, month: float) -> float:

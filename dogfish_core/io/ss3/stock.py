@@ -161,6 +161,7 @@ def _check_deviates(to: Translation, first: int) -> None:
         to.refusals.append(f"{control.path.name}: the recruitment deviates have a lambda other than 1")
     if control["type of recruitment deviates"] == 1:
         to.notes.append("recruitment: the deviates are not made to sum to zero")
+    to.notes.append("recruitment: the deviates have the model's own wide bounds")
     to.notes.append("recruitment: the deviates start from zero, so a projection has none until the model is fitted")
 
 

@@ -82,7 +82,8 @@ def catch_table(data: Data, notes: list[str]) -> pd.DataFrame:
 
 def _single(data: Data, rows: list[Row], table: str, notes: list[str]) -> list[Row]:
     """Rows that stand for one time. Negative months open and close a period that one of its rows stands for."""
-    inside, pooled = set(), set()
+    inside: set[float] = set()
+    pooled = set()
     for row in rows:
         fleet, marks = abs(row.values[2]), row.values[1] < 0
         if marks or fleet in inside:
