@@ -7,20 +7,29 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from dogfish_core.report import plots
-from dogfish_core.report.model_figures import MILLION
+from dogfish_core.report.model_figures import MILLION, SIZES, size_in
 from dogfish_core.report.style import COLOURS, PLAIN_NUMBERS
 
-SPAWNERS = "Mature females (millions)"
+SPAWNERS = f"{SIZES['ssn']} (millions)"
 LINE_COLOURS = [*COLOURS[:7], COLOURS[8]]  # the yellow and the pale grey are lost as thin lines
-TESTED = {"n1": "First-year recruits", "last_ssn": "Last-year spawners", "ssn_last_over_first": "Last over first"}
+TESTED = {
+    "n1": "First-year recruits",
+    "r0": "Unfished recruits",
+    "last_ssn": "Last-year spawners",
+    "ssn_last_over_first": "Last over first",
+    "last_pups": "Last-year pups",
+    "pups_last_over_first": "Pups, last over first",
+}
+MOST_PRIORS = 3  # more than this are drawn as their sum
 PROFILE_CEILING = 25.0
 CHI_SQUARE_95 = 1.92  # half of the 95% point, on one degree of freedom
 
 
 def jitter(restarts: pd.DataFrame) -> Figure:
     """Each minimum that a restart reached, numbered with how many did."""
-    figure, (axis,) = plots.panels([""], "Objective above the fit's", f"Last year: {SPAWNERS.lower()}")
-    minima = restarts.groupby(restarts["objective_change"].round(1))["last_ssn"].agg(["mean", "size"])
+    size = size_in(restarts, "last_{}")
+    figure, (axis,) = plots.panels([""], "Objective above the fit's", f"Last year: {SIZES[size].lower()} (millions)")
+    minima = restarts.groupby(restarts["objective_change"].round(1))[f"last_{size}"].agg(["mean", "size"])
     axis.plot(minima.index, minima["mean"] / MILLION, "o", color=COLOURS[0])
     for change, ssn, count in minima.itertuples():
         axis.annotate(str(count), (change, ssn / MILLION), xytext=(5, 4), textcoords="offset points")
@@ -30,14 +39,16 @@ def jitter(restarts: pd.DataFrame) -> Figure:
 
 def peels(abundance: pd.DataFrame) -> Figure:
     """Spawners and exploitation in the full fit and in each peel, whose last year is marked."""
-    figure, axes = plots.panels([SPAWNERS, "Exploitation rate, summed over fleets"], "Year", "")
+    size = size_in(abundance)
+    fishing, title = ("f", "F (per year)") if size == "pups" else ("exploitation", "Exploitation rate")
+    figure, axes = plots.panels([f"{SIZES[size]} (millions)", f"{title}, summed over fleets"], "Year", "")
     for number, (last_year, run) in enumerate(abundance.groupby("last_year", sort=False)):
         look: dict[str, Any] = (
             {"color": LINE_COLOURS[(number - 1) % len(LINE_COLOURS)], "lw": 1.1}
             if number
             else {"color": "black", "lw": 1.8}
         )
-        for axis, values in zip(axes, [run["ssn"] / MILLION, run["exploitation"]], strict=True):
+        for axis, values in zip(axes, [run[size] / MILLION, run[fishing]], strict=True):
             axis.plot(run["year"], values, marker="o", markevery=[-1], ms=4, label=f"to {last_year}", **look)
     for axis in axes:
         axis.set_ylim(bottom=0)
@@ -69,7 +80,11 @@ def profiles(table: pd.DataFrame) -> Figure:
     names = list(table["parameter"].unique())
     figure, axes = plots.panels([""] * len(names), "", "Objective above its lowest value", height_in=3.6, sharey=True)
     labels = (table["series"] + " " + table["component"]).map(plots.readable).replace("all total", "total")
-    table = table.assign(label=labels)
+    if labels[prior := table["component"] == "prior"].nunique() > MOST_PRIORS:
+        labels = labels.mask(prior, "every prior")
+    table = (
+        table.assign(label=labels).groupby(["parameter", "value", "label"], sort=False)[["change"]].sum().reset_index()
+    )
     table["rise"] = table["change"] - table.groupby(["parameter", "label"])["change"].transform("min")
     shown = [label for label, rise in table.groupby("label", sort=False)["rise"].max().items() if rise > 0.01]
     for axis, name in zip(axes, names, strict=True):
@@ -77,6 +92,7 @@ def profiles(table: pd.DataFrame) -> Figure:
         scale, unit = (MILLION, " (millions)") if rows["value"].min() >= MILLION else (1, "")
         for number, label in enumerate(shown):
             line, usual = rows[rows["label"] == label], {"color": COLOURS[number % len(COLOURS)], "lw": 1.2}
+            usual["ls"] = "--" if label.endswith(" prior") else "-"
             look: dict[str, Any] = {"color": "black", "lw": 2} if label == "total" else usual
             axis.plot(line["value"] / scale, line["rise"], marker=".", label=label, **look)
         axis.axhline(CHI_SQUARE_95, color="0.4", ls=":", label="95% limit for the total")
@@ -86,7 +102,8 @@ def profiles(table: pd.DataFrame) -> Figure:
 
 def cases(abundance: pd.DataFrame) -> Figure:
     """Spawners in each case beside the base run. The scale is logarithmic if they span more than a factor of 20."""
-    figure, (axis,) = plots.panels([""], "Year", SPAWNERS)
+    size = size_in(abundance)
+    figure, (axis,) = plots.panels([""], "Year", f"{SIZES[size]} (millions)")
     for number, (case, run) in enumerate(abundance.groupby("case", sort=False)):
         usual: dict[str, Any] = {
             "color": LINE_COLOURS[(number - 1) % len(LINE_COLOURS)],
@@ -94,8 +111,8 @@ def cases(abundance: pd.DataFrame) -> Figure:
             "lw": 1.3,
         }
         look: dict[str, Any] = usual if number else {"color": "black", "lw": 2.2}
-        axis.plot(run["year"], run["ssn"] / MILLION, label=plots.readable(case), **look)
-    if abundance["ssn"].max() > 20 * abundance["ssn"].min():
+        axis.plot(run["year"], run[size] / MILLION, label=plots.readable(case), **look)
+    if abundance[size].max() > 20 * abundance[size].min():
         axis.set_yscale("log")
         axis.yaxis.set_major_formatter(PLAIN_NUMBERS)
     else:

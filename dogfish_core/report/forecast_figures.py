@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from dogfish_core.report import plots
-from dogfish_core.report.model_figures import MILLION
+from dogfish_core.report.model_figures import MILLION, size_in
 from dogfish_core.report.style import COLOURS, PLAIN_NUMBERS
 
 # Safe, one limit passed, and both passed.
@@ -33,31 +33,31 @@ def bridge(abundance: pd.DataFrame, steps: pd.DataFrame) -> Figure:
 
 
 def projections(by_year: pd.DataFrame) -> Figure:
-    """Each model's median mature females under each rule. The intervals overlap, so only the first rule's is drawn."""
-    first = by_year["rule"] == by_year["rule"].iloc[0]
-    limits = {side: by_year[f"ssn_{side}"].where(first) / MILLION for side in ("lower", "upper")}
-    table = by_year.assign(ssn_millions=by_year["ssn_median"] / MILLION, **limits)
-    return plots.lines(table, "year", "ssn_millions", hue="rule", panel="model", band=True, markers=False, columns=3)
+    """Each model's median pups or mature females under each rule. The intervals overlap, so only the first is drawn."""
+    first, size = by_year["rule"] == by_year["rule"].iloc[0], size_in(by_year, "{}_median")
+    limits = {side: by_year[f"{size}_{side}"].where(first) / MILLION for side in ("lower", "upper")}
+    table = by_year.assign(**{f"{size}_millions": by_year[f"{size}_median"] / MILLION}, **limits)
+    return plots.lines(
+        table, "year", f"{size}_millions", hue="rule", panel="model", band=True, markers=False, columns=3
+    )
 
 
 def kobe(tracks: pd.DataFrame, draws: pd.DataFrame, xlabel: str) -> Figure:
     """Each model's path through the years, with draws of its last year. A year with no Fcol cannot be placed."""
-    models = list(tracks["model"].unique())
+    models, ratio = list(tracks["model"].unique()), f"{size_in(tracks, '{}_ratio')}_ratio"
     figure, axes = plots.panels(models, xlabel, "F over Fcol", columns=3, height_in=3.0)
     for axis, model in zip(axes, models, strict=True):
         track, cloud = tracks[tracks["model"] == model], draws[draws["model"] == model]
         right, top = (
-            1.1 * np.nanmax([1.5, track[name].max(), cloud[name].quantile(0.95)]) for name in ("ssn_ratio", "f_ratio")
+            1.1 * np.nanmax([1.5, track[name].max(), cloud[name].quantile(0.95)]) for name in (ratio, "f_ratio")
         )
         axis.fill_between([0, right], 0, top, color=QUADRANTS[1], lw=0)
         axis.fill_between([1, right], 0, 1, color=QUADRANTS[0], lw=0)
         axis.fill_between([0, 1], 1, top, color=QUADRANTS[2], lw=0)
-        axis.plot(
-            cloud["ssn_ratio"], cloud["f_ratio"], ".", color=COLOURS[0], alpha=0.3, mew=0, label="last-year draws"
-        )
-        axis.plot(track["ssn_ratio"], track["f_ratio"], ".-", color=COLOURS[6], lw=0.8, ms=3, label="each year")
+        axis.plot(cloud[ratio], cloud["f_ratio"], ".", color=COLOURS[0], alpha=0.3, mew=0, label="last-year draws")
+        axis.plot(track[ratio], track["f_ratio"], ".-", color=COLOURS[6], lw=0.8, ms=3, label="each year")
         for row, marker in [(track.iloc[0], "s"), (track.iloc[-1], "o")]:
-            place = row["ssn_ratio"], row["f_ratio"]
+            place = row[ratio], row["f_ratio"]
             axis.plot(*place, marker, mfc="white", mec="black", ms=7, clip_on=False, label=str(row["year"]))
         if track["f_ratio"].isna().all():
             axis.text(0.5, 0.5, "No such F: the stock\ndeclines unfished", ha="center", transform=axis.transAxes)

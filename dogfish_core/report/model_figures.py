@@ -8,19 +8,40 @@ from dogfish_core.report.style import COLOURS
 
 MILLION = 1e6
 QUANTITIES = {"ssn": "Mature females", "recruits": "Recruits at age 1", "n": "All fish"}
+F_LABEL = "Fishing mortality of fully selected fish (per year)"
+SIZES = {"ssn": "Mature females", "pups": "Pups"}
+
+
+def size_in(table: pd.DataFrame, column: str = "{}") -> str:
+    """What measures the stock in a table: "pups" if every row has them, and else "ssn"."""
+    name = column.format("pups")
+    return "pups" if name in table and table[name].notna().all() else "ssn"
 
 
 def trajectories(abundance: pd.DataFrame) -> Figure:
     """Spawners, recruits and all fish by year, with a line for each model."""
-    long = _by_quantity(abundance, "year", QUANTITIES).eval(f"number_millions = value / {MILLION}")
-    return plots.lines(long, "year", "number_millions", hue="model", panel="quantity", markers=False, columns=3)
+    titles = QUANTITIES
+    if "pups" in abundance:
+        titles = {"pups": "Pups"} | QUANTITIES | {"recruits": "Recruits"}
+    long = _by_quantity(abundance, "year", titles).eval(f"number_millions = value / {MILLION}")
+    columns = 2 if "pups" in titles else 3
+    return plots.lines(long, "year", "number_millions", hue="model", panel="quantity", markers=False, columns=columns)
 
 
 def per_recruit(curves: pd.DataFrame) -> Figure:
     """Spawners and yield per recruit against F, with a line for each model."""
-    long = _by_quantity(curves, "f", {"spr": "Mature females", "ypr_kg": "Yield (kg)"})
-    xlabel = "Fishing mortality of fully selected fish (per year)"
-    return plots.lines(long, "f", "value", xlabel=xlabel, ylabel="Per recruit", hue="model", panel="quantity")
+    spawning = "Pups or mature females" if "pups" in curves and size_in(curves) == "ssn" else SIZES[size_in(curves)]
+    long = _by_quantity(curves, "f", {"spr": spawning, "ypr_kg": "Yield (kg)"})
+    return plots.lines(long, "f", "value", xlabel=F_LABEL, ylabel="Per recruit", hue="model", panel="quantity")
+
+
+def equilibrium(curves: pd.DataFrame) -> Figure:
+    """The pups and the yield that each F leaves in the long run, with a line for each model."""
+    table = curves.assign(pups=curves["pups"] / MILLION)
+    long = _by_quantity(table, "f", {"pups": "Pups (millions)", "yield_t": "Yield (t)"})
+    return plots.lines(
+        long, "f", "value", xlabel=F_LABEL, ylabel="A year", hue="model", panel="quantity", markers=False
+    )
 
 
 def _by_quantity(table: pd.DataFrame, x: str, titles: dict[str, str]) -> pd.DataFrame:
@@ -51,10 +72,12 @@ def at_length(length_fit: pd.DataFrame, value: str, label: str) -> Figure:
 
 
 def spawners_and_recruits(abundance: pd.DataFrame, spr0: float) -> Figure:
-    """Each year's spawners against the next year's recruits, with the unfished replacement line."""
-    figure, (axis,) = plots.panels([""], "Mature females (millions)", "Recruits a year later (millions)")
-    ssn, recruits = abundance["ssn"].to_numpy() / MILLION, abundance["recruits"].to_numpy() / MILLION
-    axis.plot(ssn[:-1], recruits[1:], "o", label="model years")
-    axis.plot([0, ssn.max()], [0, ssn.max() / spr0], "--", color="black", label="replacement without fishing")
+    """Each year's spawners against the next year's recruits, or its pups against its own, with the replacement line."""
+    size = size_in(abundance)
+    lag, later = (0, "") if size == "pups" else (1, " a year later")
+    figure, (axis,) = plots.panels([""], f"{SIZES[size]} (millions)", f"Recruits{later} (millions)")
+    stock, recruits = abundance[size].to_numpy() / MILLION, abundance["recruits"].to_numpy() / MILLION
+    axis.plot(stock[: len(stock) - lag], recruits[lag:], "o", label="model years")
+    axis.plot([0, stock.max()], [0, stock.max() / spr0], "--", color="black", label="replacement without fishing")
     axis.set(xlim=(0, None), ylim=(0, None))
     return plots.legend(figure)

@@ -1,11 +1,12 @@
 """Reference points, forecasts and diagnostics of the stock in every_option.yaml."""
 
 from dataclasses import replace
+from pathlib import Path
+from runpy import run_path
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from option_stocks import RUNS, drawn, placeholder
 
 from dogfish_core import InputError, NotEstimable
 from dogfish_core import model as pm
@@ -16,7 +17,8 @@ from dogfish_core.model.advising.forecast import Rule, catch_rules, forecast, pa
 
 @pytest.fixture(scope="module")
 def truth():
-    return pm.project(drawn(pm.project(placeholder(RUNS["survival"])), 1))
+    stocks = run_path(str(Path(__file__).parent / "option_stocks.py"))
+    return pm.project(stocks["drawn"](pm.project(stocks["placeholder"](stocks["RUNS"]["survival"])), 1))
 
 
 @pytest.fixture(scope="module")

@@ -124,10 +124,13 @@ class Production:
         """The F above which the stock collapses: alpha times SPR is 1."""
         return self.f_at_spr(1 / self.lifetime_rate())
 
+    def _highest_f(self) -> float:
+        # A stock that barely replaces itself has its whole yield curve below Fcol, close to 0.
+        return self.f_col() if self.ssn(MAX_F) == 0 and self.alpha * self.spr(0) > 1 else MAX_F
+
     def f_msy(self) -> float:
         self.lifetime_rate()
-        # A stock that barely replaces itself has its whole yield curve below Fcol, close to 0.
-        grid = np.linspace(0, MAX_F if self.ssn(MAX_F) > 0 else self.f_col(), 201)
+        grid = np.linspace(0, self._highest_f(), 201)
         best = int(np.argmax([self.yield_t(f) for f in grid]))
         if best in (0, len(grid) - 1):
             raise NotEstimable(f"no such F: the yield has no peak between F = 0 and {MAX_F:g}")
@@ -144,6 +147,10 @@ class Production:
         """The equilibrium at each F."""
         names = ("spr", "ypr_kg", "ssn", "recruits", "yield_t", *(() if self.curve is None else ("pups",)))
         return pd.DataFrame({"f": f} | {name: [getattr(self, name)(value) for value in f] for name in names})
+
+    def yield_curve(self) -> pd.DataFrame:
+        """`curves` from no fishing to collapse."""
+        return self.curves(np.linspace(0, self._highest_f(), 101))
 
 
 def production_model(

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from dogfish_core.errors import InputError, NotEstimable
+from dogfish_core.model.advising.production import low_density_rate
 from dogfish_core.model.checking.checks import near_bounds
 from dogfish_core.model.fitting.fit import Fit, fit_model
 from dogfish_core.model.fitting.runs import by_model, summary
@@ -18,7 +19,7 @@ from dogfish_core.tabular import Tabular
 START = "start"
 MOST_SEARCHES = 2
 NARROW_EFFORT = 4
-SCALE_PARAMETERS = ("n1", "alpha", "r_asy", "z_start")
+SCALE_PARAMETERS = ("n1", "alpha", "r_asy", "z_start", "log_r0", "z_frac", "beta", "steepness")
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +88,7 @@ def _continued(model: Model, last: Fit) -> Model:
     """With the last fit's length weights and estimates, except those of a curve that has changed from age to length."""
     before, values = last.model.settings, dict(last.values)
     for block, selectivity in before.selectivities.items():
-        if selectivity.by != model.settings.selectivities[block].by:
+        if getattr(selectivity, "by", "") != getattr(model.settings.selectivities[block], "by", ""):
             values = {k: v for k, v in values.items() if not k.startswith((f"{block}_female_", f"{block}_male_"))}
     settings = model.settings.updated({"length_weights": before.length_weights})
     return started_at(replace(model, settings=settings), values)
@@ -96,6 +97,6 @@ def _continued(model: Model, last: Fit) -> Model:
 def _summary(fit: Fit) -> pd.DataFrame:
     near, fleets = near_bounds(fit), list(fit.model.settings.fleets)
     row = summary(fit).drop(columns=["objective", "shortfall_t", "has_se"])
-    row.insert(1, "alpha", fit.values["alpha"])
+    row.insert(1, "alpha", low_density_rate(fit))
     row.insert(5, "max_exploitation_fleet", fleets[fit.state.rate.max(axis=0).argmax()])
     return row.assign(stock_on_bound=", ".join(name for name in SCALE_PARAMETERS if name in near) or "none")

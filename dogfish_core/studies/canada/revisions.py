@@ -108,6 +108,11 @@ def _sex_catchability(model: Model, evidence: Evidence) -> Model:
     share = _detail(indices, "survey", "female_share", evidence)
     share = share.where(indices["survey"].map(lambda name: surveys[name].sex) == "both")
     sexed = indices[share.notna()]
+    for name in sexed["survey"].unique():
+        if surveys[name].units == "weight":
+            raise NotEstimable(f"{name} is an index of weight, which a sex ratio in numbers cannot split")
+        if {f"log_q_{name}", f"extra_sd_{name}"} & set(model.settings.priors):
+            raise NotEstimable(f"{name} has a prior that holds for both sexes together; split it in the settings")
     parts = [
         sexed.assign(survey=sexed["survey"] + f"_{sex}", value=sexed["value"] * part)
         for sex, part in zip(SEXES, (share.dropna(), 1 - share.dropna()), strict=True)
@@ -128,10 +133,14 @@ def _francis_weights(model: Model, _: Evidence) -> Model:
     """The weights come from fits, so `iteration.bridge` finds them."""
     if model.lengths.empty:
         raise NotEstimable("no lengths are fitted")
+    if "dirichlet_multinomial" in model.likelihoods:
+        raise NotEstimable("a Dirichlet-multinomial likelihood estimates the weight of its lengths itself")
     return model
 
 
 def _length_spread(model: Model, evidence: Evidence) -> Model:
+    if model.settings.recruitment:
+        raise NotEstimable("the model's spread of length changes with age already, from cv_young to cv_old")
     if evidence.length_spread is None:
         raise NotEstimable("no change in the spread of length with age is given")
     return replace(model, settings=with_biology(model.settings, evidence.length_spread))
@@ -145,7 +154,7 @@ def _estimated_blocks(model: Model) -> list[str]:
 def _length_selectivity(model: Model, _: Evidence) -> Model:
     """Estimated curves of age become curves of length, free to be as narrow as one bin or flat."""
     settings, bins = model.settings, model.settings.length_bins
-    blocks = [block for block in _estimated_blocks(model) if settings.selectivities[block].by == "age"]
+    blocks = [block for block in _estimated_blocks(model) if getattr(settings.selectivities[block], "by", "") == "age"]
     if not blocks:
         raise NotEstimable("no selectivity at age is estimated")
     # A peak in an end bin would leave the variance on its far side with no effect, and the Hessian singular.
@@ -158,7 +167,7 @@ def _length_selectivity(model: Model, _: Evidence) -> Model:
 
 def _smooth_selectivity(model: Model, evidence: Evidence) -> Model:
     if not (blocks := _estimated_blocks(model)):
-        raise NotEstimable("no selectivity is estimated")
+        raise NotEstimable("no double half-Gaussian selectivity is estimated")
     fields, assumed = model.settings.model_dump(), evidence.assumptions
     for curves in (fields["selectivities"][block] for block in blocks):
         least = 2 * (assumed.least_width_years if curves["by"] == "age" else assumed.least_width_cm) ** 2
@@ -179,11 +188,19 @@ def _dead_discards(model: Model, evidence: Evidence) -> Model:
     if evidence.dead_discards is None:
         raise NotEstimable("no dead discards are given")
     discards = validate(evidence.dead_discards, CATCH_COLUMNS, "dead discards", unique=["fleet", "year"])
+    if counted := [
+        name
+        for name in set(discards["fleet"]) & set(model.settings.fleets)
+        if model.settings.fleets[name].units != "weight"
+    ]:
+        raise NotEstimable(f"the discards are in tonnes, and the catch of {min(counted)} is in numbers")
     return with_added_catch(model, discards)
 
 
 def _litter_alpha(model: Model, evidence: Evidence) -> Model:
     """A female cannot have more recruits than pups."""
+    if model.settings.recruitment:
+        raise NotEstimable("the model counts pups, and has no alpha")
     if (pups := evidence.assumptions.pups_per_year) is None:
         raise NotEstimable("no litter size is given")
     return _updated(model, {"alpha": {"start": pups / 2, "lower": LEAST_PUP_SURVIVAL * pups, "upper": pups}})
