@@ -72,7 +72,7 @@ class Forecast(Tabular):
         Where there are pups, `p_decline` is theirs.
         """
         ratios = {"ssn": self.ssn[:, :, -1] / self.last_ssn}
-        if self.pups is not None:
+        if self.pups is not None and self.last_pups is not None:
             ratios["pups"] = self.pups[:, :, -1] / self.last_pups
         return pd.DataFrame(
             {

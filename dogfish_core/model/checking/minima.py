@@ -19,8 +19,8 @@ from dogfish_core.tabular import Tabular
 
 PROFILE_COLUMNS = ["parameter", "value", "component", "series", "change", "last_ssn", "converged"]
 # How far a profile reaches on the search scale, by the last part of a parameter's path in the settings.
-REACH = {
-    **dict.fromkeys(["log_r0", "m"], np.log(2)),
+REACH: dict[str, float] = {
+    **dict.fromkeys(["log_r0", "m"], float(np.log(2))),
     **dict.fromkeys(["z_frac", "steepness", "floor", "male_scale", "extra_sd"], 0.25),
     **dict.fromkeys(["birth_length_cm", "linf_cm", "female_linf", "male_linf"], 0.1),
     **dict.fromkeys(["k", "cv_young", "cv_old", "female_k", "male_k"], 0.3),
@@ -127,7 +127,7 @@ def _around(fit: Fit, parameter: str, points: int) -> list[float]:
     layout = fit.model.parameters
     i = layout.names.index(parameter)
     part = next((str(path[-1]) for name, path, *_ in entries(fit.model.settings) if name == parameter and path), "")
-    reach = REACH.get(part, np.log(2) if layout.logged[i] else 2)
+    reach = REACH.get(part, float(np.log(2)) if layout.logged[i] else 2.0)
     lowest, highest = POSSIBLE.get(part, (-np.inf, np.inf))
     bounds = (layout.lower[i], layout.upper[i]) if layout.free[i] else (lowest, max(highest, fit.theta[i]))
     steps = np.clip(fit.theta[i] + np.linspace(-1, 1, points) * reach, *bounds)
