@@ -3,6 +3,8 @@
 On arrays this small, XLA spends more time handing some 150 kernels between threads than computing. It does compile a
 loop as a single kernel, so the function is wrapped in a loop that runs once, with all its inputs in one vector and
 all its outputs in another. Only the speed depends on XLA doing so; the results do not.
+
+A `large` function is marked as such a kernel directly, because inside a loop it takes far longer to compile.
 """
 
 import math
@@ -10,12 +12,14 @@ import os
 import threading
 import warnings
 from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import cache, partial, reduce
 from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
+from jax.experimental.xla_metadata import set_xla_metadata
+from scipy.special import erfcx
 
 # This raises XLA's size limit for such loops. It can be set only here, and only before JAX first runs.
 _FLAG = "--xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=100000000"
@@ -31,7 +35,8 @@ os.environ["XLA_FLAGS"] = _with_flag(os.environ.get("XLA_FLAGS", ""))
 jax.config.update("jax_enable_x64", True)
 jax.config.update("jax_cpu_enable_async_dispatch", False)
 # Without these, XLA turns scatters and matrix products into library calls, which split the loop.
-_OPTIONS: dict[str, str | bool] = {"xla_cpu_use_fusion_emitters": False, "xla_cpu_experimental_ynn_fusion_type": ""}
+_OPTIONS: dict[str, Any] = {"xla_cpu_use_fusion_emitters": False, "xla_cpu_experimental_ynn_fusion_type": ""}
+_WIDE_VECTORS = {"xla_cpu_prefer_vector_width": 512}
 _COMPILING = threading.Lock()
 
 
@@ -71,30 +76,33 @@ class Bound(NamedTuple):
             return np.asarray(self.executable(np.asarray(theta, float), self.data))
 
 
-def bind(function: Callable[[jax.Array, Any], Any], n_parameters: int, data: Any) -> Bound:
+def bind(function: Callable[[jax.Array, Any], Any], n_parameters: int, data: Any, large: bool = False) -> Bound:
     """`function(theta, data)`, ready to call with theta alone. Data of the same shapes share one compilation."""
     data = jax.tree.map(np.asarray, data)
     with _COMPILING, in_64_bit():  # or two threads would each compile it
-        executable, outputs = compile_once(function, n_parameters, Layout.of(data))
+        executable, outputs = compile_once(function, n_parameters, Layout.of(data), large)
         return Bound(executable, jax.device_put(_flatten(data, np)), outputs)
 
 
 @cache
-def compile_once(function: Callable[..., Any], n_parameters: int, inputs: Layout) -> tuple[Callable[..., Any], Layout]:
+def compile_once(
+    function: Callable[..., Any], n_parameters: int, inputs: Layout, large: bool = False
+) -> tuple[Callable[..., Any], Layout]:
     """The executable for one set of shapes, and the layout of its outputs."""
     theta, data = np.zeros(n_parameters), np.zeros(sum(math.prod(shape) for shape, _ in inputs.shapes))
     traced = jax.jit(lambda theta, data: function(theta, inputs.unflatten(data)))
     outputs = Layout.of(traced.eval_shape(theta, data))
     size = sum(math.prod(shape) for shape, _ in outputs.shapes)
-    lowered = jax.jit(partial(_in_a_loop, traced, size)).lower(theta, data)
+    lowered = jax.jit(partial(_in_one_call, traced) if large else partial(_in_a_loop, traced, size)).lower(theta, data)
+    options = _OPTIONS | (_WIDE_VECTORS if large else {})
     try:
-        return lowered.compile(_OPTIONS), outputs
+        return lowered.compile(options), outputs
     except jax.errors.JaxRuntimeError:  # another release of XLA may not know an option
-        return lowered.compile(_known(tuple(_OPTIONS.items()))), outputs
+        return lowered.compile(_known(tuple(options.items()))), outputs
 
 
 @cache
-def _known(options: tuple[tuple[str, str | bool], ...]) -> dict[str, str | bool]:
+def _known(options: tuple[tuple[str, Any], ...]) -> dict[str, Any]:
     """Those of the options that this XLA accepts, with one warning about the rest."""
     known = {name: value for name, value in options if _accepted({name: value})}
     if unknown := ", ".join(name for name, _ in options if name not in known):
@@ -107,7 +115,7 @@ def _known(options: tuple[tuple[str, str | bool], ...]) -> dict[str, str | bool]
     return known
 
 
-def _accepted(option: dict[str, str | bool]) -> bool:
+def _accepted(option: dict[str, Any]) -> bool:
     try:
         jax.jit(jnp.negative).lower(0.0).compile(option)
     except jax.errors.JaxRuntimeError:
@@ -123,6 +131,11 @@ def _in_a_loop(function: Callable[..., Any], size: int, theta: jax.Array, data: 
         return count + 1 + jnp.isnan(theta[0]), _flatten(function(theta + count, data + count), jnp)
 
     return jax.lax.while_loop(lambda state: state[0] < 1, body, (jnp.zeros(()), jnp.zeros(size)))[1]
+
+
+def _in_one_call(function: Callable[..., Any], theta: jax.Array, data: jax.Array) -> Any:
+    outputs = jax.jit(lambda theta, data: _flatten(function(theta, data), jnp))(theta, data)
+    return set_xla_metadata(outputs, inlineable="false", xla_cpu_small_call="true")
 
 
 def _flatten(arrays: Any, xp: Any) -> Any:
@@ -190,3 +203,37 @@ def total_log(values: jax.Array) -> jax.Array:
 
 
 total_log.defjvps(lambda change, _, values: total(change / values))
+
+
+@jax.custom_jvp
+def log(values: jax.Array) -> jax.Array:
+    """The logarithm of positive numbers, in arithmetic that XLA vectorises; its own calls the C library for each."""
+    bits = jax.lax.bitcast_convert_type(values, jnp.int64)
+    exponent = (bits - np.float64(np.sqrt(0.5)).view(np.int64)) >> 52
+    near_one = jax.lax.bitcast_convert_type(bits - (exponent << 52), jnp.float64)
+    ratio = (near_one - 1) / (near_one + 1)
+    series: Any = 2 / 19
+    for power in range(17, 0, -2):
+        series = series * ratio**2 + 2 / power
+    # Adding 0 times the values keeps a NaN or an infinity from coming out finite.
+    return exponent.astype(jnp.int32) * np.log(2) + series * ratio + 0 * values
+
+
+log.defjvps(lambda change, _, values: change / values)
+
+
+# exp(z^2) erfc(z) as a polynomial in (z - 3) / (z + 3), to 1e-15, highest power first.
+_SCALED_TAIL = np.polynomial.chebyshev.cheb2poly(
+    np.polynomial.chebyshev.chebinterpolate(lambda t: erfcx(3 * (1 + t) / (1 - t)), 23)
+)[::-1]
+
+
+@jax.custom_jvp
+def half_erfc(z: jax.Array) -> jax.Array:
+    """Half the complementary error function, in arithmetic that XLA vectorises."""
+    t = (jnp.abs(z) - 3) / (jnp.abs(z) + 3)
+    tail = 0.5 * jnp.exp(-(z**2)) * reduce(lambda series, term: series * t + term, _SCALED_TAIL)
+    return jnp.where(z < 0, 1 - tail, tail)
+
+
+half_erfc.defjvps(lambda change, _, z: change * (jnp.exp(-(z**2)) * (-1 / np.sqrt(np.pi))))

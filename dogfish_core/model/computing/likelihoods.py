@@ -1,7 +1,6 @@
 """The misfit of indices and length samples in a run with options, and the priors of any run."""
 
-import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import jax
@@ -11,12 +10,12 @@ import scipy.special
 
 from dogfish_core.model.computing import kernel
 from dogfish_core.model.computing.arrays import Arrays, LengthRows, Priors
-from dogfish_core.model.computing.plan import Group, Plan, View
+from dogfish_core.model.computing.picking import take
+from dogfish_core.model.computing.plan import Counted, Group, Plan, View
 from dogfish_core.model.computing.schedules import Life, Selection, blended, period_shares
 
 Alive = Callable[[float], jax.Array]  # the numbers by year, area, and sex and age, at a time of year
-STIRLING_SHIFT = 6
-STIRLING_TERMS = (-691 / 360360, 1 / 1188, -1 / 1680, 1 / 1260, -1 / 360, 1 / 12)
+STIRLING_TERMS = {11: -691 / 360360, 9: 1 / 1188, 7: -1 / 1680, 5: 1 / 1260, 3: -1 / 360, 1: 1 / 12}
 
 
 def robust_normal_nll(observed: Any, predicted: Any, sample_size: Any, xp: Any = np, n_bins: int = 0) -> Any:
@@ -30,19 +29,17 @@ def robust_normal_nll(observed: Any, predicted: Any, sample_size: Any, xp: Any =
 
 def fit_indices(arrays: Arrays, plan: Plan, values: jax.Array, alive: Alive, table: jax.Array) -> tuple[Any, ...]:
     """Log q; then each index value's prediction, total standard deviation and misfit."""
-    rows, log_q = arrays.indices, values[plan.log_q]
+    rows, log_q = arrays.indices, take(values, plan.log_q)
     if not plan.counted:
         return log_q, *jnp.zeros((3, 0))
     counts = [
-        (alive(own.timing).reshape(-1, 2 * len(plan.ages))[own.places] * blended(own.selected, table))
+        (take(alive(own.timing).reshape(-1, 2 * len(plan.ages)), own.places) * blended(own.selected, table))
         @ np.repeat(own.scale, len(plan.ages))
         for own in plan.counted
     ]
-    log_available = jnp.log(
-        jnp.concatenate(counts)[np.argsort(np.concatenate([own.rows for own in plan.counted]))] + 1e-100
-    )
+    log_available = jnp.log(take(jnp.concatenate(counts), _order(plan.counted)) + 1e-100)
     of_survey = (rows.survey == np.arange(len(log_q))[:, None]).astype(float)
-    extra = values[plan.extra_sd] @ of_survey
+    extra = take(values, plan.extra_sd) @ of_survey
     variance = rows.log_sd**2 + extra**2 + 2 * rows.log_sd * extra * (plan.adds_to_sd @ of_survey)
     precision = of_survey * rows.weight / variance
     best_log_q = precision @ (rows.log_value - log_available) / (kernel.total(precision) + 1e-100)
@@ -63,16 +60,31 @@ def fit_lengths(
     by_length = curves.by_length.reshape(len(curves.by_length), -1)
     predictions, misfits = [], []
     for group in plan.groups:
-        used, choice = np.unique(group.curves, return_inverse=True)
-        kept = np.eye(len(used))[choice] @ by_length[used] * np.repeat(group.sexes, len(plan.centres_cm), axis=1)
-        cells = (at_length[group.places] * kept) @ group.to_cells
+        kept = _repeated(by_length, group.curves) * np.repeat(group.sexes, len(plan.centres_cm), axis=1)
+        cells = _in_cells(take(at_length, group.places) * kept, group.to_cells)
         predicted = cells * (1 / (kernel.total(cells) + 1e-100))[:, None]
         misfits.append(_misfit(group, *_observed(rows, group), predicted, values))
         predictions.append(jnp.pad(predicted, [(0, 0), (0, rows.proportions.shape[1] - cells.shape[1])]))
-    order = _order(plan)
+    order = _order(plan.groups)
     constant = constants(rows, plan, jnp) if rows.constant is None else rows.constant
     nll = rows.weight * (jnp.concatenate(misfits)[order] + constant)
     return nll.sum(), jnp.concatenate(predictions)[order], nll
+
+
+def _repeated(table: jax.Array, positions: np.ndarray) -> jax.Array:
+    """`take`, for a few rows that are each taken many times."""
+    used, choice = np.unique(positions, return_inverse=True)
+    return np.eye(len(used))[choice] @ take(table, used)
+
+
+def _in_cells(at_length: jax.Array, to_cells: np.ndarray) -> jax.Array:
+    """Where a series has the population's bins, no product is needed."""
+    n_bins = len(to_cells) // 2
+    if np.array_equal(to_cells, np.eye(2 * n_bins)):
+        return at_length
+    if np.array_equal(to_cells, np.tile(np.eye(n_bins), (2, 1))):
+        return at_length[:, :n_bins] + at_length[:, n_bins:]
+    return at_length @ to_cells
 
 
 def _at_length(view: View, plan: Plan, alive: Alive, biology: Life, curves: Selection) -> jax.Array:
@@ -98,8 +110,8 @@ def _at_length(view: View, plan: Plan, alive: Alive, biology: Life, curves: Sele
     return jnp.concatenate(sexes, axis=1)
 
 
-def _order(plan: Plan) -> np.ndarray:
-    return np.argsort(np.concatenate([group.rows for group in plan.groups]))
+def _order(parts: Sequence[Counted | Group]) -> np.ndarray:
+    return np.argsort(np.concatenate([part.rows for part in parts]))
 
 
 def _observed(rows: LengthRows, group: Group) -> tuple[Any, Any]:
@@ -118,8 +130,8 @@ def _misfit(group: Group, observed: jax.Array, size: jax.Array, predicted: jax.A
         )
     counts, predicted = size[:, None] * _with_added(observed, group), _with_added(predicted, group)
     if group.likelihood == "multinomial":
-        return -kernel.total(counts * jnp.log(predicted))
-    precision = size * jnp.exp(values[group.log_theta])
+        return -kernel.total(counts * kernel.log(predicted))
+    precision = size * jnp.exp(_repeated(values, group.log_theta))
     return log_rising(precision, size) - kernel.total(log_rising(precision[:, None] * predicted, counts))
 
 
@@ -133,25 +145,38 @@ def constants(rows: LengthRows, plan: Plan, xp: Any = np) -> Any:
             terms.append(log_gamma(size[:, None] * observed + 1).sum(axis=1) - log_gamma(size + 1))
         else:
             terms.append((group.likelihood == "multinomial") * size * (observed * xp.log(observed)).sum(axis=1))
-    return xp.concatenate(terms)[_order(plan)]
+    return xp.concatenate(terms)[_order(plan.groups)]
 
 
+@jax.custom_jvp
 def log_rising(x: jax.Array, n: jax.Array) -> jax.Array:
-    """log Gamma(x + n) - log Gamma(x) to 1e-12, by Stirling's series: several times faster than XLA's lgamma."""
+    """log Gamma(x + n) - log Gamma(x) to 1e-12, by Stirling's series: several times faster than XLA's lgamma.
 
-    def stirling(z: jax.Array) -> jax.Array:
-        inverse, series = 1 / z, 0.0 * z
-        for term in STIRLING_TERMS:
-            series = series * inverse**2 + term
-        return (z - 0.5) * jnp.log(z) + series * inverse
+    Only `x` has a gradient.
+    """
+    return _log_gamma(x + n)[0] - _log_gamma(x)[0]
 
-    lower, upper = (math.prod(z + step for step in range(STIRLING_SHIFT)) for z in (x, x + n))
-    return stirling(x + n + STIRLING_SHIFT) - stirling(x + STIRLING_SHIFT) - n + jnp.log(lower / upper)
+
+@log_rising.defjvp
+def _log_rising_slope(point: tuple[jax.Array, ...], change: tuple[jax.Array, ...]) -> tuple[jax.Array, jax.Array]:
+    upper, lower = _log_gamma(point[0] + point[1]), _log_gamma(point[0])
+    return upper[0] - lower[0], (upper[1] - lower[1]) * change[0]
+
+
+def _log_gamma(x: jax.Array) -> tuple[jax.Array, jax.Array]:
+    """Its value, less a constant, and its slope. The series is summed at x + 6, where it is accurate."""
+    z, pair = x + 6, x * (x + 5)
+    product = pair * (pair + 4) * (pair + 6)  # of x, x + 1, ..., x + 5
+    log_z, inverse, series, slope = kernel.log(z), 1 / z, 0.0 * z, 0.0 * z
+    for power, term in STIRLING_TERMS.items():
+        series, slope = series * inverse**2 + term, slope * inverse**2 - power * term
+    value = (z - 0.5) * log_z - z + series * inverse - kernel.log(product)
+    return value, log_z + (slope * inverse - 0.5) * inverse - (2 * x + 5) * ((3 * pair + 20) * pair + 24) / product
 
 
 def prior_nll(theta: jax.Array, priors: Priors) -> jax.Array:
     """Each prior's negative log density, without its constant."""
-    own = theta[priors.position]
+    own = (priors.position[:, None] == np.arange(len(theta))).astype(float) @ theta
     value = jnp.where(priors.logged, jnp.exp(own * priors.logged), own)
     scaled = jnp.where(priors.lognormal, jnp.log(jnp.where(priors.lognormal, value, 1)), value)
     z = (scaled - priors.origin) / priors.unit

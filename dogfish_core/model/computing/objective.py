@@ -13,6 +13,7 @@ import numpy as np
 from dogfish_core.model.computing import dynamics, kernel, likelihoods, schedules
 from dogfish_core.model.computing.arrays import Arrays, AtLength, IndexRows, LengthRows, State, Tags
 from dogfish_core.model.computing.likelihoods import robust_normal_nll
+from dogfish_core.model.computing.picking import take
 from dogfish_core.model.computing.plan import Plan
 from dogfish_core.model.specifying.biology import Array, double_half_gaussian, survivorship
 
@@ -191,8 +192,8 @@ def _with_options(theta: jax.Array, arrays: Arrays, plan: Plan) -> tuple[jax.Arr
     biology = schedules.life(values, plan, arrays.stock, arrays.length_key, jnp)
     curves = schedules.selection(values, plan, jnp)
     table = schedules.at_age(plan.uses, biology, curves, plan, arrays.stock, jnp)
-    movement, shares, tag_nll = _movement(theta[plan.leaving], arrays.tags)
-    deviates = values[plan.deviates]
+    movement, shares, tag_nll = _movement(take(theta, plan.leaving), arrays.tags)
+    deviates = take(values, plan.deviates)
     multiplier = jnp.exp(deviates - plan.bias_correction * arrays.recruitment_sd**2 / 2)
     fecundity = schedules.period_shares(plan.later, len(biology.fecundity)) @ biology.fecundity
     rules, yearly = schedules.rules_by_year(values, plan, biology, table, fecundity, arrays.fleet_area, movement)
@@ -200,7 +201,7 @@ def _with_options(theta: jax.Array, arrays: Arrays, plan: Plan) -> tuple[jax.Arr
     numbers, demanded, survival = dynamics.project_numbers(
         rules, initial.ravel(), arrays.stock.catch_kg, multiplier[1:], yearly
     )
-    log_survival = jnp.log(survival)
+    log_survival = kernel.log(survival)
 
     @cache
     def alive(timing: float) -> jax.Array:
@@ -231,7 +232,7 @@ class _Placed(Arrays):
             if self.options and self.options.groups:
                 constant = likelihoods.constants(self.lengths, self.options)
                 arrays = arrays._replace(lengths=self.lengths._replace(constant=constant))
-            self.bound = kernel.bind(_evaluate, len(theta), arrays)
+            self.bound = kernel.bind(_evaluate, len(theta), arrays, large=self.options is not None)
         return self.bound(theta), self.bound.outputs
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -8,7 +8,9 @@ import jax.numpy as jnp
 import numpy as np
 import scipy.special
 
+from dogfish_core.model.computing import kernel
 from dogfish_core.model.computing.dynamics import Rules, Stock, StockRecruit
+from dogfish_core.model.computing.picking import take
 from dogfish_core.model.computing.plan import MIDDLE, START, ZERO, Blend, Curves, Growth, Plan, Use
 from dogfish_core.model.specifying.biology import double_half_gaussian, survivorship
 
@@ -34,14 +36,14 @@ def life(values: Any, plan: Plan, stock: Stock, length_key: Any, xp: Any = np) -
     """The biology at these parameter values; a 2007 biology is fixed, and comes from `stock` and `length_key`."""
     if (growth := plan.growth) is None:
         return Life(stock.natural_mortality, [[length_key]] * 2, stock.female_maturity[None])
-    female, male = values[growth.parts]
+    female, male = take(values, growth.parts)
     parts = xp.stack([female, female * xp.exp(male) if growth.male_offsets else male])
     rows, periods = parts[:, 1:], [[0, 1]]
     if growth.change is not None:
         changed = np.flatnonzero((growth.change != ZERO).any(axis=1))
-        log_ratios = values[np.pad(growth.change[changed], [(0, 0), (1, 2)], constant_values=ZERO)]
-        rows = xp.concatenate([rows, rows[changed] * xp.exp(log_ratios)])
-        periods.append([2 + list(changed).index(sex) if sex in changed else sex for sex in (0, 1)])
+        log_ratios = take(values, np.pad(growth.change[changed], [(0, 0), (1, 2)], constant_values=ZERO))
+        rows = xp.concatenate([rows, take(rows, changed) * xp.exp(log_ratios)])
+        periods.append([2 + changed.tolist().index(sex) if sex in changed else sex for sex in (0, 1)])
     distinct = [list(at_time) for at_time in _keys(rows, plan.ages, growth, xp)]
     keys = [[[at_time[row] for row in period] for period in periods] for at_time in distinct]
     fecundity = xp.stack([period[0] @ growth.pups for period in keys[START]]) * growth.old_enough
@@ -57,14 +59,14 @@ def _keys(rows: Any, ages: Any, growth: Growth, xp: Any) -> Any:
     scale = 1 / (np.sqrt(2) * mean * (cv_old + (cv_young - cv_old) * to_grow * ~plus))
     # One edge is added, far above every fish, so that there are as many edges as bins.
     z = (np.append(growth.inner_edges_cm, 1e6) - mean[..., None]) * scale[..., None]
-    below = 0.5 + 0.5 * (scipy.special.erf(z) if xp is np else jax.lax.erf(z))
+    below = 0.5 * scipy.special.erfc(-z) if xp is np else kernel.half_erfc(-z)
     return below - xp.pad(below[..., :-1], [(0, 0)] * 3 + [(1, 0)])
 
 
 def selection(values: Any, plan: Plan, xp: Any = np) -> Selection:
-    factors = [_factors(values[curves.parts], curves, plan, xp) for curves in plan.curves]
+    factors = [_factors(take(values, curves.parts), curves, plan, xp) for curves in plan.curves]
     order = np.argsort(np.concatenate([curves.rows for curves in plan.curves]))
-    by_age, by_length = (xp.concatenate(factor)[order] for factor in zip(*factors, strict=True))
+    by_age, by_length = (take(xp.concatenate(factor), order) for factor in zip(*factors, strict=True))
     return Selection(by_age * plan.age_limits[:, None], by_length)
 
 
@@ -110,7 +112,7 @@ def at_age(uses: Sequence[Use], biology: Life, curves: Selection, plan: Plan, st
     """By growth period, use, sex and age. `uses` must be in order of their time of year."""
     rows = np.array([use.curve for use in uses])
     weighed = np.array([use.weighed for use in uses])[:, None, None]
-    by_age, by_length = curves.by_age[rows], curves.by_length[rows]
+    by_age, by_length = take(curves.by_age, rows), take(curves.by_length, rows)
     if plan.growth is None:
         key = biology.keys[START][0]
         mean = xp.einsum("usl,sal->usa", by_length, key) / (key.sum(axis=-1) + 1e-100)
@@ -138,7 +140,7 @@ def _of_age(plan: Plan) -> Any:
 
 def blended(blend: Blend, table: Any) -> Any:
     """By row of the blend, with sex and age on one axis."""
-    return blend.shares @ table.reshape(-1, 2 * table.shape[-1])[blend.rows]
+    return blend.shares @ take(table.reshape(-1, 2 * table.shape[-1]), blend.rows)
 
 
 def period_shares(later: Any, periods: int) -> Any:

@@ -23,7 +23,7 @@ def curve_misfit(run: Projection, state: State, block: int, sex: int) -> Misfit:
     arrays = run.model.arrays
     settings, lengths, indices, key = run.model.settings, arrays.lengths, arrays.indices, arrays.length_key[sex]
     name = list(settings.selectivities)[block]
-    by_age = settings.selectivities[name].by == "age"
+    by_age = getattr(settings.selectivities[name], "by", "") == "age"
     sizes = settings.biology.ages if by_age else settings.length_bins.centres_cm
     samples = (lengths.block == block) & (lengths.sexes[:, 1 - sex] == 0) & (lengths.weight > 0)
     numbers, observed = state.area_numbers[lengths.year, lengths.area, sex][samples], lengths.proportions[samples]

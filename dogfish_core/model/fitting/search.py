@@ -172,7 +172,7 @@ def _descend_smoothly(
         )
         return np.asarray(directions * np.maximum(np.abs(curvature), 0.1) @ directions.T / np.outer(unit, unit))
 
-    known = None if axes is None else np.linalg.inv(axes @ axes.T)
+    known = None if axes is None else np.asarray(np.linalg.inv(axes @ axes.T), float)
     value, theta[moving] = quasi_newton(evaluate, measure, theta[moving], bounds, tolerance, known)
     return Point(value, theta)
 

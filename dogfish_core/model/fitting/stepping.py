@@ -69,7 +69,7 @@ def _along(
     for _ in range(MOST_HALVINGS):
         trial = np.clip(x + step, *bounds)
         reached, slope = evaluate(trial)
-        if reached < value + 1e-4 * min(gradient @ (trial - x), 0) and np.isfinite(slope).all():
+        if reached < value + 1e-4 * min(float(gradient @ (trial - x)), 0) and np.isfinite(slope).all():
             return trial, reached, slope
         step = step * 0.4
     return None

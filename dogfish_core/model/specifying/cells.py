@@ -44,4 +44,4 @@ def to_cells(settings: Settings, series: str, sex: str) -> Array:
             f"compositions.{series}: the bin from {edges[~shares.any(axis=0)][0]:g} cm lies outside length_bins, "
             f"which are centred on {bins.first_cm:g}-{bins.last_cm:g} cm; widen them, or drop that edge"
         )
-    return np.kron(np.eye(2) if sex == JOINT else np.ones((2, 1)), shares)
+    return np.kron(np.eye(2) if sex == JOINT else np.ones((2, 1)), shares).astype(float)
