@@ -129,6 +129,16 @@ def test_every_setting_that_makes_another_model_is_named_at_once(folder):
     assert [each for each in named if each not in str(caught.value)] == []
 
 
+def test_a_double_normal_that_starts_elsewhere_is_noted_or_refused(folder):
+    edited(folder, "small.dat", ("4 20 40 60 80", "4 30 40 60 80"))
+    # At 27.5 cm: the normal itself, against its height at 32.5 cm scaled by the square of length.
+    gap = math.exp(-(22.5**2) / math.exp(6)) * (27.5 / 32.5) ** 2 - math.exp(-(27.5**2) / math.exp(6))
+    with pytest.raises(dc.InputError, match=f"Survey's curve would start .* move by {gap:.2f}"):
+        dc.read_ss3(folder).inputs()
+    edited(folder, "small.ctl", ("1 9 6 0", "1 9 5 0"))
+    assert any("double normals start" in note for note in dc.read_ss3(folder).inputs().notes)
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [

@@ -2,11 +2,14 @@
 
 import math
 
+import numpy as np
+
 from dogfish_core.io.ss3.control import Selectivity
 from dogfish_core.io.ss3.parameters import Parameter
 from dogfish_core.io.ss3.translation import Fields, Spec, Translation
 
 _LOGISTIC, _DOUBLE_NORMAL, _MIRRORS, _MALE_PARAMETERS, _LEFT_OUT, _REPLACES = 1, 24, (5, 15), 3, -999, 2
+_MOST_GAP = 0.05  # in selectivity; beyond it a curve is another curve
 _SHAPES = {
     0: ("constant", ()),
     _LOGISTIC: ("logistic", ("l50_cm", "width_cm")),
@@ -27,18 +30,34 @@ def selectivities(to: Translation, fleets: list[int]) -> tuple[Fields, dict[int,
             curves[names[fleet]] = _curve(to, owner) | _ages(to, owner)
         if ages != _ages(to, owner):
             to.refuse(its.line, f"{to.data.name(fleet)} mirrors {names[fleet]}'s lengths, but not its ages")
-    if any(curve.get("shape") == "double_normal" for curve in curves.values()):
-        _note_start(to)
+    _check_starts(to, sorted({_owner(to, fleet) for fleet in fleets}))
     return curves, names
 
 
-def _note_start(to: Translation) -> None:
-    population, data = to.data.population_edges_cm[0], (to.data.length_edges_cm or to.data.population_edges_cm)[0]
-    if data > population:
-        to.notes.append(
-            f"selectivity: double normals start at the population's first bin ({population:g} cm). Stock Synthesis "
-            f"starts them at the data's ({data:g} cm), and below it scales them by the square of length"
-        )
+def _check_starts(to: Translation, owners: list[int]) -> None:
+    """Stock Synthesis starts a double normal at the data's first bin, and the model at the population's."""
+    edges, first_cm = np.array(to.data.population_edges_cm), min(to.data.length_edges_cm, default=0)
+    domes = {at: its for at in owners if (its := to.control.at_length[at]).pattern == _DOUBLE_NORMAL}
+    if not domes or len(edges) < 2 or not edges[0] < first_cm <= edges[-1]:
+        return
+    centres, start = edges + (edges[1] - edges[0]) / 2, int(np.searchsorted(edges, first_cm))
+    born = centres >= to.control.parameters["female young length"].value
+    gaps = {at: _gap(its.curve, centres, start)[born].max(initial=0) for at, its in domes.items()}
+    how = f"at the population's first bin ({edges[0]:g} cm), not at the data's ({first_cm:g} cm)"
+    for at in (at for at, gap in gaps.items() if gap > _MOST_GAP):
+        to.refuse(domes[at].line, f"{to.data.name(at)}'s curve would start {how}, and move by {gaps[at]:.2f}")
+    to.notes.append(f"selectivity: double normals start {how}, which moves them by up to {max(gaps.values()):.2g}")
+
+
+def _gap(curve: list[Parameter], centres_cm: np.ndarray, start: int) -> np.ndarray:
+    """How far the rising limb lies from Stock Synthesis's, which falls as length squared below the bin `start`."""
+    peak, _, ascending, _, initial, _ = (its.value for its in curve)
+    with np.errstate(all="ignore"):
+        ours = theirs = normal = np.exp(-(np.minimum(centres_cm - peak, 0) ** 2) / np.exp(ascending))
+        if initial > _LEFT_OUT:
+            ours, theirs = (1 - (1 - normal) / (1 - normal[at]) / (1 + np.exp(initial)) for at in (0, start))
+        below = theirs[start] * (centres_cm[:start] / centres_cm[start]) ** 2
+        return np.asarray(np.nan_to_num(np.abs(ours - np.append(below, theirs[start:])), nan=1))
 
 
 def _owner(to: Translation, fleet: int) -> int:

@@ -111,7 +111,7 @@ class Translation:
         elif kind == _SYMMETRIC_BETA:  # both shape parameters are the file's "SD" plus 1
             spread = (its.high - its.low) / math.sqrt(8 * sd + 12)
             self.priors[name] = {"kind": "beta", "centre": (its.low + its.high) / 2 + shift, "sd": spread, **span}
-        elif kind in (_LOGNORMAL, _LOGNORMAL_BY_MEAN) and not shift and its.prior < 700:
+        elif kind in (_LOGNORMAL, _LOGNORMAL_BY_MEAN) and not shift and max(its.prior, sd) < 700:
             median = math.exp(its.prior - (kind == _LOGNORMAL_BY_MEAN) * sd**2 / 2)
             self.priors[name] = {"kind": "lognormal", "centre": median, "sd": sd}
         else:
