@@ -203,3 +203,20 @@ def test_a_fit_is_saved_and_restarted(fit):
 def test_impossible_settings_are_refused(changes, complaint):
     with pytest.raises(InputError, match=complaint):
         placeholder(SETTINGS.updated(changes))
+
+
+def test_a_2007_run_is_the_same_through_the_options():
+    """An extra SD of zero changes nothing, but sends the run through the code for options."""
+    toy = run_path(str(Path(__file__).parent / "conftest.py"))["toy_fields"]()
+    toy["selectivities"]["hook"] = dict.fromkeys(("female", "male"), CURVE | {"peak": 70, "var_left": 300}) | {
+        "by": "length"
+    }
+    toy |= {"fleets": {"landings": {"selectivity": "hook"}}, "recruitment_sd": 0.3, "n1": 5e7, "r_asy": 1e8}
+    toy["priors"] = {"alpha": {"kind": "lognormal", "centre": 2, "sd": 0.5}}
+    plain = pm.make_settings(toy)
+    models = [placeholder(each) for each in (plain, plain.updated({"surveys": {"spring": {"extra_sd": 0}}}))]
+    assert models[0].arrays.options is None and models[1].arrays.options is not None
+    old, new = (value_and_gradient(model.parameters.start, model.arrays) for model in models)
+    assert new[0] == pytest.approx(old[0], rel=1e-12)
+    np.testing.assert_allclose(new[1][:-1], old[1], rtol=1e-8, atol=1e-8)
+    np.testing.assert_allclose(*(pm.project(model).schedules().selectivity for model in models))

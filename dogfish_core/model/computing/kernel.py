@@ -36,7 +36,8 @@ jax.config.update("jax_enable_x64", True)
 jax.config.update("jax_cpu_enable_async_dispatch", False)
 # Without these, XLA turns scatters and matrix products into library calls, which split the loop.
 _OPTIONS: dict[str, Any] = {"xla_cpu_use_fusion_emitters": False, "xla_cpu_experimental_ynn_fusion_type": ""}
-_WIDE_VECTORS = {"xla_cpu_prefer_vector_width": 512}
+# With threads allowed, some matrix products inside a kernel are not vectorised.
+_FOR_LARGE = {"xla_cpu_prefer_vector_width": 512, "xla_cpu_multi_thread_eigen": False}
 _COMPILING = threading.Lock()
 
 
@@ -94,7 +95,7 @@ def compile_once(
     outputs = Layout.of(traced.eval_shape(theta, data))
     size = sum(math.prod(shape) for shape, _ in outputs.shapes)
     lowered = jax.jit(partial(_in_one_call, traced) if large else partial(_in_a_loop, traced, size)).lower(theta, data)
-    options = _OPTIONS | (_WIDE_VECTORS if large else {})
+    options = _OPTIONS | (_FOR_LARGE if large else {})
     try:
         return lowered.compile(options), outputs
     except jax.errors.JaxRuntimeError:  # another release of XLA may not know an option
@@ -192,6 +193,18 @@ def padded(values: jax.Array) -> jax.Array:
 def total(values: Any) -> Any:
     """The sum over the last axis, as a product with ones: XLA vectorises that, but adds a plain sum one by one."""
     return values @ np.ones(values.shape[-1])
+
+
+@jax.custom_vjp
+def product(left: jax.Array, right: jax.Array) -> jax.Array:
+    """Of two matrices. In its gradient `right` is transposed beforehand, since XLA does not vectorise a @ b.T."""
+    return left @ right
+
+
+product.defvjp(
+    lambda left, right: (left @ right, (left, right)),
+    lambda kept, slopes: (slopes @ jax.lax.optimization_barrier(kept[1].T), kept[0].T @ slopes),
+)
 
 
 @jax.custom_jvp

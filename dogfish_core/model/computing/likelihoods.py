@@ -1,6 +1,7 @@
 """The misfit of indices and length samples in a run with options, and the priors of any run."""
 
 from collections.abc import Callable, Sequence
+from itertools import groupby
 from typing import Any
 
 import jax
@@ -12,7 +13,7 @@ from dogfish_core.model.computing import kernel
 from dogfish_core.model.computing.arrays import Arrays, LengthRows, Priors
 from dogfish_core.model.computing.picking import take
 from dogfish_core.model.computing.plan import Counted, Group, Plan, View
-from dogfish_core.model.computing.schedules import Life, Selection, blended, period_shares
+from dogfish_core.model.computing.schedules import Life, Selection, blended
 
 Alive = Callable[[float], jax.Array]  # the numbers by year, area, and sex and age, at a time of year
 STIRLING_TERMS = {11: -691 / 360360, 9: 1 / 1188, 7: -1 / 1680, 5: 1 / 1260, 3: -1 / 360, 1: 1 / 12}
@@ -56,7 +57,12 @@ def fit_lengths(
     """The length samples' summed misfit; then each one's predicted proportions and misfit."""
     if not plan.groups:
         return 0.0, jnp.zeros(rows.proportions.shape), jnp.zeros(0)
-    at_length = jnp.concatenate([_at_length(view, plan, alive, biology, curves) for view in plan.views])
+    at_length = jnp.concatenate(
+        [
+            _at_length(list(views), plan, alive, biology, curves)
+            for _, views in groupby(plan.views, lambda view: view.when)
+        ]
+    )
     by_length = curves.by_length.reshape(len(curves.by_length), -1)
     predictions, misfits = [], []
     for group in plan.groups:
@@ -84,29 +90,26 @@ def _in_cells(at_length: jax.Array, to_cells: np.ndarray) -> jax.Array:
         return at_length
     if np.array_equal(to_cells, np.tile(np.eye(n_bins), (2, 1))):
         return at_length[:, :n_bins] + at_length[:, n_bins:]
-    return at_length @ to_cells
+    return kernel.product(at_length, jnp.asarray(to_cells))
 
 
-def _at_length(view: View, plan: Plan, alive: Alive, biology: Life, curves: Selection) -> jax.Array:
-    """By year and area, then sex and length. Each growth period's key is applied only to the years that it serves."""
-    fish = alive(view.timing)[view.first : view.last]
-    shares = period_shares(plan.later[view.first : view.last], len(biology.fecundity)).repeat(fish.shape[1], axis=0)
-    fish = fish.reshape(len(shares), 2, -1) * (1 if view.curve is None else curves.by_age[view.curve])
+def _at_length(views: list[View], plan: Plan, alive: Alive, biology: Life, curves: Selection) -> jax.Array:
+    """Views that share their keys, by year and area, then sex and length."""
+    parts = [
+        alive(view.timing)[view.first : view.last] * (1 if view.curve is None else curves.by_age[view.curve].ravel())
+        for view in views
+    ]
+    fish = jnp.concatenate(parts).reshape(-1, 2, len(plan.ages))
+    later = np.concatenate([plan.later[view.first : view.last] for view in views]).repeat(parts[0].shape[1])[:, None]
     sexes = []
     for sex in (0, 1):
-        keys = [period[sex] for period in biology.keys[view.when]]
-        if len(keys) == 1 or keys[0] is keys[1]:
-            sexes.append(fish[:, sex] @ keys[0])
-            continue
-        spans = [(np.flatnonzero(share), share, key) for share, key in zip(shares.T, keys, strict=True) if share.any()]
-        sexes.append(
-            sum(
-                jnp.pad(
-                    (fish[at[0] : at[-1] + 1, sex] * share[at, None]) @ key, [(at[0], len(share) - 1 - at[-1]), (0, 0)]
-                )
-                for at, share, key in spans
+        own, keys = fish[:, sex], [period[sex] for period in biology.keys[views[0].when]]
+        if keys[0] is keys[-1]:
+            sexes.append(kernel.product(own, keys[0]))
+        else:
+            sexes.append(
+                kernel.product(jnp.concatenate([own * (1 - later), own * later], axis=1), jnp.concatenate(keys))
             )
-        )
     return jnp.concatenate(sexes, axis=1)
 
 

@@ -121,17 +121,18 @@ def at_age(uses: Sequence[Use], biology: Life, curves: Selection, plan: Plan, st
     by_length *= np.where(weighed, plan.growth.weight_kg, 1)
     early = sum(use.when == START for use in uses)
     times = [(when, part) for when, part in ((START, by_length[:early]), (MIDDLE, by_length[early:])) if len(part)]
+    multiply: Any = np.matmul if xp is np else kernel.product
     means = [
-        xp.stack(
+        xp.concatenate(
             [
-                xp.concatenate([part[:, sex] @ biology.keys[when][period][sex].T for when, part in times])
-                for sex in (0, 1)
+                multiply(xp.concatenate([period[sex] for period in biology.keys[when]]), part[:, sex].T)
+                for when, part in times
             ],
             axis=1,
         )
-        for period in range(len(biology.fecundity))
+        for sex in (0, 1)
     ]
-    return xp.stack(means) * by_age
+    return xp.stack(means).reshape(2, -1, len(plan.ages), len(uses)).transpose(1, 3, 0, 2) * by_age
 
 
 def _of_age(plan: Plan) -> Any:

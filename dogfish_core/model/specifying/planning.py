@@ -192,7 +192,7 @@ class Planner:
         years = self.samples["year"].to_numpy(int) - settings.first_year
         outlook = {name: self._outlook(name) for name in dict.fromkeys(series)}
         views, places, end = [], np.zeros(len(series), int), 0
-        for seen in dict.fromkeys(outlook.values()):
+        for seen in sorted(dict.fromkeys(outlook.values()), key=lambda seen: seen[1]):
             rows = [i for i, name in enumerate(series) if outlook[name] == seen]
             views.append(view := View(*seen, int(years[rows].min()), int(years[rows].max()) + 1))
             places[rows] = [end + self._places(series[i], years[i] - view.first) for i in rows]
