@@ -37,7 +37,7 @@ jax.config.update("jax_cpu_enable_async_dispatch", False)
 # Without these, XLA turns scatters and matrix products into library calls, which split the loop.
 _OPTIONS: dict[str, Any] = {"xla_cpu_use_fusion_emitters": False, "xla_cpu_experimental_ynn_fusion_type": ""}
 # With threads allowed, some matrix products inside a kernel are not vectorised.
-_FOR_LARGE = {"xla_cpu_prefer_vector_width": 512, "xla_cpu_multi_thread_eigen": False}
+_FOR_LARGE: dict[str, Any] = {"xla_cpu_prefer_vector_width": 512, "xla_cpu_multi_thread_eigen": False}
 _COMPILING = threading.Lock()
 
 
