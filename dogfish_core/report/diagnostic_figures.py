@@ -96,7 +96,7 @@ def profiles(table: pd.DataFrame) -> Figure:
             look: dict[str, Any] = {"color": "black", "lw": 2} if label == "total" else usual
             axis.plot(line["value"] / scale, line["rise"], marker=".", label=label, **look)
         axis.axhline(CHI_SQUARE_95, color="0.4", ls=":", label="95% limit for the total")
-        axis.set(xlabel=f"{name}{unit}", ylim=(0, PROFILE_CEILING))
+        axis.set(xlabel=f"{name}{unit}", ylim=(0, min(PROFILE_CEILING, 1.2 * max(table["rise"].max(), CHI_SQUARE_95))))
     return plots.legend(figure)
 
 

@@ -1,5 +1,6 @@
 """Figures of the population model that the general plots cannot draw. They take the model's tidy tables."""
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -40,7 +41,14 @@ def equilibrium(curves: pd.DataFrame) -> Figure:
     table = curves.assign(pups=curves["pups"] / MILLION)
     long = _by_quantity(table, "f", {"pups": "Pups (millions)", "yield_t": "Yield (t)"})
     return plots.lines(
-        long, "f", "value", xlabel=F_LABEL, ylabel="A year", hue="model", panel="quantity", markers=False
+        long,
+        "f",
+        "value",
+        xlabel=F_LABEL,
+        ylabel="At equilibrium, each year",
+        hue="model",
+        panel="quantity",
+        markers=False,
     )
 
 
@@ -68,7 +76,18 @@ def beside_printed(refitted: pd.DataFrame, projected: pd.DataFrame, printed: pd.
 def at_length(length_fit: pd.DataFrame, value: str, label: str) -> Figure:
     """A column of `length_fit` by year and length, with a panel for each series and sex."""
     table = length_fit.assign(sample=length_fit["series"] + ", " + length_fit["sex"])
+    if len(set(table.groupby("sample")["length_cm"].agg(frozenset))) > 1:
+        table = pd.concat(_by_centimetre(rows) for _, rows in table.groupby("sample", sort=False))
     return plots.heatmap(table, "year", "length_cm", value, label=label, panel="sample", columns=2, height_in=1.5)
+
+
+def _by_centimetre(rows: pd.DataFrame) -> pd.DataFrame:
+    """Each bin repeated over the lengths nearest to it, so that series with different bins can share one grid."""
+    centres = np.unique(rows["length_cm"])
+    below, above = np.diff(centres)[[0, -1]] / 2
+    fine = np.arange(np.ceil(centres[0] - below), centres[-1] + above - 0.5) + 0.5
+    grid = pd.DataFrame({"centre": centres[np.abs(fine[:, None] - centres).argmin(axis=1)], "length_cm": fine})
+    return rows.rename(columns={"length_cm": "centre"}).merge(grid)
 
 
 def spawners_and_recruits(abundance: pd.DataFrame, spr0: float) -> Figure:

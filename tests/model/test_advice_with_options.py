@@ -5,6 +5,7 @@ from pathlib import Path
 from runpy import run_path
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -13,6 +14,8 @@ from dogfish_core import model as pm
 from dogfish_core.model import checking as dx
 from dogfish_core.model.advising import status
 from dogfish_core.model.advising.forecast import Rule, catch_rules, forecast, parameter_draws
+from dogfish_core.report import model_figures
+from dogfish_core.studies.canada import iteration, revisions
 
 
 @pytest.fixture(scope="module")
@@ -162,3 +165,19 @@ def test_each_series_can_be_left_out(fit):
     left_out = dx.leave_one_out(fit, starts=0)
     assert len(left_out.fits) == 6 and left_out.summary["last_pups_over_base"].between(0.5, 2).all()
     assert left_out.fits["without summer lengths"].values["dome_peak_cm"] == fit.values["dome_peak_cm"]
+
+
+def test_the_bridge_makes_the_changes_that_apply_and_names_the_rest(fit):
+    details = pd.DataFrame({"survey": "spring", "year": fit.model.settings.years, "n_sets": 40, "cv": 0.1})
+    discards = pd.DataFrame({"year": [2000], "fleet": "landings", "catch_t": 500})
+    bridge = iteration.bridge(fit, list(revisions.CHANGES), revisions.Evidence(details, None, discards), starts=1)
+    assert list(bridge.fits) == ["start", "survey_variances", "tow_sample_sizes", "dead_discards"]
+    assert "no alpha" in bridge.skipped["litter_alpha"] and bridge.steps()["converged"].all()
+    assert bridge.fits["survey_variances"].values["extra_sd_spring"] > fit.values["extra_sd_spring"]
+
+
+def test_series_in_different_bins_are_drawn_without_gaps(truth):
+    figure = model_figures.at_length(truth.length_fit(), "observed", "Proportion")
+    for axis in figure.axes[:5]:
+        drawn = np.flatnonzero(np.ma.count(axis.collections[0].get_array(), axis=1))
+        assert len(drawn) > 50 and (np.diff(drawn) == 1).all()
