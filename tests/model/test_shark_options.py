@@ -196,6 +196,7 @@ def test_a_fit_is_saved_and_restarted(fit):
         ({"compositions": {"summer": {"log_theta": 0}}}, "give log_theta with"),
         ({"compositions": {"summer": {"edges_cm": [20, 60, 140]}}}, "bin from 140 cm lies outside"),
         ({"compositions": {"summer": {"edges_cm": [20, 61]}}}, "crosses an edge"),
+        ({"priors": {"n1": {"centre": 1, "sd": 1}}}, "n1"),
         ({"priors": {"femal_m": {"centre": 1, "sd": 1}}}, "femal_m"),
         ({"priors": {"log_q_summer": {"kind": "lognormal", "centre": 1, "sd": 1}}}, "needs it above 0"),
     ],

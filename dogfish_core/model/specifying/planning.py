@@ -216,12 +216,14 @@ class Planner:
 
 
 def prior_rows(settings: Settings, parameters: Parameters) -> Priors | None:
+    absent = [name for name in STOCK_PARAMETERS if getattr(settings, name) is None]
+    for name in settings.priors:
+        check_choice("the parameter of a prior", name, [known for known in parameters.names if known not in absent])
     rows = [_prior_row(name, prior, parameters) for name, prior in settings.priors.items()]
     return Priors(*map(np.array, zip(*rows, strict=True))) if rows else None
 
 
 def _prior_row(name: str, prior: Prior, parameters: Parameters) -> Priors:
-    check_choice("the parameter of a prior", name, parameters.names)
     at = parameters.names.index(name)
     lower, upper = (parameters.natural(bound)[name] for bound in (parameters.lower, parameters.upper))
     known = (at, parameters.logged[at], prior.kind == "lognormal", prior.kind == "beta")
