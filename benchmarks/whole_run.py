@@ -52,6 +52,7 @@ def main() -> None:
     parser.add_argument("--against", metavar="COMMIT")
     options, given = parser.parse_known_args()
     with tempfile.TemporaryDirectory() as out:
+        os.environ["DOGFISH_CACHE"] = str(Path(out, "cache"))  # from nothing: no compiled model is at hand
         arguments = [*given, "--out", out, "--jobs", "2"]
         (first_s, peak_gb), (again_s, _) = measure(*arguments), measure(*arguments)
         for name, seconds in json.loads((Path(out) / "run.json").read_text())["seconds"].items():

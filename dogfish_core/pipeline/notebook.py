@@ -18,7 +18,7 @@ from dogfish_core.errors import DataWarning, InputError, MissingResult, NotEstim
 from dogfish_core.io.published import read_published
 from dogfish_core.io.tables import read_table
 from dogfish_core.io.text import decode, read_bytes
-from dogfish_core.pipeline import audit, catalogue, store
+from dogfish_core.pipeline import audit, catalogue, compiled, store
 from dogfish_core.pipeline.ending import Ended
 from dogfish_core.pipeline.parameters import conform, refuse_unknown
 from dogfish_core.pipeline.project import Project, file_hash, without_sheet
@@ -62,6 +62,7 @@ class Notebook:
         if get_ipython():
             warnings.simplefilter("always", DataWarning)
             warnings.showwarning = self._show_warning
+            compiled.keep_compilations()
 
     def path(self, path: str | Path) -> Path:
         """Find an input file, and note it so that the notebook runs again when the file changes."""
