@@ -44,7 +44,7 @@ class DeltaFit(Tabular):
     def index(self) -> pd.DataFrame:
         """year, n, n_positive, nominal, index, cv, lcl, ucl; the two parts, the index over its mean, and a flag.
 
-        `lcl` and `ucl` are the papers' limits, which are too narrow. Use the last three: `log_sd`, `lower` and `upper`.
+        `lcl` and `ucl` are the papers' limits, which are too narrow. Use the last three: `se_log`, `lower` and `upper`.
         """
         sets, lo = self.sets, lo_index(self.cells, self.binomial, self.positive, self.method)
         n, (lcl, ucl) = sets.by_year(), limits(lo["index"], lo["cv"], self.method.z)
@@ -61,8 +61,8 @@ class DeltaFit(Tabular):
             positive_mean=lo["positive_mean"],
             scaled=table["index"] / table["index"].mean(),
         )
-        lower, upper = log_limits(lo["index"], lo["log_sd"])
-        return table.assign(flag=caveats.year_flags(table, self.parts), log_sd=lo["log_sd"], lower=lower, upper=upper)
+        lower, upper = log_limits(lo["index"], lo["se_log"])
+        return table.assign(flag=caveats.year_flags(table, self.parts), se_log=lo["se_log"], lower=lower, upper=upper)
 
     @cached_property
     def type_3(self) -> pd.DataFrame:

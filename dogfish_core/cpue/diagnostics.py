@@ -141,11 +141,11 @@ def stock_synthesis_block(index: pd.DataFrame, fleet: int = 1, month: float = 7)
     if not (fleet >= 1 and 1 <= month < 13):
         raise InputError(f"fleet is {fleet} and month is {month}; give a fleet from 1 and a month from 1 to 12")
     lines = ["#_year month fleet obs se_log"]
-    log_sds = index["log_sd"] if "log_sd" in index else np.sqrt(np.log1p(index["cv"] ** 2))  # as a printed table has it
-    for year, value, log_sd in zip(index["year"], index["index"], log_sds, strict=True):
-        usable = value > 0 and log_sd > 0
+    se_logs = index["se_log"] if "se_log" in index else np.sqrt(np.log1p(index["cv"] ** 2))  # as a printed table has it
+    for year, value, se_log in zip(index["year"], index["index"], se_logs, strict=True):
+        usable = value > 0 and se_log > 0
         lines.append(
-            f"{year} {month:g} {fleet} {value:.6g} {log_sd:.6g}" if usable else f"# {year}: no index with a CV"
+            f"{year} {month:g} {fleet} {value:.6g} {se_log:.6g}" if usable else f"# {year}: no index with a CV"
         )
     return "\n".join([*lines, "-9999 1 1 1 1 # end of the index data", ""])
 

@@ -50,9 +50,9 @@ def limits(index: Any, cv: Any, z: float = 2.0) -> tuple[Any, Any]:
     return index / spread, index * spread
 
 
-def log_limits(index: Any, log_sd: Any) -> tuple[Any, Any]:
+def log_limits(index: Any, se_log: Any) -> tuple[Any, Any]:
     """95% limits from the standard deviation of the index's logarithm."""
-    spread = np.exp(ndtri(0.975) * log_sd)
+    spread = np.exp(ndtri(0.975) * se_log)
     return index / spread, index * spread
 
 
@@ -80,7 +80,7 @@ def lo_index(cells: Cells, binomial: Part, positive: Part, method: Method) -> di
         floored / np.where(caught, p, np.nan) ** 2 + v + (s2**2 / (2 * m) if method.positive == "lognormal" else 0)
     )
     parts = {"proportion": np.where(caught, p, 0.0), "positive_mean": c}
-    return parts | {"index": np.where(caught, c * p, 0.0), "cv": cv, "log_sd": np.sqrt(var_log)}
+    return parts | {"index": np.where(caught, c * p, 0.0), "cv": cv, "se_log": np.sqrt(var_log)}
 
 
 def _proportion(cells: Cells, binomial: Part, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
