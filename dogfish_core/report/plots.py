@@ -84,6 +84,8 @@ def lines(
         part, colour = _with_gaps(part.sort_values(x), x), _colour(name, number)
         look = {"marker": MARKERS[number % 10], "ms": 3} if markers else {"ls": ["-", "--", "-.", ":"][number % 4]}
         axis.plot(part[x], part[y], color=colour, lw=1.4, label=readable(name) or labels[0], **look)
+        if not markers and len(lone := part[part[y].notna() & part[y].shift().isna() & part[y].shift(-1).isna()]):
+            axis.plot(lone[x], lone[y], "_", color=colour, ms=7, mew=1.4)  # a line needs two neighbours
         if band:
             axis.fill_between(part[x], part[band[0]], part[band[1]], color=colour, alpha=0.18, lw=0)
             alone = part[part[band[0]].shift().isna() & part[band[0]].shift(-1).isna()]  # a band needs two neighbours
@@ -203,6 +205,9 @@ def heatmap(
     for axis, _, _, part in series:
         grid = part.pivot_table(value, y, x).reindex(index=_regular(frame[y]), columns=_regular(part[x]))
         scale = {"cmap": "RdBu_r", "vmin": -top} if signed else {"cmap": "YlGnBu", "vmin": 0}
+        grid = (
+            grid if len(grid.columns) > 1 else grid.reindex(columns=grid.columns[0] + np.arange(-1, 2))
+        )  # or no width
         mesh = axis.pcolormesh(grid.columns, grid.index, grid, shading="nearest", vmax=top, **scale)
         axis.grid(False)
         axis.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))

@@ -77,3 +77,13 @@ def test_simulated_figures_are_stamped_and_labels_are_not_read_as_mathematics():
 
     assert red_pixels("simulated") > 200
     assert red_pixels("survey") == 0
+
+
+def test_years_without_neighbours_are_still_drawn():
+    triennial = pd.DataFrame({"year": [1980, 1983], "predicted": [2.0, 3.0], "observed": 1.0, "length_cm": [40, 44]})
+    marks = plots.lines(triennial, "year", "predicted", points="observed").axes[0].lines[1]
+    assert (marks.get_marker(), list(marks.get_ydata())) == ("_", [2, 3])
+    assert plots.heatmap(triennial.assign(year=1980), "year", "length_cm", "predicted").axes[0].get_xlim() == (
+        1978.5,
+        1981.5,
+    )
