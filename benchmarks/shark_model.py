@@ -78,18 +78,18 @@ def tmb(folder: Path, step: str) -> Timed:
 
 
 def tmb_input(model: pm.Model, theta: np.ndarray) -> dict:
-    """The jitters' starts are drawn as in `checking.jitter`. The last of the points meets both penalties."""
+    """The jitters' moves are drawn as in `checking.jitter`. The last of the points meets both penalties."""
     layout, settings = model.parameters, model.settings
     deviate = np.char.startswith(layout.names, "recruitment_deviate_")
     ranges = np.where(deviate, 4 * settings.recruitment_sd, layout.upper - layout.lower)
     moves = SPREAD * ranges * np.random.default_rng(SEED).standard_normal((JITTERS, len(ranges)))
-    jitters = np.clip(theta + moves, layout.lower, layout.upper)
+    jittered = np.clip(theta + moves[0], layout.lower, layout.upper)
     years = range(settings.last_year - 1, settings.last_year - PEELS - 1, -1)
     return {
         "full": tmb_run(model, settings.last_year),
         "peels": [tmb_run(checking.mask(model, data_to=year), year) for year in years],
-        "jitters": jitters,
-        "points": np.array([layout.start, theta, jitters[0], layout.vector({"log_r0": 17.5})]),
+        "moves": moves,
+        "points": np.array([layout.start, theta, jittered, layout.vector({"log_r0": 17.5})]),
     }
 
 

@@ -8,7 +8,9 @@ taped <- function(run) {
   MakeADFun(run$data, list(theta = run$start), map = list(theta = fixed), DLL = "shark", silent = TRUE)
 }
 descend <- function(model, run, start = model$par) {
-  nlminb(start, model$fn, model$gr, lower = run$lower[run$free], upper = run$upper[run$free],
+  lower <- run$lower[run$free]
+  upper <- run$upper[run$free]
+  nlminb(pmin(pmax(start, lower), upper), model$fn, model$gr, lower = lower, upper = upper,
          control = list(iter.max = 2000, eval.max = 4000))
 }
 rows <- function(points) lapply(split(points, row(points)), function(point) point[input$full$free])
@@ -30,7 +32,7 @@ steps <- list(
     report <- sdreport(model, fit$par)
     list(minimum = fit$objective, pups = unname(report$value), pups_se = report$sd,
          peels = each(input$peels, function(run) descend(taped(run), run)$objective),
-         jitters = each(rows(input$jitters), function(start) descend(model, input$full, start)$objective))
+         jitters = each(rows(input$moves), function(move) descend(model, input$full, fit$par + move)$objective))
   }
 )
 if (arguments[1] != "compile") dyn.load(dynlib("shark"))
