@@ -93,15 +93,15 @@ def tmb_input(model: pm.Model, theta: np.ndarray) -> dict:
     }
 
 
-def own_gradient(theta: np.ndarray, arrays: objective.Arrays) -> np.ndarray:
-    """Timed as in tmb/shark.R: the median of five batches of 100."""
+def own_gradient(points: np.ndarray, arrays: objective.Arrays) -> np.ndarray:
+    """Timed as in tmb/shark.R: the median of three batches of 50, at two points in turn."""
     clocks = []
-    for _ in range(5):
+    for _ in range(3):
         before = np.array([time.perf_counter(), time.process_time()])
-        for _ in range(100):
-            objective.value_and_gradient(theta, arrays)
+        for i in range(50):
+            objective.value_and_gradient(points[i % 2], arrays)
         clocks.append([time.perf_counter(), time.process_time()] - before)
-    return np.median(clocks, axis=0) / 100
+    return np.median(clocks, axis=0) / 50
 
 
 def compare(what: str, theirs: Sequence[np.ndarray], ours: Sequence[np.ndarray], unit: str = "s") -> None:
@@ -114,7 +114,7 @@ def compare(what: str, theirs: Sequence[np.ndarray], ours: Sequence[np.ndarray],
 def compare_gradients(model: pm.Model, points: np.ndarray, folder: Path, repeats: int) -> None:
     arrays, free = objective.on_device(model.arrays), model.parameters.free
     values, gradients = map(np.array, zip(*(objective.value_and_gradient(x, arrays) for x in points), strict=True))
-    runs = [(tmb(folder, "gradient").output, own_gradient(points[0], arrays)) for _ in range(repeats)]
+    runs = [(tmb(folder, "gradient").output, own_gradient(points, arrays)) for _ in range(repeats)]
     rival = runs[0][0]
     gaps = np.abs(gradients[:, free] - rival["gradients"]).max(axis=1) / np.abs(gradients[:, free]).max(axis=1).clip(1)
     print(f"objectives differ by {np.abs(values / rival['values'] - 1).max():.0e} and gradients by {gaps.max():.0e}")
@@ -154,7 +154,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=5, help="runs of the gradients, and of this project's review")
     parser.add_argument("--tmb-repeats", type=int, default=5, help="runs of TMB's review, which takes minutes")
-    parser.add_argument("--framework", choices=["TMBad", "CppAD"], default="TMBad", help="TMB's differentiation")
+    parser.add_argument("--framework", choices=["CppAD", "TMBad"], default="CppAD", help="TMB's differentiation")
     parser.add_argument("--one-review", action="store_true", help="run this project's review, into output.json")
     options = parser.parse_args()
     if min(options.repeats, options.tmb_repeats) < 1:

@@ -20,7 +20,8 @@ steps <- list(
   gradient = function() {
     model <- taped(input$full)
     points <- rows(input$points)
-    seconds <- replicate(5, system.time(for (i in 1:100) model$gr(points[[1]]), gcFirst = FALSE)) / 100
+    # Two points take turns, because TMBad skips its forward pass at the point that it saw last.
+    seconds <- replicate(3, system.time(for (i in 1:50) model$gr(points[[1 + i %% 2]]), gcFirst = FALSE)) / 50
     list(wall_s = median(seconds["elapsed", ]), cpu_s = median(seconds["user.self", ] + seconds["sys.self", ]),
          values = unname(sapply(points, model$fn)), gradients = unname(t(sapply(points, model$gr))))
   },
