@@ -75,7 +75,7 @@ def jitter(fit: Fit, replicates: int = 20, spread: float = 0.1, seed: int = 1, s
     ranges = np.where(deviate, 4 * (fit.model.settings.recruitment_sd or 0), layout.upper - layout.lower)
     moves = spread * ranges * np.random.default_rng(seed).standard_normal((replicates, len(ranges)))
     starts = np.clip(fit.theta + moves, layout.lower, layout.upper)
-    return Jitter(fit, map_jobs(partial(refit, fit.model), list(starts), scheduler))
+    return Jitter(fit, map_jobs(partial(refit, fit.model, known=fit), list(starts), scheduler))
 
 
 def profile(

@@ -1,11 +1,13 @@
 """Fits that start from an earlier one, which costs a small part of a full search."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.model.checking.masking import fitted_series
 from dogfish_core.model.computing.objective import on_device, value_and_gradient
-from dogfish_core.model.fitting.curvature import judge, polish
+from dogfish_core.model.fitting.curvature import AT_BOUND, judge, polish
 from dogfish_core.model.fitting.fit import Fit, fit_model
 from dogfish_core.model.fitting.saved import SavedStarts
 from dogfish_core.model.fitting.search import Ground
@@ -15,8 +17,11 @@ from dogfish_core.model.specifying.model import Model
 SAME_MINIMUM = 0.01  # objectives this close count as one minimum
 
 
-def refit(model: Model, theta: Array) -> Fit:
-    """The local minimum of `model` below `theta`. Parameters that the model holds fixed take its own values."""
+def refit(model: Model, theta: Array, known: Fit | None = None) -> Fit:
+    """The local minimum of `model` below `theta`. Parameters that the model holds fixed take its own values.
+
+    A descent that ends at the minimum of `known`, a fit of the same model, gives that fit, and needs no Hessians.
+    """
     if not fitted_series(model):
         raise NotEstimable("no index or length data are left to fit; leave out less")
     parameters, arrays, ground = model.parameters, on_device(model.arrays), Ground.of(model)
@@ -24,9 +29,20 @@ def refit(model: Model, theta: Array) -> Fit:
     value, gradient = value_and_gradient(theta, arrays)
     if not (np.isfinite(value) and np.isfinite(gradient).all()):
         raise NotEstimable("the objective is not finite near the fit; make a smaller change to the model")
+    if known and _ends_at(known, theta):
+        return replace(known, start_objectives=(known.objective,), seed=0, saved_search=False)
     theta = polish(theta, parameters, arrays)
     value = value_and_gradient(theta, arrays)[0]
     return Fit(model, theta, value, *judge(theta, parameters, arrays), (value,), 0)
+
+
+def _ends_at(fit: Fit, theta: Array) -> bool:
+    """Within a hundredth of a standard error in every direction, and on the same bounds."""
+    if fit.covariance is None:
+        return False
+    gap = (theta - fit.theta) * fit.model.parameters.free
+    inside, others = gap[fit.estimated], np.delete(gap, fit.estimated)
+    return bool(inside @ np.linalg.solve(fit.covariance, inside) < 1e-4 and (np.abs(others) < AT_BOUND).all())
 
 
 def refit_and_search(model: Model, theta: Array, starts: int, seed: int, saved: SavedStarts | None = None) -> Fit:
