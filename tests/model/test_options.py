@@ -151,7 +151,8 @@ def test_a_forecast_of_two_areas_retraces_the_loop(run, loop):
         """The run as it stood in 2006."""
 
         model, values, selectivity, ssn = run.model, run.values, run.selectivity, run.ssn[:17]
-        state = run.state._replace(area_numbers=run.state.area_numbers[:17])
+        rules, schedules, catch_kg = run.rules, run.schedules, run.catch_kg
+        state = run.state._replace(area_numbers=run.state.area_numbers[:17], demanded_rate=run.state.demanded_rate[:17])
 
     ahead = forecast.forecast([Early], "hook", [forecast.Rule("quota", 50)], years=3)
     females = np.reshape(loop["numbers"], (25, 2, 2, 12))[17:20, :, 0].sum(axis=1)
