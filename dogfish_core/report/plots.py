@@ -90,7 +90,7 @@ def lines(
             axis.fill_between(part[x], part[band[0]], part[band[1]], color=colour, alpha=0.18, lw=0)
             alone = part[part[band[0]].shift().isna() & part[band[0]].shift(-1).isna()]  # a band needs two neighbours
             axis.vlines(alone[x], alone[band[0]], alone[band[1]], color=colour, alpha=0.18, lw=4)
-        if points:
+        if points and part[points].notna().any():  # or the legend would take the colour of a series with none
             axis.plot(part[x], part[points], "o", mfc="none", mec=colour if hue else "black", ms=6, label=labels[1])
         if cross and len(doubtful := part[part[cross].eq(True)]):
             axis.plot(doubtful[x], doubtful[y], "x", color="black", ms=6, label=readable(cross).capitalize())
