@@ -3,39 +3,31 @@
 Names are imported on first use, so that the command line starts at once and JAX loads only for the population model.
 """
 
+# ruff: noqa: F401
 import sys
-from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
 
+from dogfish_core._doors import door
 from dogfish_core.moved import Finder
 
 __version__ = "0.4.0"
 sys.meta_path.insert(0, Finder())
 
-_HOMES = {
-    "DogfishError": "errors",
-    "InputError": "errors",
-    "NotEstimable": "errors",
-    "read_table": "io.tables",
-    "stratified_mean": "survey.stratified",
-    "numbers_at_length": "survey.stratified",
-    "delta_lognormal": "cpue.delta",
-    "discard_ratio": "fishery.ratio",
-    "fit_growth": "biology.growth",
-    "fit_maturity": "biology.maturity",
-    "read_genepop": "io.genepop",
-    "pairwise_theta": "biology.genetics.theta",
-    "read_ss3": "pipeline.ss3",
-    "Notebook": "pipeline.notebook",
-}
-__all__ = sorted(_HOMES)
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"dogfish_core has no {name!r}; its public names are {', '.join(__all__)}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return __all__
+if TYPE_CHECKING:
+    from dogfish_core import significance
+    from dogfish_core.biology.genetics.theta import pairwise_theta
+    from dogfish_core.biology.growth import fit_growth
+    from dogfish_core.biology.maturity import fit_maturity
+    from dogfish_core.cpue.delta import delta_lognormal
+    from dogfish_core.errors import DataWarning, DogfishError, InputError, NotEstimable, check_choice
+    from dogfish_core.fishery.ratio import discard_ratio
+    from dogfish_core.io.genepop import read_genepop
+    from dogfish_core.io.tables import read_table
+    from dogfish_core.pipeline.notebook import Notebook
+    from dogfish_core.pipeline.ss3 import read_ss3
+    from dogfish_core.schema import Column, validate
+    from dogfish_core.smoothing import linear_trend, moving_mean
+    from dogfish_core.survey.stratified import numbers_at_length, stratified_mean
+    from dogfish_core.tabular import stack
+else:
+    __all__, __getattr__, __dir__ = door(__name__)

@@ -5,6 +5,7 @@ import ast
 import pytest
 
 BASE = {"errors", "cells", "schema", "records", "smoothing", "significance", "tabular", "yaml_text", "__version__"}
+BASE |= {"_doors", "moved"}
 METHODS = {"survey", "biology", "fishery", "cpue", "length_based", "model"}
 MAY_IMPORT = {
     **dict.fromkeys(BASE - {"__version__"}, BASE),

@@ -1,1 +1,14 @@
 """Running the notebooks: their parameters, order, cache and command line."""
+
+# ruff: noqa: F401
+from typing import TYPE_CHECKING
+
+from dogfish_core._doors import door
+
+if TYPE_CHECKING:
+    from dogfish_core.pipeline.assessment import is_another_stock, mixed_with_default, own_files
+    from dogfish_core.pipeline.compiled import keep_compilations
+    from dogfish_core.pipeline.notebook import Notebook
+    from dogfish_core.pipeline.ss3 import read_ss3
+else:
+    __all__, __getattr__, __dir__ = door(__name__)

@@ -1,1 +1,34 @@
 """Figures, tables, the ledger and the HTML report."""
+
+# ruff: noqa: F401
+from typing import TYPE_CHECKING
+
+from dogfish_core._doors import door
+
+if TYPE_CHECKING:
+    from dogfish_core.report import (
+        assessment_figures,
+        biology_figures,
+        brief,
+        cpue_figures,
+        diagnostic_figures,
+        forecast_figures,
+        genetic_figures,
+        habitat_figures,
+        ledger,
+        maps,
+        model_figures,
+        plots,
+        projection_figures,
+        summary,
+        tag_figures,
+        tally,
+        us_figures,
+    )
+    from dogfish_core.report.brief import rounded
+    from dogfish_core.report.checks import Checks
+    from dogfish_core.report.labels import axis_label
+    from dogfish_core.report.ledger import BASES
+    from dogfish_core.report.projection_figures import readable
+else:
+    __all__, __getattr__, __dir__ = door(__name__)

@@ -1,5 +1,6 @@
 """The checks that a review panel asks of a fitted population model. docs/methods/model-diagnostics.md describes them."""
 
+from dogfish_core.model.checking import standards
 from dogfish_core.model.checking.cases import Comparison, assumption_cases, leave_one_out, sensitivity, with_added_catch
 from dogfish_core.model.checking.checks import side_by_side, verdict
 from dogfish_core.model.checking.masking import fitted_series, mask
@@ -12,21 +13,26 @@ from dogfish_core.model.checking.residuals import (
     runs_test,
     standardised_residuals,
 )
+from dogfish_core.model.checking.review import advice, panel_checks
 from dogfish_core.model.checking.simulation import SelfTest, self_test, simulate
+from dogfish_core.model.checking.unfitted import every_index
 
 __all__ = [
     "Comparison",
     "Jitter",
     "Retrospective",
     "SelfTest",
+    "advice",
     "assumption_cases",
     "composition_residuals",
     "counterpart",
+    "every_index",
     "fitted_series",
     "jitter",
     "leave_one_out",
     "mask",
     "mohns_rho",
+    "panel_checks",
     "preferred_values",
     "profile",
     "profiles",
@@ -39,6 +45,7 @@ __all__ = [
     "side_by_side",
     "simulate",
     "standardised_residuals",
+    "standards",
     "verdict",
     "with_added_catch",
 ]

@@ -1,0 +1,39 @@
+"""Lazy doors: a package offers the names that its `__init__` imports under `if TYPE_CHECKING:`, each loaded on first use.
+
+Editors and mypy read those same lines, so a name is listed once.
+"""
+
+import ast
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from dogfish_core import moved
+
+
+@cache
+def homes(package: str) -> dict[str, tuple[str, str]]:
+    """Each name of a lazy door, with its module and its name there. Nothing is imported."""
+    path = Path(__file__).parents[1].joinpath(*package.split("."), "__init__.py")
+    body = ast.parse(path.read_bytes()).body if path.is_file() else []
+    blocks = [node for node in body if isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"]
+    imports = [node for block in blocks for node in block.body if isinstance(node, ast.ImportFrom)]
+    return {each.asname or each.name: (str(node.module), each.name) for node in imports for each in node.names}
+
+
+def door(package: str) -> tuple[list[str], Callable[[str], Any], Callable[[], list[str]]]:
+    """The package's `__all__`, `__getattr__` and `__dir__`."""
+    # A name that comes from the package itself is a submodule.
+    places = {
+        name: f"{module}.{member}" if module == package else f"{module}:{member}"
+        for name, (module, member) in homes(package).items()
+    }
+    names = sorted(places)
+
+    def find(name: str) -> Any:
+        if place := places.get(name) or moved.PLACES.get(f"{package}.{name}") or moved.PLACES.get(f"{package}:{name}"):
+            return moved.find(place)
+        raise AttributeError(f"{package} has no {name!r}; its public names are {', '.join(names)}")
+
+    return names, find, names.copy
