@@ -15,9 +15,11 @@ from typing import Any
 import psutil
 from jupyter_client.provisioning import LocalProvisioner
 
+from dogfish_core._doors import homes
 from dogfish_core.pipeline.project import PACKAGE
 
-_IMPORT = re.compile(r"^(?:import (dogfish_core[\w.]*)|from (dogfish_core[\w.]*) import (\([^)]*|.*))", re.MULTILINE)
+_IMPORT = re.compile(r"^(?:import (?=dogfish_core)|from (dogfish_core[\w.]*) import )(\([^)]*|.*)", re.MULTILINE)
+_MEMBER = re.compile(r"([\w.]+)(?: as (\w+))?")
 _SETS_UP_LIBRARIES = re.compile(r"\b(environ|putenv|load_dotenv|sys\.path|import jax|from jax)\b|%(set_)?env\b")
 
 
@@ -27,12 +29,22 @@ def suits(sources: Sequence[str]) -> bool:
 
 
 def imported_modules(sources: Sequence[str]) -> list[str]:
-    """The modules of this package that a notebook's cells import."""
-    names = []
-    for whole, parent, members in _IMPORT.findall("\n".join(sources)):
-        names += [whole or parent, *(f"{parent}.{member}" for member in re.findall(r"\w+", members))]
-    paths = {name: PACKAGE.parent.joinpath(*name.split(".")) for name in names}
+    """The modules of this package that a notebook's cells import, or reach through a lazy door."""
+    code, names = "\n".join(sources), []
+    for parent, members in _IMPORT.findall(code):
+        for member, alias in _MEMBER.findall(members):
+            name = f"{parent}.{member}" if parent else member
+            used = re.findall(rf"\b{re.escape(alias or member)}\.(\w+)", code)
+            names += [parent, name, *(f"{name}.{each}" for each in used)]
+    modules = [each for name in names if name.startswith("dogfish_core") for each in (name, _home(name))]
+    paths = {name: PACKAGE.parent.joinpath(*name.split(".")) for name in modules}
     return [name for name, path in paths.items() if path.is_dir() or path.with_suffix(".py").is_file()]
+
+
+def _home(name: str) -> str:
+    """The module that a door takes `package.member` from, or else the name itself."""
+    package, _, member = name.rpartition(".")
+    return homes(package)[member][0] if member in homes(package) else name
 
 
 class ForkedProcess:

@@ -111,6 +111,24 @@ def test_only_the_packages_own_modules_are_imported_ahead():
     assert forking.imported_modules(cells) == ["dogfish_core.io", "dogfish_core.report", "dogfish_core.report.plots"]
 
 
+def test_the_modules_behind_a_door_are_imported_ahead_only_if_used():
+    cells = [
+        "import dogfish_core as dc\nfrom dogfish_core import length_based as lb\nfrom dogfish_core.studies import canada",
+        "from dogfish_core.survey import with_limits, years",
+        "dc.fit_growth(lb.Biology(), canada.simulated_fish, canada.absent)",
+    ]
+    ahead = {name.removeprefix("dogfish_core.") for name in forking.imported_modules(cells)}
+    doors = {"dogfish_core", "length_based", "studies", "studies.canada", "survey"}
+    behind = {"biology.growth", "length_based.biology", "studies.canada.simulate_fish", "survey.limits", "survey.years"}
+    assert ahead == doors | behind
+
+
+def test_the_notebooks_that_use_the_model_are_known_to_the_runner(root):
+    for entry in catalogue.read_catalogue(root).values():
+        uses_model = "dogfish_core.model" in forking.imported_modules(entry.sources)
+        assert any(map(runner._IMPORTS_MODEL.search, entry.sources)) == uses_model, entry.name
+
+
 def test_a_chain_to_a_model_outranks_a_longer_chain_of_light_notebooks():
     needs = {"a": "", "b": "a", "c": "b", "d": "", "m": "d"}
     code = {"m": ("from dogfish_core import model as pm",)}
