@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from dogfish_core.pipeline.notebook import Notebook
-from dogfish_core.report.checks import Checks
-from dogfish_core.studies.canada.surveys import TABLES, TITLES, agreement
+from dogfish_core.pipeline import Notebook
+from dogfish_core.report import Checks
+from dogfish_core.studies.canada import TABLES, TITLES, agreement
 from dogfish_core.survey import maritimes, seasonal, years
 
 KEY = ["survey", "year"]

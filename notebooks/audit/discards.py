@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from dogfish_core.pipeline.notebook import Notebook
-from dogfish_core.report.checks import Checks
+from dogfish_core.pipeline import Notebook
+from dogfish_core.report import Checks
 
 
 def audit(

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from dogfish_core.fishery.landings import annual_landings, landing_shares, landings_by
-from dogfish_core.pipeline.notebook import Notebook
-from dogfish_core.report.checks import Checks
+from dogfish_core.fishery import annual_landings, landing_shares, landings_by
+from dogfish_core.pipeline import Notebook
+from dogfish_core.report import Checks
 
 GROUPED_BY = {8: "source", 9: "fishery", 10: "province"}
 

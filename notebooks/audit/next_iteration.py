@@ -1,7 +1,7 @@
 """The next iteration beside the Canadian document, which recommends four of its changes and prints no result."""
 
-from dogfish_core.report.checks import Checks
-from dogfish_core.studies.canada.iteration import Bridge
+from dogfish_core.report import Checks
+from dogfish_core.studies.canada import Bridge
 
 RECOMMENDED = ("two_areas", "sex_catchability", "tow_sample_sizes", "length_spread")
 

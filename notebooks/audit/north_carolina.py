@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from dogfish_core.pipeline.notebook import Notebook
-from dogfish_core.report.checks import Checks
-from dogfish_core.smoothing import linear_trend
+import dogfish_core as dc
+from dogfish_core.pipeline import Notebook
+from dogfish_core.report import Checks
 from dogfish_core.studies.sedar import printed
 
 
@@ -24,7 +24,7 @@ def audit(nb: Notebook, check: Checks, table_2: pd.DataFrame) -> None:
     observations(nb, check, stepwise.query("factor == '(null)'").set_index("part")["df"], table_2)
     check.value("empty_years", (table_2["n_positive"] == 0).sum(), basis="published")
     check.value("peak", index.idxmax(), basis="published")
-    check.value("falls", linear_trend(index.fillna(0.0))[0] < 0, basis="published")
+    check.value("falls", dc.linear_trend(index.fillna(0.0))[0] < 0, basis="published")
 
 
 def observations(nb: Notebook, check: Checks, null_df: pd.Series, table_2: pd.DataFrame) -> None:

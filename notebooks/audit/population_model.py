@@ -7,11 +7,9 @@ from typing import Any
 import pandas as pd
 
 from dogfish_core import model as pm
-from dogfish_core.pipeline.notebook import Notebook
-from dogfish_core.report import model_figures
-from dogfish_core.report.checks import Checks
-from dogfish_core.studies.canada import comparison
-from dogfish_core.studies.canada.model_inputs import canadian_catch
+from dogfish_core.pipeline import Notebook
+from dogfish_core.report import Checks, model_figures
+from dogfish_core.studies import canada
 
 Fits = dict[str, pm.Fit]
 Refit = Callable[[dict[str, pm.Model]], Fits]
@@ -50,11 +48,11 @@ def audit(
     printed_basis: str,
 ) -> None:
     runs, given = {name: fit.model.settings for name, fit in fits.items()}, nb.parameters
-    if not comparison.is_appendix(runs):
+    if not canada.is_appendix(runs):
         nb.say("This section applies only to the document's six runs, and not to these settings.")
         return check.do_not_apply()
     nb.prose(TWO_CHECKS)
-    printed = comparison.with_errors(pd.concat(map(nb.published, ["table_a1_2", "table_a1_3"])), ["parameter"])
+    printed = canada.with_errors(pd.concat(map(nb.published, ["table_a1_2", "table_a1_3"])), ["parameter"])
     sizes = sizes_beside_printed(nb, fits, abundance, printed["estimate"])
     show_sizes(nb, sizes, check.number("ssn", column="times"))
     estimates = parameters_beside_printed(nb, parameters, printed)
@@ -69,7 +67,7 @@ def audit(
         pm.fit_models, starts=given["model_starts"], seed=given["seed"], scheduler=given["scheduler"], saved=saved
     )
     if not (given["model_catch_file"] or given["us_landings"]):
-        us_catch = canadian_catch(nb.published("table_8"), nb.published("table_9"), us_landings=True)
+        us_catch = canada.canadian_catch(nb.published("table_8"), nb.published("table_9"), us_landings=True)
         us_models = {name: build(settings, us_catch) for name, settings in runs.items()}
         with_us_landings(nb, us_models, refit, printed["estimate"], spawners)
     vast_minima(nb, refit({name: build(runs[name].updated(VAST), catch) for name in SUMMER_MODELS}), fits)
@@ -78,15 +76,15 @@ def audit(
 def sizes_beside_printed(nb: Notebook, fits: Fits, abundance: pd.DataFrame, estimates: pd.Series) -> pd.DataFrame:
     """Tables A1.4 and A1.5, with the projections from the printed parameters and the refits."""
     printed = pd.concat(map(nb.published, ["table_a1_4", "table_a1_5"])).astype({"model": str})
-    projected = {name: comparison.project_printed(fit.model, estimates[name]) for name, fit in fits.items()}
+    projected = {name: canada.project_printed(fit.model, estimates[name]) for name, fit in fits.items()}
     figure = model_figures.beside_printed(abundance, pm.by_model(projected, pm.Projection.abundance), printed)
     caption = "Mature females: refitted with 95% intervals, projected from the printed parameters, and as printed."
     nb.figure(figure, "model_beside_printed", caption)
 
     keys = ["model", "quantity", "year"]
-    quantities = partial(comparison.printed_quantities, wanted=printed.query("model == '1'"))
+    quantities = partial(canada.printed_quantities, wanted=printed.query("model == '1'"))
     refitted, forward = (pm.by_model(each, quantities).set_index(keys) for each in (fits, projected))
-    sizes = comparison.with_errors(printed, keys[1:]).rename(columns={"estimate": "printed", "se": "printed_se"})
+    sizes = canada.with_errors(printed, keys[1:]).rename(columns={"estimate": "printed", "se": "printed_se"})
     return sizes.assign(projected=forward["estimate"], refitted=refitted["estimate"], refitted_se=refitted["se"])
 
 
@@ -151,7 +149,7 @@ def with_us_landings(
     nb: Notebook, models: dict[str, pm.Model], refit: Refit, estimates: pd.Series, spawners: pd.DataFrame
 ) -> None:
     nb.prose(US_LANDINGS)
-    projected = {name: comparison.project_printed(model, estimates[name]) for name, model in models.items()}
+    projected = {name: canada.project_printed(model, estimates[name]) for name, model in models.items()}
     refitted = refit({name: models[name] for name in SUMMER_MODELS})
     us = spawners[["printed", "projected", "refitted"]].copy()
     for column, results in (("projected_with_us", projected), ("refitted_with_us", refitted)):

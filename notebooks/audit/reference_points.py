@@ -3,9 +3,9 @@
 import pandas as pd
 
 from dogfish_core import model as pm
-from dogfish_core.pipeline.notebook import Notebook
-from dogfish_core.report.checks import Checks
-from dogfish_core.studies.canada.comparison import is_appendix
+from dogfish_core.pipeline import Notebook
+from dogfish_core.report import Checks
+from dogfish_core.studies.canada import is_appendix
 
 TABLES = {"Table A1.2": ["1", "2", "3"], "Table A1.3": ["4", "5", "6"]}
 

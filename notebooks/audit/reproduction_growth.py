@@ -2,10 +2,9 @@
 
 import pandas as pd
 
-from dogfish_core.biology.allometry import TOTAL_FROM_FORK
-from dogfish_core.biology.growth import VonBertalanffy
-from dogfish_core.pipeline.notebook import Notebook
-from dogfish_core.report.checks import Checks
+from dogfish_core.biology import TOTAL_FROM_FORK, VonBertalanffy
+from dogfish_core.pipeline import Notebook
+from dogfish_core.report import Checks
 
 
 def audit(

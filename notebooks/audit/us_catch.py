@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from dogfish_core.pipeline.notebook import Notebook
-from dogfish_core.report.checks import Checks
-from dogfish_core.studies.us.catch import COMMERCIAL_FLEETS
-from dogfish_core.survey.northeast import weight_kg
+from dogfish_core.pipeline import Notebook
+from dogfish_core.report import Checks
+from dogfish_core.studies.us import COMMERCIAL_FLEETS
+from dogfish_core.survey import weight_kg
 
 
 def audit(

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from dogfish_core.pipeline.notebook import Notebook
-from dogfish_core.report.checks import Checks
-from dogfish_core.survey.swept_area import SpringSurvey
+from dogfish_core.pipeline import Notebook
+from dogfish_core.report import Checks
+from dogfish_core.survey import SpringSurvey
 
 ASSUMED = "reconstructed"  # landings by sex and selectivity are assumed, whatever the lengths
 

@@ -2,10 +2,9 @@
 
 import pandas as pd
 
-from dogfish_core.length_based.biology import Logistic
-from dogfish_core.report.checks import Checks
-from dogfish_core.survey import northeast
-from dogfish_core.survey.swept_area import SpringSurvey
+from dogfish_core.length_based import Logistic
+from dogfish_core.report import Checks
+from dogfish_core.survey import SpringSurvey, northeast
 
 
 def audit(check: Checks, survey: SpringSurvey, at_70: pd.Series, ricker: pd.DataFrame, survival: pd.DataFrame) -> None:

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from dogfish_core.report.checks import Checks
+from dogfish_core.report import Checks
 
 PERIOD = "1989-2003"
 

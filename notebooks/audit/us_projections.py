@@ -4,13 +4,10 @@ from dataclasses import replace
 
 import pandas as pd
 
-from dogfish_core.length_based import per_recruit
-from dogfish_core.length_based.projection_summary import settled_year
-from dogfish_core.length_based.stock_model import StockModel, discard_overestimate
-from dogfish_core.pipeline.notebook import Notebook
-from dogfish_core.report.checks import Checks
-from dogfish_core.report.projection_figures import readable
-from dogfish_core.studies.us.scenarios import sarc_scenarios
+from dogfish_core import length_based as lb
+from dogfish_core.pipeline import Notebook
+from dogfish_core.report import Checks, readable
+from dogfish_core.studies.us import sarc_scenarios
 
 START, YEARS = 2003, 30
 
@@ -19,14 +16,14 @@ def audit(
     nb: Notebook,
     check: Checks,
     status: pd.DataFrame,
-    models: dict[int, StockModel],
+    models: dict[int, lb.StockModel],
     annual: pd.DataFrame,
     choices: pd.DataFrame,
     bases: dict[int, str],
     other: str,
 ) -> None:
     f_discard, m = check.printed("discard_f"), check.printed("natural_mortality")
-    excess = {f: 100 * discard_overestimate(float(f), f_discard, m) for f in check.series("overestimate").index}
+    excess = {f: 100 * lb.discard_overestimate(float(f), f_discard, m) for f in check.series("overestimate").index}
     check.each("overestimate", pd.Series(excess), basis="published")
     check.aside("natural_mortality")
     if START not in models:
@@ -34,7 +31,7 @@ def audit(
     basis, years = bases[START], choices.query("start_year == @START").set_index("scenario")
     check.value("discard_f", status["f_discard"][START], basis=basis)
     check.value("joint_f", status["f_female"][START] + status["f_discard"][START], basis=basis)
-    threshold = per_recruit.reference_points(replace(models[START], f_discard=0), {"threshold": 1})
+    threshold = lb.reference_points(replace(models[START], f_discard=0), {"threshold": 1})
     check.value("threshold", float(threshold["f_threshold"]), basis=basis)
     paths = {
         str(name): path.set_index("year") for name, path in annual.query("start_year == @START").groupby("scenario")
@@ -55,9 +52,9 @@ def long_term(check: Checks, paths: dict[str, pd.DataFrame], basis: str) -> None
     stable, status_quo = int(check.printed("stable")), paths["status_quo_f"]
     check.value("ssb", status_quo["ssb_t"].loc[stable:].mean(), basis=basis)
     check.value("yield", status_quo["yield_t"].loc[stable:].mean(), basis=basis)
-    check.value("stable", settled_year(status_quo["ssb_t"]), basis=basis)
+    check.value("stable", lb.settled_year(status_quo["ssb_t"]), basis=basis)
     check.value("target_yield", paths["target_f"]["yield_t"].loc[START + 1 :].mean(), basis=basis)
-    check.value("unstable", settled_year(paths["maternal_effect"]["ssb_t"]) > stable, basis=basis)
+    check.value("unstable", lb.settled_year(paths["maternal_effect"]["ssb_t"]) > stable, basis=basis)
 
 
 def rebuilding(check: Checks, ours: pd.Series, basis: str) -> None:

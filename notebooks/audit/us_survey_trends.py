@@ -2,11 +2,10 @@
 
 import pandas as pd
 
-from dogfish_core.length_based.recruitment import stock_and_recruits
-from dogfish_core.pipeline.notebook import Notebook
-from dogfish_core.report.checks import Checks
-from dogfish_core.survey import northeast, swept_area, years
-from dogfish_core.survey.swept_area import SpringSurvey
+from dogfish_core.length_based import stock_and_recruits
+from dogfish_core.pipeline import Notebook
+from dogfish_core.report import Checks
+from dogfish_core.survey import SpringSurvey, northeast, swept_area, years
 
 
 def audit(
