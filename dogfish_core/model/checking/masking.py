@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import InputError, check_choice
-from dogfish_core.model.computing.objective import Arrays
+from dogfish_core.model.computing.arrays import Arrays
 from dogfish_core.model.specifying.model import Model
 from dogfish_core.model.specifying.parameters import Parameters, entries
 
@@ -92,7 +92,7 @@ class MaskedModel(Model):
         """For each selectivity, the years in which it takes a catch or shapes data that are fitted."""
         arrays, blocks = self.arrays, list(self.settings.selectivities)
         year, fleet = np.nonzero(arrays.stock.catch_kg)
-        uses = [*zip(arrays.fleet_block[fleet], year, strict=True)]
+        uses = [*zip(self._blocks(list(self.settings.fleets))[fleet], year, strict=True)]
         for rows in (arrays.indices, arrays.lengths):
             uses += zip(rows.block[rows.weight > 0], rows.year[rows.weight > 0], strict=True)
         return {name: {self.settings.years[at] for block, at in uses if blocks[block] == name} for name in blocks}

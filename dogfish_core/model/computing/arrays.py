@@ -9,7 +9,7 @@ from dogfish_core.model.computing.plan import Plan
 
 
 class IndexRows(NamedTuple):
-    """One entry per index value. `year`, `area`, `survey` and `block` (the selectivity) are positions.
+    """One entry per index value. `year`, `area`, `survey`, `block` (the selectivity), `time` and `use` are positions.
 
     `sexes` is (1, 0) for females, (0, 1) for males and (1, 1) for both.
     """
@@ -23,10 +23,14 @@ class IndexRows(NamedTuple):
     log_value: Any
     log_sd: Any
     weight: Any
+    time: Any
+    use: Any
+    unit: Any  # 0.001 for tonnes, and 1 for fish
+    since_change: Any  # by change of q, 1 where it applies
 
 
 class LengthRows(NamedTuple):
-    """One entry per length sample."""
+    """One entry per length sample. `constant` has the terms of its misfit that depend on the data alone."""
 
     year: Any
     area: Any
@@ -35,14 +39,10 @@ class LengthRows(NamedTuple):
     proportions: Any
     sample_size: Any
     weight: Any
-    constant: Any = None  # the misfit's terms in the data alone, which `objective.on_device` computes once
-
-
-class AtLength(NamedTuple):
-    """Which selectivities are curves of length and not of age, and the lengths of the bins."""
-
-    blocks: Any
-    centres_cm: Any
+    constant: Any
+    view: Any
+    curve: Any
+    log_theta: Any
 
 
 class Tags(NamedTuple):
@@ -57,7 +57,6 @@ class Priors(NamedTuple):
     """One entry per prior. A value, or its logarithm, is measured from `origin` in `unit`s; `powers` are a beta's."""
 
     position: Any
-    logged: Any
     lognormal: Any
     beta: Any
     origin: Any
@@ -66,33 +65,30 @@ class Priors(NamedTuple):
 
 
 class Arrays(NamedTuple):
-    """A run's data and switches. Where `solve_q` is true, a survey's q takes its closed-form best value.
+    """A run's data and switches. Runs whose arrays have the same shapes share one compilation.
 
-    The last four are None in a run that does not need them, which then does not pay for them. Where growth is among
-    the `options`, `length_key` and the schedules of `stock` are None.
+    Where `solve_q` is true, a survey's q takes its closed-form best value. `length_key` is a 2007 biology's.
     """
 
+    plan: Plan
     stock: dynamics.Stock
     length_key: Any
-    fleet_block: Any
     fleet_area: Any  # by fleet and area, 1 where it fishes
     indices: IndexRows
     lengths: LengthRows
+    tags: Tags | None
+    priors: Priors | None
     solve_q: Any
-    use_z_start: Any
     recruitment_sd: Any
+    bias_correction: Any  # by year
     exploitation_limit: Any
     penalty_weight: Any
-    at_length: AtLength | None
-    tags: Tags | None
-    options: Plan | None = None
-    priors: Priors | None = None
 
 
 class State(NamedTuple):
     """All that the model predicts. `penalties` are for positive numbers, the exploitation limit, deviates and tags."""
 
-    area_numbers: Any  # by year, area, sex and age
+    area_numbers: Any  # by year, area, sex and age, as is `survival`
     survival: Any
     demanded_rate: Any
     log_q: Any
@@ -101,9 +97,9 @@ class State(NamedTuple):
     index_nll: Any
     length_nll: Any
     penalties: Any
-    spawning: Any = None  # by year; with `index_sd`, only in a run with options
-    index_sd: Any = None
-    prior_nll: Any = None
+    spawning: Any
+    index_sd: Any
+    prior_nll: Any
 
     @property
     def numbers(self) -> Any:

@@ -1,13 +1,7 @@
-"""The structure of a run with options: which parameter, curve and growth period serves each year and observation.
+"""Where each of a run's parameters is, and which curve serves each fleet. Positions are in `natural(theta)`."""
 
-It is compiled into the objective, so a run pays only for what it uses. Positions of parameters are in `natural(theta)`.
-"""
-
-from dataclasses import dataclass, fields
-from functools import cached_property
 from typing import Any, NamedTuple
 
-import jax
 import numpy as np
 
 # `natural` appends these two numbers, for the parts that a run leaves out.
@@ -16,119 +10,72 @@ START, MIDDLE = 0, 1  # of the year
 
 
 class Growth(NamedTuple):
-    """`parts` is by sex and `GROWTH_PARTS`; `change` is by sex, then L-infinity and K, or None if growth is constant."""
+    """`parts` is by sex and `GROWTH_PARTS`. `change` has log ratios for the same, and first by growth period."""
 
     parts: Any
-    male_offsets: bool
+    male_offsets: Any
     change: Any
-    plus_group_gain: float  # the share of its remaining growth that the plus group has made
+    plus_group_gain: Any  # the share of its remaining growth that the plus group has made
     inner_edges_cm: Any
     weight_kg: Any  # by sex and length
     old_enough: Any  # by age
 
 
 class Curves(NamedTuple):
-    """The selectivities of one shape: their `rows` among all curves, and their parameters by curve, sex and part."""
+    """The selectivities of one shape, with their parameters by curve, sex and part."""
 
-    shape: str
-    rows: Any
     parts: Any
     ends: Any  # whether a double normal's initial and final heights are set
 
 
-class Use(NamedTuple):
-    """A curve averaged over each age's lengths at one time of year, perhaps times their weight."""
+class Uses(NamedTuple):
+    """Each use is a curve, averaged over each age's lengths at one time of year, perhaps times their weight."""
 
-    when: int
-    curve: int
-    weighed: bool
-
-
-class Blend(NamedTuple):
-    """A schedule by year, as `shares` of some `rows` of a table by growth period and use."""
-
-    rows: Any
-    shares: Any
+    when: Any
+    curve: Any
+    weighed: Any
 
 
-class Counted(NamedTuple):
-    """The index `rows` of one survey, and their `places` by year and area."""
+class Views(NamedTuple):
+    """Each view is the stock at length in every year: at one time, in one area, and through one curve's factor of age."""
 
-    rows: Any
-    places: Any
-    timing: float
-    selected: Blend
-    scale: Any  # by sex: 0 if not counted, and 0.001 for tonnes
-
-
-class View(NamedTuple):
-    """The stock at length at one time of year, from the `first` year up to the `last`, through one curve's age limits."""
-
-    timing: float
-    when: int
-    curve: int | None
-    first: int
-    last: int
+    time: Any
+    when: Any
+    area: Any
+    curve: Any
 
 
-class Group(NamedTuple):
-    """Length samples with the same cells and likelihood. `places` are in the views, laid end to end."""
+class Cells(NamedTuple):
+    """One entry for each cell of the length samples that have one likelihood. `column` is of `Plan.to_cells`."""
 
-    likelihood: str
-    added: float
-    to_cells: Any  # from sex and population bin
-    rows: Any
-    places: Any
-    curves: Any
-    sexes: Any
-    log_theta: Any
+    sample: Any
+    cell: Any
+    column: Any
+    in_sample: Any  # how many cells its sample has
+    added: Any
 
 
-@jax.tree_util.register_static
-@dataclass(frozen=True, eq=False)
-class Plan:
-    """Equal plans share one compilation."""
-
+class Plan(NamedTuple):
     logged: Any
     ages: Any
     centres_cm: Any
-    growth: Growth | None
-    later: Any  # by year, the share of fish on the later growth curve
-    recruitment: dict[str, int]
+    growth: Growth | None  # None in a 2007 biology, which is fixed
+    periods: Any  # by year, growth period and age, the share of fish
+    recruitment: dict[str, Any]
     deviates: Any  # by year
-    bias_correction: Any  # by year
-    leaving: Any
-    curves: tuple[Curves, ...]
+    leaving: Any  # by area
+    curves: dict[str, Curves]  # by shape; the curves are numbered in the shapes' alphabetical order
     age_limits: Any  # by curve and age
-    uses: tuple[Use, ...]
-    selected: tuple[Blend, ...]  # by fleet, as is `caught`, which is in the units of its catch
-    caught: tuple[Blend, ...]
-    counted: tuple[Counted, ...]
+    uses: Uses
+    fleet_uses: Any  # by year; for the share that a fleet selects, and for that in the units of its catch; by fleet
+    timings: Any  # the times of year at which the stock is observed
+    views: Views
     log_q: Any  # by survey, as are the next two
     extra_sd: Any
     adds_to_sd: Any
     q_changes: Any
-    since_change: Any  # by index value and change of q, 1 where it applies
-    views: tuple[View, ...]
-    groups: tuple[Group, ...]
+    to_cells: Any  # from sex and population bin to the cells of every kind of sample
+    cells: dict[str, Cells]  # by likelihood
 
     def natural(self, theta: Any, xp: Any = np) -> Any:
         return xp.concatenate([xp.where(self.logged, xp.exp(theta * self.logged), theta), np.array([0.0, 1.0])])
-
-    @cached_property
-    def _key(self) -> Any:
-        return _hashable([getattr(self, each.name) for each in fields(self)])
-
-    def __hash__(self) -> int:
-        return hash(self._key)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Plan) and self._key == other._key
-
-
-def _hashable(value: Any) -> Any:
-    if isinstance(value, np.ndarray):
-        return value.shape, value.tobytes()
-    if isinstance(value, dict):
-        return tuple(value.items())
-    return tuple(map(_hashable, value)) if isinstance(value, tuple | list) else value

@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from dogfish_core.model.computing.arrays import State
 from dogfish_core.model.computing.life_history import LifeHistory, Schedules
-from dogfish_core.model.computing.objective import State, predict
+from dogfish_core.model.computing.objective import predict
 from dogfish_core.model.specifying.biology import SEXES, Array
 from dogfish_core.model.specifying.model import KG_PER_TONNE, Model
 from dogfish_core.tabular import Tabular
@@ -24,24 +25,22 @@ class Projection(LifeHistory, Tabular):
 
     @cached_property
     def state(self) -> State:
-        return predict(self.theta, self.model.arrays)
+        return predict(self.theta, self.model._placed)
 
     @property
     def ssn(self) -> Array:
         """Mature females at the start of each year."""
-        if self._growing is None:
-            return np.asarray(self.state.numbers[:, 0] @ self.model.arrays.stock.female_maturity)
         return np.asarray((self.state.numbers[:, 0] * self._maturity).sum(axis=1))
 
     @property
     def spawning(self) -> Array:
         """What drives recruitment, by year: pups, or in a 2007 biology mature females."""
-        return self.ssn if self._growing is None else np.asarray(self.state.spawning)
+        return np.asarray(self.state.spawning)
 
     @property
     def pups(self) -> Array:
         """Pups at the start of each year. In a 2007 biology they are alpha times the mature females."""
-        return self.spawning * (self.values["alpha"] if self._growing is None else 1)
+        return self.spawning * (1 if self._plan.growth else self.values["alpha"])
 
     @property
     def n(self) -> Array:
@@ -69,7 +68,7 @@ class Projection(LifeHistory, Tabular):
     @property
     def index_sd(self) -> Array:
         """Each index value's standard deviation on the log scale, with any extra one."""
-        return np.asarray(self.model.arrays.indices.log_sd if self.state.index_sd is None else self.state.index_sd)
+        return np.asarray(self.state.index_sd)
 
     @property
     def dirichlet_theta(self) -> Array:
@@ -85,7 +84,7 @@ class Projection(LifeHistory, Tabular):
     def abundance(self) -> pd.DataFrame:
         """Mature females, all fish and recruits by year; and pups, if the biology has litters."""
         table = _grid(year=self.model.settings.years).assign(ssn=self.ssn, n=self.n, recruits=self.recruits)
-        return table if self._growing is None else table.assign(pups=self.pups)
+        return table.assign(pups=self.pups) if self._plan.growth else table
 
     def numbers_at_age(self) -> pd.DataFrame:
         grid = _grid(year=self.model.settings.years, sex=SEXES, age=self._ages)
@@ -94,12 +93,7 @@ class Projection(LifeHistory, Tabular):
     def abundance_by_area(self) -> pd.DataFrame:
         """Mature females and all fish in each area."""
         numbers, settings = self.state.area_numbers, self.model.settings
-        fixed = self.model.arrays.stock.female_maturity
-        ssn = (
-            numbers[:, :, 0] @ fixed
-            if self._growing is None
-            else (numbers[:, :, 0] * self._maturity[:, None]).sum(axis=2)
-        )
+        ssn = (numbers[:, :, 0] * self._maturity[:, None]).sum(axis=2)
         grid = _grid(year=settings.years, area=list(settings.areas or ["all"]))
         return grid.assign(ssn=ssn.ravel(), n=numbers.sum(axis=(2, 3)).ravel())
 
@@ -149,11 +143,8 @@ class Projection(LifeHistory, Tabular):
             pd.DataFrame({"component": "index", "series": model.indices["survey"], "value": state.index_nll}),
             pd.DataFrame({"component": "lengths", "series": model.samples["series"], "value": state.length_nll}),
             pd.DataFrame({"component": "penalty", "series": PENALTIES, "value": state.penalties}),
+            pd.DataFrame({"component": "prior", "series": list(model.settings.priors), "value": state.prior_nll}),
         ]
-        if state.prior_nll is not None:
-            parts.append(
-                pd.DataFrame({"component": "prior", "series": list(model.settings.priors), "value": state.prior_nll})
-            )
         table = pd.concat(parts).groupby(["component", "series"], sort=False)[["value"]].sum().reset_index()
         unused = [*model.settings.leave_out, *([] if model.settings.areas else ["tags"])]
         return table[~table["series"].isin(unused)].reset_index(drop=True)

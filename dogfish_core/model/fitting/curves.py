@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dogfish_core.model.computing.objective import State, at_survey, mean_at_age, robust_normal_nll
+from dogfish_core.model.computing.arrays import State
+from dogfish_core.model.computing.likelihoods import robust_normal_nll
 from dogfish_core.model.computing.projection import Projection
 from dogfish_core.model.specifying.biology import Array, double_half_gaussian
 
@@ -30,7 +31,8 @@ def curve_misfit(run: Projection, state: State, block: int, sex: int) -> Misfit:
     at_length = np.moveaxis(numbers[:, :, None] * key, 1, 0).reshape(len(key), -1)
 
     values = (indices.block == block) & (indices.weight > 0)
-    fish = at_survey(indices, state.area_numbers, state.survival)[values]
+    alive = state.survival[indices.year, indices.area] ** indices.timing[:, None, None]
+    fish = (state.area_numbers[indices.year, indices.area] * alive * indices.sexes[:, :, None])[values]
     other_sex = fish[:, 1 - sex] @ run.selectivity(name)[1 - sex]
     precision = (indices.weight / indices.log_sd**2)[values]
     averaging = (indices.survey[values] == indices.survey[values, None]) * precision[:, None]
@@ -43,8 +45,9 @@ def curve_misfit(run: Projection, state: State, block: int, sex: int) -> Misfit:
             (curve @ at_length).reshape(len(curves), *observed.shape) if by_age else curve[:, None] * (numbers @ key)
         )
         predicted /= predicted.sum(axis=-1, keepdims=True) + 1e-100
-        length_nll = robust_normal_nll(observed, predicted, lengths.sample_size[samples]) @ lengths.weight[samples]
-        at_age = curve if by_age else mean_at_age(curve, key)
+        by_cell = robust_normal_nll(observed, predicted, lengths.sample_size[samples, None], observed.shape[1])
+        length_nll = by_cell.sum(axis=-1) @ lengths.weight[samples]
+        at_age = curve if by_age else curve @ key.T / (key.sum(axis=1) + 1e-100)
         log_q = indices.log_value[values] - np.log(at_age @ fish[:, sex].T + other_sex + 1e-100)
         return np.asarray(length_nll + 0.5 * (log_q - log_q @ averaging) ** 2 @ precision)
 

@@ -8,13 +8,16 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from dogfish_core.model.computing.arrays import Arrays, IndexRows, LengthRows, Tags
 from dogfish_core.model.computing.dynamics import Stock
-from dogfish_core.model.computing.objective import Arrays, AtLength, IndexRows, LengthRows, Tags, on_device
+from dogfish_core.model.computing.likelihoods import length_constants
+from dogfish_core.model.computing.objective import on_device, value_and_gradient
+from dogfish_core.model.computing.plan import ZERO, Plan
 from dogfish_core.model.specifying import cells, observations
-from dogfish_core.model.specifying.biology import SEXES, Biology
+from dogfish_core.model.specifying.biology import SEXES, Array, Biology
 from dogfish_core.model.specifying.observations import SAMPLE
 from dogfish_core.model.specifying.parameters import Parameters, lay_out
-from dogfish_core.model.specifying.planning import Planner, prior_rows, sexes_of
+from dogfish_core.model.specifying.planning import TONNES_PER_KG, Planner, prior_rows, sexes_of
 from dogfish_core.model.specifying.settings import Settings
 
 KG_PER_TONNE = 1000.0
@@ -76,7 +79,6 @@ class Model:
         catch_t = catch_t.reindex(index=settings.years, columns=list(settings.fleets)).fillna(0.0)
         factors = [[fleet.factor(year) for fleet in settings.fleets.values()] for year in settings.years]
         catch_kg = KG_PER_TONNE * catch_t.to_numpy(float) * factors
-        at_length = np.array([getattr(block, "by", "") == "length" for block in settings.selectivities.values()])
         tags = np.array(
             [(area.recaptured, area.crossed, area.years_at_liberty) for area in settings.areas.values()], float
         )
@@ -86,51 +88,58 @@ class Model:
         else:
             stock = Stock(None, None, None, catch_kg, biology.pups.per_female(settings.length_bins.centres_cm))
             length_key = None
-        arrays = Arrays(
+        planner = Planner(settings, self.parameters, self.samples)
+        plan = planner.plan()
+        return Arrays(
+            plan=plan,
             stock=stock,
             length_key=length_key,
-            fleet_block=self._blocks(list(settings.fleets)),
-            fleet_area=np.eye(len(settings.areas) or 1)[self._areas(list(settings.fleets))],
-            indices=self._index_rows(),
-            lengths=self._length_rows(),
+            fleet_area=np.eye(len(settings.areas) or 1)[[planner.area[name] for name in settings.fleets]],
+            indices=self._index_rows(planner),
+            lengths=self._length_rows(planner, plan),
+            tags=Tags(*tags.T) if settings.areas else None,
+            priors=prior_rows(settings, self.parameters),
             solve_q=np.zeros(len(settings.surveys), bool),
-            use_z_start=np.bool_(settings.z_start is not None),
             recruitment_sd=np.float64(settings.recruitment_sd or 0),
+            bias_correction=(plan.deviates != ZERO) * getattr(settings.recruitment, "bias_correction", 1.0),
             exploitation_limit=np.float64(settings.exploitation_limit),
             penalty_weight=np.float64(settings.penalty_weight),
-            at_length=AtLength(at_length, settings.length_bins.centres_cm) if at_length.any() else None,
-            tags=Tags(*tags.T) if settings.areas else None,
-            options=Planner(settings, self.parameters, self.indices, self.samples).plan()
-            if settings.extended
-            else None,
-            priors=prior_rows(settings, self.parameters),
         )
-        return on_device(arrays)
+
+    @cached_property
+    def _placed(self) -> Arrays:
+        return on_device(self.arrays)
+
+    def value_and_gradient(self, theta: Array) -> tuple[float, Array]:
+        """The objective and its exact gradient, on the search scale."""
+        return value_and_gradient(theta, self._placed)
 
     def _blocks(self, series: list[str]) -> np.ndarray:
         blocks, block_of = list(self.settings.selectivities), self.settings.selectivity_of
         return np.array([blocks.index(block_of[name]) for name in series], int)
 
-    def _areas(self, series: list[str]) -> np.ndarray:
-        areas, area_of = list(self.settings.areas or [""]), self.settings.area_of
-        return np.array([areas.index(area_of[name]) for name in series], int)
-
-    def _index_rows(self) -> IndexRows:
+    def _index_rows(self, planner: Planner) -> IndexRows:
         settings, names = self.settings, self.indices["survey"]
         usual_sd = np.array([settings.surveys[name].log_sd for name in names], float)
+        years = self.indices["year"].to_numpy(int) - settings.first_year
+        since = [(names == name) & (self.indices["year"] >= year) for name, year in planner.q_changes]
         return IndexRows(
-            year=self.indices["year"].to_numpy(int) - settings.first_year,
+            year=years,
             survey=np.array([list(settings.surveys).index(name) for name in names], int),
-            area=self._areas(list(names)),
+            area=np.array([planner.area[name] for name in names], int),
             block=self._blocks(list(names)),
             sexes=sexes_of([settings.surveys[name].sex for name in names]),
             timing=np.array([settings.surveys[name].timing for name in names], float),
             log_value=np.log(self.indices["value"].to_numpy(float)),
             log_sd=_given_or(self.indices, "log_sd", usual_sd),
             weight=(~names.isin(settings.leave_out)).to_numpy(float),
+            time=np.array([planner.time[name] for name in names], int),
+            use=np.array([planner.use[name][year] for name, year in zip(names, years, strict=True)], int),
+            unit=np.array([TONNES_PER_KG if settings.surveys[name].units == "weight" else 1.0 for name in names]),
+            since_change=np.array(since, float).reshape(len(since), len(names)).T,
         )
 
-    def _length_rows(self) -> LengthRows:
+    def _length_rows(self, planner: Planner, plan: Plan) -> LengthRows:
         settings, samples = self.settings, self.samples
         keys = observations.sample_keys(self.lengths, settings)
         sample, position = keys.groupby(SAMPLE, sort=False).ngroup().to_numpy(int), np.zeros(len(keys), int)
@@ -152,14 +161,20 @@ class Model:
         # A weight multiplies the likelihood, not the sample size. The robust likelihood's log-variance term does not
         # shrink with the sample, so with a few fish it would reward narrow curves whatever the data.
         weight = np.array([settings.length_weights.get(name, 1.0) for name in samples["series"]], float)
+        proportions = numbers / numbers.sum(axis=1, keepdims=True)
+        years = samples["year"].to_numpy(int) - settings.first_year
         return LengthRows(
-            year=samples["year"].to_numpy(int) - settings.first_year,
-            area=self._areas(list(samples["series"])),
+            year=years,
+            area=np.array([planner.area[name] for name in samples["series"]], int),
             block=self._blocks(list(samples["series"])),
             sexes=sexes_of(list(samples["sex"])),
-            proportions=numbers / numbers.sum(axis=1, keepdims=True),
+            proportions=proportions,
             sample_size=sample_size,
             weight=weight * (~samples["series"].isin(settings.leave_out)).to_numpy(float),
+            constant=length_constants(proportions, sample_size, plan.cells),
+            view=np.array([planner.view[name] for name in samples["series"]], int),
+            curve=np.array([planner.curve[name][at] for name, at in zip(samples["series"], years, strict=True)], int),
+            log_theta=planner.positions("log_theta_{}", samples["series"]),
         )
 
 

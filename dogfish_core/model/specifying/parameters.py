@@ -91,7 +91,7 @@ def _spec(settings: Settings, path: tuple[str | int, ...]) -> float | Free:
 def entries(
     settings: Settings, indexed_surveys: Collection[str] = (), sampled_series: Collection[str] = ()
 ) -> Iterator[Entry]:
-    """Those of the 2007 model in the order that `objective.unpack` expects, and then those of the options."""
+    """In the order of a saved fit: those of the 2007 model, and then those of the options."""
     for name in STOCK_PARAMETERS:
         yield Entry(name, (name,), True, getattr(settings, name) is not None)
     for name in settings.surveys:
