@@ -5,6 +5,7 @@ from typing import Any
 
 import yaml
 
+from dogfish_core import _limits
 from dogfish_core.errors import InputError
 
 _TAG = "tag:yaml.org,2002:"
@@ -37,6 +38,38 @@ class _Decimal(_Spelt, float):
 class _Loader(yaml.SafeLoader):
     yaml_implicit_resolvers = {None: [(_TAG + kind, re.compile(f"(?:{form})$")) for kind, form in _PLAIN.items()]}
 
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self._nodes = self._depth = self._deepest = 0
+        self._anchored: dict[str, tuple[int, int]] = {}  # the nodes and levels of each finished anchor
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        """Counts as if aliases were written out, before a merge key or `plain` does write them out."""
+        event = self.peek_event()
+        line = f"line {event.start_mark.line + 1}"
+        if isinstance(event, yaml.AliasEvent):
+            node = super().compose_node(parent, index)
+            if event.anchor not in self._anchored:
+                raise _limits.TooLarge(f"{line}: the alias *{event.anchor} is inside its own anchor; remove it")
+            self._count(*self._anchored[event.anchor], line)
+            return node
+        before, deepest, self._deepest = self._nodes, self._deepest, 0
+        self._count(1 + len(getattr(event, "value", "")) // _limits.CHARACTERS_IN_A_NODE, 1, line)
+        self._depth += 1
+        node = super().compose_node(parent, index)
+        self._depth -= 1
+        if event.anchor:
+            self._anchored[event.anchor] = self._nodes - before, self._deepest - self._depth
+        self._deepest = max(deepest, self._deepest)
+        return node
+
+    def _count(self, nodes: int, levels: int, line: str) -> None:
+        self._nodes += nodes
+        self._deepest = max(self._deepest, self._depth + levels)
+        what = "the number of keys and values so far, with aliases written out,"
+        _limits.check(self._nodes, _limits.MOST_NODES, what, "use fewer, or fewer aliases within aliases", line)
+        _limits.check(self._deepest, _limits.MOST_DEPTH, "the depth of nesting", "check the brackets and aliases", line)
+
     def construct_number(self, node: yaml.ScalarNode) -> _Spelt:
         number = _Whole(node.value) if node.tag.endswith("int") else _Decimal(self.construct_yaml_float(node))
         number.text = node.value
@@ -60,8 +93,10 @@ def parse(text: str, source: object) -> Any:
     """The value of a YAML document. `str` of a number in it gives the number as it was typed."""
     try:
         return yaml.load(text, _Loader)
+    except _limits.TooLarge as error:
+        raise _limits.TooLarge(f"{source}, {error}") from None
     except (yaml.YAMLError, ValueError) as error:
-        raise InputError(f"{source}: is not valid YAML; mend it here: {error}") from None
+        raise InputError(f"{source}: is not valid YAML; mend it here: {_limits.cut(error)}") from None
 
 
 def plain(value: Any) -> Any:

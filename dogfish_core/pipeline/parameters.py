@@ -1,11 +1,11 @@
 """Parameters from the command line, a config file or papermill, checked against each notebook's defaults."""
 
-import math
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from dogfish_core import yaml_text
+from dogfish_core import _limits, yaml_text
 from dogfish_core.errors import InputError, suggest
 from dogfish_core.io.text import decode, read_bytes
 from dogfish_core.pipeline.catalogue import Entry
@@ -34,7 +34,13 @@ def conform(name: str, value: Any, default: Any) -> Any:
         value = _SWITCHES.get(value.lower(), value) if isinstance(value, str) else value
     if default is None:
         return value
-    if kind in (int, float) and type(value) in (int, float) and math.isfinite(value) and kind(value) == value:
+    if (
+        kind in (int, float)
+        and type(value) in (int, float)
+        and abs(value) <= sys.float_info.max
+        and kind(value) == value
+    ):
+        _limits.check_parameter(name, value)
         return kind(value)
     if kind is list and value is not None and not isinstance(value, dict):
         items = spelt if isinstance(spelt, list | tuple) else [given]  # one item needs no brackets
@@ -45,14 +51,15 @@ def conform(name: str, value: Any, default: Any) -> Any:
         return {str(theirs): str(ours) for theirs, ours in spelt.items()}
     if kind in (bool, dict) and isinstance(value, kind):
         return value
-    raise InputError(f"parameter {name} is {given!r}, but must be {_KINDS[kind]} (its default is {default!r})")
+    found = _limits.cut(repr(given), 200)
+    raise InputError(f"parameter {name} is {found}, but must be {_KINDS[kind]} (its default is {default!r})")
 
 
 def _parsed(name: str, text: str) -> Any:
     try:
         return yaml_text.parse(text, f"parameter {name}")
-    except InputError:
-        if text.lstrip().startswith(("{", "[")):
+    except InputError as error:
+        if isinstance(error, _limits.TooLarge) or text.lstrip().startswith(("{", "[")):
             raise
         return text
 
@@ -64,7 +71,8 @@ def read_config(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: must hold lines of `name: value`, not {str(config)[:40]!r}")
     version = config.pop("format_version", CONFIG_VERSION)
     if not yaml_text.is_version(version, CONFIG_VERSION):
-        raise InputError(f"{path}: format_version is {version!r}, but this release reads {CONFIG_VERSION}; upgrade it")
+        found = _limits.cut(repr(version), 40)
+        raise InputError(f"{path}: format_version is {found}, but this release reads {CONFIG_VERSION}; upgrade it")
     return config
 
 

@@ -1,6 +1,6 @@
 """The control file, in its own terms. Options that the model lacks are read too, so that all can be named."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -266,5 +266,6 @@ class _Reader:
             tokens.end()
 
 
-def _counted(name: str, count: int) -> list[str]:
-    return [f"{name} parameter {place + 1}" for place in range(count)]
+def _counted(name: str, count: int) -> Iterator[str]:
+    """One at a time, so that a count beyond the file's lines ends where the file does."""
+    return (f"{name} parameter {place + 1}" for place in range(count))

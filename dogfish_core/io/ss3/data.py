@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from dogfish_core import _limits
 from dogfish_core.errors import InputError
 from dogfish_core.io.ss3.tokens import Item, Row, Tokens, unnamed
 
 CATCH_FLEET, BYCATCH_FLEET, SURVEY, PREDATOR = 1, 2, 3, 4
 _YEAR, _MONTH = Item("the year", -9998, 9998, True), Item("the month", -1013, 1013)
 _SEX, _PART = Item("the sex code", 0, 3, True), Item("the partition", 0, 2, True)
-_MOST_BINS = 10_000
 
 
 class Fleet(NamedTuple):
@@ -81,21 +81,39 @@ def read_data(path: Path) -> Data:
 
 def _dimensions(tokens: Tokens) -> Data:
     first = tokens.integer("the first year", 0, 9998)
+    last = tokens.integer("the last year", first, 9998)
+    _limits.check_years(first, last, tokens.place)
     return Data(
         tokens.path,
         first,
-        tokens.integer("the last year", first, 9998),
+        last,
         tokens.numbers("the seasons' months", tokens.count("the number of seasons", 1)),
         tokens.count("the number of subseasons", 2),
         tokens.number("the spawning month", 0, 13),
         abs(tokens.choice("the number of sexes", (1, 2, -1))),
-        tokens.integer("the oldest age", 1, 1000),
+        _oldest_age(tokens),
         tokens.count("the number of areas", 1),
     )
 
 
+def _oldest_age(tokens: Tokens) -> int:
+    _limits.check_age(age := tokens.integer("the oldest age", 1), tokens.place)
+    return age
+
+
+def _bin_count(tokens: Tokens, what: str) -> int:
+    _limits.check_bins(count := tokens.integer(what, 2), tokens.place)
+    return count
+
+
+def _check_cells(data: Data, count: int, kind: str) -> None:
+    _limits.check_cells(data.last_year - data.first_year + 1, data.last_age + 1, count, kind, data.path)
+
+
 def _fleets(tokens: Tokens, data: Data) -> None:
-    for number in range(1, tokens.count("the number of fleets", 1) + 1):
+    _limits.check_series(count := tokens.integer("the number of fleets", 1), "fleets", tokens.place)
+    _check_cells(data, count, "fleets")
+    for number in range(1, count + 1):
         fleet = Fleet(
             tokens.integer(f"the type of fleet {number}", CATCH_FLEET, PREDATOR),
             tokens.number(f"the timing of fleet {number}"),
@@ -150,9 +168,10 @@ def _population_edges_cm(tokens: Tokens) -> list[float]:
     if method == 2:
         width = tokens.number("the width of the population's length bins", 1e-6)
         first = tokens.number("the population's least length", 0)
-        last = tokens.number("the population's greatest length", first + width, first + _MOST_BINS * width)
+        last = tokens.number("the population's greatest length", first + width)
+        _limits.check_bins((last - first) / width + 1, tokens.place)
         return [first + width * step for step in range(int((last - first) / width + 1e-9) + 1)]
-    count = tokens.count("the number of the population's length bins", 2) if method == 3 else 0
+    count = _bin_count(tokens, "the number of the population's length bins") if method == 3 else 0
     return tokens.rising("the population's length bins", count)
 
 
@@ -179,11 +198,12 @@ def _lengths(tokens: Tokens, data: Data) -> None:
     data.population_edges_cm = _population_edges_cm(tokens)
     if layout := tokens.integer("the switch for length data", 0, 2):
         _length_treatment(tokens, data, layout == 2)
-        data.length_edges_cm = tokens.rising("the length bins", tokens.count("the number of length bins", 2))
+        data.length_edges_cm = tokens.rising("the length bins", _bin_count(tokens, "the number of length bins"))
         sexes = ["the number"] if data.sexes == 1 else ["the females", "the males"]
         numbers = [Item(f"{sex} at {edge:g} cm") for sex in sexes for edge in data.length_edges_cm]
         data.lengths = _observations(tokens, data, "a length row", [_SEX, _PART, Item("the sample size"), *numbers])
     data.population_edges_cm = data.population_edges_cm or data.length_edges_cm
+    _check_cells(data, len(data.population_edges_cm), "length bins")
 
 
 def _ages(tokens: Tokens, data: Data) -> None:

@@ -48,13 +48,17 @@ class Tokens:
         return self._words[self._taken - 1][0] if self._taken else 1
 
     @property
+    def place(self) -> str:
+        return f"{self.path}, line {self.line}"
+
+    @property
     def left(self) -> int:
         return len(self._words) - self._taken
 
     def unexpected(self, what: str) -> InputError:
         found = self._words[self._taken - 1][1][:40]
         return InputError(
-            f"{self.path}, line {self.line}: expected {what}, but found {found!r}; "
+            f"{self.place}: expected {what}, but found {found!r}; "
             "correct it, or look above it for an item too many or too few"
         )
 

@@ -3,15 +3,25 @@
 Arrays are indexed by sex, in the order of `SEXES`, and then by age from 1 to the plus group.
 """
 
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PositiveFloat, model_validator
 from scipy.special import expit
+
+from dogfish_core import _limits
 
 Array = NDArray[np.float64]
 SEXES = ("female", "male")
+
+
+def _within_limit(age: int) -> int:
+    _limits.check_age(age)
+    return age
+
+
+_MaxAge = Annotated[int, Field(ge=3), AfterValidator(_within_limit)]
 
 
 class Frozen(BaseModel):
@@ -55,7 +65,7 @@ class SexBiology(Frozen):
 class Biology(Frozen):
     """Both sexes, to a plus group at `max_age`."""
 
-    max_age: int = Field(ge=3)
+    max_age: _MaxAge
     female: SexBiology
     male: SexBiology
 

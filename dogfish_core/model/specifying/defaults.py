@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dogfish_core import _limits
 from dogfish_core.errors import InputError
 from dogfish_core.model.specifying.biology import SEXES
 from dogfish_core.model.specifying.model import KG_PER_TONNE
 from dogfish_core.model.specifying.observations import spacing_cm
+from dogfish_core.schema import refuse, source_of
 
 Fields = dict[str, Any]
 SHARED_WITH_FEMALES = ("m", "birth_length_cm", "weight_coefficient_kg", "weight_exponent")
@@ -39,16 +41,39 @@ class Defaults:
 
     def __call__(self, fields: Fields) -> Fields:
         self.fields = fields = deepcopy(fields)
-        self._set("first_year", int(self.catch["year"].min()))
-        self._set("last_year", int(self.catch["year"].max()))
+        if self._set("first_year", int(self.catch["year"].min())):
+            self._check_year(fields["first_year"])
+        if self._set("last_year", int(self.catch["year"].max())):
+            self._check_year(fields["last_year"])
         if isinstance(fields.get("biology"), dict) and "pups" in fields["biology"]:
             self._check_given()
+            self._check_sizes()
+            bins_given = "length_bins" in fields
             # Whatever else is malformed stops the filling, and the settings' own check then names it.
-            with suppress(KeyError, TypeError, AttributeError, ValueError):
+            with suppress(KeyError, TypeError, AttributeError, ValueError, OverflowError):
                 self._series()
                 self._growth()
                 self._recruitment()
+            if not bins_given and len(self.lengths) and (bins := fields.get("length_bins")):
+                source = f"{source_of(self.lengths, 'lengths')}, with bins up to {bins['last_cm']:g} cm"
+                _limits.check_bins((bins["last_cm"] - bins["first_cm"]) / bins["width_cm"] + 1, source)
         return fields
+
+    def _check_year(self, year: int) -> None:
+        """A slip such as 20244 would become an end of the model's years."""
+        years = self.catch["year"]
+        if abs(year - (usual := int(years.quantile(0.5, interpolation="lower")))) >= _limits.MOST_YEARS:
+            remedy = f"is too far from {usual}, as the limit is {_limits.MOST_YEARS:,} years; correct it"
+            refuse(self.catch, years == year, "year", remedy, "catch")
+
+    def _check_sizes(self) -> None:
+        """The filling comes before the settings' own check, and its cost grows with these."""
+        if isinstance(age := self.fields["biology"]["max_age"], int | float):
+            _limits.check_age(age, f"{self.source}: biology.max_age")
+        _limits.check_series(self.catch["fleet"].nunique(), "fleets", source_of(self.catch, "catch"))
+        _limits.check_series(self.indices["survey"].nunique(), "surveys", source_of(self.indices, "indices"))
+        surveys = set(self.lengths["series"]) - set(self.catch["fleet"])
+        _limits.check_series(len(surveys), "surveys", source_of(self.lengths, "lengths"))
 
     def _check_given(self) -> None:
         for path in NO_DEFAULT + (() if len(self.lengths) else ("female.linf_cm",)):

@@ -10,7 +10,7 @@ import pandas as pd
 
 from dogfish_core import yaml_text
 from dogfish_core.cells import column_name
-from dogfish_core.errors import InputError
+from dogfish_core.errors import InputError, spans
 from dogfish_core.model.specifying import cells
 from dogfish_core.model.specifying.settings import LengthBins, Settings
 from dogfish_core.schema import Column, refuse, source_of, validate
@@ -44,7 +44,7 @@ def check_catch(catch: pd.DataFrame, settings: Settings, notes: list[str]) -> pd
     _check_names(catch, "catch", "fleet", settings.fleets)
     if missing := sorted(set(settings.years) - set(catch["year"])):
         raise InputError(
-            f"{source_of(catch, 'catch')}: no rows for {_listed(missing)}; "
+            f"{source_of(catch, 'catch')}: no rows for {spans(missing)}; "
             "add them (0 for no catch) or change the model's years"
         )
     return _within_years(catch, "catch", settings, notes)[["year", "fleet", "catch_t"]].reset_index(drop=True)

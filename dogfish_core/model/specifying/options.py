@@ -6,7 +6,8 @@ import numpy as np
 from pydantic import AfterValidator, Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
 from scipy.special import expit
 
-from dogfish_core.model.specifying.biology import Array, Frozen
+from dogfish_core import _limits
+from dogfish_core.model.specifying.biology import Array, Frozen, _MaxAge
 
 GROWTH_PARTS = ("m", "birth_length_cm", "linf_cm", "k", "cv_young", "cv_old")
 SHAPE_PARTS = {
@@ -114,7 +115,7 @@ class LengthBiology(Frozen):
     With `male_offsets`, the male's mortality, growth and CVs are log ratios to the female's.
     """
 
-    max_age: int = Field(ge=3)
+    max_age: _MaxAge
     female: SexGrowth
     male: SexGrowth
     pups: Pupping
@@ -212,6 +213,7 @@ class Composition(Frozen):
 
     @model_validator(mode="after")
     def _possible(self) -> "Composition":
+        _limits.check_bins(len(self.edges_cm or ()))
         if self.edges_cm and (np.diff(self.edges_cm) <= 0).any():
             raise ValueError("edges_cm must rise from each edge to the next")
         if (self.log_theta is not None) != (self.likelihood == "dirichlet_multinomial"):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Discriminator, Field, NonNegativeFloat, PositiveFloat, Tag, ValidationError, model_validator
 
-from dogfish_core import yaml_text
+from dogfish_core import _limits, yaml_text
 from dogfish_core.errors import InputError
 from dogfish_core.model.specifying.biology import SEXES, Array, Biology, Frozen
 from dogfish_core.model.specifying.options import (
@@ -100,6 +100,7 @@ class LengthBins(Frozen):
     @model_validator(mode="after")
     def _whole_bins(self) -> "LengthBins":
         steps = (self.last_cm - self.first_cm) / self.width_cm
+        _limits.check_bins(steps + 1)
         if steps < 1 or abs(steps - round(steps)) > 1e-9:
             raise ValueError(f"last_cm must lie a whole number of {self.width_cm:g} cm bins above first_cm")
         return self
@@ -149,6 +150,14 @@ class Settings(Frozen):
     recruitment: Recruitment | None = None
     compositions: dict[str, Composition] = {}
     priors: dict[str, Prior] = {}
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> "Settings":
+        curves = sum(1 + len(getattr(block, "periods", ())) for block in self.selectivities.values())
+        curves += sum(len(survey.log_q_changes) for survey in self.surveys.values())
+        ages, bins = len(self.biology.ages), len(self.length_bins.centres_cm)
+        _limits.check_model(self.first_year, self.last_year, ages, bins, len(self.fleets), len(self.surveys), curves)
+        return self
 
     @model_validator(mode="after")
     def _one_kind_of_stock(self) -> "Settings":
@@ -233,7 +242,7 @@ def make_settings(fields: Mapping[str, Any], source: str = "model settings") -> 
     except ValidationError as error:
         # A `float | Free` field fails twice; for a mapping, only the complaint about Free helps.
         faults = [e for e in error.errors() if not (e["loc"][-1:] == ("float",) and isinstance(e["input"], dict))]
-        raise InputError(f"{source}: " + "; ".join(_describe(fault) for fault in faults)) from None
+        raise InputError(f"{source}: " + _limits.listed([_describe(fault) for fault in faults], "; ")) from None
 
 
 def settings_by_run(
@@ -250,7 +259,9 @@ def settings_by_run(
     if set(document) != {"format_version", "base", "runs"} or not (
         isinstance(base, dict) and isinstance(runs, dict) and runs
     ):
-        raise InputError(f"{source}: expected the keys format_version, base and runs; found {list(document)}")
+        found = _limits.cut(list(document))
+        raise InputError(f"{source}: expected the keys format_version, base and runs; found {found}")
+    _limits.check_runs(base, len(runs), source)
     merged = {str(run): yaml_text.plain(_merge(base, own or {})) for run, own in runs.items()}
     merged = {run: complete(fields) if isinstance(fields, dict) else fields for run, fields in merged.items()}
     return {run: make_settings(fields, f"{source}, run {run}") for run, fields in merged.items()}
@@ -275,5 +286,5 @@ def _describe(fault: Mapping[str, Any]) -> str:
     where = ".".join(
         str(part) for part in fault["loc"] if part not in ("float", "<with>", "<without>") and "Free" not in str(part)
     )
-    found = "" if isinstance(fault["input"], dict) else f" (found {fault['input']!r})"
+    found = "" if isinstance(fault["input"], dict) else f" (found {_limits.cut(repr(fault['input']), 80)})"
     return f"{where or 'settings'}: {fault['msg'].removeprefix('Value error, ')}{found}"
