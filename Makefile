@@ -1,9 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST ?= .venv/lowest
 # Every notebook starts a new Python, which would otherwise compile its imports again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: assessment test lint lock
+.PHONY: assessment test lint lock lowest
 
 assessment: .venv/installed
 	$(BIN)/dogfish run
@@ -25,6 +26,19 @@ lint: .venv/installed
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation -e .
 	-$(BIN)/python -m compileall -qq -j 0 -x '/tests/' .venv/lib  # faster than pip, which uses one core
 	touch $@
+
+# The lower bounds of pyproject.toml, with the newest of what they need in turn. Use the oldest Python allowed.
+lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --quiet uv
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST)/bin/python --resolution lowest-direct \
+		--all-extras -r pyproject.toml -e .
+	$(LOWEST)/bin/dogfish --help > /dev/null
+	$(LOWEST)/bin/dogfish run --help > /dev/null
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(LOWEST)/bin/pytest -q tests/io tests/report tests/test_schema.py \
+		tests/test_yaml_text.py tests/test_limits.py tests/model/test_fit.py tests/model/test_inputs.py \
+		tests/pipeline/test_runner.py tests/pipeline/test_compiled.py
+	$(LOWEST)/bin/dogfish run landings --out $(LOWEST)/reports
 
 # Needs uv. Add UPGRADE=--upgrade to move to newer versions.
 lock:
