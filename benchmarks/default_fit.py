@@ -22,6 +22,7 @@ _simulate = runpy.run_path(str(Path(__file__).resolve().parents[1] / "tests/simu
 _AGREEMENT = 0.01
 _STARTS, _SEED = 3, 2007  # as in notebook 24
 # Stocks take these in turn, so that a few compilations serve all. A third have lengths, and a third have deviates.
+# On every second turn the catch is sustained.
 _DESIGN: tuple[dict[str, Any], ...] = (
     {},
     {"shape": 1, "kind": "survival"},
@@ -34,7 +35,8 @@ _DESIGN: tuple[dict[str, Any], ...] = (
 
 def _excess(seed: int) -> float:
     """The default fit's objective above that of the descent from the truth."""
-    options = _DESIGN[(seed - 1) % len(_DESIGN)]
+    turn, place = divmod(seed - 1, len(_DESIGN))
+    options = _DESIGN[place] | {"sustained": turn % 2 == 1}
     stock = _simulate(seed, **options)
     tables = stock.catch, stock.indices, stock.lengths
     settings = pm.settings_by_run(yaml.safe_dump(stock.settings), complete=Defaults(*tables))["base"]
@@ -42,7 +44,7 @@ def _excess(seed: int) -> float:
     from_truth = refit(fit.model, fit.model.parameters.vector(stock.truth))
     print(
         f"{seed:4} {stock.depletion:9.2f} {stock.truth['log_r0']:11.2f} {fit.values['log_r0']:13.2f} "
-        f"{fit.objective:9.2f} {from_truth.objective:10.2f}  {options or ''}",
+        f"{fit.objective:9.2f} {from_truth.objective:10.2f}  {options}",
         flush=True,
     )
     return fit.objective - from_truth.objective

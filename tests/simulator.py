@@ -114,10 +114,11 @@ def _life_history(rng, max_age, kind):
     return {"max_age": max_age, "female": female, "male": male, "pups": pups}, recruitment
 
 
-def _catch_pattern(rng, years, fleets):
+def _catch_pattern(rng, years, fleets, sustained):
     """A rise to a peak and then some decline, shared among fleets in proportions that drift."""
     when = np.linspace(0, 1, years)
-    total = np.interp(when, [0, rng.uniform(0.4, 0.8), 1], [0.05, 1, rng.uniform(0.15, 0.9)])
+    peak, last = ((0.15, 0.35), (0.7, 1)) if sustained else ((0.4, 0.8), (0.15, 0.9))
+    total = np.interp(when, [0, rng.uniform(*peak), 1], [0.05, 1, rng.uniform(*last)])
     shares = np.linspace(*rng.dirichlet(np.full(fleets, 3), 2), years)
     return (total * rng.lognormal(0, 0.1, years))[:, None] * shares
 
@@ -143,9 +144,12 @@ def _length_samples(rng, series, years, at_length):
     return pd.DataFrame(rows, columns=["series", "year", "sex", "length_cm", "number", "width_cm"])
 
 
-def stock(seed, *, lengths=False, recruitment_sd=0.0, fleets=1, kind="beverton_holt", shape=0, depletion=None):
+def stock(
+    seed, *, lengths=False, recruitment_sd=0.0, fleets=1, kind="beverton_holt", shape=0, sustained=False, depletion=None
+):
     """Without `lengths`, every series selects as females mature, which is what the model then assumes.
 
+    A `sustained` catch peaks long before the index begins, and stays near its peak.
     The final `depletion` of pups is drawn from 0.1 to 0.8. It ends higher if that would take too large a yearly catch.
     """
     rng = np.random.default_rng(seed)
@@ -164,7 +168,7 @@ def stock(seed, *, lengths=False, recruitment_sd=0.0, fleets=1, kind="beverton_h
     curves = {name: _logistic(**own) for name, own in selectivities.items()}
     deviates = rng.normal(0, recruitment_sd, count)
     fishing = [curves[name] for name in names], np.exp(deviates - recruitment_sd**2 / 2)
-    catch_t = _catch_for(depletion or drawn, shark, _catch_pattern(rng, count, fleets), *fishing)
+    catch_t = _catch_for(depletion or drawn, shark, _catch_pattern(rng, count, fleets, sustained), *fishing)
     pups, start, end = shark.project(catch_t, *fishing)
 
     halfway = np.sqrt(start * end)  # half of the year's mortality, natural and fishing
