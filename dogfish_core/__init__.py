@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from dogfish_core.fishery.ratio import discard_ratio
     from dogfish_core.io.genepop import read_genepop
     from dogfish_core.io.tables import read_table
+    from dogfish_core.pipeline._assess import assess
     from dogfish_core.pipeline.notebook import Notebook
     from dogfish_core.pipeline.ss3 import read_ss3
     from dogfish_core.schema import Column, validate

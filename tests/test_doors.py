@@ -14,18 +14,11 @@ import pytest
 from dogfish_core import moved
 
 ROOT = Path(__file__).parents[1]
-PACKAGES = ["biology", "cpue", "fishery", "io", "length_based", "survey", "report", "pipeline"]
+PACKAGES = ["biology", "cpue", "fishery", "io", "length_based", "model", "survey", "report", "pipeline"]
 STUDIES = ["studies.atlantic", "studies.canada", "studies.sedar", "studies.us"]
 LAZY = ["dogfish_core", *(f"dogfish_core.{name}" for name in PACKAGES + STUDIES)]
-DOORS = [*LAZY, "dogfish_core.model", "dogfish_core.model.checking"]
+DOORS = [*LAZY, "dogfish_core.model.checking"]
 HEAVY = {"jax", "matplotlib", "numpy", "pandas", "papermill", "scipy", "seaborn", "statsmodels"}
-NOT_YET_THROUGH_DOORS = {
-    "23_assessment_data.ipynb",
-    "24_assessment_fit.ipynb",
-    "25_assessment_review.ipynb",
-    "26_assessment_advice.ipynb",
-    "assessment_review.py",
-}
 CALLERS = sorted([*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("notebooks/audit/*.py")])
 
 
@@ -63,9 +56,7 @@ def loaded_by(code):
     return set(listing.decode().split())
 
 
-@pytest.mark.parametrize(
-    "path", [path for path in CALLERS if path.name not in NOT_YET_THROUGH_DOORS], ids=lambda path: path.name
-)
+@pytest.mark.parametrize("path", CALLERS, ids=lambda path: path.name)
 def test_notebooks_and_audits_use_only_what_the_doors_offer(path):
     names = used_names(code_of(path))
     assert names

@@ -4,7 +4,19 @@ import ast
 
 import pytest
 
-BASE = {"errors", "cells", "schema", "records", "smoothing", "significance", "tabular", "yaml_text", "__version__"}
+BASE = {
+    "_limits",
+    "_progress",
+    "errors",
+    "cells",
+    "schema",
+    "records",
+    "smoothing",
+    "significance",
+    "tabular",
+    "yaml_text",
+    "__version__",
+}
 BASE |= {"_doors", "moved"}
 METHODS = {"survey", "biology", "fishery", "cpue", "length_based", "model"}
 MAY_IMPORT = {

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from dogfish_core._doors import door
 
 if TYPE_CHECKING:
+    from dogfish_core.pipeline._stock import StockFiles
     from dogfish_core.pipeline.assessment import is_another_stock, mixed_with_default, own_files
     from dogfish_core.pipeline.compiled import keep_compilations
     from dogfish_core.pipeline.notebook import Notebook

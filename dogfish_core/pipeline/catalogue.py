@@ -42,7 +42,7 @@ def read_entry(path: Path, others: Iterable[str] = ()) -> Entry:
     if (audit := audit_path(path)).is_file():
         sources.append(audit.read_text(encoding="utf-8"))
         code += sources[-1]
-    needs = set(re.findall(r"\.result(?:_path)?\(\s*[\"'](\w+)[\"']", code))
+    needs = set(re.findall(r"\.result(?:_path|_text)?\(\s*[\"'](\w+)[\"']", code))
     tagged = "\n".join("".join(cell["source"]) for cell in cells if "parameters" in cell["metadata"].get("tags", []))
     needs |= set(others) if ".whole_ledger(" in code else set()
     return Entry(_name(path.stem), path, tuple(sources), tagged, _assignments(tagged, path.name), frozenset(needs))

@@ -5,13 +5,16 @@ import io
 import os
 import signal
 import sys
+import tempfile
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, ProgressColumn, Task, TextColumn, TimeElapsedColumn
+from rich.text import Text
 
+from dogfish_core import _progress
 from dogfish_core.errors import DogfishError, InputError
 from dogfish_core.pipeline import assessment, catalogue, parameters, runner, store
 from dogfish_core.pipeline.project import Project, start_project
@@ -31,6 +34,18 @@ _DfoNewNet = Annotated[
 _NefscState = Annotated[
     str, typer.Option(metavar="raw|calibrated", help="State NEFSC's catches, where the files do not show it.")
 ]
+
+
+class _KernelBars(ProgressColumn):
+    """The long work inside the running notebooks, each of which keeps its bar in a file of `folder`."""
+
+    def __init__(self, folder: str) -> None:
+        super().__init__()
+        self.folder = Path(folder)
+
+    def render(self, task: Task) -> Text:
+        bars = (path.read_text(encoding="utf-8", errors="ignore") for path in sorted(self.folder.iterdir()))
+        return Text("\n".join(filter(None, bars)))
 
 
 @app.command()
@@ -84,7 +99,7 @@ def run(
     if set(chosen) <= set(assessment.NOTEBOOKS) and assessment.is_another_stock(overrides.get("assessment_data", {})):
         sections = sections or sorted(chosen)  # or the report would mix in earlier results for the default stock
     columns = (BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
-    with Progress(*columns, console=console) as progress:
+    with tempfile.TemporaryDirectory() as bars, Progress(*columns, _KernelBars(bars), console=console) as progress:
         bar, states = progress.add_task("", total=len(chosen)), {}
 
         def tell(name: str, state: str) -> None:
@@ -94,7 +109,12 @@ def run(
             active = [each for each, its_state in list(states.items()) if its_state == "running"]
             progress.update(bar, completed=len(states) - len(active), description=", ".join(active))
 
-        runner.run(project, chosen, overrides, jobs, tell, title=title, only=sections, keep_going=keep_going)
+        if console.is_terminal:
+            os.environ[_progress.FOLDER_VARIABLE] = bars
+        try:
+            runner.run(project, chosen, overrides, jobs, tell, title=title, only=sections, keep_going=keep_going)
+        finally:
+            os.environ.pop(_progress.FOLDER_VARIABLE, None)
     notes = (note for name in chosen for note in store.read_record(project.out, name).get("notes", ()))
     for note in dict.fromkeys(notes):
         console.print(f"Note: {note}")

@@ -128,6 +128,10 @@ class Notebook:
         self._inherit([store.read_record(self.project.out, notebook).get("input_basis", "")])
         return self._earlier(notebook, name)
 
+    def result_text(self, notebook: str, name: str) -> str:
+        """The text of a file saved by an earlier notebook."""
+        return self.text(self.result_path(notebook, name))
+
     def whole_ledger(self) -> pd.DataFrame:
         """The ledger rows of the documents' other notebooks, which the runner therefore runs first."""
         others = [name for name in self._catalogue if name in self._catalogue[self.name].needs]

@@ -40,6 +40,19 @@ def history(run: pd.DataFrame) -> Figure:
     return plots.lines(table, "year", "value", panel="what", band=True, markers=False, ylabel="", height_in=1.8)
 
 
+def relative_indices(table: pd.DataFrame) -> Figure:
+    """Each index over its mean."""
+    relative = table.assign(value=table["value"] / table.groupby("survey")["value"].transform("mean"))
+    return plots.lines(
+        relative, "year", "value", panel="survey", ylabel="Index over its mean", height_in=1.5, sharex=True
+    )
+
+
+def selectivity(table: pd.DataFrame) -> Figure:
+    at_age = table.rename(columns={"selectivity": "gear", "value": "selectivity"})
+    return plots.lines(at_age, "age", "selectivity", hue="sex", panel="gear", markers=False, height_in=1.6)
+
+
 def indices(table: pd.DataFrame) -> Figure:
     """Each index over its mean, with the 95% limits that the fit assumes. Hollow values were not fitted."""
     surveys = table.groupby("survey")["fitted"].any().sort_values(ascending=False, kind="stable")

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from dogfish_core.fishery.index_rule import IndexAdvice
 from dogfish_core.model.advising.mix import RECENT_YEARS
 
 MOST_NAMED = 3
@@ -109,6 +109,22 @@ def _span(shares: pd.Series) -> str:
     return " to ".join(dict.fromkeys(f"{share:.0%}" for share in (shares.min(), shares.max())))
 
 
+def course(run: pd.DataFrame) -> str:
+    """From one run's history."""
+    pups, last = run.set_index("year")["pups"], run.iloc[-1]
+    return (
+        f"Pups went from {rounded(pups.iloc[0])} in {pups.index[0]} to {rounded(last.pups)} in {last.year}, with a CV of "
+        f"{last.pups_se / last.pups:.0%}. They were fewest in {pups.idxmin()}, at {rounded(pups.min())}."
+    )
+
+
+def other_runs(history: pd.DataFrame) -> str:
+    last = history.groupby("run")["pups"].last()
+    ratio = last / last["base"]
+    ends = f"{ratio.min():.2f} ({ratio.idxmin()}) to {ratio.max():.2f} ({ratio.idxmax()})"
+    return f"The last year's pups are {ends} times the base run's."
+
+
 def policy(asked_share: float, spr_share: float, limit_share: float) -> str:
     collapse = f"The F that leaves {asked_share:.0%} would empty this stock, so that of the maximum sustainable yield is used. "
     return (
@@ -117,7 +133,8 @@ def policy(asked_share: float, spr_share: float, limit_share: float) -> str:
     )
 
 
-def fallback(advice: IndexAdvice, survey: str) -> str:
+def fallback(advice: Any, survey: str) -> str:
+    """From an `IndexAdvice`, or a row with its fields."""
     return (
         f"If a panel rejects the model, a rule on the {survey.replace('_', ' ')} index alone gives {rounded(advice.catch_t)} t: "
         f"its last two values are {advice.ratio:.0%} of the three before ({advice.first_year}-{advice.last_year}), "

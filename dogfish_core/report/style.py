@@ -12,8 +12,6 @@ from matplotlib.font_manager import FontProperties, findfont
 from matplotlib.ticker import FuncFormatter, LogFormatter, NullFormatter
 from PIL import Image, ImageDraw, ImageFont, ImageOps
 
-from dogfish_core.report import drawing
-
 # Okabe and Ito's palette, which colour-blind readers can tell apart, and two of Paul Tol's.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555", "#F0E442", "#332288", "#BBBBBB"]
 MARKERS = "os^DvP<X>*"
@@ -64,7 +62,7 @@ def render(figure: Figure, basis: str) -> tuple[bytes, str]:
             axis.set_minor_formatter(NullFormatter())
     figure.set_dpi(_DPI)
     canvas = FigureCanvasAgg(figure)
-    drawing.draw(canvas)
+    canvas.draw()
     image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     if basis in STAMPS:
         image = ImageOps.expand(image, (0, 34, 0, 0), "white")

@@ -2,15 +2,12 @@
 
 import pandas as pd
 
+from dogfish_core import Notebook
 from dogfish_core import model as pm
 from dogfish_core.io import stocksmart
-from dogfish_core.model.advising.decisions import Policy
-from dogfish_core.pipeline.notebook import Notebook
-from dogfish_core.report import plots
-from dogfish_core.report.labels import axis_label
-from dogfish_core.studies.atlantic import comparisons
-from dogfish_core.studies.canada import model_inputs as canada
-from dogfish_core.survey.swept_area import spring_survey_from
+from dogfish_core.report import axis_label, plots
+from dogfish_core.studies import atlantic, canada
+from dogfish_core.survey import swept_area
 
 CANADA, RUN, SEARCH = "csas_2007_089", "2", (12, 2007)  # the search for which a minimum is saved
 
@@ -44,7 +41,7 @@ def bridge(nb: Notebook, fit: pm.Fit) -> None:
     indices = canada.canadian_indices(nb.derived("dfo_survey_indices"), nb.published("table_17", CANADA))
     model = pm.build_model(settings, catch, indices, canada.canadian_lengths(nb.derived("dfo_survey_lengths")))
     old = pm.fit_model(model, *SEARCH, saved=pm.saved_starts(nb.text("data/settings/saved_starts.json")))
-    steps = comparisons.bridge(old, fit)
+    steps = atlantic.bridge(old, fit)
     caption = "Mature females at each step. Steps 4 and 5 take their scale partly from the prior on catchability."
     nb.save(steps, "assessment_bridge", caption)
     figure = plots.lines(
@@ -67,7 +64,7 @@ def beside_noaa(nb: Notebook, fit: pm.Fit, base: pd.DataFrame, scale_warning: st
     noaa, raw_dir = facts.reset_index(), nb.parameters["raw_dir"]
     if path := nb.parameters["noaa_file"] or stocksmart.find(raw_dir and nb.project.locate(raw_dir)):
         noaa = stocksmart.read_pups(nb.path(path))
-    both = comparisons.beside_noaa(base, noaa)
+    both = atlantic.beside_noaa(base, noaa)
     cited = "" if path else " cited figures (its whole series is drawn if noaa_file gives it)"
     caption = f"The base run and NOAA's{cited}. {scale_warning}"
     nb.save(both, "assessment_beside_noaa", caption)
@@ -82,7 +79,7 @@ def beside_noaa(nb: Notebook, fit: pm.Fit, base: pd.DataFrame, scale_warning: st
         ylabel="",
     )
     nb.figure(figure, "assessment_beside_noaa", caption)
-    ours, theirs = Policy().status(fit), facts.iloc[-1]
+    ours, theirs = pm.Policy().status(fit), facts.iloc[-1]
     first = facts["pups"].iloc[0]
     nb.say(
         f"NOAA has {theirs['pups'] / 10**6:.0f} million pups in {theirs.name}: {theirs['pups'] / first:.0%} of those in "
@@ -98,7 +95,7 @@ def beside_swept_area(nb: Notebook, fit: pm.Fit, scale_warning: str) -> None:
         "## Beside the swept-area method\n\nSARC 37 raised the spring survey's catch to the whole shelf. The model is fitted "
         "to the same survey, so this shows how it smooths it, and is no independent test."
     )
-    both = comparisons.beside_swept_area(fit, spring_survey_from(nb.derived))
+    both = atlantic.beside_swept_area(fit, swept_area.spring_survey_from(nb.derived))
     caption = f"Females of 80 cm or more: the model, and three-year means of the swept area. {scale_warning}"
     nb.save(both, "assessment_beside_swept_area", caption, basis="reconstructed")
     figure = plots.lines(

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from dogfish_core.model.advising.forecast import parameter_draws
-from dogfish_core.model.computing.objective import State
+from dogfish_core.model.computing.arrays import State
 from dogfish_core.model.computing.projection import Projection
 from dogfish_core.model.fitting.curvature import jacobian
 from dogfish_core.model.fitting.fit import Fit
@@ -32,7 +32,9 @@ class Drawn(Projection):
     def state(self) -> State:
         pups, demanded, last = self._parts
         last, numbers = last.reshape(self.centre.area_numbers.shape[1:]), self.centre.area_numbers.copy()
-        bearing = last[:, 0].sum(axis=0) @ self.schedules().fecundity * (1 if self._growing else self.values["alpha"])
+        bearing = (
+            last[:, 0].sum(axis=0) @ self.schedules().fecundity * (1 if self._plan.growth else self.values["alpha"])
+        )
         numbers[-1] = last * pups[-1] / bearing  # or the sum of many lognormal ages would exceed the pups' own draw
         rates = demanded.reshape(self.centre.demanded_rate.shape) * (self.centre.demanded_rate > 0)
         return self.centre._replace(area_numbers=numbers, demanded_rate=rates, spawning=pups)

@@ -167,12 +167,8 @@ def forecast(
 
 def next_numbers(rules: dynamics.Rules, numbers: Array, catch_kg: Array) -> tuple[Array, Array]:
     """A year on, with recruitment on its curve; and the share that survived."""
-    with kernel.in_64_bit():
-        following, _, survival = _one_year(rules, numbers.ravel(), catch_kg, 1.0)
-    return np.asarray(following).reshape(numbers.shape), np.asarray(survival).reshape(numbers.shape)
-
-
-_one_year = jax.jit(dynamics.one_year)
+    following, _, survival = dynamics.one_year(rules, numbers, catch_kg, 1.0, np)
+    return following, survival
 
 
 class _Start(NamedTuple):
@@ -195,19 +191,18 @@ def _advance(draws: _Start, multiplier: Any, others_kg: Any, quota_kg: Any, f: A
     """By draw and year: the mature females, their spawning, and each fleet's wanted catch and the rate that it demands."""
 
     def one_draw(draw: _Start, multiplier: jax.Array) -> Any:
-        rules, n_fleets = draw.rules, len(others_kg)
+        rules = draw.rules
 
         def year(numbers: jax.Array, recruitment: jax.Array) -> tuple[jax.Array, tuple[jax.Array, ...]]:
-            counted = rules.counters @ numbers
-            exploitable_kg = counted[:n_fleets]
-            part = draw.shares * (exploitable_kg + 1e-6)
+            exploitable_kg = dynamics.exploitable(rules, numbers)
+            part = draw.shares * exploitable_kg
             wanted_kg = others_kg + quota_kg * part / part.sum() - jnp.expm1(-f * draw.shares) * exploitable_kg
             following, demanded, _ = dynamics.one_year(rules, numbers, wanted_kg, recruitment)
-            ssn = numbers.reshape(draw.numbers.shape)[:, 0].sum(axis=0) @ draw.maturity
-            return following, (ssn, counted[n_fleets:].sum(), wanted_kg, demanded)
+            females = numbers[:, 0].sum(axis=0)
+            return following, (females @ draw.maturity, females @ rules.fecundity, wanted_kg, demanded)
 
-        numbers = draw.numbers.ravel()
-        last_catch_kg = draw.demanded * (rules.counters @ numbers)[:n_fleets]
-        return jax.lax.scan(year, dynamics.one_year(rules, numbers, last_catch_kg, multiplier[0])[0], multiplier[1:])[1]
+        last_catch_kg = draw.demanded * dynamics.exploitable(rules, draw.numbers)
+        first = dynamics.one_year(rules, draw.numbers, last_catch_kg, multiplier[0])[0]
+        return jax.lax.scan(year, first, multiplier[1:])[1]
 
     return tuple(jax.vmap(one_draw)(draws, multiplier))

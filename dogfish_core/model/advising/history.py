@@ -19,7 +19,7 @@ NOTABLE_PULL = 0.1  # a doubling of q's prior that moves the stock by about 7%
 
 def history(fits: Mapping[str, Fit]) -> pd.DataFrame:
     """By run and year: pups and recruits, in fish, and the fleets' summed F, each with its standard error."""
-    return stack(dict(zip(fits, map_jobs(_with_errors, fits.values()), strict=True)), "run")
+    return stack(dict(zip(fits, map_jobs(_with_errors, fits.values(), label="Standard errors"), strict=True)), "run")
 
 
 def _with_errors(fit: Fit) -> pd.DataFrame:

@@ -16,11 +16,10 @@ from dogfish_core.model.computing.projection import Projection, project
 from dogfish_core.model.fitting.fit import Fit
 from dogfish_core.model.fitting.runs import by_model
 from dogfish_core.model.fitting.saved import SavedStarts
-from dogfish_core.model.specifying.biology import SEXES
 from dogfish_core.model.specifying.inventory import BASE as BASE  # noqa: PLC0414
+from dogfish_core.model.specifying.inventory import scaled_mortality
 from dogfish_core.model.specifying.model import Model
 from dogfish_core.model.specifying.observations import CATCH_COLUMNS, check_catch
-from dogfish_core.model.specifying.options import LengthBiology
 from dogfish_core.model.specifying.parameters import entries
 from dogfish_core.schema import validate
 from dogfish_core.tabular import Tabular
@@ -86,7 +85,8 @@ def sensitivity(
         if model.parameters.names != fit.model.parameters.names:
             raise InputError(f"case {name!r} has other years, surveys or selectivities than the fit; use fit_model")
     job = partial(refit_and_search, theta=fit.theta, starts=starts, seed=seed, saved=saved, like=fit)
-    return Comparison({BASE: fit} | dict(zip(cases, map_jobs(job, list(cases.values()), scheduler), strict=True)))
+    fits = map_jobs(job, cases.values(), scheduler, "Cases")
+    return Comparison({BASE: fit} | dict(zip(cases, fits, strict=True)))
 
 
 def leave_one_out(
@@ -139,11 +139,9 @@ def with_added_catch(model: Model, added: pd.DataFrame) -> Model:
 
 
 def _with_mortality(run: Projection, factor: float) -> Model:
-    model, biology = run.model, run.model.settings.biology
-    if isinstance(biology, LengthBiology):
-        male_m = run.values["male_m"] * (1 if biology.male_offsets else factor)
-        return mask(model, held={"female_m": factor * run.values["female_m"], "male_m": male_m})
-    rates = {sex: {m: factor * getattr(getattr(biology, sex), m) for m in ("m_immature", "m_mature")} for sex in SEXES}
+    model, rates = run.model, scaled_mortality(run.model.settings, factor, run.values)
+    if model.settings.recruitment:
+        return mask(model, held={f"{sex}_m": own["m"] for sex, own in rates.items()})
     return replace(model, settings=model.settings.updated({"biology": rates}))
 
 

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.model.checking.refit import SAME_MINIMUM
-from dogfish_core.model.computing.objective import on_device
 from dogfish_core.model.fitting.curvature import FLAT, GRADIENT_LIMIT, hessian
 from dogfish_core.model.fitting.fit import Fit
 
@@ -67,7 +66,7 @@ def gradient_check(fit: Fit) -> Check:
 
 
 def _curvature(fit: Fit) -> Check:
-    matrix = hessian(fit.theta, fit.estimated, on_device(fit.model.arrays))
+    matrix = hessian(fit.theta, fit.estimated, fit.model.on_device)
     smallest = float(np.linalg.eigvalsh(matrix).min(initial=np.inf))
     remedy = f"Fix, or give data for, {_listed(fit.verdict.undetermined) or 'any undetermined parameter'}."
     check = no_less("Hessian's smallest eigenvalue", smallest if abs(smallest) >= FLAT else 0.0, FLAT, remedy)

@@ -10,9 +10,9 @@ import pandas as pd
 from dogfish_core.errors import InputError, check_choice
 from dogfish_core.model.checking.checks import as_table, at_most
 from dogfish_core.model.checking.masking import COMPONENTS, mask
-from dogfish_core.model.checking.refit import SAME_MINIMUM, at_least, descended, refit
+from dogfish_core.model.checking.refit import SAME_MINIMUM, at_least, refit
 from dogfish_core.model.computing.parallel import map_jobs
-from dogfish_core.model.fitting.fit import Fit, judged
+from dogfish_core.model.fitting.fit import Fit, descended, judged
 from dogfish_core.model.specifying.model import Model
 from dogfish_core.model.specifying.parameters import entries
 from dogfish_core.tabular import Tabular
@@ -75,7 +75,7 @@ def jitter(fit: Fit, replicates: int = 20, spread: float = 0.1, seed: int = 1, s
     ranges = np.where(deviate, 4 * (fit.model.settings.recruitment_sd or 0), layout.upper - layout.lower)
     moves = spread * ranges * np.random.default_rng(seed).standard_normal((replicates, len(ranges)))
     starts = np.clip(fit.theta + moves, layout.lower, layout.upper)
-    return Jitter(fit, map_jobs(partial(refit, fit.model, known=fit), list(starts), scheduler))
+    return Jitter(fit, map_jobs(partial(refit, fit.model, known=fit), list(starts), scheduler, "Jitters"))
 
 
 def profile(
@@ -94,7 +94,9 @@ def profile(
         raise InputError("values is empty; give the values at which to hold the parameter, or None")
     estimate = fit.values[parameter]
     sides = [[v for v in reversed(ordered) if v < estimate], [v for v in ordered if v >= estimate]]
-    tables = map_jobs(partial(_walk, fit, parameter), [side for side in sides if side], scheduler)
+    tables = map_jobs(
+        partial(_walk, fit, parameter), [side for side in sides if side], scheduler, f"Profile of {parameter}"
+    )
     return pd.concat(tables).sort_values("value", kind="stable", ignore_index=True)
 
 

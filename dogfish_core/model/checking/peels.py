@@ -1,6 +1,6 @@
 """Retrospective peels, Mohn's rho, and the skill of the peels at predicting the next index value."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -19,7 +19,7 @@ from dogfish_core.model.fitting.fit import Fit, fit_model
 from dogfish_core.model.fitting.saved import SavedStarts
 from dogfish_core.model.fitting.weighted import weighted_fit
 from dogfish_core.model.specifying.model import Model
-from dogfish_core.tabular import Tabular
+from dogfish_core.tabular import Tabular, stack
 
 RHO_LIMITS = (-0.15, 0.20)  # the usual range for a long-lived stock
 QUANTITIES = ("ssn", "n", "recruits", "exploitation")
@@ -39,16 +39,19 @@ class Retrospective(Tabular):
         A biology with litters adds `pups`, and `f`, the sum of the fleets' F.
         """
         runs = {self.fit.model.settings.last_year: self.fit} | self.peels
-        return pd.concat([_history(run, last_year) for last_year, run in runs.items()], ignore_index=True)
+        table = stack({year: _history(run).loc[:year].reset_index() for year, run in runs.items()}, "last_year")
+        return table if self.fit.model.settings.recruitment else table.drop(columns=["pups", "f"])
 
     @property
     def rho(self) -> pd.Series:
         """Mohn's rho, by quantity."""
-        table = self.abundance
-        ends = table[table["year"] == table["last_year"]].set_index("year").loc[list(self.peels)]
-        full = table[table["last_year"] == table["last_year"].max()].set_index("year").loc[ends.index]
-        names = [name for name in (*QUANTITIES, "pups", "f") if name in table]
-        return pd.Series({name: mohns_rho(ends[name], full[name]) for name in names}, name="rho")
+        return self.rho_of([name for name in (*QUANTITIES, "pups", "f") if name in self.abundance])
+
+    def rho_of(self, quantities: Sequence[str]) -> pd.Series:
+        """Of any columns of `abundance`. A 2007 biology has `pups` and `f` here too."""
+        full = _history(self.fit).loc[list(self.peels)]
+        ends = pd.DataFrame([_history(peel).loc[year] for year, peel in self.peels.items()])
+        return pd.Series({name: mohns_rho(ends[name], full[name]) for name in quantities}, name="rho")
 
     @property
     def hindcast(self) -> pd.DataFrame:
@@ -113,7 +116,7 @@ def retrospective(
         raise NotEstimable(f"{peels} peels leave the years to {years[-1]}, which have no data to fit; take fewer")
     models = [mask(unweighted or fit.model, data_to=year) for year in years]
     job: Callable[..., Fit] = weighted_fit if unweighted else partial(fit_model, saved=saved)
-    fits = map_jobs(partial(job, starts=starts, seed=seed, errors=errors), models, scheduler)
+    fits = map_jobs(partial(job, starts=starts, seed=seed, errors=errors), models, scheduler, "Peels")
     return Retrospective(fit, dict(zip(years, fits, strict=True)))
 
 
@@ -123,12 +126,9 @@ def mohns_rho(peeled: ArrayLike, full: ArrayLike) -> float:
     return float(np.mean(peeled / full - 1)) if full.all() else np.nan
 
 
-def _history(run: Fit, last_year: int) -> pd.DataFrame:
-    table = Projection.abundance(run).assign(exploitation=run.state.rate.sum(axis=1))
-    if run.model.settings.recruitment:
-        table["f"] = f_by_fleet(run).sum(axis=1)
-    table.insert(0, "last_year", last_year)
-    return table[table["year"] <= last_year]
+def _history(run: Fit) -> pd.DataFrame:
+    table = Projection.abundance(run).set_index("year")
+    return table.assign(pups=run.pups, exploitation=run.state.rate.sum(axis=1), f=f_by_fleet(run).sum(axis=1))
 
 
 def rho_check(name: str, rho: float) -> Check:

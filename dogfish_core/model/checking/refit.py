@@ -4,13 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from dogfish_core.errors import InputError, NotEstimable
-from dogfish_core.model.checking.masking import fitted_series
-from dogfish_core.model.computing.objective import value_and_gradient
+from dogfish_core.errors import InputError
 from dogfish_core.model.fitting.curvature import AT_BOUND
-from dogfish_core.model.fitting.fit import Fit, fit_model, judged
+from dogfish_core.model.fitting.fit import Fit, descended, fit_model, judged
 from dogfish_core.model.fitting.saved import SavedStarts
-from dogfish_core.model.fitting.search import FINE, Ground
+from dogfish_core.model.fitting.search import FINE
 from dogfish_core.model.specifying.biology import Array
 from dogfish_core.model.specifying.model import Model
 
@@ -21,27 +19,12 @@ def refit(model: Model, theta: Array, known: Fit | None = None, near: Fit | None
     """The local minimum of `model` below `theta`. Parameters that the model holds fixed take its own values.
 
     A descent that ends at the minimum of `known`, a fit of the same model, gives that fit, and needs no Hessians.
-    With options, the curvature of that fit, or of one that is `near`, shortens the descent.
+    The curvature of that fit, or of one that is `near`, shortens the descent.
     """
-    theta = descended(model, theta, known or near, FINE if known else None)
+    theta = descended(model, theta, known or near, FINE if known else 0)
     if known and _ends_at(known, theta):
         return replace(known, start_objectives=(known.objective,), seed=0, saved_search=False)
     return judged(model, theta)
-
-
-def descended(model: Model, theta: Array, near: Fit | None = None, tolerance: float | None = None) -> Array:
-    """Where `refit` descends to, without the Hessians that judge it."""
-    if not fitted_series(model):
-        raise NotEstimable("no index or length data are left to fit; leave out less")
-    parameters, ground = model.parameters, Ground.of(model)
-    if model.arrays.options and near and near.covariance is not None:
-        ground = ground.knowing(near.covariance, near.estimated)
-    start = np.where(parameters.free, theta, parameters.start)
-    theta = ground.with_q(ground.descend(start, tolerance or ground.finest).theta)
-    value, gradient = value_and_gradient(theta, model.arrays)
-    if not (np.isfinite(value) and np.isfinite(gradient).all()):
-        raise NotEstimable("the objective is not finite near the fit; make a smaller change to the model")
-    return theta
 
 
 def _ends_at(fit: Fit, theta: Array) -> bool:

@@ -10,10 +10,10 @@ from scipy.special import bdtrik, ndtri
 
 from dogfish_core.errors import check_choice
 from dogfish_core.model.checking.checks import as_table, at_most, no_less
-from dogfish_core.model.checking.refit import at_least, descended, refit
+from dogfish_core.model.checking.refit import at_least, refit
 from dogfish_core.model.computing.parallel import map_jobs
 from dogfish_core.model.computing.projection import Projection
-from dogfish_core.model.fitting.fit import Fit
+from dogfish_core.model.fitting.fit import Fit, descended
 from dogfish_core.model.specifying.biology import Array
 from dogfish_core.model.specifying.model import Model
 from dogfish_core.model.specifying.observations import SAMPLE, sample_keys
@@ -82,9 +82,8 @@ def self_test(
     check_choice("index_errors", index_errors, INDEX_ERRORS)
     measure = measure or _size_and_trend
     log_se = None if refit_errors else fit.standard_errors(partial(_logs, measure))
-    tables = map_jobs(
-        partial(_replicate, fit, index_errors, seed, measure, log_se), range(1, replicates + 1), scheduler
-    )
+    job = partial(_replicate, fit, index_errors, seed, measure, log_se)
+    tables = map_jobs(job, range(1, replicates + 1), scheduler, "Self-tests")
     return SelfTest(pd.concat(tables, ignore_index=True))
 
 

@@ -10,7 +10,7 @@ from dogfish_core.model.checking import checks
 from dogfish_core.model.checking.cases import BASE, Comparison
 from dogfish_core.model.checking.checks import Check, as_table, at_most, no_less
 from dogfish_core.model.checking.minima import Jitter, counterpart
-from dogfish_core.model.checking.peels import Retrospective, mohns_rho, rho_check
+from dogfish_core.model.checking.peels import Retrospective, rho_check
 from dogfish_core.model.checking.residuals import SERIES, residual_checks, residual_tests, standardised_residuals
 from dogfish_core.model.checking.simulation import SelfTest
 from dogfish_core.model.fitting.fit import Fit
@@ -68,10 +68,7 @@ def profiled(fit: Fit) -> list[str]:
 
 def rho(peels: Retrospective) -> dict[str, float]:
     """Mohn's rho of pups and of F."""
-    at = [peels.fit.model.settings.years.index(year) for year in peels.peels]
-    ends = pd.DataFrame([last_year(peel, place) for peel, place in zip(peels.peels.values(), at, strict=True)])
-    full = pd.DataFrame([last_year(peels.fit, place) for place in at])
-    return {"pups": mohns_rho(ends["last_pups"], full["last_pups"]), "F": mohns_rho(ends["last_f"], full["last_f"])}
+    return dict(zip(("pups", "F"), peels.rho_of(["pups", "f"]), strict=True))
 
 
 def all_checks(

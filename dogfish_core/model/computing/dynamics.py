@@ -48,7 +48,7 @@ class StockRecruit(NamedTuple):
 class Rules(NamedTuple):
     """What carries one year into the next."""
 
-    natural_mortality: Any  # by sex and age
+    half_survival: Any  # by sex and age, the share that natural mortality leaves in half a year
     selectivity: Any  # by fleet, area, sex and age; zero outside the fleet's area
     caught: Any  # the same, times what a fish adds to the fleet's catch
     fecundity: Any  # by age, of the females whose young recruit next year
@@ -63,15 +63,15 @@ def capped(rate: Any, xp: Any = jnp) -> Any:
     return xp.where(excess > 0, EXPLOITATION_CAP - room**2 / (room + excess), rate)
 
 
-def exploitable(rules: Rules, numbers: Any, xp: Any = jnp) -> Any:
+def exploitable(rules: Rules, numbers: Any) -> Any:
     """What is open to each fleet at mid-year. The milligram keeps a rate finite if a fleet selects no fish."""
-    return (rules.caught * (numbers * xp.exp(-0.5 * rules.natural_mortality))).sum(axis=(1, 2, 3)) + 1e-6
+    return rules.caught.reshape(len(rules.caught), -1) @ (numbers * rules.half_survival).ravel() + 1e-6
 
 
 def one_year(rules: Rules, numbers: Any, catch_kg: Any, multiplier: Any, xp: Any = jnp) -> tuple[Any, ...]:
     """Next year's numbers, with the rate that each fleet's catch demands and the share that survives."""
-    demanded = catch_kg / exploitable(rules, numbers, xp)
-    survival = xp.exp(-rules.natural_mortality)
+    demanded = catch_kg / exploitable(rules, numbers)
+    survival = rules.half_survival**2
     for rate, selectivity in zip(capped(demanded, xp), rules.selectivity, strict=True):
         survival = survival * (1 - rate * selectivity)
 
@@ -81,9 +81,9 @@ def one_year(rules: Rules, numbers: Any, catch_kg: Any, multiplier: Any, xp: Any
     older = xp.concatenate([alive[..., :-2], alive[..., -2:-1] + alive[..., -1:]], axis=-1)
 
     if rules.curve.alpha is None:
-        spawning = (older[:, 0] * rules.fecundity[1:]).sum(axis=1)
+        spawning = older[:, 0] @ rules.fecundity[1:]
     else:
-        spawning = (numbers[:, 0] * rules.fecundity).sum(axis=1)
+        spawning = numbers[:, 0] @ rules.fecundity
     recruits = multiplier * rules.curve.recruits(spawning.sum(), xp)
     by_area = recruits * spawning / (spawning.sum() + 1e-100)  # they stay in the area of their birth
     by_sex = by_area[:, None, None] * np.full((2, 1), 0.5)

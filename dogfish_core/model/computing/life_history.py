@@ -12,6 +12,7 @@ from dogfish_core.model.computing.plan import MIDDLE, START, Plan, Uses
 from dogfish_core.model.computing.schedules import Life, Selection, at_age, life, selection, stock_recruit
 from dogfish_core.model.specifying.biology import Array
 from dogfish_core.model.specifying.model import Model
+from dogfish_core.model.specifying.options import LengthBiology
 from dogfish_core.model.specifying.planning import TONNES_PER_KG, curve_in, sexes_of, time_of_year
 
 
@@ -87,7 +88,7 @@ class LifeHistory:
         selectivity = own.selectivity[:, None] * self.model.arrays.fleet_area[:, :, None, None]
         following = min(self._position(year) + 1, len(plan.periods) - 1)
         return dynamics.Rules(
-            own.natural_mortality,
+            np.exp(-0.5 * own.natural_mortality),
             selectivity,
             selectivity * own.catch_weight_kg[:, None],
             (plan.periods[following] * self._life.fecundity).sum(axis=0),

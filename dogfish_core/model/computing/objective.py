@@ -1,6 +1,5 @@
 """The objective of every run. docs/methods/population-model.md has the same steps, with their equations."""
 
-import os
 from typing import Any
 
 import jax
@@ -31,11 +30,11 @@ def objective(theta: jax.Array, arrays: Arrays) -> tuple[jax.Array, State]:
 
     # 4. The stock: at equilibrium in the first year, and then carried through each year's catch.
     leaving = values[plan.leaving]
-    movement = dynamics.movement(leaving)
+    movement, half_survival = dynamics.movement(leaving), jnp.exp(-0.5 * biology.natural_mortality)
 
     def advance(numbers: jax.Array, year: tuple[jax.Array, ...]) -> tuple[jax.Array, tuple[jax.Array, ...]]:
         (selectivity, caught), bearing, catch_kg, recruitment = year
-        rules = dynamics.Rules(biology.natural_mortality, selectivity, caught, bearing, movement, curve)
+        rules = dynamics.Rules(half_survival, selectivity, caught, bearing, movement, curve)
         following, demanded, survival = dynamics.one_year(rules, numbers, catch_kg, recruitment)
         return following, (numbers, demanded, survival)
 
@@ -43,7 +42,7 @@ def objective(theta: jax.Array, arrays: Arrays) -> tuple[jax.Array, State]:
     by_fleet = _in_year(seen[plan.fleet_uses], plan.periods[:, None, None])
     in_areas = by_fleet[:, :, :, None] * arrays.fleet_area[:, :, None, None]
     years = (in_areas, _next_year(fecundity), stock.catch_kg, _next_year(multiplier))
-    numbers, demanded, survival = jax.lax.scan(jax.checkpoint(advance, prevent_cse=False) if os.environ.get("CK","1")=="1" else advance, first, years)[1]
+    numbers, demanded, survival = jax.lax.scan(advance, first, years)[1]
     alive = numbers * jnp.exp(plan.timings[:, None, None, None, None] * jnp.log(survival))
 
     # 5. Indices: lognormal about q times the selected fish, or their weight, at the survey's time of year.
@@ -57,7 +56,9 @@ def objective(theta: jax.Array, arrays: Arrays) -> tuple[jax.Array, State]:
     fish = alive[views.time, :, views.area] * curves.by_age[views.curve, None]
     by_period = fish.transpose(0, 2, 1, 3)[:, :, :, None] * plan.periods
     stock_at_length = jnp.einsum("vsypa,vpsal->vysl", by_period, biology.keys[views.when])
-    at_length = stock_at_length[samples.view, samples.year] * curves.by_length[samples.curve] * samples.sexes[:, :, None]
+    at_length = (
+        stock_at_length[samples.view, samples.year] * curves.by_length[samples.curve] * samples.sexes[:, :, None]
+    )
     proportions, length_nll = likelihoods.fit_lengths(at_length, values, arrays)
 
     # 7. Penalties: on a catch that the stock cannot give, on a rate above the limit, and on the deviates.
@@ -101,7 +102,7 @@ def _next_year(by_year: jax.Array) -> jax.Array:
 _evaluate = kernel.compiled(jax.value_and_grad(objective, has_aux=True))
 
 
-def on_device(arrays: Arrays) -> Any:
+def on_device(arrays: Any) -> Any:
     """The arrays, copied to JAX once and not at every call."""
     with kernel.in_64_bit():
         return jax.device_put(arrays)

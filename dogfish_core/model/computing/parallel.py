@@ -8,6 +8,7 @@ from contextvars import ContextVar
 from functools import partial
 from typing import Any, TypeVar
 
+from dogfish_core._progress import counted
 from dogfish_core.errors import DogfishError, InputError
 
 Item = TypeVar("Item")
@@ -20,20 +21,24 @@ WITHOUT_WORKERS_S = 60.0
 _in_job = ContextVar("in_job", default=False)
 
 
-def map_jobs(function: Callable[[Item], Result], items: Iterable[Item], scheduler: str = "") -> list[Result]:
+def map_jobs(
+    function: Callable[[Item], Result], items: Iterable[Item], scheduler: str = "", label: str = ""
+) -> list[Result]:
     """`function` of each item, in order: on local threads, which share one compilation, or at a Dask `scheduler`.
 
     Give each item its own seed, so that the results do not depend on where or when it runs. A job's error is raised
-    here. Jobs that a job starts run one after another, because the cores are already taken.
+    here. Jobs that a job starts run one after another, because the cores are already taken. With a `label`, progress
+    is shown in JupyterLab or a terminal.
     """
     items, job = list(items), partial(_run, function)
-    if scheduler and items and not _in_job.get():
-        return _on_dask([partial(job, item) for item in items], scheduler)
-    threads = min(len(items), _cores(), MOST_THREADS)
-    if threads < 2 or _in_job.get():
+    if _in_job.get():
         return [function(item) for item in items]
+    if scheduler and items:
+        return _on_dask([partial(job, item) for item in items], scheduler, label)
+    if (threads := min(len(items), _cores(), MOST_THREADS)) < 2:
+        return list(counted(map(function, items), len(items), label))
     with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(job, items))
+        return list(counted(pool.map(job, items), len(items), label))
 
 
 def _run(function: Callable[[Item], Result], item: Item) -> Result:
@@ -48,7 +53,7 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _on_dask(jobs: list[partial[Result]], scheduler: str) -> list[Result]:
+def _on_dask(jobs: list[partial[Result]], scheduler: str, label: str) -> list[Result]:
     try:
         import distributed
         from distributed.client import ClosedClientError
@@ -64,7 +69,7 @@ def _on_dask(jobs: list[partial[Result]], scheduler: str) -> list[Result]:
         ) from None
     try:
         futures = [client.submit(job, pure=False) for job in jobs]
-        _wait(client, futures, scheduler)
+        _wait(client, counted(futures, len(futures), label), scheduler)
         return [future.result() for future in futures]
     except distributed.KilledWorker:
         raise DogfishError(f"one job ended several workers at {scheduler!r}; see their logs, and memory") from None
@@ -85,7 +90,7 @@ def _has_workers(client: Any, scheduler: str) -> bool:
         raise _lost(scheduler) from None
 
 
-def _wait(client: Any, futures: list[Any], scheduler: str) -> None:
+def _wait(client: Any, futures: Iterable[Any], scheduler: str) -> None:
     """Dask gives a lost worker's jobs to the others, but would wait for ever if there were none."""
     last_seen = time.monotonic()
     for future in futures:

@@ -25,7 +25,7 @@ class Projection(LifeHistory, Tabular):
 
     @cached_property
     def state(self) -> State:
-        return predict(self.theta, self.model._placed)
+        return predict(self.theta, self.model.on_device)
 
     @property
     def ssn(self) -> Array:

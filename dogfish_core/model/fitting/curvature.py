@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dogfish_core.model.computing.objective import Arrays, value_and_gradient
+from dogfish_core.model.computing.arrays import Arrays
+from dogfish_core.model.computing.objective import value_and_gradient
 from dogfish_core.model.specifying.biology import Array
 from dogfish_core.model.specifying.parameters import Parameters
 

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import InputError, NotEstimable
-from dogfish_core.model.computing.objective import on_device, value_and_gradient
+from dogfish_core.model.computing.objective import value_and_gradient
 from dogfish_core.model.computing.parallel import map_jobs
 from dogfish_core.model.computing.projection import Projection
+from dogfish_core.model.fitting._descent import Ground
 from dogfish_core.model.fitting.curvature import Verdict, jacobian, judge, polish
 from dogfish_core.model.fitting.saved import SavedStarts
 from dogfish_core.model.fitting.search import WORTH_KEEPING, search
@@ -95,7 +96,7 @@ def fit_model(
     the same `starts` and `seed`, only two of those starts are run. Without `errors`, the fit gets no Hessian.
     """
     check_can_fit(model, starts, seed)
-    arrays = on_device(model.arrays)
+    arrays = model.on_device
     known = saved.find(model, starts, seed) if saved else None
     shortened = known is not None and (known.starts, known.seed) == (starts, seed)
     tries = min(starts, STARTS_BESIDE_SAVED) if shortened else starts
@@ -117,9 +118,24 @@ def check_can_fit(model: Model, starts: int, seed: int) -> None:
         )
 
 
+def descended(model: Model, theta: Array, near: Fit | None = None, tolerance: float = 0) -> Array:
+    """The local minimum below `theta`, which every refit goes to. Fixed parameters take the model's own values.
+
+    The curvature of a fit that is `near` shortens the way.
+    """
+    check_can_fit(model, 1, 0)
+    layout, ground = model.parameters, Ground.of(model)
+    if near and near.covariance is not None and near.model.parameters.names == layout.names:
+        ground = ground.knowing(near.covariance, near.estimated)
+    end = ground.descend(np.where(layout.free, theta, layout.start), tolerance)
+    if not np.isfinite(end.value):
+        raise NotEstimable("the objective is not finite near the fit; make a smaller change to the model")
+    return end.theta
+
+
 def judged(model: Model, theta: Array, seed: int = 0, errors: bool = True) -> Fit:
     """The fit at the end of one descent, after the last Newton steps."""
-    arrays = on_device(model.arrays)
+    arrays = model.on_device
     value, gradient = value_and_gradient(theta, arrays)
     if not (np.isfinite(value) and np.isfinite(gradient).all()):
         raise NotEstimable("the objective is not finite from any start; check the starts and the units of the data")
@@ -140,5 +156,5 @@ def fit_models(
     """`fit_model` of each model. Whole fits keep the cores busier than the starts of one do."""
     if len(models) == 1:
         return {name: fit_model(model, starts, seed, scheduler, saved) for name, model in models.items()}
-    fits = map_jobs(partial(fit_model, starts=starts, seed=seed, saved=saved), models.values(), scheduler)
+    fits = map_jobs(partial(fit_model, starts=starts, seed=seed, saved=saved), models.values(), scheduler, "Runs")
     return dict(zip(models, fits, strict=True))

@@ -14,8 +14,9 @@ import pandas as pd
 from scipy.special import logit, ndtri
 
 from dogfish_core.errors import InputError, NotEstimable
+from dogfish_core.model.computing.arrays import Arrays
 from dogfish_core.model.computing.kernel import in_64_bit
-from dogfish_core.model.computing.objective import Arrays, objective, value_and_gradient
+from dogfish_core.model.computing.objective import objective, value_and_gradient
 from dogfish_core.model.computing.parallel import map_jobs
 from dogfish_core.model.computing.projection import Projection
 from dogfish_core.model.fitting.fit import Fit
@@ -62,7 +63,7 @@ def sample_posterior(fit: Fit, draws: int = 500, chains: int = 2, seed: int = 1,
     layout = fit.model.parameters
     if not layout.free.any():
         raise NotEstimable("every parameter is fixed, so there is nothing to sample; give one {start, lower, upper}")
-    runs = map_jobs(partial(_chain, fit, _space(fit), draws, seed), range(chains), scheduler)
+    runs = map_jobs(partial(_chain, fit, _space(fit), draws, seed), range(chains), scheduler, "Chains")
     samples = np.array([kept for kept, _ in runs])
     logged = np.append(layout.logged[layout.free], True)
     se = fit.standard_errors(_quantities)
@@ -88,7 +89,7 @@ def _space(fit: Fit) -> Space:
     layout, free = fit.model.parameters, np.flatnonzero(fit.model.parameters.free)
     lower, width, inside = layout.lower[free], (layout.upper - layout.lower)[free], np.isin(free, fit.estimated)
     # Against a bound the posterior is about exponential, with a mean distance of one over the gradient.
-    gradient = value_and_gradient(fit.theta, fit.model.arrays)[1][free]
+    gradient = value_and_gradient(fit.theta, fit.model.on_device)[1][free]
     margin = np.where(inside, 1e-6, 1 / np.maximum(np.abs(gradient) * width, 4))
     share = np.clip((fit.theta[free] - lower) / width, margin, 1 - margin)
     slope = (width * share * (1 - share))[inside]
@@ -101,7 +102,7 @@ def _chain(fit: Fit, space: Space, draws: int, seed: int, chain: int) -> tuple[A
     rng = np.random.default_rng([seed, chain])
     start = rng.uniform(-0.5, 0.5, len(space.free))
     with in_64_bit():
-        thetas, diverged = map(np.asarray, _nuts(start, rng.integers(2**31), space, fit.model.arrays, draws))
+        thetas, diverged = map(np.asarray, _nuts(start, rng.integers(2**31), space, fit.model.on_device, draws))
     return np.array([_quantities(Projection(fit.model, theta)) for theta in thetas]), int(diverged.sum())
 
 

@@ -9,7 +9,6 @@ import json
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 
-import jax
 import numpy as np
 
 from dogfish_core.errors import InputError
@@ -17,7 +16,7 @@ from dogfish_core.model.computing.objective import value_and_gradient
 from dogfish_core.model.specifying.biology import Array
 from dogfish_core.model.specifying.model import Model
 
-STARTS_FORMAT = 1
+STARTS_FORMAT = 2
 SAME_OBJECTIVE = 1e-5  # far above rounding, and far below what a change to the model does
 
 
@@ -43,10 +42,10 @@ class SavedStart:
         return theta
 
     def suits(self, model: Model) -> bool:
-        """The objective shows a change to a fixed parameter or to the equations, which `problem` does not."""
+        """The objective shows any change to the data, a fixed parameter or the equations."""
         if len(self.estimates) != model.parameters.free.sum():
             return False
-        return abs(value_and_gradient(self.theta(model), model.arrays)[0] - self.objective) < SAME_OBJECTIVE
+        return abs(value_and_gradient(self.theta(model), model.on_device)[0] - self.objective) < SAME_OBJECTIVE
 
 
 @dataclass(frozen=True)
@@ -56,19 +55,15 @@ class SavedStarts:
     def find(self, model: Model, starts: int, seed: int) -> SavedStart | None:
         """The entry for this very model, if any; of several, the one made for this search."""
         problem = fingerprint(model)
-        found = [entry for entry in self.entries if entry.problem == problem and entry.suits(model)]
+        found = [entry for entry in self.entries if entry.problem in (problem, "") and entry.suits(model)]
         return max(found, key=lambda entry: (entry.starts, entry.seed) == (starts, seed), default=None)
 
 
 def fingerprint(model: Model) -> str:
-    """A digest of the fitted data, the free parameters and their bounds. Single precision hides a processor's rounding."""
-    layout, indices, lengths = model.parameters, model.arrays.indices, model.arrays.lengths
-    fitted = model.arrays._replace(
-        indices=indices._replace(log_value=indices.log_value * (indices.weight > 0)),
-        lengths=lengths._replace(proportions=lengths.proportions * (lengths.weight > 0)[:, None]),
-    )
+    """A digest of the free parameters and their bounds. Single precision hides a processor's rounding."""
+    layout = model.parameters
     digest = hashlib.sha256(" ".join(np.array(layout.names)[layout.free]).encode())
-    for values in jax.tree.leaves((fitted, layout.lower[layout.free], layout.upper[layout.free])):
+    for values in (layout.lower[layout.free], layout.upper[layout.free]):
         digest.update((np.asarray(values, "<f4") + np.float32(0)).tobytes())  # adding zero makes -0 into 0
     return digest.hexdigest()[:16]
 
@@ -77,9 +72,11 @@ def saved_starts(text: str, source: str = "saved starts") -> SavedStarts:
     """The saved starts of a JSON file, given its text."""
     try:
         document = json.loads(text)
-        if (version := document["format_version"]) != STARTS_FORMAT:
+        if (version := document["format_version"]) not in (1, STARTS_FORMAT):
             raise ValueError(f"its format is {version!r}, not {STARTS_FORMAT}")
-        return SavedStarts(tuple(_entry(**fields) for fields in document["minima"]))
+        # The digests of format 1 cannot be computed now, so its entries are known by their objectives alone.
+        forgotten = {"problem": ""} if version == 1 else {}
+        return SavedStarts(tuple(_entry(**fields | forgotten) for fields in document["minima"]))
     except (ValueError, TypeError, KeyError) as error:
         raise InputError(
             f"{source} is not a file of saved starts ({error}); restore it, or set saved_starts_file to '' to do without"

@@ -9,10 +9,8 @@ import pandas as pd
 
 from dogfish_core.errors import check_choice
 from dogfish_core.model.computing.parallel import map_jobs
-from dogfish_core.model.computing.projection import Projection
-from dogfish_core.model.fitting.fit import Fit, best_of, check_can_fit, fit_model, judged
-from dogfish_core.model.fitting.search import Ground
-from dogfish_core.model.fitting.weighting import MOST_ROUNDS, SETTLED, francis_weights, mean_lengths, with_weights
+from dogfish_core.model.fitting.fit import Fit, best_of, check_can_fit, descended, fit_model, judged
+from dogfish_core.model.fitting.weighting import mean_lengths, settle_weights, with_weights
 from dogfish_core.model.specifying.model import Model
 
 WEIGHTINGS = ("francis", "as given")
@@ -44,18 +42,8 @@ def weighted_fit(model: Model, starts: int = 1, seed: int = 1, scheduler: str = 
     weight or Dirichlet theta that the settings give it.
     """
     check_can_fit(model, starts, seed)
-    model, weights = _with_scatter(model), _first_weights(model)
-    theta, axes = model.parameters.start, None
-    for _ in range(MOST_ROUNDS):
-        ground = replace(Ground.of(model := with_weights(model, weights)), axes=axes)
-        theta = ground.with_q(ground.descend(theta, ground.finest).theta)
-        found = francis_weights(Projection(model, theta))
-        if all(abs(found[name] / weight - 1) <= SETTLED for name, weight in weights.items()):
-            break
-        weights, axes = (
-            {name: found[name] for name in weights},
-            ground.measured_at(theta).axes if axes is None else axes,
-        )
+    weights = _first_weights(model)
+    model, theta = settle_weights(with_weights(_with_scatter(model), weights), weights)
     fit = judged(model, theta, seed, errors)
     return fit if starts == 1 else best_of(fit, fit_model(model, starts - 1, seed, scheduler, errors=errors))
 
@@ -73,8 +61,17 @@ def fits_beside(
     check_choice("weighting", weighting, WEIGHTINGS)
     # Those of another shape go first, so that the rest are fitted while they compile.
     order = sorted(models, key=lambda name: len(models[name].settings.areas) == len(base.model.settings.areas))
-    fits = map_jobs(partial(_beside, base, weighting == "francis"), [models[name] for name in order], scheduler)
+    fits = map_jobs(partial(_beside, base, weighting == "francis"), [models[name] for name in order], scheduler, "Runs")
     return {name: fits[order.index(name)] for name in models}
+
+
+def fit_runs(
+    models: Mapping[str, Model], weighting: str = "francis", starts: int = 3, seed: int = 1, scheduler: str = ""
+) -> dict[str, Fit]:
+    """`base_fit` of the first model, and `fits_beside` it of the rest."""
+    first, *rest = models
+    base = base_fit(models[first], weighting, starts, seed, scheduler)
+    return {first: base} | fits_beside(base, {name: models[name] for name in rest}, weighting, scheduler)
 
 
 def weight_table(fit: Fit) -> pd.DataFrame:
@@ -95,13 +92,9 @@ def _beside(base: Fit, weighted: bool, model: Model) -> Fit:
             if name in model.settings.selectivity_of
         }
         model = with_weights(_with_scatter(model), inherited | model.settings.length_weights)
-    layout, ground, known = model.parameters, Ground.of(model), base.model.parameters
-    start = layout.vector(
-        {name: base.values[name] for name in np.array(known.names)[known.free] if name in layout.names}
-    )
-    if model.arrays.options and base.covariance is not None and layout.names == known.names:
-        ground = ground.knowing(base.covariance, base.estimated)
-    return judged(model, ground.with_q(ground.descend(np.where(layout.free, start, layout.start), ground.finest).theta))
+    layout, known = model.parameters, base.model.parameters
+    shared = [name for name in np.array(known.names)[known.free] if name in layout.names]
+    return judged(model, descended(model, layout.vector({name: base.values[name] for name in shared}), base))
 
 
 def _with_scatter(model: Model) -> Model:

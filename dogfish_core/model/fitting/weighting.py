@@ -1,5 +1,6 @@
 """How much each kind of data counts: Francis's weights for lengths, and a check of the index variances."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from functools import reduce
 from operator import getitem
@@ -8,10 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dogfish_core.model.computing.objective import on_device
 from dogfish_core.model.computing.projection import Projection
-from dogfish_core.model.fitting.curvature import polish
-from dogfish_core.model.fitting.search import Ground
+from dogfish_core.model.fitting._descent import Ground
+from dogfish_core.model.specifying.biology import Array
 from dogfish_core.model.specifying.model import Model
 from dogfish_core.model.specifying.parameters import entries
 from dogfish_core.model.specifying.settings import make_settings
@@ -52,21 +52,33 @@ def francis_weights(run: Projection) -> dict[str, float]:
 
 def weights_settled(run: Projection) -> bool:
     """Whether another round of Francis's method would change no weight by more than 10%."""
-    used = run.model.settings.length_weights
-    return all(abs(weight / used.get(series, 1.0) - 1) <= SETTLED for series, weight in francis_weights(run).items())
+    return _settled(run.model, francis_weights(run))
+
+
+def _settled(model: Model, found: dict[str, float]) -> bool:
+    used = model.settings.length_weights
+    return all(abs(weight / used.get(series, 1.0) - 1) <= SETTLED for series, weight in found.items())
+
+
+def settle_weights(model: Model, series: Collection[str]) -> tuple[Model, Array]:
+    """Descend, and reweight these series, in turn. Gives the model with its last weights, and its minimum."""
+    ground = Ground.of(model)
+    theta = ground.descend(model.parameters.start).theta
+    for _ in range(MOST_ROUNDS - 1):
+        found = {name: weight for name, weight in francis_weights(Projection(model, theta)).items() if name in series}
+        if _settled(model, found):
+            break
+        model = with_weights(model, found)
+        curvature = (ground.measured_at(theta) if ground.curvature is None else ground).curvature
+        ground = replace(Ground.of(model), curvature=curvature)
+        theta = ground.descend(theta).theta
+    return model, theta
 
 
 def reweighted(model: Model) -> Model:
-    """The model with Francis's weights, found by descending and reweighting in turn, and started where that ended."""
-    layout, theta = model.parameters, model.parameters.start
-    for _ in range(MOST_ROUNDS):
-        ground = Ground.of(model)
-        # Where a descent stops turns on rounding, by enough to tip a weight's second digit.
-        theta = polish(ground.with_q(ground.descend(theta, ground.finest).theta), layout, on_device(model.arrays))
-        if weights_settled(run := Projection(model, theta)):
-            break
-        model = with_weights(model, francis_weights(run))
-    return started_at(model, layout.natural(theta))
+    """The model with Francis's weights for every series, and started at its minimum under them."""
+    model, theta = settle_weights(model, set(model.samples["series"]))
+    return started_at(model, model.parameters.natural(theta))
 
 
 def started_at(model: Model, values: dict[str, float]) -> Model:

@@ -1,6 +1,7 @@
 """An assessment's runs, and plain lists of what they are given and what they assume."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
@@ -22,11 +23,17 @@ def assessment_runs(runs: Mapping[str, Settings]) -> dict[str, Settings]:
 
 
 def _with_m(settings: Settings, factor: float) -> Settings:
+    rates = scaled_mortality(settings, factor)
+    return settings.updated({"description": f"natural mortality is {factor:g} times as high", "biology": rates})
+
+
+def scaled_mortality(settings: Settings, factor: float, values: Mapping[str, float] | None = None) -> dict[str, Any]:
+    """By sex, each rate of natural mortality times `factor`: its start, or its estimate in `values`."""
     biology = settings.biology
     parts = ("m",) if isinstance(biology, LengthBiology) else ("m_immature", "m_mature")
-    sexes = ["female"] if getattr(biology, "male_offsets", False) else SEXES
-    rates = {sex: {m: factor * limits(getattr(getattr(biology, sex), m))[0] for m in parts} for sex in sexes}
-    return settings.updated({"description": f"natural mortality is {factor:g} times as high", "biology": rates})
+    starts = {sex: {m: limits(getattr(getattr(biology, sex), m))[0] for m in parts} for sex in SEXES}
+    factors = {"female": factor, "male": 1 if getattr(biology, "male_offsets", False) else factor}
+    return {sex: {m: factors[sex] * (values or {}).get(f"{sex}_{m}", starts[sex][m]) for m in parts} for sex in SEXES}
 
 
 def series_table(model: Model, tables: Mapping[str, pd.DataFrame | None]) -> pd.DataFrame:

@@ -11,10 +11,10 @@ import pandas as pd
 from dogfish_core.model.computing.arrays import Arrays, IndexRows, LengthRows, Tags
 from dogfish_core.model.computing.dynamics import Stock
 from dogfish_core.model.computing.likelihoods import length_constants
-from dogfish_core.model.computing.objective import on_device, value_and_gradient
+from dogfish_core.model.computing.objective import on_device
 from dogfish_core.model.computing.plan import ZERO, Plan
 from dogfish_core.model.specifying import cells, observations
-from dogfish_core.model.specifying.biology import SEXES, Array, Biology
+from dogfish_core.model.specifying.biology import SEXES, Biology
 from dogfish_core.model.specifying.observations import SAMPLE
 from dogfish_core.model.specifying.parameters import Parameters, lay_out
 from dogfish_core.model.specifying.planning import TONNES_PER_KG, Planner, prior_rows, sexes_of
@@ -107,12 +107,9 @@ class Model:
         )
 
     @cached_property
-    def _placed(self) -> Arrays:
+    def on_device(self) -> Arrays:
+        """`arrays`, copied to JAX once and not at every evaluation."""
         return on_device(self.arrays)
-
-    def value_and_gradient(self, theta: Array) -> tuple[float, Array]:
-        """The objective and its exact gradient, on the search scale."""
-        return value_and_gradient(theta, self._placed)
 
     def _blocks(self, series: list[str]) -> np.ndarray:
         blocks, block_of = list(self.settings.selectivities), self.settings.selectivity_of

@@ -77,7 +77,10 @@ class Planner:
             recruitment["z_start"] = ZERO
         varies = [settings.recruitment is None or settings.recruitment.has_deviate(year) for year in settings.years]
         to_cells, cells_by_likelihood = self._cells()
-        fleet_uses = [[self._use(name, False) for name in settings.fleets], [self.use[name] for name in settings.fleets]]
+        fleet_uses = [
+            [self._use(name, False) for name in settings.fleets],
+            [self.use[name] for name in settings.fleets],
+        ]
         return Plan(
             logged=self.parameters.logged,
             ages=biology.ages,

@@ -1,0 +1,69 @@
+"""The advice of an assessment: status, what each catch would do, and a rule that needs no model."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from dogfish_core.errors import check_choice
+from dogfish_core.fishery.index_rule import two_over_three
+from dogfish_core.model.advising import decisions
+from dogfish_core.model.advising.decisions import Outlook, Policy
+from dogfish_core.model.advising.forecast import recent_catch_t
+from dogfish_core.model.fitting.fit import Fit
+from dogfish_core.model.specifying.inventory import BASE
+from dogfish_core.tabular import Tabular
+
+
+@dataclass(frozen=True, eq=False)
+class Advice(Tabular):
+    """From an assessment's `fits`, under the policy that was `asked` for. Each part is worked out when first used."""
+
+    fits: Mapping[str, Fit]
+    asked: Policy = Policy()
+    draws: int = 200
+    seed: int = 2007
+
+    @cached_property
+    def policy(self) -> Policy:
+        """The one asked for, unless its F would empty the stock."""
+        return self.asked.sustainable_in(self.fits[BASE])
+
+    @cached_property
+    def outlook(self) -> Outlook:
+        return Outlook(self.fits[BASE], self.policy, self.draws, self.seed)
+
+    @cached_property
+    def status(self) -> pd.DataFrame:
+        """The base run's last year, with 95% limits."""
+        return self.outlook.summary()
+
+    @cached_property
+    def status_by_run(self) -> pd.DataFrame:
+        return decisions.status_by_run(self.fits, self.policy)
+
+    def decisions(
+        self,
+        quotas_t: Sequence[float] = (),
+        f_shares: Sequence[float] = (0.75, 1.0),
+        horizons_years: Sequence[int] = (10, 30),
+        runs: Sequence[str] = (),
+    ) -> pd.DataFrame:
+        """Rules that are set from the base run, tried in it and in `runs`, or else in those at the ends of the range."""
+        rules = decisions.usual_rules(self.fits[BASE], self.policy, quotas_t, f_shares)
+        spanning = decisions.spanning(self.fits, self.status_by_run, runs)
+        outlooks = {name: Outlook(self.fits[name], self.policy, self.draws, self.seed) for name in spanning}
+        return decisions.decision_table(outlooks | {BASE: self.outlook}, rules, horizons_years)
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.status
+
+
+def index_rule(fit: Fit, indices: pd.DataFrame, survey: str = "") -> pd.DataFrame:
+    """The catch by the two-over-three rule on one of `indices`: `survey`, or else the first that is fitted."""
+    indices, fitted = indices.astype({"survey": str}), set(fit.index_fit()["survey"])
+    survey = survey or next((name for name in fit.model.settings.surveys if name in fitted), "")
+    check_choice("advice_index", survey, list(indices["survey"].unique()))
+    advice = two_over_three(indices[indices["survey"] == survey].set_index("year")["value"], recent_catch_t(fit).sum())
+    return pd.DataFrame([{"survey": survey, **advice._asdict()}])

@@ -1,0 +1,43 @@
+"""The tables and settings of the stock that the assessment's notebooks are asked about."""
+
+import pandas as pd
+
+from dogfish_core import model as pm
+from dogfish_core.pipeline.assessment import is_another_stock, mixed_with_default, own_files
+from dogfish_core.pipeline.notebook import Notebook
+from dogfish_core.studies.atlantic import inputs as atlantic
+
+
+class StockFiles:
+    """Reads each part from the user's file in a notebook's parameters, or else takes the default stock's."""
+
+    def __init__(self, nb: Notebook) -> None:
+        self._nb, self._files, self._another = nb, own_files(nb.parameters), is_another_stock(nb.parameters)
+        self._settings = self._files["settings"] or atlantic.SETTINGS_FILE
+        if mixed := mixed_with_default(nb.parameters):
+            nb.note(mixed)
+
+    def catch(self) -> pd.DataFrame:
+        path = self._files["catch"]
+        return self._nb.read(path, pm.CATCH_COLUMNS) if path else atlantic.catch(self._nb.derived)
+
+    def indices(self) -> pd.DataFrame:
+        if path := self._files["indices"]:
+            return self._nb.read(path)
+        return self._nb.require(lambda: atlantic.indices(self._nb.derived), "the default stock's index")
+
+    def lengths(self) -> pd.DataFrame | None:
+        if path := self._files["lengths"]:
+            return self._nb.read(path, pm.LENGTH_COLUMNS)
+        return None if self._another else atlantic.lengths(self._nb.derived)
+
+    def prepare(self, catch: pd.DataFrame, indices: pd.DataFrame, lengths: pd.DataFrame | None) -> pm.AssessmentData:
+        """The runs of the settings file, built on these tables."""
+        biology = self._nb.read(path, pm.BIOLOGY_COLUMNS) if (path := self._files["biology"]) else None
+        return pm.prepare(catch, indices, lengths, self._nb.text(self._settings), self._settings, biology)
+
+    def description(self) -> pd.DataFrame:
+        """One row: the stock's name, whether it has the project's own data, and any caveat on its settings."""
+        name = self._nb.parameters["stock_name"] or ("This stock" if self._another else atlantic.STOCK)
+        caveat = "" if self._files["settings"] else atlantic.CAVEAT
+        return pd.DataFrame([{"stock": name, "default_data": not any(self._files.values()), "caveat": caveat}])
