@@ -12,7 +12,6 @@ import timeit
 from functools import partial
 from pathlib import Path
 
-import jax
 import numpy as np
 import pandas as pd
 
@@ -37,7 +36,8 @@ def all_data_model() -> pm.Model:
 
 def run_tmb(model: pm.Model, points: np.ndarray) -> dict:
     arrays, layout, settings = model.arrays, model.parameters, model.settings
-    data = arrays.stock._asdict() | {name: getattr(arrays, name) for name in ("fleet_block", "length_key")}
+    data = arrays.stock._asdict() | {"length_key": arrays.length_key}
+    data["fleet_block"] = [list(settings.selectivities).index(fleet.selectivity) for fleet in settings.fleets.values()]
     for prefix, rows in (("index", arrays.indices), ("length", arrays.lengths)):
         data |= {f"{prefix}_{name}": values for name, values in rows._asdict().items()}
     data |= {name: getattr(settings, name) for name in ("alpha", "r_asy", "exploitation_limit", "penalty_weight")}
@@ -65,17 +65,6 @@ def gradient_seconds(theta: np.ndarray, arrays: objective.Arrays) -> float:
     return min(timeit.repeat(lambda: objective.value_and_gradient(theta, placed), number=50, repeat=20)) / 50
 
 
-def cost_at(theta: np.ndarray, arrays: objective.Arrays, times: int) -> tuple[float, int]:
-    """A gradient's seconds and bytes with each observation repeated."""
-    repeated = {
-        name: jax.tree.map(lambda rows: rows.repeat(times, axis=0), getattr(arrays, name))
-        for name in ("indices", "lengths")
-    }
-    placed = objective.on_device(arrays._replace(**repeated))
-    seconds, memory = gradient_seconds(theta, placed), placed.bound.executable.memory_analysis()
-    return seconds, memory.argument_size_in_bytes + memory.temp_size_in_bytes + memory.output_size_in_bytes
-
-
 def main() -> None:
     model = all_data_model()
     started = time.perf_counter()
@@ -84,7 +73,7 @@ def main() -> None:
     first_fit_s = time.perf_counter() - started
     layout = model.parameters
     points = np.array([layout.start, fit.theta, layout.vector({"n1": 5e6})])  # the last one meets both penalties
-    tmb, (gradient_s, gradient_bytes) = run_tmb(model, points), cost_at(layout.start, model.arrays, 1)
+    tmb, gradient_s = run_tmb(model, points), gradient_seconds(layout.start, model.arrays)
     values, gradients = map(
         np.array, zip(*(objective.value_and_gradient(point, model.arrays) for point in points), strict=True)
     )
@@ -101,10 +90,6 @@ def main() -> None:
         f"first fit  TMB {tmb_fit_s:.1f} s ({compile_s:.1f} to compile), here {first_fit_s:.1f} s: {faster:.1f} times faster"
     )
     print(f"           from one start, TMB stopped at {tmb['minimum']:.1f}, and this at {fit.objective:.1f}")
-    tenfold_s, tenfold_bytes = cost_at(layout.start, model.arrays, 10)
-    print(
-        f"ten times the observations: {tenfold_s / gradient_s:.1f} times the time, {tenfold_bytes / gradient_bytes:.1f} times the memory"
-    )
 
 
 if __name__ == "__main__":

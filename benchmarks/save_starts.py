@@ -68,7 +68,7 @@ class Recorder(pm.SavedStarts):
             entry = super().find(model, starts, seed)
             if entry is None or self.again:
                 entry = long_search(model, starts, seed, self.count, entry)
-        self.asked.append(entry := replace(entry, starts=starts, seed=seed))
+        self.asked.append(entry := replace(entry, problem=fingerprint(model), starts=starts, seed=seed))
         with WRITING:  # at once, so that an interrupted run resumes
             FILE.write_text(saved_starts_text({*self.entries, *self.asked}), encoding="utf-8")
         return entry

@@ -25,6 +25,7 @@ from whole_stock import HERE, whole_stock_model
 from dogfish_core import model as pm
 from dogfish_core.model import checking
 from dogfish_core.model.computing import objective
+from dogfish_core.model.computing.arrays import Arrays
 from dogfish_core.model.computing.parallel import MOST_THREADS
 from dogfish_core.pipeline.compiled import keep_compilations
 
@@ -94,7 +95,7 @@ def tmb_input(model: pm.Model, theta: np.ndarray) -> dict:
     }
 
 
-def own_gradient(points: np.ndarray, arrays: objective.Arrays) -> np.ndarray:
+def own_gradient(points: np.ndarray, arrays: Arrays) -> np.ndarray:
     """Timed as in tmb/shark.R: the median of three batches of 50, at two points in turn."""
     clocks = []
     for _ in range(3):

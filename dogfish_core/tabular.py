@@ -29,6 +29,6 @@ class Tabular:
         return {"text/plain": f"{self.to_frame().to_string(index=False, max_rows=60)}\n{self._remarks()}".rstrip()}
 
 
-def stack(tables: Mapping[str, pd.DataFrame], by: str) -> pd.DataFrame:
+def stack(tables: Mapping[Any, pd.DataFrame], by: str) -> pd.DataFrame:
     """Named tables one under another, with their names in a first column `by`."""
     return pd.concat(tables, names=[by, None]).reset_index(by).reset_index(drop=True)

@@ -1,4 +1,4 @@
-"""Release 0.2.0's import paths, notebooks and results, as users have kept them, work with this package."""
+"""Earlier releases' import paths, notebooks and results, as users have kept them, work with this package."""
 
 import json
 import shutil
@@ -7,8 +7,10 @@ from pathlib import Path
 
 import pytest
 
+from dogfish_core import model as pm
 from dogfish_core import moved
 from dogfish_core.pipeline import catalogue, runner, store
+from dogfish_core.pipeline.parameters import distribute
 from dogfish_core.pipeline.project import Project
 from dogfish_core.report import ledger, tables
 
@@ -58,3 +60,41 @@ def test_its_notebooks_run_without_audits_and_give_its_results(root, tmp_path):
     assert ledger.to_frame(now["ledger"]).equals(ledger.to_frame(then["ledger"]))
     assert all(now["outputs"][name] == digest for name, digest in then["outputs"].items() if name.endswith(".csv"))
     assert len(tables.from_csv(tmp_path / "reports/tables/us_mass_balance.csv")) == 4
+
+
+LAST = STORED.with_name("0.4.0")
+
+
+def test_a_fit_with_overlapping_fleets_and_too_many_recruits_opens_as_it_was_saved():
+    record, saved = (json.loads((LAST / name).read_text()) for name in ("fit.json", "fit_results.json"))
+    for fit in (first := pm.fit_from_record(record), pm.fit_from_record(pm.fit_to_record(first))):
+        assert fit.pups == pytest.approx(saved["pups"], rel=1e-10)
+        assert fit.recruits == pytest.approx(saved["recruits"], rel=1e-10)
+        assert pm.Policy().status(fit) == pytest.approx(saved["status"], rel=1e-8)
+    assert (first.recruits > first.pups).any() and len(first.model.settings.fleets) > 1
+
+
+def test_saved_starts_of_format_1_open():
+    (entry,) = pm.saved_starts((LAST / "saved_starts.json").read_text()).entries
+    assert (entry.problem, entry.objective) == ("", pytest.approx(-7590.8922126))
+
+
+def test_the_last_releases_assessment_notebooks_and_settings_run(root, tmp_path):
+    shutil.copytree(root / "data", tmp_path / "data")
+    shutil.copy(LAST / "atlantic.yaml", tmp_path / "data/settings/assessment.yaml")
+    for name in ("config.yaml", "assessment.yaml"):
+        shutil.copy(LAST / name, tmp_path / "data/example")
+    (tmp_path / "notebooks/audit").mkdir(parents=True)
+    shutil.copy(LAST / "notebooks/assessment_review.txt", tmp_path / "notebooks/audit/assessment_review.py")
+    for path in LAST.glob("notebooks/*.json"):
+        shutil.copy(path, tmp_path / "notebooks" / f"{path.stem}.ipynb")
+    entries, parts = catalogue.read_catalogue(tmp_path), ("catch", "indices", "lengths")
+    files = {f"assessment_{part}_file": f"data/example/{part}.csv" for part in parts}
+    given = files | {"assessment_settings_file": "data/example/assessment.yaml", "advice_draws": 20}
+    given |= {"assessment_jitters": 1, "assessment_peels": 1, "assessment_self_tests": 2}
+    runner.run(
+        Project(tmp_path, tmp_path / "reports"), entries, distribute(given, entries, tmp_path), 1, lambda *_: None
+    )
+    assert tables.from_csv(tmp_path / "reports/tables/assessment_status.csv")["estimate"].notna().all()
+    years = {"first_year": 1960, "last_year": 2022}
+    assert len(pm.settings_by_run((LAST / "atlantic.yaml").read_text(), complete=lambda run: run | years)) == 15

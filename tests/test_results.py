@@ -92,5 +92,5 @@ def test_every_default_fit_has_a_saved_start(name, record, notebook_out):
 def test_the_base_run_passes_what_is_required_of_it(notebook_out):
     saved_record(notebook_out, "assessment_review")
     required = tables.from_csv(notebook_out / "tables/assessment_checks.csv").query("required")
-    assert len(required) == 12
+    assert len(required) == 14
     assert required["passed"].all()

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ from dogfish_core.io.text import decode, read_bytes
 from dogfish_core.pipeline.compiled import keep_compilations
 from dogfish_core.tabular import Tabular
 
-Table = pd.DataFrame | str | Path
+_Table: TypeAlias = pd.DataFrame | str | Path
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,9 +44,9 @@ class Assessment(Tabular):
 
 
 def assess(
-    catch: Table,
-    indices: Table,
-    lengths: Table | None = None,
+    catch: _Table,
+    indices: _Table,
+    lengths: _Table | None = None,
     settings: str | Path | Mapping[str, Any] | None = None,
     *,
     weighting: str = "francis",
@@ -72,7 +72,7 @@ def assess(
     return Assessment(data, fits, list(dict.fromkeys(doubts)), weighting, seed, scheduler)
 
 
-def _frame(table: Table) -> pd.DataFrame:
+def _frame(table: _Table) -> pd.DataFrame:
     return table if isinstance(table, pd.DataFrame) else read_table(table)
 
 
@@ -80,4 +80,4 @@ class _Dumper(yaml.SafeDumper):
     """Takes NumPy's numbers too."""
 
 
-_Dumper.add_multi_representer(np.generic, lambda dumper, number: dumper.represent_data(number.item()))
+_Dumper.add_multi_representer(np.generic, lambda dumper, number: dumper.represent_data(number.item()))  # type: ignore[type-abstract]

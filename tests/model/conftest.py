@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from dogfish_core import model as pm
+from dogfish_core.model.computing import schedules
 from dogfish_core.studies.canada import model_inputs as canada
 
 SEXES = ("female", "male")
@@ -131,3 +132,11 @@ def appendix(root, published):
 
     printed = pd.concat([table("a1_2"), table("a1_3")]).astype({"model": str}).set_index(["model", "parameter"])
     return SimpleNamespace(runs=runs, build=build, table=table, printed=printed["estimate"].sort_index())
+
+
+@pytest.fixture
+def compilations(monkeypatch):
+    """A list that grows each time the objective is traced, and so compiled."""
+    traced, life = [], schedules.life
+    monkeypatch.setattr(schedules, "life", lambda *arguments: traced.append(1) or life(*arguments))
+    return traced

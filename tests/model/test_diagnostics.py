@@ -14,7 +14,6 @@ from dogfish_core import model as pm
 from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.model import checking as dx
 from dogfish_core.model.checking.refit import refit
-from dogfish_core.model.computing import kernel
 from dogfish_core.model.computing.objective import value_and_gradient
 from dogfish_core.report import diagnostic_figures
 
@@ -243,13 +242,13 @@ def test_simulated_indices_can_scatter_as_the_residuals_do(toy):
         assert (model.lengths.groupby(["year", "sex"])["number"].sum() == 1000).all()
 
 
-def test_no_diagnostic_compiles_again(toy_fit, retro):
+def test_no_diagnostic_compiles_again(toy_fit, retro, compilations):
     dx.verdict(toy_fit), toy_fit.state
-    before = kernel.compile_once.cache_info().misses
+    compilations.clear()
     dx.retrospective(toy_fit, 4, starts=1).checks()
     dx.self_test(toy_fit, 2), dx.jitter(toy_fit, 1), dx.profile(toy_fit, points=2), dx.leave_one_out(toy_fit, 0)
     dx.sensitivity(toy_fit, dx.assumption_cases(toy_fit.model, [1995], [0.9], [4]), starts=0)
-    assert kernel.compile_once.cache_info().misses == before > 0
+    assert compilations == []
 
 
 def test_the_peels_figure_has_a_line_for_each_run(retro):

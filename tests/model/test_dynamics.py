@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from dogfish_core import model as pm
-from dogfish_core.model.computing import kernel, objective
+from dogfish_core.model.computing import objective
 from dogfish_core.model.fitting import curvature
 
 
@@ -78,11 +78,11 @@ def test_numbers_stay_positive_and_the_gradient_finite(toy, scale, n1, alpha):
     assert np.isfinite(objective.value_and_gradient(run.theta, model.arrays)[1]).all()
 
 
-def test_changed_settings_and_masks_reuse_the_compilation(toy):
+def test_changed_settings_and_masks_reuse_the_compilation(toy, compilations):
     assert pm.project(toy.build()).n[0] > 0
-    compilations = kernel.compile_once.cache_info().misses
+    compilations.clear()
     assert pm.project(toy.build(alpha=2, z_start=0.3, recruitment_sd=0.2, leave_out=["fall"])).n[0] > 0
-    assert kernel.compile_once.cache_info().misses == compilations
+    assert compilations == []
 
 
 def test_a_catch_alone_can_be_projected(toy):

@@ -22,11 +22,12 @@ def hooks_only(toy):
 
 
 def test_a_forecast_from_an_earlier_year_retraces_the_simulated_stock(toy):
-    """The toy's catches are constant from 2003. Cutting the state at 2006, not the model, saves a compilation."""
+    """The toy's catches are constant from 2003. Ending the state in 2006, and not the model, saves a compilation."""
     run = pm.project(toy.build(), toy.truth)
     early = replace(run)
     vars(early)["state"] = run.state._replace(
-        area_numbers=run.state.area_numbers[:17], demanded_rate=run.state.demanded_rate[:17]
+        area_numbers=np.roll(run.state.area_numbers, 8, axis=0),
+        demanded_rate=np.roll(run.state.demanded_rate, 8, axis=0),
     )
     ahead = forecast([early], "hook", [Rule("quota", 50)], years=8)
     females = toy.numbers.reshape(25, 2, 12)[17:, 0]

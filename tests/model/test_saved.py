@@ -74,7 +74,7 @@ def test_other_data_bounds_or_fixed_values_get_the_full_search(toy, toy_fit):
 
 
 @pytest.mark.parametrize(
-    "text", ["", "[]", '{"format_version": 2, "minima": []}', '{"format_version": 1, "minima": [{}]}']
+    "text", ["", "[]", '{"format_version": 3, "minima": []}', '{"format_version": 1, "minima": [{}]}']
 )
 def test_a_damaged_file_is_refused(text):
     with pytest.raises(InputError, match="my.json is not a file of saved starts"):

@@ -4,7 +4,6 @@ from dataclasses import replace
 from pathlib import Path
 from runpy import run_path
 
-import jax
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,8 +12,7 @@ from scipy import special, stats
 import dogfish_core.model as pm
 from dogfish_core.errors import InputError
 from dogfish_core.model.computing import dynamics, kernel
-from dogfish_core.model.computing.likelihoods import log_rising
-from dogfish_core.model.computing.objective import on_device, value_and_gradient
+from dogfish_core.model.computing.objective import value_and_gradient
 from dogfish_core.model.fitting.weighting import mean_lengths, started_at
 
 RUNS, drawn, placeholder = map(
@@ -60,7 +58,7 @@ def fit(truth):
 
 
 def test_the_gradient_equals_finite_differences(run):
-    arrays = on_device(run.model.arrays)
+    arrays = run.model.on_device
     theta = run.theta + np.random.default_rng(1).normal(0, 0.01, len(run.theta))
     slopes = [
         (value_and_gradient(theta + step, arrays)[0] - value_and_gradient(theta - step, arrays)[0]) / 2e-6
@@ -76,16 +74,14 @@ def test_a_step_by_the_rules_gives_the_next_year(run):
     at, numbers = 2004 - 1990, run.state.area_numbers
     multiplier = np.exp(run.values["recruitment_deviate_2005"] - 0.3**2 / 2)
     with kernel.in_64_bit():
-        following = dynamics.one_year(run.rules(2004), numbers[at].ravel(), run.catch_kg[at], multiplier)[0]
-    np.testing.assert_allclose(following, numbers[at + 1].ravel(), rtol=1e-9)
+        following = dynamics.one_year(run.rules(2004), numbers[at], run.catch_kg[at], multiplier)[0]
+    np.testing.assert_allclose(following, numbers[at + 1], rtol=1e-9)
     assert run.recruits[at + 1] == pytest.approx(run.recruitment(run.pups[at + 1]) * multiplier)
 
 
 def test_an_unfished_stock_stays_as_it_is(run):
-    arrays = run.model.arrays
     idle = replace(run.model, catch=run.model.catch.assign(catch_t=0.0))
     still = pm.project(idle, {f"recruitment_deviate_{year}": 0.3**2 / 2 for year in range(1990, 2014)})
-    assert idle.arrays.options == arrays.options
     np.testing.assert_allclose(still.pups[:10], still.unfished_spawning)
     np.testing.assert_allclose(still.recruits[:10], np.exp(16))
 
@@ -153,15 +149,6 @@ def test_priors_are_scipys_and_are_shown(fit):
     assert fit.parameters().set_index("parameter").loc["female_m", "prior"] == "lognormal(0.1, 0.2)"
 
 
-def test_the_vectorised_functions_are_scipys():
-    x, z = np.geomspace(1e-7, 1e3, 200), np.append(np.linspace(-9, 9, 200), 1e6)
-    with kernel.in_64_bit():
-        logs, tails, rising = jax.jit(lambda x, z: (kernel.log(x), kernel.half_erfc(z), log_rising(x, x[::-1])))(x, z)
-    np.testing.assert_allclose(logs, np.log(x), rtol=1e-14)
-    np.testing.assert_allclose(tails, special.erfc(z) / 2, rtol=1e-11)
-    np.testing.assert_allclose(rising, special.gammaln(x + x[::-1]) - special.gammaln(x), atol=1e-10, rtol=0)
-
-
 def test_a_simulated_stock_is_recovered(truth, fit):
     assert fit.verdict.converged and np.ptp(fit.start_objectives) < 0.01
     table = fit.parameters().query("status == 'estimated'")
@@ -204,20 +191,3 @@ def test_a_fit_is_saved_and_restarted(fit):
 def test_impossible_settings_are_refused(changes, complaint):
     with pytest.raises(InputError, match=complaint):
         placeholder(SETTINGS.updated(changes))
-
-
-def test_a_2007_run_is_the_same_through_the_options():
-    """An extra SD of zero changes nothing, but sends the run through the code for options."""
-    toy = run_path(str(Path(__file__).parent / "conftest.py"))["toy_fields"]()
-    toy["selectivities"]["hook"] = dict.fromkeys(("female", "male"), CURVE | {"peak": 70, "var_left": 300}) | {
-        "by": "length"
-    }
-    toy |= {"fleets": {"landings": {"selectivity": "hook"}}, "recruitment_sd": 0.3, "n1": 5e7, "r_asy": 1e8}
-    toy["priors"] = {"alpha": {"kind": "lognormal", "centre": 2, "sd": 0.5}}
-    plain = pm.make_settings(toy)
-    models = [placeholder(each) for each in (plain, plain.updated({"surveys": {"spring": {"extra_sd": 0}}}))]
-    assert models[0].arrays.options is None and models[1].arrays.options is not None
-    old, new = (value_and_gradient(model.parameters.start, model.arrays) for model in models)
-    assert new[0] == pytest.approx(old[0], rel=1e-12)
-    np.testing.assert_allclose(new[1][:-1], old[1], rtol=1e-8, atol=1e-8)
-    np.testing.assert_allclose(*(pm.project(model).schedules().selectivity for model in models))

@@ -107,7 +107,7 @@ def biology(to: Translation) -> Fields:
 def recruitment(to: Translation) -> Fields:
     lines, survival = to.control.parameters, to.control["stock-recruit curve"] == _SURVIVAL
     shapes = {"z_frac": "z fraction", "beta": "beta"} if survival else {"steepness": "steepness"}
-    curve: Fields = {"kind": "survival" if survival else "beverton_holt"}
+    curve: Fields = {"kind": "survival" if survival else "beverton_holt", "at_most_pups": survival}
     curve["log_r0"] = to.spec(lines["log R0"], "log_r0", LOG_THOUSAND)
     curve |= {part: to.spec(lines[name], part, logged=part == "beta") for part, name in shapes.items()}
     if not (years := _deviate_years(to)):

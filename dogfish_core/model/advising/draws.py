@@ -11,6 +11,7 @@ import numpy as np
 
 from dogfish_core.model.advising.forecast import parameter_draws
 from dogfish_core.model.computing.arrays import State
+from dogfish_core.model.computing.dynamics import capped
 from dogfish_core.model.computing.projection import Projection
 from dogfish_core.model.fitting.curvature import jacobian
 from dogfish_core.model.fitting.fit import Fit
@@ -37,7 +38,7 @@ class Drawn(Projection):
         )
         numbers[-1] = last * pups[-1] / bearing  # or the sum of many lognormal ages would exceed the pups' own draw
         rates = demanded.reshape(self.centre.demanded_rate.shape) * (self.centre.demanded_rate > 0)
-        return self.centre._replace(area_numbers=numbers, demanded_rate=rates, spawning=pups)
+        return self.centre._replace(area_numbers=numbers, demanded_rate=rates, rate=capped(rates, np), spawning=pups)
 
     @property
     def _parts(self) -> list[Array]:

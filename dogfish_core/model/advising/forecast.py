@@ -150,8 +150,7 @@ def forecast(
         quota_kg, f = (rule.value * KG_PER_TONNE, 0.0) if rule.kind == "quota" else (0.0, float(rule.value))
         with kernel.in_64_bit():
             results.append(_advance(draws, multiplier, others_kg, float(quota_kg), f))
-    ssn, spawning, wanted_kg, demanded = (np.array(part) for part in zip(*results, strict=True))
-    applied = dynamics.capped(demanded, np)
+    ssn, spawning, wanted_kg, demanded, applied = (np.array(part) for part in zip(*results, strict=True))
     taken_t = wanted_kg / KG_PER_TONNE * np.divide(applied, demanded, out=np.ones_like(applied), where=demanded > 0)
     return Forecast(
         tuple(rules),
@@ -167,7 +166,7 @@ def forecast(
 
 def next_numbers(rules: dynamics.Rules, numbers: Array, catch_kg: Array) -> tuple[Array, Array]:
     """A year on, with recruitment on its curve; and the share that survived."""
-    following, _, survival = dynamics.one_year(rules, numbers, catch_kg, 1.0, np)
+    following, *_, survival = dynamics.one_year(rules, numbers, catch_kg, 1.0, np)
     return following, survival
 
 
@@ -188,7 +187,7 @@ def _start(run: Projection, shares: Array) -> _Start:
 
 @jax.jit
 def _advance(draws: _Start, multiplier: Any, others_kg: Any, quota_kg: Any, f: Any) -> tuple[jax.Array, ...]:
-    """By draw and year: the mature females, their spawning, and each fleet's wanted catch and the rate that it demands."""
+    """By draw and year: the mature females, their spawning, and each fleet's wanted catch with the rates demanded and got."""
 
     def one_draw(draw: _Start, multiplier: jax.Array) -> Any:
         rules = draw.rules
@@ -197,9 +196,9 @@ def _advance(draws: _Start, multiplier: Any, others_kg: Any, quota_kg: Any, f: A
             exploitable_kg = dynamics.exploitable(rules, numbers)
             part = draw.shares * exploitable_kg
             wanted_kg = others_kg + quota_kg * part / part.sum() - jnp.expm1(-f * draw.shares) * exploitable_kg
-            following, demanded, _ = dynamics.one_year(rules, numbers, wanted_kg, recruitment)
+            following, demanded, rate, _ = dynamics.one_year(rules, numbers, wanted_kg, recruitment)
             females = numbers[:, 0].sum(axis=0)
-            return following, (females @ draw.maturity, females @ rules.fecundity, wanted_kg, demanded)
+            return following, (females @ draw.maturity, females @ rules.fecundity, wanted_kg, demanded, rate)
 
         last_catch_kg = draw.demanded * dynamics.exploitable(rules, draw.numbers)
         first = dynamics.one_year(rules, draw.numbers, last_catch_kg, multiplier[0])[0]

@@ -10,7 +10,7 @@ from scipy.optimize import brentq, minimize_scalar
 
 from dogfish_core.errors import InputError, NotEstimable, check_choice
 from dogfish_core.model.advising.mix import MIX, f_by_fleet, f_shares, fleets_in
-from dogfish_core.model.computing.dynamics import StockRecruit
+from dogfish_core.model.computing.dynamics import Fishing, StockRecruit, escaping
 from dogfish_core.model.computing.projection import Projection, Schedules
 from dogfish_core.model.specifying.biology import Array, Biology, survivorship
 from dogfish_core.model.specifying.options import LengthBiology
@@ -41,6 +41,7 @@ class Production:
     shares: Sequence[float] = (1.0,)
     schedules: Schedules | None = None
     curve: StockRecruit | None = None
+    fishing: Fishing = Fishing.AS_2007
 
     def __post_init__(self) -> None:
         check_choice("scales", self.scales, ("f", "exploitation"))
@@ -54,14 +55,19 @@ class Production:
         mature = own.maturity[0]
         return Schedules(own.natural_mortality, own.weight_kg, mature, mature, self.selectivity, own.weight_kg)
 
-    def _f_by_fleet(self, f: float) -> Array:
+    def _fished(self, f: float) -> tuple[Array, Array]:
+        """F at age, and by fleet the share of the fish alive at mid-year that it takes."""
         if not 0 <= f < np.inf:
             raise InputError(f"F must be a finite number, 0 or more; found {f:g}")
-        own = f * np.reshape(self.shares, (-1, 1, 1))
-        return own * self.selectivity if self.scales == "f" else -np.log1p(np.expm1(-own) * self.selectivity)
+        own, selectivity = f * np.array(self.shares), self.selectivity.reshape(len(self.shares), 2, -1)
+        if self.scales == "f":
+            total = (by_fleet := own[:, None, None] * selectivity).sum(axis=0)
+            return total, -np.expm1(-total) * by_fleet / (total + 1e-300)
+        rate, escaped = escaping(self.fishing, -np.expm1(-own), selectivity, np)
+        return -np.log(escaped), rate[:, None, None] * selectivity
 
     def f_at_age(self, f: float) -> Array:
-        return np.asarray(self._f_by_fleet(f).sum(axis=0))
+        return self._fished(f)[0]
 
     def numbers_per_recruit(self, f: float) -> Array:
         """By sex and age, for one recruit of either sex."""
@@ -76,10 +82,8 @@ class Production:
 
     def ypr_kg(self, f: float) -> float:
         """Yield per recruit, taken at mid-year."""
-        by_fleet, total = self._f_by_fleet(f), self.f_at_age(f)
-        taken = -np.expm1(-total) * by_fleet / (total + 1e-300) if self.scales == "f" else -np.expm1(-by_fleet)
         mid_year = self.numbers_per_recruit(f) * np.exp(-self._life.natural_mortality / 2)
-        return float(np.sum(mid_year * taken * self._life.catch_weight_kg))
+        return float(np.sum(mid_year * self._fished(f)[1] * self._life.catch_weight_kg))
 
     def recruits_per_spawning(self, spawning: float) -> float:
         if self.curve is None:
@@ -177,9 +181,12 @@ def _under(run: Projection, meant: np.ndarray, shares: Array, scales: str, year:
         fish = run.state.area_numbers[-1 if year is None else settings.years.index(year)] + 1e-100
         selectivity = own.selectivity * np.tensordot(run.model.arrays.fleet_area, fish / fish.sum(axis=0), 1)
     fishery = (scales, tuple(shares[meant].tolist()))
+    fishing = settings.fishing_in_use
     if settings.recruitment is None:
-        return Production(settings.biology, selectivity, run.values["alpha"], run.values["r_asy"], *fishery)
-    return Production(settings.biology, selectivity, low_density_rate(run), np.nan, *fishery, own, run.rules().curve)
+        return Production(
+            settings.biology, selectivity, run.values["alpha"], run.values["r_asy"], *fishery, fishing=fishing
+        )
+    return Production(settings.biology, selectivity, low_density_rate(run), np.nan, *fishery, own, run._curve, fishing)
 
 
 def low_density_rate(run: Projection) -> float:

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.model.checking.refit import SAME_MINIMUM
+from dogfish_core.model.fitting._descent import Ground, Point
+from dogfish_core.model.fitting._scale import PLATEAU, cost_of_larger, lowest
 from dogfish_core.model.fitting.curvature import FLAT, GRADIENT_LIMIT, hessian
 from dogfish_core.model.fitting.fit import Fit
 
@@ -42,8 +44,27 @@ def as_table(checks: Iterable[Check]) -> pd.DataFrame:
 
 
 def verdict(fit: Fit) -> pd.DataFrame:
-    """Five checks that the fit is a proper minimum: check, value, rule, threshold, passed and remedy. No refits."""
-    return as_table(check(fit) for check in (gradient_check, _curvature, bounds_check, _correlation, _starts))
+    """Checks that the fit is a proper minimum: check, value, rule, threshold, passed and remedy."""
+    checks = [check(fit) for check in (gradient_check, _curvature, bounds_check, _correlation, _starts)]
+    return as_table(checks + size_checks(fit))
+
+
+def size_checks(fit: Fit, searched: bool = True) -> list[Check]:
+    """Whether the fit lies on the plateau of a huge stock. A 2007 run's search draws its size, and its bounds limit it."""
+    model = fit.model
+    if not (model.settings.extended and model.parameters.free[model.parameters.names.index(model.scale_parameter)]):
+        return []
+    ground = Ground.of(model)
+    rise = min(max(round(cost_of_larger(ground, fit.theta, 10), 2), 0), 100)
+    unbounded = (
+        "The data set no upper limit on the stock, or on its catch; give a prior on a survey's q or on the size."
+    )
+    checks = [no_less("objective lost by a stock ten times as large", rise, PLATEAU, unbounded)]
+    if searched:
+        gain = fit.objective - lowest(ground, Point(fit.objective, fit.theta)).value
+        remedy = f"A smaller stock fits better; fit again, with a lower start for {model.scale_parameter}."
+        checks.append(at_most("objective gained by a small stock", gain, SAME_MINIMUM, remedy))
+    return checks
 
 
 def side_by_side(checks: pd.DataFrame) -> pd.DataFrame:
@@ -76,6 +97,9 @@ def _curvature(fit: Fit) -> Check:
 def bounds_check(fit: Fit) -> Check:
     near = near_bounds(fit)
     remedy = f"Widen the bounds, or simplify the model, for {_listed(near) or 'any such parameter'}."
+    layout, at = fit.model.parameters, fit.model.parameters.names.index(fit.model.scale_parameter)
+    if fit.model.settings.extended and layout.names[at] in near and fit.theta[at] > layout.start[at]:
+        remedy = "The stock's size is at its upper bound. Wider bounds would only make it larger; give a prior on q."
     return at_most("parameters within 1% of a bound", len(near), 0, remedy)
 
 

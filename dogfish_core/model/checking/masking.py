@@ -37,7 +37,7 @@ class MaskedModel(Model):
         known = np.array(self.settings.years) <= self.data_to
         index_kept = self._kept("index", self.indices["survey"], self.indices["year"])
         sample_kept = self._kept("lengths", self.samples["series"], self.samples["year"])
-        return arrays._replace(
+        arrays = arrays._replace(
             stock=stock._replace(catch_kg=stock.catch_kg * known[:, None]),
             indices=indices._replace(
                 log_value=indices.log_value * index_kept,
@@ -50,6 +50,7 @@ class MaskedModel(Model):
                 weight=lengths.weight * sample_kept,
             ),
         )
+        return arrays._replace(bias_correction=self._bias_correction(arrays.plan, arrays.lengths))
 
     @cached_property
     def parameters(self) -> Parameters:

@@ -17,7 +17,7 @@ from dogfish_core.model.fitting.fit import Fit
 from dogfish_core.tabular import stack
 
 REQUIRED = (
-    *("largest gradient", "Hessian", "parameters within", "highest exploitation", "objective gained"),
+    *("largest gradient", "Hessian", "parameters within", "highest exploitation", "objective gained", "objective lost"),
     *("Mohn's rho", "share of peels", "self-test absolute bias of last pups", "mean residual"),
 )
 RECENT_VALUES = 10
@@ -25,17 +25,19 @@ UNBOUNDED = 10  # times as many pups more
 
 
 def convergence(fits: Mapping[str, Fit]) -> pd.DataFrame:
-    """For each run: its gradient, Hessian and bounds, and whether the penalty on exploitation is at work."""
-    return stack({name: _converged(fit) for name, fit in fits.items()}, "run")
+    """For each run: its gradient, Hessian and bounds, and whether a penalty or a plateau sets its size."""
+    return stack({name: _converged(fit, name == BASE) for name, fit in fits.items()}, "run")
 
 
-def _converged(fit: Fit) -> pd.DataFrame:
+def _converged(fit: Fit, searched: bool) -> pd.DataFrame:
     rate = checks.exploitation_check(fit, "check the catch and the fishery's selectivity")
     undetermined = (
         "Fix, or give data for: " + (", ".join(fit.verdict.undetermined) or "any undetermined parameter") + "."
     )
     hessian = no_less("Hessian is positive definite", float(not fit.verdict.undetermined), 1, undetermined)
-    return as_table([checks.gradient_check(fit), hessian, checks.bounds_check(fit), rate])
+    return as_table(
+        [checks.gradient_check(fit), hessian, checks.bounds_check(fit), rate, *checks.size_checks(fit, searched)]
+    )
 
 
 def index_residuals(fit: Fit) -> pd.DataFrame:

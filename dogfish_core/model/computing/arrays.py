@@ -2,8 +2,6 @@
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from dogfish_core.model.computing import dynamics
 from dogfish_core.model.computing.plan import Plan
 
@@ -100,13 +98,9 @@ class State(NamedTuple):
     spawning: Any
     index_sd: Any
     prior_nll: Any
+    rate: Any  # by year and fleet, on the fish that it fully selects
 
     @property
     def numbers(self) -> Any:
         """By year, sex and age."""
         return self.area_numbers.sum(axis=1)
-
-    @property
-    def rate(self) -> Any:
-        """Each fleet's exploitation rate on fully selected fish, by year."""
-        return dynamics.capped(self.demanded_rate, np)

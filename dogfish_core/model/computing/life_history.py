@@ -94,6 +94,7 @@ class LifeHistory:
             (plan.periods[following] * self._life.fecundity).sum(axis=0),
             dynamics.movement(self._natural[plan.leaving]),
             self._curve,
+            plan.fishing,
         )
 
     def female_mean(self, at_length: Array) -> Array:

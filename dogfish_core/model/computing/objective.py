@@ -8,6 +8,7 @@ import numpy as np
 
 from dogfish_core.model.computing import dynamics, kernel, likelihoods, schedules
 from dogfish_core.model.computing.arrays import Arrays, State
+from dogfish_core.model.computing.plan import Plan
 from dogfish_core.model.specifying.biology import Array, survivorship
 
 
@@ -34,15 +35,15 @@ def objective(theta: jax.Array, arrays: Arrays) -> tuple[jax.Array, State]:
 
     def advance(numbers: jax.Array, year: tuple[jax.Array, ...]) -> tuple[jax.Array, tuple[jax.Array, ...]]:
         (selectivity, caught), bearing, catch_kg, recruitment = year
-        rules = dynamics.Rules(half_survival, selectivity, caught, bearing, movement, curve)
-        following, demanded, survival = dynamics.one_year(rules, numbers, catch_kg, recruitment)
-        return following, (numbers, demanded, survival)
+        rules = dynamics.Rules(half_survival, selectivity, caught, bearing, movement, curve, plan.fishing)
+        following, demanded, rate, survival = dynamics.one_year(rules, numbers, catch_kg, recruitment)
+        return following, (numbers, demanded, rate, survival)
 
-    first = _first_numbers(values, arrays, biology, multiplier[0])
+    first = _first_numbers(values, plan, biology, curve, multiplier[0])
     by_fleet = _in_year(seen[plan.fleet_uses], plan.periods[:, None, None])
     in_areas = by_fleet[:, :, :, None] * arrays.fleet_area[:, :, None, None]
     years = (in_areas, _next_year(fecundity), stock.catch_kg, _next_year(multiplier))
-    numbers, demanded, survival = jax.lax.scan(advance, first, years)[1]
+    numbers, demanded, rate, survival = jax.lax.scan(advance, first, years)[1]
     alive = numbers * jnp.exp(plan.timings[:, None, None, None, None] * jnp.log(survival))
 
     # 5. Indices: lognormal about q times the selected fish, or their weight, at the survey's time of year.
@@ -56,13 +57,13 @@ def objective(theta: jax.Array, arrays: Arrays) -> tuple[jax.Array, State]:
     fish = alive[views.time, :, views.area] * curves.by_age[views.curve, None]
     by_period = fish.transpose(0, 2, 1, 3)[:, :, :, None] * plan.periods
     stock_at_length = jnp.einsum("vsypa,vpsal->vysl", by_period, biology.keys[views.when])
-    at_length = (
-        stock_at_length[samples.view, samples.year] * curves.by_length[samples.curve] * samples.sexes[:, :, None]
-    )
+    kept = curves.by_length[samples.curve] * samples.sexes[:, :, None]
+    at_length = stock_at_length[samples.view, samples.year] * kept
     proportions, length_nll = likelihoods.fit_lengths(at_length, values, arrays)
 
     # 7. Penalties: on a catch that the stock cannot give, on a rate above the limit, and on the deviates.
     untaken = jnp.sum(jnp.log(jnp.maximum(demanded / dynamics.FULL_CATCH_UP_TO, 1)) ** 2)
+    untaken += jnp.sum(jnp.log((dynamics.capped(demanded) + 1e-100) / (rate + 1e-100)) ** 2)
     excess = jnp.sum(jnp.maximum(dynamics.capped(demanded) - arrays.exploitation_limit, 0) ** 2)
     deviate_nll = jnp.sum((deviates / jnp.where(arrays.recruitment_sd > 0, arrays.recruitment_sd, 1)) ** 2) / 2
     tag_nll = likelihoods.tag_nll(leaving, arrays.tags) if arrays.tags else 0.0
@@ -73,18 +74,20 @@ def objective(theta: jax.Array, arrays: Arrays) -> tuple[jax.Array, State]:
 
     spawning = (numbers[:, :, 0].sum(axis=1) * fecundity).sum(axis=1)
     predictions = (numbers, survival, demanded, log_q, log_index, proportions)
-    state = State(*predictions, index_nll, length_nll, penalties, spawning, index_sd, prior_nll)
+    state = State(*predictions, index_nll, length_nll, penalties, spawning, index_sd, prior_nll, rate)
     return index_nll.sum() + length_nll.sum() + penalties.sum() + prior_nll.sum(), state
 
 
-def _first_numbers(values: jax.Array, arrays: Arrays, biology: schedules.Life, multiplier: jax.Array) -> jax.Array:
+def _first_numbers(
+    values: jax.Array, plan: Plan, biology: schedules.Life, curve: dynamics.StockRecruit, multiplier: jax.Array
+) -> jax.Array:
     """Constant recruits, thinned by natural mortality or the 2007 model's `z_start`, and settled between the areas."""
-    plan, mortality = arrays.plan, biology.natural_mortality
-    own = {name: values[position] for name, position in plan.recruitment.items()}
+    mortality = biology.natural_mortality
     if plan.growth is None:
-        recruits, mortality = own["n1"], jnp.where(own["z_start"] > 0, own["z_start"], mortality)
+        recruits, z_start = values[plan.recruitment["n1"]], values[plan.recruitment["z_start"]]
+        mortality = jnp.where(z_start > 0, z_start, mortality)
     else:
-        recruits = jnp.exp(own["log_r0"]) * jnp.where(plan.ages == 0, multiplier, 1)
+        recruits = jnp.where(plan.ages == 0, curve.limited(multiplier * curve.r0, curve.s0, jnp), curve.r0)
     leaving = values[plan.leaving]
     settled = leaving[::-1] / leaving.sum() if len(leaving) else np.ones(1)
     return settled[:, None, None] * 0.5 * recruits * survivorship(mortality, jnp)

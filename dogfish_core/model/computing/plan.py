@@ -4,6 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from dogfish_core.model.computing.dynamics import Fishing
+
 # `natural` appends these two numbers, for the parts that a run leaves out.
 ZERO, ONE = -2, -1
 START, MIDDLE = 0, 1  # of the year
@@ -62,6 +64,8 @@ class Plan(NamedTuple):
     growth: Growth | None  # None in a 2007 biology, which is fixed
     periods: Any  # by year, growth period and age, the share of fish
     recruitment: dict[str, Any]
+    at_most_pups: Any
+    fishing: Fishing
     deviates: Any  # by year
     leaving: Any  # by area
     curves: dict[str, Curves]  # by shape; the curves are numbered in the shapes' alphabetical order

@@ -111,4 +111,5 @@ def stock_recruit(values: Any, plan: Plan, biology: Life, xp: Any = np) -> Stock
     if plan.growth is None:
         return StockRecruit(alpha=own["alpha"], r_asy=own["r_asy"])
     r0 = xp.exp(own.pop("log_r0"))
-    return StockRecruit(r0, 0.5 * r0 * survivorship(biology.natural_mortality[0], xp) @ biology.fecundity[0], **own)
+    s0 = 0.5 * r0 * survivorship(biology.natural_mortality[0], xp) @ biology.fecundity[0]
+    return StockRecruit(r0, s0, at_most_pups=plan.at_most_pups, **own)

@@ -21,6 +21,7 @@ STEPS_PER_MEASURE = 60
 ROUNDING = 1e-13  # of the objective
 FLAT_GRADIENT = 1e-8
 LEAST_CURVATURE = 0.1
+NEAR_CURVATURE = 3.0
 USUAL_CURVATURE = 100.0
 UNKNOWN_SD = 0.01  # of the room between the bounds, for a parameter whose curvature is not known
 WIDE_BOUNDS = 50.0
@@ -43,12 +44,16 @@ class Ground:
 
     @classmethod
     def of(cls, model: Model) -> "Ground":
-        """A free q with no prior and wide bounds is solved in closed form, so the descents need not move it."""
+        """A free q with no prior and wide bounds is solved in closed form, so the descents need not move it.
+
+        A 2007 run starts with one curvature for all: among its many minima, a measured one is soon out of date.
+        """
         layout, is_q = model.parameters, q_parameters(model)
         solved = layout.free & is_q & ~np.isin(layout.names, list(model.settings.priors))
         solved &= layout.upper - layout.lower >= WIDE_BOUNDS
         arrays = model.on_device._replace(solve_q=on_device(solved[is_q]))
-        return cls(model, arrays, np.flatnonzero(layout.free & ~solved))
+        moving = np.flatnonzero(layout.free & ~solved)
+        return cls(model, arrays, moving, None if model.settings.extended else USUAL_CURVATURE * np.eye(len(moving)))
 
     def knowing(self, covariance: Array, positions: np.ndarray) -> "Ground":
         """With the curvature of a like model's fit, from its covariance of the parameters at `positions`."""
@@ -57,12 +62,9 @@ class Ground:
         whole[np.ix_(positions, positions)] = covariance
         return replace(self, curvature=np.linalg.inv(whole[np.ix_(self.moving, self.moving)]))
 
-    def guessing(self) -> "Ground":
-        """With one curvature for all. Among many minima, a measured one is soon out of date, and not worth its cost."""
-        return replace(self, curvature=USUAL_CURVATURE * np.eye(len(self.moving)))
-
     def measured_at(self, theta: Array) -> "Ground":
-        return replace(self, curvature=self._measure(theta))
+        """With the curvature of one minimum. It is raised where it is slight, so that the first steps stay near."""
+        return replace(self, curvature=self._measure(theta, np.full(len(self.moving), NEAR_CURVATURE)))
 
     def descend(self, theta: Array, tolerance: float = 0) -> Point:
         """The local minimum below `theta`, to a `tolerance` in the objective, or until the gradient vanishes."""
@@ -77,9 +79,13 @@ class Ground:
             value, gradient = value_and_gradient(at(x), self.arrays)
             return value, gradient[moving]
 
+        def measure(x: Array) -> Array:
+            """Wide bounds mean large units: a length in centimetres curves less than a logarithm does."""
+            return self._measure(at(x), LEAST_CURVATURE / np.maximum((bounds[1] - bounds[0]) / 20, 1) ** 2)
+
         # Rounding the start keeps the last digits, which vary between processors, from steering the descent.
         start = np.clip(theta[moving].round(2), *bounds)
-        value, end = _quasi_newton(evaluate, lambda x: self._measure(at(x)), start, bounds, tolerance, self.curvature)
+        value, end = _quasi_newton(evaluate, measure, start, bounds, tolerance, self.curvature)
         return Point(value, self._with_q(at(end)))
 
     def _with_q(self, theta: Array) -> Array:
@@ -87,13 +93,13 @@ class Ground:
         theta[is_q] = np.clip(predict(theta, self.arrays).log_q, layout.lower[is_q], layout.upper[is_q])
         return theta
 
-    def _measure(self, theta: Array) -> Array:
-        """The Hessian, made positive definite, in units that suit a length in centimetres as well as a logarithm."""
-        layout = self.model.parameters
-        unit = np.maximum((layout.upper - layout.lower)[self.moving] / 20, 1)
-        matrix = np.nan_to_num(hessian(theta, self.moving, self.arrays, rough=True)) * np.outer(unit, unit)
-        curvature, directions = np.linalg.eigh(matrix)
-        return directions * np.maximum(np.abs(curvature), LEAST_CURVATURE) @ directions.T / np.outer(unit, unit)
+    def _measure(self, theta: Array, least: Array) -> Array:
+        """The Hessian, made positive definite, with at least about the `least` curvature in each parameter."""
+        unit = np.sqrt(np.outer(least, least))
+        curvature, directions = np.linalg.eigh(
+            np.nan_to_num(hessian(theta, self.moving, self.arrays, rough=True)) / unit
+        )
+        return directions * np.maximum(np.abs(curvature), 1) @ directions.T * unit
 
 
 def q_parameters(model: Model) -> np.ndarray:

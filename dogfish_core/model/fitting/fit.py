@@ -12,6 +12,7 @@ from dogfish_core.model.computing.objective import value_and_gradient
 from dogfish_core.model.computing.parallel import map_jobs
 from dogfish_core.model.computing.projection import Projection
 from dogfish_core.model.fitting._descent import Ground
+from dogfish_core.model.fitting._scale import lowest
 from dogfish_core.model.fitting.curvature import Verdict, jacobian, judge, polish
 from dogfish_core.model.fitting.saved import SavedStarts
 from dogfish_core.model.fitting.search import WORTH_KEEPING, search
@@ -118,16 +119,17 @@ def check_can_fit(model: Model, starts: int, seed: int) -> None:
         )
 
 
-def descended(model: Model, theta: Array, near: Fit | None = None, tolerance: float = 0) -> Array:
+def descended(model: Model, theta: Array, near: Fit | None = None, tolerance: float = 0, sized: bool = False) -> Array:
     """The local minimum below `theta`, which every refit goes to. Fixed parameters take the model's own values.
 
-    The curvature of a fit that is `near` shortens the way.
+    The curvature of a fit that is `near` shortens the way. If `sized`, the stock's size is searched too.
     """
     check_can_fit(model, 1, 0)
     layout, ground = model.parameters, Ground.of(model)
-    if near and near.covariance is not None and near.model.parameters.names == layout.names:
+    if model.settings.extended and near and near.covariance is not None and near.model.parameters.names == layout.names:
         ground = ground.knowing(near.covariance, near.estimated)
     end = ground.descend(np.where(layout.free, theta, layout.start), tolerance)
+    end = lowest(ground, end) if sized else end
     if not np.isfinite(end.value):
         raise NotEstimable("the objective is not finite near the fit; make a smaller change to the model")
     return end.theta

@@ -5,6 +5,8 @@ from typing import TypeVar
 
 import pandas as pd
 
+from dogfish_core.model.fitting._descent import Ground
+from dogfish_core.model.fitting._scale import PLATEAU, cost_of_larger
 from dogfish_core.model.fitting.fit import Fit
 from dogfish_core.model.specifying.model import Model
 from dogfish_core.tabular import stack
@@ -48,6 +50,8 @@ def cautions(fits: Mapping[str, Fit]) -> list[str]:
 def _doubts(fit: Fit) -> Iterator[str]:
     if fit.covariance is None or fit.model.scale_parameter in fit.verdict.on_bound:
         yield f": {fit.verdict}"
+    if fit.model.settings.extended and cost_of_larger(Ground.of(fit.model), fit.theta, 10) < PLATEAU:
+        yield " fits about as well with a stock ten times as large, so the data do not set its size."
     if (highest := fit.state.rate.max()) > fit.model.settings.exploitation_limit:
         yield f" reaches an exploitation rate of {highest:.2f}, so the penalty on it helps set its size."
     if (shortfall_t := fit.exploitation()["shortfall_t"].sum()) > 0:

@@ -60,10 +60,10 @@ class SavedStarts:
 
 
 def fingerprint(model: Model) -> str:
-    """A digest of the free parameters and their bounds. Single precision hides a processor's rounding."""
+    """A digest of the free parameters, their bounds and the limit on fishing. Single precision hides a processor's rounding."""
     layout = model.parameters
     digest = hashlib.sha256(" ".join(np.array(layout.names)[layout.free]).encode())
-    for values in (layout.lower[layout.free], layout.upper[layout.free]):
+    for values in (layout.lower[layout.free], layout.upper[layout.free], [model.settings.exploitation_limit]):
         digest.update((np.asarray(values, "<f4") + np.float32(0)).tobytes())  # adding zero makes -0 into 0
     return digest.hexdigest()[:16]
 

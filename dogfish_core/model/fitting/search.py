@@ -5,7 +5,8 @@ the curves right at once. But for a given population the curves hardly interact.
 all to suit the population and descends, and the best fit borrows whichever single curves improve it. Every third start
 first moves to a population of another size. Last, the curves that came close get a descent of their own.
 
-A run with options has no such curves to redraw. Each of its starts is a draw around the settings' own.
+A run with options has no such curves to redraw. Its size is searched, and each later start is a draw around the
+settings' own.
 
 Starts run in two waves, each start with its own random numbers, so the result does not depend on how many run at once.
 """
@@ -18,6 +19,8 @@ from dogfish_core.model.computing.objective import value_and_gradient
 from dogfish_core.model.computing.parallel import map_jobs
 from dogfish_core.model.computing.projection import Projection
 from dogfish_core.model.fitting._descent import Ground, Point, q_parameters
+from dogfish_core.model.fitting._scale import WORTH_KEEPING as WORTH_KEEPING
+from dogfish_core.model.fitting._scale import lowest
 from dogfish_core.model.fitting.curves import FINALISTS, curve_misfit, draw_curves
 from dogfish_core.model.specifying.biology import SEXES, Array
 from dogfish_core.model.specifying.model import Model
@@ -25,7 +28,6 @@ from dogfish_core.model.specifying.parameters import STOCK_PARAMETERS, Parameter
 
 FINE = 1e-5
 ROUGH = 0.05  # enough, in the objective, to tell which population a draw leads to
-WORTH_KEEPING = 1e-3
 FIRST_WAVE = 2
 NEAR_TIE = 10.0
 SPARE_TIES = 2  # beyond one for each free curve
@@ -42,8 +44,7 @@ def search(model: Model, starts: int, rng: np.random.Generator, scheduler: str =
     parameters, ground = model.parameters, Ground.of(model)
     if model.settings.extended:
         thetas = [_scattered(model, own) for own in rng.spawn(starts - 1)]
-        return _with_restarts(ground.descend(parameters.start), ground, thetas, scheduler)
-    ground = ground.guessing()
+        return _with_restarts(lowest(ground, ground.descend(parameters.start)), ground, thetas, scheduler)
     reached = [best := ground.descend(parameters.start, FINE)]
     unused: list[Array] = []
     draws = list(zip(_stock_draws(parameters, starts - 1, rng), rng.spawn(starts - 1), strict=True))
@@ -82,7 +83,7 @@ def _start(ground: Ground, theta: Array, draw: tuple[Array | None, np.random.Gen
     """Where one start stops, and the curves that it drew but did not use."""
     stock, rng = draw
     if stock is not None:
-        theta = ground.guessing().descend(np.where(np.isnan(stock), theta, stock), ROUGH).theta
+        theta = Ground.of(ground.model).descend(np.where(np.isnan(stock), theta, stock), ROUGH).theta
     drawn = _redraw_curves(theta, ground, rng)
     return ground.descend(drawn[0], FINE), drawn[1:]
 

@@ -15,7 +15,7 @@ from dogfish_core.model.fitting.fit import Fit
 from dogfish_core.model.specifying.model import Model
 from dogfish_core.model.specifying.settings import make_settings
 
-FIT_FORMAT = 1
+FIT_FORMAT = 2
 TABLES = ("catch", "indices", "lengths")
 
 
@@ -28,7 +28,7 @@ def fits_from_json(text: str) -> dict[str, Fit]:
     """The fits that `fits_to_json` saved, in their order."""
     try:
         records = json.loads(text)
-    except json.JSONDecodeError as error:
+    except (json.JSONDecodeError, RecursionError) as error:
         raise InputError(f"the saved fits are not JSON ({error}); fit the model again") from None
     if not (isinstance(records, dict) and all(isinstance(record, dict) for record in records.values())):
         raise InputError("the saved fits are not a record for each name; read a single one with fit_from_record")
@@ -84,14 +84,23 @@ def _model_to_record(model: Model) -> dict[str, Any]:
 
 
 def _model_from_record(record: Mapping[str, Any]) -> Model:
-    if record.get("format_version") != FIT_FORMAT:
+    if record.get("format_version") not in (1, FIT_FORMAT):
         raise InputError(
-            f"the saved fit has format {record.get('format_version')!r}, not {FIT_FORMAT}; fit the model again"
+            f"the saved fit has format {record.get('format_version')!r}, not 1 or {FIT_FORMAT}; fit the model again"
         )
     ordered = {key: {name: record["settings"][key][name] for name in names} for key, names in record["order"].items()}
-    settings = make_settings(record["settings"] | ordered, "the saved fit's settings")
+    fields = record["settings"] | ordered
+    settings = make_settings(
+        _from_format_1(fields) if record["format_version"] == 1 else fields, "the saved fit's settings"
+    )
     catch, indices, lengths = (pd.DataFrame(record[name]) for name in TABLES)
     return Model(settings, catch, indices, lengths, tuple(record["notes"]))
+
+
+def _from_format_1(fields: dict[str, Any]) -> dict[str, Any]:
+    """With the equations that its numbers came from: fleets that overlap, and recruits that may outnumber pups."""
+    recruitment = fields.get("recruitment") and fields["recruitment"] | {"at_most_pups": False}
+    return fields | {"fishing": "as_2007", "recruitment": recruitment}
 
 
 def fit_from_record(record: Mapping[str, Any]) -> Fit:

@@ -94,7 +94,9 @@ def _beside(base: Fit, weighted: bool, model: Model) -> Fit:
         model = with_weights(_with_scatter(model), inherited | model.settings.length_weights)
     layout, known = model.parameters, base.model.parameters
     shared = [name for name in np.array(known.names)[known.free] if name in layout.names]
-    return judged(model, descended(model, layout.vector({name: base.values[name] for name in shared}), base))
+    return judged(
+        model, descended(model, layout.vector({name: base.values[name] for name in shared}), base, sized=True)
+    )
 
 
 def _with_scatter(model: Model) -> Model:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from dogfish_core.model.computing.projection import Projection
 from dogfish_core.model.fitting._descent import Ground
+from dogfish_core.model.fitting._scale import lowest
 from dogfish_core.model.specifying.biology import Array
 from dogfish_core.model.specifying.model import Model
 from dogfish_core.model.specifying.parameters import entries
@@ -52,26 +53,31 @@ def francis_weights(run: Projection) -> dict[str, float]:
 
 def weights_settled(run: Projection) -> bool:
     """Whether another round of Francis's method would change no weight by more than 10%."""
-    return _settled(run.model, francis_weights(run))
+    return not _moved(run, set(run.model.samples["series"]))
 
 
-def _settled(model: Model, found: dict[str, float]) -> bool:
-    used = model.settings.length_weights
-    return all(abs(weight / used.get(series, 1.0) - 1) <= SETTLED for series, weight in found.items())
+def _moved(run: Projection, series: Collection[str]) -> dict[str, float]:
+    """The next weights of these series, or none if they have all settled."""
+    used = run.model.settings.length_weights
+    found = {name: weight for name, weight in francis_weights(run).items() if name in series}
+    return found if any(abs(weight / used.get(name, 1.0) - 1) > SETTLED for name, weight in found.items()) else {}
 
 
 def settle_weights(model: Model, series: Collection[str]) -> tuple[Model, Array]:
-    """Descend, and reweight these series, in turn. Gives the model with its last weights, and its minimum."""
-    ground = Ground.of(model)
-    theta = ground.descend(model.parameters.start).theta
-    for _ in range(MOST_ROUNDS - 1):
-        found = {name: weight for name, weight in francis_weights(Projection(model, theta)).items() if name in series}
-        if _settled(model, found):
+    """Descend, and reweight these series, in turn. Gives the model with its last weights, and its minimum.
+
+    With options, the stock's size is searched in the first round and in the last.
+    """
+    theta, curvature = model.parameters.start, None
+    for turn in range(1, MOST_ROUNDS + 1):
+        ground = Ground.of(model) if curvature is None else replace(Ground.of(model), curvature=curvature)
+        end = ground.descend(theta)
+        if model.settings.extended and (turn == 1 or not _moved(Projection(model, end.theta), series)):
+            end = lowest(ground, end)
+        theta = end.theta
+        if turn == MOST_ROUNDS or not (found := _moved(Projection(model, theta), series)):
             break
-        model = with_weights(model, found)
-        curvature = (ground.measured_at(theta) if ground.curvature is None else ground).curvature
-        ground = replace(Ground.of(model), curvature=curvature)
-        theta = ground.descend(theta).theta
+        model, curvature = with_weights(model, found), ground.measured_at(theta).curvature if turn == 1 else curvature
     return model, theta
 
 

@@ -57,6 +57,8 @@ class Defaults:
             if not bins_given and len(self.lengths) and (bins := fields.get("length_bins")):
                 source = f"{source_of(self.lengths, 'lengths')}, with bins up to {bins['last_cm']:g} cm"
                 _limits.check_bins((bins["last_cm"] - bins["first_cm"]) / bins["width_cm"] + 1, source)
+        elif isinstance(fields.get("biology"), dict):
+            self._set("fishing", "mid_year")  # the 2007 equation would leave some of the catch alive
         return fields
 
     def _check_year(self, year: int) -> None:
@@ -187,6 +189,10 @@ class Defaults:
     def _recruitment(self) -> None:
         """Bounds lie inside a beta prior's ends, where a descent would stick."""
         self._set("recruitment.kind", "survival")
+        if self.fields.get("recruitment_sd") and self.fields["recruitment"].get("bias_correction") is None:
+            self.chosen["recruitment.bias_correction"] = (
+                "1 for fish that a length sample sees by age 2, and 0 for others"
+            )
         if self.fields["recruitment"]["kind"] == "survival":
             self._set("recruitment.beta", 1)
             self._estimate("recruitment.z_frac", "z_frac", (0.5, 0.01, 0.99), kind="beta", sd=0.2)

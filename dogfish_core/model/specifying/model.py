@@ -21,6 +21,7 @@ from dogfish_core.model.specifying.planning import TONNES_PER_KG, Planner, prior
 from dogfish_core.model.specifying.settings import Settings
 
 KG_PER_TONNE = 1000.0
+YOUNG_UP_TO = 2  # years of age; older cohorts overlap too much in length to be told apart
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,18 +91,19 @@ class Model:
             length_key = None
         planner = Planner(settings, self.parameters, self.samples)
         plan = planner.plan()
+        lengths = self._length_rows(planner, plan)
         return Arrays(
             plan=plan,
             stock=stock,
             length_key=length_key,
             fleet_area=np.eye(len(settings.areas) or 1)[[planner.area[name] for name in settings.fleets]],
             indices=self._index_rows(planner),
-            lengths=self._length_rows(planner, plan),
+            lengths=lengths,
             tags=Tags(*tags.T) if settings.areas else None,
             priors=prior_rows(settings, self.parameters),
             solve_q=np.zeros(len(settings.surveys), bool),
             recruitment_sd=np.float64(settings.recruitment_sd or 0),
-            bias_correction=(plan.deviates != ZERO) * getattr(settings.recruitment, "bias_correction", 1.0),
+            bias_correction=self._bias_correction(plan, lengths),
             exploitation_limit=np.float64(settings.exploitation_limit),
             penalty_weight=np.float64(settings.penalty_weight),
         )
@@ -110,6 +112,14 @@ class Model:
     def on_device(self) -> Arrays:
         """`arrays`, copied to JAX once and not at every evaluation."""
         return on_device(self.arrays)
+
+    def _bias_correction(self, plan: Plan, lengths: LengthRows) -> np.ndarray:
+        """By year. A deviate that no data inform stays at zero, so correcting it would only shrink the stock."""
+        share = getattr(self.settings.recruitment, "bias_correction", 1.0)
+        if share is None:
+            ages = lengths.year[lengths.weight > 0, None] - np.arange(len(plan.deviates))
+            share = ((ages >= 0) & (ages <= YOUNG_UP_TO)).any(axis=0)
+        return np.asarray((plan.deviates != ZERO) * share, float)
 
     def _blocks(self, series: list[str]) -> np.ndarray:
         blocks, block_of = list(self.settings.selectivities), self.settings.selectivity_of

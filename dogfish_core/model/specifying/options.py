@@ -146,7 +146,8 @@ class Recruitment(Frozen):
     steepness: Annotated[float | Free, _within(0.2, 1)] | None = None
     first_deviate_year: int | None = None
     last_deviate_year: int | None = None
-    bias_correction: float = Field(default=1.0, ge=0, le=1)
+    bias_correction: float | None = Field(default=None, ge=0, le=1)
+    at_most_pups: bool = True
 
     @model_validator(mode="after")
     def _own_parameters(self) -> "Recruitment":

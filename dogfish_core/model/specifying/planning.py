@@ -88,6 +88,8 @@ class Planner:
             growth=self._growth(biology) if isinstance(biology, LengthBiology) else None,
             periods=self._periods(),
             recruitment=recruitment,
+            at_most_pups=np.bool_(settings.recruitment and settings.recruitment.at_most_pups),
+            fishing=settings.fishing_in_use,
             deviates=np.where(varies, self.positions("recruitment_deviate_{}", settings.years), ZERO),
             leaving=self.positions("leaving_{}", settings.areas),
             curves=self._curves(),

@@ -9,6 +9,7 @@ from pydantic import Discriminator, Field, NonNegativeFloat, PositiveFloat, Tag,
 
 from dogfish_core import _limits, yaml_text
 from dogfish_core.errors import InputError
+from dogfish_core.model.computing.dynamics import Fishing
 from dogfish_core.model.specifying.biology import SEXES, Array, Biology, Frozen
 from dogfish_core.model.specifying.options import (
     Composition,
@@ -150,6 +151,7 @@ class Settings(Frozen):
     recruitment: Recruitment | None = None
     compositions: dict[str, Composition] = {}
     priors: dict[str, Prior] = {}
+    fishing: Literal["mid_year", "as_2007"] | None = None
 
     @model_validator(mode="after")
     def _within_limits(self) -> "Settings":
@@ -206,6 +208,11 @@ class Settings(Frozen):
     @property
     def first_age(self) -> int:
         return int(self.biology.ages[0])
+
+    @property
+    def fishing_in_use(self) -> Fishing:
+        """Unless `fishing` says otherwise, a 2007 biology keeps its document's equation."""
+        return Fishing(self.fishing or ("mid_year" if self.recruitment else "as_2007"))
 
     @property
     def extended(self) -> bool:
