@@ -169,3 +169,74 @@ runs:
     fleets: {us: &us {area: us}, foreign: *us, discards: *us, canada: &canada {area: canada}}
     surveys:
       {spring_female: *us, spring_male: *us, spring_total: *us, fall_and_july: *us, spring: *us, classes: *us, bight: *us, july: *canada}
+  growth by cohort:
+    description: growth changes with the cohorts of 1980-1998, which matured in about 1992-2010, so no fish shrinks
+    biology: {growth_change: {by: cohort, first_year: 1980, last_year: 1998}}
+
+# The advice rests on these members, of equal weight. They were fixed before any was fitted. Change one only to make it
+# converge, never for its result or its checks. Each is the base, with `common` and one level of each axis laid over it.
+# `null` takes an entry away.
+ensemble:
+  common:
+    exploitation_limit: 0.9
+    selectivities:
+      small: {shape: double_normal, peak_cm: 20, top: -1.68, ascending: 0, descending: 0}  # the bins under 40 cm
+    surveys:
+      spring_female_t: {<<: *spring, units: weight}
+      spring_small: {<<: *spring, selectivity: small, sex: both}
+      fall_and_july: null
+    leave_out: [spring_female, spring_total, classes]
+    shared_years:  # the correlation comes from the residuals about each index's smooth
+      spring: {surveys: [spring_female_t, spring_male, spring_small, spring_total]}
+    priors:
+      log_q_spring_female: null
+      log_q_change_spring_female_2009: null
+      log_q_spring_female_t: &wide_q {centre: -0.223, sd: 0.5}
+      log_q_spring_total: *wide_q
+      log_q_change_spring_female_t_2009: *calibration
+      log_q_change_spring_small_2009: {centre: 0, sd: 0.5}
+  axes:
+    availability:  # of males in spring, and of all fish in July
+      constant q:
+      drifting q:
+        surveys: {spring_male: &walk {q_walk_sd: 0.1}, july: *walk}
+    selectivity:  # of the fishery
+      logistic:
+      domed:  # its limbs have the bounds and priors of the July survey's
+        selectivities:
+          fishery:
+            shape: double_normal
+            l50_cm: null
+            width_cm: null
+            peak_cm: &peak {start: 85, lower: 50, upper: 110}
+            top: -6
+            ascending: {start: 5, lower: 2, upper: 9}
+            descending: {start: 6, lower: 2, upper: 10}
+            periods: {1994: &own_peak {l50_cm: null, peak_cm: *peak}, 1996: *own_peak, 2001: *own_peak}
+        priors:
+          fishery_l50_cm: null
+          fishery_l50_cm_1994: null
+          fishery_l50_cm_1996: null
+          fishery_l50_cm_2001: null
+          fishery_width_cm: null
+          fishery_peak_cm: &peak_prior {centre: 85, sd: 10}
+          fishery_peak_cm_1994: *peak_prior
+          fishery_peak_cm_1996: *peak_prior
+          fishery_peak_cm_2001: *peak_prior
+          fishery_ascending: {centre: 5.5, sd: 1}
+          fishery_descending: {centre: 6.5, sd: 1}
+    natural mortality:  # of females
+      fixed M:
+      estimated M:
+        biology: {female: {m: {start: 0.092, lower: 0.03, upper: 0.25}}}
+        priors: {female_m: {kind: lognormal, centre: 0.092, sd: 0.2}}
+  shown:  # without weight; each is laid over the first member
+    rival reading:
+      description: the spring survey is fitted from 1968, with both sexes in one index
+      leave_out: [spring_female, spring_female_t, spring_male, classes]
+    prior on q halved:
+      description: the spring survey is taken to catch 0.4 of the females, and not 0.8
+      priors: {log_q_spring_female_t: {centre: -0.916}}
+    prior on q doubled:
+      description: the spring survey is taken to catch 1.6 times the females in its nominal path, and not 0.8
+      priors: {log_q_spring_female_t: {centre: 0.470}}
