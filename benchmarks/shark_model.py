@@ -80,7 +80,8 @@ def tmb(folder: Path, step: str) -> Timed:
 
 
 def tmb_input(model: pm.Model, theta: np.ndarray) -> dict:
-    """The jitters' moves are drawn as in `checking.jitter`. The last of the points meets both penalties."""
+    """The jitters' moves are drawn as in `checking.jitter`. The last of the points meets the penalty on exploitation. The
+    template leaves out the cap on the fleets together, which none of these fits reaches."""
     layout, settings = model.parameters, model.settings
     deviate = np.char.startswith(layout.names, "recruitment_deviate_")
     ranges = np.where(deviate, 4 * settings.recruitment_sd, layout.upper - layout.lower)
@@ -91,7 +92,7 @@ def tmb_input(model: pm.Model, theta: np.ndarray) -> dict:
         "full": tmb_run(model, settings.last_year),
         "peels": [tmb_run(checking.mask(model, data_to=year), year) for year in years],
         "moves": moves,
-        "points": np.array([layout.start, theta, jittered, layout.vector({"log_r0": 17.5})]),
+        "points": np.array([layout.start, theta, jittered, layout.vector({"log_r0": 18.6})]),
     }
 
 

@@ -32,6 +32,7 @@ base:
     log_r0: {start: 19, lower: 17.5, upper: 21}
     z_frac: {start: 0.5, lower: 0, upper: 1}
     beta: 1.5
+    bias_correction: 1
   recruitment_sd: 0.5
   selectivities:
     fishery:

@@ -127,7 +127,9 @@ Type objective_function<Type>::operator()() {
     pups(t) = (numbers[0] * of_year(t, 0, [&](int g) { return fecundity[g]; })).sum();
     Type deviate = value(deviate_at(t)), log_survival = z0 * (z_frac * (1 - pow(pups(t) / s0, beta)) - 1);
     Type recruits = t ? pups(t) * exp(-positive_part(-log_survival)) : r0;
-    numbers[0](0) = numbers[1](0) = recruits * exp(deviate - recruitment_sd * recruitment_sd / 2) / 2;
+    Type born = t ? pups(t) : s0, wanted = recruits * exp(deviate - recruitment_sd * recruitment_sd / 2) / born;
+    Type corner = positive_part(Type(0.006) - fabs(wanted - Type(1)));
+    numbers[0](0) = numbers[1](0) = born * (wanted - positive_part(wanted - Type(1)) - corner * corner / Type(0.024)) / 2;
     nll += deviate * deviate / (2 * recruitment_sd * recruitment_sd);
 
     Vec survives[2] = {Vec::Constant(ages, natural[0]), Vec::Constant(ages, natural[1])};
@@ -139,7 +141,7 @@ Type objective_function<Type>::operator()() {
       Type rate = CppAD::CondExpGt(excess, Type(0), Type(0.95) - Type(0.0025) / (Type(0.05) + excess), demanded);
       Type overdrawn = log(Type(1) + excess / Type(0.9)), over_limit = positive_part(rate - exploitation_limit);
       nll += penalty_weight * (overdrawn * overdrawn + over_limit * over_limit);
-      for (int s = 0; s < 2; s++) survives[s] *= 1 - rate * selected(t, s, fleet_curve(t, f), 1, 0);
+      for (int s = 0; s < 2; s++) survives[s] -= natural[s] * rate * selected(t, s, fleet_curve(t, f), 1, 0);
     }
     for (int s = 0; s < 2; s++) {
       at_start.push_back(numbers[s]);

@@ -15,6 +15,9 @@ assessment_jitters: 100
 assessment_profile_points: 21
 assessment_peel_starts: 4
 assessment_self_tests: 400
+assessment_member_starts: 4
+review_every_member: true
+advice_member_draws: 4096
 advice_draws: 2000
 
 model_diagnostics:

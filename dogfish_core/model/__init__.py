@@ -8,7 +8,9 @@ from dogfish_core._doors import door
 if TYPE_CHECKING:
     from dogfish_core.model import checking
     from dogfish_core.model.advising import forecast
-    from dogfish_core.model.advising._advice import Advice, index_rule
+    from dogfish_core.model.advising._one_run import BaseAdvice
+    from dogfish_core.model.advising._pooling import Advice
+    from dogfish_core.model.advising._terms import Terms
     from dogfish_core.model.advising.decisions import (
         Outlook,
         Policy,
@@ -27,9 +29,11 @@ if TYPE_CHECKING:
         reference_points,
     )
     from dogfish_core.model.advising.status import kobe_draws, kobe_track
+    from dogfish_core.model.checking._members import EnsembleReview
     from dogfish_core.model.checking._reviewing import Effort, Review
     from dogfish_core.model.computing.parallel import map_jobs
     from dogfish_core.model.computing.projection import Projection, project
+    from dogfish_core.model.fitting._members import Ensemble, fit_ensemble
     from dogfish_core.model.fitting.fit import Fit, fit_model, fit_models
     from dogfish_core.model.fitting.posterior import sample_posterior
     from dogfish_core.model.fitting.runs import by_model, cautions, lacking_surveys, summarise

@@ -22,25 +22,32 @@ _Table: TypeAlias = pd.DataFrame | str | Path
 
 @dataclass(frozen=True, eq=False)
 class Assessment(Tabular):
-    """`fits` has every run by name, `base` first. `warnings` has a sentence for each doubt about the data or the fit."""
+    """`warnings` has a sentence for each doubt about the data or the fits."""
 
     data: pm.AssessmentData
-    fits: dict[str, pm.Fit]
+    runs: dict[str, pm.Fit]
+    ensemble: pm.Ensemble
     warnings: list[str]
     weighting: str
     seed: int
     scheduler: str
 
-    def review(self, **effort: int) -> pm.Review:
-        """Its `checks` are the verdict. `effort` may set jitters, profile_points, peels, peel_starts and self_tests."""
-        return pm.Review(self.fits, self.data.models, self.weighting, pm.Effort(**effort), self.seed, self.scheduler)
+    @property
+    def fits(self) -> dict[str, pm.Fit]:
+        """By name: `base`, its sensitivity runs, and the ensemble's members."""
+        return self.runs | dict(self.ensemble.fits)
 
-    def advice(self, spr_share: float = 0.6, limit_share: float = 0.5, draws: int = 200) -> pm.Advice:
-        """Status and the risks of each catch, where F is limited to that which leaves `spr_share`."""
-        return pm.Advice(self.fits, pm.Policy(spr_share, limit_share), draws, self.seed)
+    def review(self, every_member: bool = False, **effort: int) -> pm.EnsembleReview:
+        """Of the ensemble. `effort` may set jitters, profile_points, peels, peel_starts and self_tests."""
+        given = self.weighting, pm.Effort(**effort), every_member, self.seed, self.scheduler
+        return pm.EnsembleReview(self.ensemble, self.data.members, *given)
+
+    def advice(self, draws: int = pm.Advice.draws, **terms: Any) -> pm.Advice:
+        """Status and the risk of each catch, over the ensemble. `terms` are those of `model.Terms`."""
+        return pm.Advice(self.ensemble, self.data.indices, pm.Terms(**terms), draws, self.seed)
 
     def to_frame(self) -> pd.DataFrame:
-        return pm.summarise(self.fits)
+        return self.ensemble.to_frame()
 
 
 def assess(
@@ -67,9 +74,10 @@ def assess(
     for each in caught:
         warnings.warn(each.message, stacklevel=2)
     fits = pm.fit_runs(data.models, weighting, starts, seed, scheduler)
+    ensemble = pm.fit_ensemble(data.members, data.design, weighting, 1, seed, scheduler)
     doubts = [str(each.message) for each in caught if issubclass(each.category, DataWarning)]
-    doubts += [*data.notes["note"], *pm.cautions({"base": fits["base"]})]
-    return Assessment(data, fits, list(dict.fromkeys(doubts)), weighting, seed, scheduler)
+    doubts += [*data.notes["note"], *pm.cautions(ensemble.weighted)]
+    return Assessment(data, fits, ensemble, list(dict.fromkeys(doubts)), weighting, seed, scheduler)
 
 
 def _frame(table: _Table) -> pd.DataFrame:

@@ -24,7 +24,10 @@ class StockFiles:
     def indices(self) -> pd.DataFrame:
         if path := self._files["indices"]:
             return self._nb.read(path)
-        return self._nb.require(lambda: atlantic.indices(self._nb.derived), "the default stock's index")
+        usual = self._nb.require(lambda: atlantic.indices(self._nb.derived), "the default stock's index")
+        further, text = atlantic.ensemble_indices(self._nb.derived), self._nb.text(self._settings)
+        # Settings that were copied from an earlier release do not name the ensemble's indices.
+        return pd.concat([usual, further[[name in text for name in further["survey"]]]], ignore_index=True)
 
     def lengths(self) -> pd.DataFrame | None:
         if path := self._files["lengths"]:
@@ -39,5 +42,5 @@ class StockFiles:
     def description(self) -> pd.DataFrame:
         """One row: the stock's name, whether it has the project's own data, and any caveat on its settings."""
         name = self._nb.parameters["stock_name"] or ("This stock" if self._another else atlantic.STOCK)
-        caveat = "" if self._files["settings"] else atlantic.CAVEAT
+        caveat = "" if self._files["settings"] else atlantic.ENSEMBLE_CAVEAT
         return pd.DataFrame([{"stock": name, "default_data": not any(self._files.values()), "caveat": caveat}])

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
         brief,
         cpue_figures,
         diagnostic_figures,
+        ensemble_figures,
         forecast_figures,
         genetic_figures,
         habitat_figures,
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
         tally,
         us_figures,
     )
+    from dogfish_core.report._first_page import FirstPage
     from dogfish_core.report.brief import rounded
     from dogfish_core.report.checks import Checks
     from dogfish_core.report.labels import axis_label

@@ -1,34 +1,64 @@
-"""The default stock's base run beside three other assessments of it. None of them was fitted, or used to choose it."""
+"""The default stock's members beside its surveys, and its base run beside three other assessments of it."""
 
 import pandas as pd
 
-from dogfish_core import Notebook
+from dogfish_core import Notebook, stack
 from dogfish_core import model as pm
 from dogfish_core.io import stocksmart
-from dogfish_core.report import axis_label, plots
+from dogfish_core.report import axis_label, ensemble_figures, plots
 from dogfish_core.studies import atlantic, canada
 from dogfish_core.survey import swept_area
 
 CANADA, RUN, SEARCH = "csas_2007_089", "2", (12, 2007)  # the search for which a minimum is saved
 
 
-def audit(nb: Notebook, fit: pm.Fit, history: pd.DataFrame, scale_warning: str) -> None:
+def audit(nb: Notebook, fit: pm.Fit, ensemble: pm.Ensemble, history: pd.DataFrame, scale_warning: str) -> None:
     if not nb.result("assessment_data", "assessment_stock")["default_data"].all():
         return
-    nb.prose(
-        "## How the base run was chosen\n\nThe required checks, and a rule for choosing among four candidates, were written "
-        "down before any was fitted. Every shape but the last failed one, and the last lies between two that failed narrowly. "
-        "This is the record of those runs; `docs/methods/assessment.md` has the rule and the reasons."
-    )
-    nb.table(
-        nb.read("data/settings/assessment_trials.csv"),
-        "assessment_trials",
-        f"Every run that was tried. {scale_warning}",
-        digits=2,
-    )
+    nb.estimable([collapse], lambda compare: compare(nb, ensemble), "The fall of the large females")
+    later_surveys(nb, ensemble)
+    trials = nb.read("data/settings/assessment_trials.csv")
+    nb.save(trials, "assessment_trials", f"The runs that were tried in shaping the base run. {scale_warning}")
     nb.estimable([bridge], lambda compare: compare(nb, fit), "The bridge from the 2007 model")
     beside_noaa(nb, fit, history.query("run == 'base'"), scale_warning)
     nb.estimable([beside_swept_area], lambda compare: compare(nb, fit, scale_warning), "The swept-area biomass")
+
+
+def collapse(nb: Notebook, ensemble: pm.Ensemble) -> None:
+    nb.prose(
+        "## The collapse of the 1990s\n\nBoth official assessments turn on one fact: large females fell steeply in the "
+        "1990s, and small fish all but vanished after them. Do the members show it?"
+    )
+    survey = swept_area.spring_survey_from(nb.derived)
+    both = stack({name: atlantic.collapse(fit, survey) for name, fit in ensemble.fits.items()}, "run")
+    caption = "Females of 80 cm or more, in weight and as three-year means, and fish under 40 cm: the spring survey and each run."
+    figure = ensemble_figures.beside_series(both, ensemble.design)
+    nb.figure(figure, "assessment_collapse", caption, basis="reconstructed")
+    falls = atlantic.declines(both)
+    caption = "The mean of 1998-2004 over that of 1987-1991, in the survey and in each run."
+    nb.table(falls, "assessment_collapse", caption, basis="reconstructed", digits=2)
+    for name, rows in falls[falls["run"].isin(list(ensemble.weighted))].groupby("survey"):
+        least, most = (1 - rows["predicted_ratio"]).agg(["min", "max"])
+        fall = 1 - rows["observed_ratio"].iloc[0]
+        nb.say(f"The {name} fell by {fall:.0%} in the survey, and by {least:.0%} to {most:.0%} in the members.")
+    nb.prose(
+        "The survey's large females came back faster than any shark can grow, so part of their fall was a change in "
+        "where they were. No member was made to match it."
+    )
+
+
+def later_surveys(nb: Notebook, ensemble: pm.Ensemble) -> None:
+    nb.prose(
+        "## The latest surveys\n\nNEFSC's own index of females runs on beyond the survey files. Nothing was fitted to "
+        "it, so it tests the forecast under the recent catch."
+    )
+    official = atlantic.official_index(nb.published("later_surveys", "noaa_2023"))
+    expected = ensemble.table(lambda fit: pm.checking.fitted_indices(fit, official))
+    later = pm.checking.later_values(expected, ensemble.first.model.settings.last_year)
+    caption = (
+        "NEFSC's index of females, in tonnes, over what the members expect, and the share whose 95% limits hold it."
+    )
+    nb.table(later, "assessment_official_index", caption, digits=2)
 
 
 def bridge(nb: Notebook, fit: pm.Fit) -> None:

@@ -115,13 +115,17 @@ class Outlook:
         return pd.DataFrame([self.policy.status(run) for run in self.runs])
 
     def summary(self) -> pd.DataFrame:
-        """Each quantity's estimate and 95% limits, with the next year's catch at the F limit, and today's two risks."""
+        """Each quantity's estimate and 95% limits, with the next year's catch at the F limit, and today's two risks.
+
+        The range of `pups_ratio` is of the draws that have a target; `p_no_target` is the share of the others.
+        """
         drawn = self.status.assign(catch_at_f_limit_t=list(map(_next_catch_t, self.runs, self.status["f_limit"])))
         best = self.policy.status(self.fit)
         table = pd.DataFrame({"estimate": best | {"catch_at_f_limit_t": _next_catch_t(self.fit, best["f_limit"])}})
         table = table.assign(**{side: drawn.quantile(share) * self._certain for side, share in LIMITS.items()})
-        table.loc["p_below_limit", "estimate"] = (drawn["pups"] < drawn["pups_limit"]).mean() * self._certain
+        table.loc["p_below_limit", "estimate"] = (drawn["pups"] < self._limits).mean() * self._certain
         table.loc["p_overfishing", "estimate"] = (drawn["f"] > drawn["f_limit"]).mean() * self._certain
+        table.loc["p_no_target", "estimate"] = np.isinf(self._limits).mean() * self._certain
         return table.rename_axis("quantity").reset_index()
 
     def decisions(self, rules: Mapping[str, Rule], years: int) -> pd.DataFrame:
@@ -129,7 +133,7 @@ class Outlook:
         ahead = forecast(self.runs, MIX, list(rules.values()), years, self.seed)
         per_female = np.array([[run.values["alpha"]] for run in self.runs])  # in a 2007 biology
         pups = ahead.ssn * per_female if ahead.pups is None else ahead.pups
-        limit, f_limit = (self.status[name].to_numpy()[:, None] for name in ("pups_limit", "f_limit"))
+        limit, f_limit = self._limits[:, None], self.status[["f_limit"]].to_numpy()
         columns = {
             "catch_t": np.median(ahead.catch_t, axis=1),
             "pups": np.median(pups, axis=1),
@@ -140,6 +144,11 @@ class Outlook:
         }
         grid = pd.MultiIndex.from_product([rules, ahead.years], names=["rule", "year"])
         return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, grid).reset_index()
+
+    @property
+    def _limits(self) -> np.ndarray:
+        """A draw that has no target, since fishing at the limit would empty it, is never counted as safe."""
+        return np.where(self.status["pups_limit"] > 0, self.status["pups_limit"], np.inf)
 
     @property
     def _has_target(self) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import InputError, check_choice
+from dogfish_core.fishery.index_rule import _multiplier
 from dogfish_core.model.advising.mix import RECENT_YEARS, f_shares, fleets_in
 from dogfish_core.model.computing import dynamics, kernel
 from dogfish_core.model.computing.projection import Projection, project
@@ -148,9 +149,9 @@ def forecast(
     results = []
     for rule in rules:
         quota_kg, f = (rule.value * KG_PER_TONNE, 0.0) if rule.kind == "quota" else (0.0, float(rule.value))
-        with kernel.in_64_bit():
-            results.append(_advance(draws, multiplier, others_kg, float(quota_kg), f))
-    ssn, spawning, wanted_kg, demanded, applied = (np.array(part) for part in zip(*results, strict=True))
+        by_year = np.full(years, float(quota_kg)), np.full((len(runs), years), f)
+        results.append(_advance(draws, multiplier, others_kg, *by_year, None))
+    ssn, pups, wanted_kg, demanded, applied = (np.array(part) for part in zip(*results, strict=True))
     taken_t = wanted_kg / KG_PER_TONNE * np.divide(applied, demanded, out=np.ones_like(applied), where=demanded > 0)
     return Forecast(
         tuple(rules),
@@ -160,7 +161,7 @@ def forecast(
         taken_t @ ruled,
         -np.log1p(-applied) @ ruled,
         (wanted_kg / KG_PER_TONNE - taken_t).sum(axis=-1),
-        *((np.array([run.pups[-1] for run in runs]), spawning) if settings.recruitment else ()),
+        *((np.array([run.pups[-1] for run in runs]), pups) if settings.recruitment else ()),
     )
 
 
@@ -185,23 +186,52 @@ def _start(run: Projection, shares: Array) -> _Start:
     return _Start(run.rules(), state.area_numbers[-1], state.demanded_rate[-1], shares, run.schedules().maturity)
 
 
-@jax.jit
-def _advance(draws: _Start, multiplier: Any, others_kg: Any, quota_kg: Any, f: Any) -> tuple[jax.Array, ...]:
-    """By draw and year: the mature females, their spawning, and each fleet's wanted catch with the rates demanded and got."""
+class _Seen(NamedTuple):
+    values: Any  # the last five of an index
+    catches_kg: Any  # of the last three years
 
-    def one_draw(draw: _Start, multiplier: jax.Array) -> Any:
+
+class _Feedback(NamedTuple):
+    """A survey whose index sets each year's quota. `q` is by draw and year, and has the index's errors."""
+
+    q: Any
+    counted: Any  # by area, sex and age
+    timing: Any
+    surveyed: Any  # by year, as is `ruled`
+    ruled: Any
+    seen: _Seen
+
+
+@kernel.compiled
+def _advance(
+    draws: _Start, multiplier: Any, others_kg: Any, quota_kg: Any, f: Any, feedback: _Feedback | None
+) -> tuple[jax.Array, ...]:
+    """By draw and year: the mature females, their pups, and each fleet's wanted catch with the rates demanded and got.
+
+    `quota_kg` is by year, and `f` by draw and year.
+    """
+
+    def one_draw(draw: _Start, multiplier: jax.Array, f: jax.Array, q: Any) -> Any:
         rules = draw.rules
 
-        def year(numbers: jax.Array, recruitment: jax.Array) -> tuple[jax.Array, tuple[jax.Array, ...]]:
+        def year(known: tuple[Any, Any], at: jax.Array) -> tuple[Any, tuple[jax.Array, ...]]:
+            (numbers, seen), year_kg = known, quota_kg[at]
+            if feedback:
+                year_kg = jnp.where(feedback.ruled[at], seen.catches_kg.mean() * _multiplier(seen.values), year_kg)
             exploitable_kg = dynamics.exploitable(rules, numbers)
             part = draw.shares * exploitable_kg
-            wanted_kg = others_kg + quota_kg * part / part.sum() - jnp.expm1(-f * draw.shares) * exploitable_kg
-            following, demanded, rate, _ = dynamics.one_year(rules, numbers, wanted_kg, recruitment)
+            wanted_kg = others_kg + year_kg * part / part.sum() - jnp.expm1(-f[at] * draw.shares) * exploitable_kg
+            following, demanded, rate, survival = dynamics.one_year(rules, numbers, wanted_kg, multiplier[at + 1])
+            if feedback:
+                value = q[at] * (numbers * survival**feedback.timing * feedback.counted).sum()
+                values = jnp.where(feedback.surveyed[at], jnp.append(seen.values[1:], value), seen.values)
+                seen = _Seen(values, jnp.append(seen.catches_kg[1:], rate @ exploitable_kg))
             females = numbers[:, 0].sum(axis=0)
-            return following, (females @ draw.maturity, females @ rules.fecundity, wanted_kg, demanded, rate)
+            pups = females @ rules.fecundity * (1 if rules.curve.alpha is None else rules.curve.alpha)
+            return (following, seen), (females @ draw.maturity, pups, wanted_kg, demanded, rate)
 
         last_catch_kg = draw.demanded * dynamics.exploitable(rules, draw.numbers)
         first = dynamics.one_year(rules, draw.numbers, last_catch_kg, multiplier[0])[0]
-        return jax.lax.scan(year, first, multiplier[1:])[1]
+        return jax.lax.scan(year, (first, feedback and feedback.seen), np.arange(len(quota_kg)))[1]
 
-    return tuple(jax.vmap(one_draw)(draws, multiplier))
+    return tuple(jax.vmap(one_draw)(draws, multiplier, f, feedback and feedback.q))

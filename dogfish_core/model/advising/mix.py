@@ -25,10 +25,17 @@ def f_by_fleet(run: Projection) -> Array:
     return np.asarray(-np.log1p(-run.state.rate))
 
 
+def _mix_years(run: Projection) -> list[int]:
+    """The last three; or in a fishery that has closed, the last three with a catch."""
+    years, fished = np.array(run.model.settings.years), run.model.arrays.stock.catch_kg.any(axis=1)
+    closed = fished.any() and not fished[-RECENT_YEARS:].any()
+    return list((years[fished] if closed else years)[-RECENT_YEARS:].tolist())
+
+
 def f_shares(run: Projection, fleet: str, years: Sequence[int] | None = None) -> Array:
     """Each fleet's share of F: all of it for a named fleet, or for the mix its share in `years`, or the last three."""
     settings, meant = run.model.settings, fleets_in(run.model.settings, fleet)
-    years = list(settings.years[-RECENT_YEARS:] if years is None else years)
+    years = list(_mix_years(run) if years is None else years)
     if not years or not set(years) <= set(settings.years):
         raise InputError(f"mix_years is {years}; choose years of {settings.first_year}-{settings.last_year}")
     if meant.sum() == 1:

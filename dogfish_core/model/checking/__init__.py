@@ -15,7 +15,7 @@ from dogfish_core.model.checking.residuals import (
 )
 from dogfish_core.model.checking.review import advice, panel_checks
 from dogfish_core.model.checking.simulation import SelfTest, self_test, simulate
-from dogfish_core.model.checking.unfitted import every_index
+from dogfish_core.model.checking.unfitted import every_index, fitted_indices, later_values
 
 __all__ = [
     "Comparison",
@@ -27,7 +27,9 @@ __all__ = [
     "composition_residuals",
     "counterpart",
     "every_index",
+    "fitted_indices",
     "fitted_series",
+    "later_values",
     "jitter",
     "leave_one_out",
     "mask",

@@ -10,6 +10,7 @@ import pandas as pd
 
 from dogfish_core.errors import InputError, check_choice
 from dogfish_core.model.computing.arrays import Arrays
+from dogfish_core.model.specifying._index_errors import whitening
 from dogfish_core.model.specifying.model import Model
 from dogfish_core.model.specifying.parameters import Parameters, entries
 
@@ -50,7 +51,10 @@ class MaskedModel(Model):
                 weight=lengths.weight * sample_kept,
             ),
         )
-        return arrays._replace(bias_correction=self._bias_correction(arrays.plan, arrays.lengths))
+        return arrays._replace(
+            bias_correction=self._bias_correction(arrays.plan, arrays.lengths),
+            whitening=whitening(arrays.indices, self.settings),
+        )
 
     @cached_property
     def parameters(self) -> Parameters:

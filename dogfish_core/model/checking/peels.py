@@ -15,7 +15,7 @@ from dogfish_core.model.checking.masking import fitted_series, mask
 from dogfish_core.model.checking.refit import at_least
 from dogfish_core.model.computing.parallel import map_jobs
 from dogfish_core.model.computing.projection import Projection
-from dogfish_core.model.fitting.fit import Fit, fit_model
+from dogfish_core.model.fitting.fit import Fit, descended, fit_model, judged
 from dogfish_core.model.fitting.saved import SavedStarts
 from dogfish_core.model.fitting.weighted import weighted_fit
 from dogfish_core.model.specifying.model import Model
@@ -58,9 +58,12 @@ class Retrospective(Tabular):
         """Each index value of the year after a peel: `observed`, `predicted` by the peel, and the last one, `naive`."""
         seen = self.fit.index_fit().sort_values(["survey", "year"])
         seen["naive"] = seen.groupby("survey")["observed"].shift()
-        # The peel's estimates, run on through the real catch of the year that it has to predict.
+        # The peel's estimates, run on through the real catch of the year that it has to predict, and its own walk in q.
+        model = self.fit.model
         ahead = [
-            Projection(self.fit.model, peel.theta).index_fit().query(f"year == {last_year + 1}")
+            model.indices.assign(predicted=np.exp(Projection(model, peel.theta).state.log_index + peel.q_walk))[
+                model.indices["year"] == last_year + 1
+            ]
             for last_year, peel in self.peels.items()
         ]
         table = seen[["survey", "year", "observed", "naive"]].merge(pd.concat(ahead)[["survey", "year", "predicted"]])
@@ -107,17 +110,23 @@ def retrospective(
     Each peel is searched afresh from the settings' starts: the full fit's estimates would carry later data into it.
     Only a minimum that was `saved` for the peel's own data can match it. For a `weighted_fit`, give the model that it
     began with as `unweighted`, and each peel finds its own weights too. Rho and hindcasts need no `errors`.
+    With no `starts`, each peel descends from the full fit and keeps its weights, which is quicker and less strict.
     """
-    at_least(1, peels=peels, starts=starts)
-    at_least(0, seed=seed)
+    at_least(1, peels=peels)
+    at_least(0, starts=starts, seed=seed)
     settings = fit.model.settings
     years = range(settings.last_year - 1, settings.last_year - peels - 1, -1)
     if years[-1] <= settings.first_year or not fitted_series(mask(fit.model, data_to=years[-1])):
         raise NotEstimable(f"{peels} peels leave the years to {years[-1]}, which have no data to fit; take fewer")
-    models = [mask(unweighted or fit.model, data_to=year) for year in years]
-    job: Callable[..., Fit] = weighted_fit if unweighted else partial(fit_model, saved=saved)
-    fits = map_jobs(partial(job, starts=starts, seed=seed, errors=errors), models, scheduler, "Peels")
+    models = [mask(unweighted if unweighted and starts else fit.model, data_to=year) for year in years]
+    search: Callable[..., Fit] = weighted_fit if unweighted else partial(fit_model, saved=saved)
+    job = partial(search, starts=starts, seed=seed) if starts else partial(_from_full, fit)
+    fits = map_jobs(partial(job, errors=errors), models, scheduler, "Peels")
     return Retrospective(fit, dict(zip(years, fits, strict=True)))
+
+
+def _from_full(fit: Fit, model: Model, errors: bool) -> Fit:
+    return judged(model, descended(model, fit.theta, fit), errors=errors)
 
 
 def mohns_rho(peeled: ArrayLike, full: ArrayLike) -> float:

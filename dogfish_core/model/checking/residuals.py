@@ -56,9 +56,10 @@ def standardised_residuals(run: Projection) -> pd.DataFrame:
     """One row for each index value and each sample's mean length (cm); `z` is the residual over its assumed SD.
 
     That includes an index's extra variance and a Dirichlet's overdispersion. A joint sample has one mean, of both sexes.
+    Where index errors have a covariance, each residual is one step ahead: given the values before it.
     """
     index = run.index_fit().rename(columns={"survey": "series"}).assign(component="index", sex="")
-    index["z"] = index["residual"] / run.index_sd[run.model.arrays.indices.weight > 0]
+    index["z"] = run.state.index_z[run.model.arrays.indices.weight > 0]
     mean = mean_lengths(run).rename(columns={"observed_cm": "observed", "predicted_cm": "predicted"})
     mean = mean.assign(component="mean length", z=(mean["observed"] - mean["predicted"]) / mean["se_cm"])
     table = pd.concat([index, mean])[[*SERIES, "year", "observed", "predicted", "z"]]

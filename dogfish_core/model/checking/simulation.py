@@ -100,9 +100,10 @@ def simulate(run: Projection, rng: np.random.Generator, index_errors: str = "ass
 
 def _indices(run: Projection, rng: np.random.Generator, index_errors: str) -> pd.DataFrame:
     table, rows, log_index = run.model.indices, run.model.arrays.indices, run.state.log_index
-    squares = pd.Series(rows.log_value - log_index).where(rows.weight > 0) ** 2
+    squares = pd.Series(rows.log_value - log_index - run.q_walk).where(rows.weight > 0) ** 2
     log_sd = run.index_sd if index_errors == "assumed" else np.sqrt(squares.groupby(rows.survey).transform("mean"))
-    drawn = np.exp(log_index + np.asarray(log_sd) * rng.standard_normal(len(table)))
+    z, whitening = rng.standard_normal(len(table)), run.model.arrays.whitening
+    drawn = np.exp(log_index + np.asarray(log_sd) * (z if whitening is None else np.linalg.solve(whitening, z)))
     return table.assign(value=np.where(rows.weight > 0, drawn, table["value"]))
 
 

@@ -17,7 +17,7 @@ def every_index(run: Projection, indices: pd.DataFrame) -> pd.DataFrame:
     """
     model, rows = run.model, run.model.arrays.indices
     table = model.indices[["survey", "year", "value"]].assign(
-        predicted=np.exp(run.state.log_index), log_sd=run.index_sd, fitted=rows.weight > 0
+        predicted=np.exp(run.state.log_index + run.q_walk), log_sd=run.index_sd, fitted=rows.weight > 0
     )
     later = indices.query("year > @model.settings.last_year and value > 0 and survey in @table.survey")
     if len(later):
@@ -26,6 +26,27 @@ def every_index(run: Projection, indices: pd.DataFrame) -> pd.DataFrame:
     shift = residual.groupby(table["survey"]).transform("mean") * ~table.groupby("survey")["fitted"].transform("any")
     table = table.assign(predicted=table["predicted"] * np.exp(shift), residual=residual - shift)
     return table.rename(columns={"value": "observed"}).sort_values(["survey", "year"], ignore_index=True)
+
+
+def later_values(index_fit: pd.DataFrame, last_year: int) -> pd.DataFrame:
+    """From several runs' `every_index`, each value after `last_year`: the runs' predictions, and how many lie near it.
+
+    `within_limits` is the share of the runs whose 95% limits hold the value.
+    """
+    later = index_fit[index_fit["year"] > last_year].assign(
+        near=lambda own: own["residual"].abs() < 1.96 * own["log_sd"]
+    )
+    later = later.assign(ratio=later["observed"] / later["predicted"]).groupby(["survey", "year"], as_index=False)
+    ratios = {
+        f"{name}_ratio": ("ratio", how) for name, how in {"lowest": "min", "median": "median", "highest": "max"}.items()
+    }
+    return later.agg(observed=("observed", "first"), **ratios, within_limits=("near", "mean"))
+
+
+def fitted_indices(run: Projection, indices: pd.DataFrame) -> pd.DataFrame:
+    """`every_index`, for the surveys that the run fits."""
+    table = every_index(run, indices)
+    return table[table.groupby("survey")["fitted"].transform("any")]
 
 
 def _later(run: Projection, rows: pd.DataFrame) -> pd.DataFrame:
@@ -38,7 +59,10 @@ def _later(run: Projection, rows: pd.DataFrame) -> pd.DataFrame:
     predicted = [
         expected_index(run, name, *ahead[year]) for name, year in zip(rows["survey"], rows["year"], strict=True)
     ]
-    log_sd = np.where(added, given + extra, np.hypot(given, extra))
+    walk_sd = rows["survey"].map(lambda name: settings.surveys[name].q_walk_sd) * np.sqrt(
+        rows["year"] - settings.last_year
+    )
+    log_sd = np.hypot(np.where(added, given + extra, np.hypot(given, extra)), walk_sd)
     return rows[["survey", "year", "value"]].assign(predicted=predicted, log_sd=log_sd, fitted=False)
 
 
@@ -46,9 +70,11 @@ def expected_index(run: Projection, survey: str, numbers: Array, survival: Array
     """With the last year's selectivity and q, from a year's numbers and survival by area, sex and age."""
     settings, own = run.model.settings, run.model.settings.surveys[survey]
     changes = [f"log_q_change_{survey}_{year}" for year in own.log_q_changes if year <= settings.last_year]
+    walked = run.q_walk[run.model.indices["survey"] == survey][-1:].sum()
     alive = (numbers * survival**own.timing)[list(settings.areas or [""]).index(own.area)]
     return float(
-        np.exp(sum(run.values[name] for name in [f"log_q_{survey}", *changes])) * np.sum(alive * run.counted_by(survey))
+        np.exp(walked + sum(run.values[name] for name in [f"log_q_{survey}", *changes]))
+        * np.sum(alive * run.counted_by(survey))
     )
 
 

@@ -52,9 +52,11 @@ class Tags(NamedTuple):
 
 
 class Priors(NamedTuple):
-    """One entry per prior. A value, or its logarithm, is measured from `origin` in `unit`s; `powers` are a beta's."""
+    """One entry per parameter. Its value, or its logarithm, is measured from `origin` in `unit`s; `powers` are a beta's.
 
-    position: Any
+    Without a prior the unit is infinite.
+    """
+
     lognormal: Any
     beta: Any
     origin: Any
@@ -73,9 +75,10 @@ class Arrays(NamedTuple):
     length_key: Any
     fleet_area: Any  # by fleet and area, 1 where it fishes
     indices: IndexRows
+    whitening: Any  # of the indices' residuals; None if they are independent
     lengths: LengthRows
     tags: Tags | None
-    priors: Priors | None
+    priors: Priors
     solve_q: Any
     recruitment_sd: Any
     bias_correction: Any  # by year
@@ -97,7 +100,8 @@ class State(NamedTuple):
     penalties: Any
     spawning: Any
     index_sd: Any
-    prior_nll: Any
+    prior_nll: Any  # by parameter
+    index_z: Any  # standardised residuals, each given the values before it
     rate: Any  # by year and fleet, on the fish that it fully selects
 
     @property

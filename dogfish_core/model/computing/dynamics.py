@@ -13,8 +13,8 @@ FULL_CATCH_UP_TO = 0.90
 EXPLOITATION_CAP = 0.95
 # The fleets together may take the second rate of any age, and beyond it bend towards this.
 JOINT_CAP = 0.99
-# Pups' survival bends towards 1 from here. A sharp corner would leave a fit with no gradient of zero.
-FULL_SURVIVAL_UP_TO = 0.998
+# Pups' survival stops at 1, with its corner rounded from here. A sharp one would leave a fit no gradient of zero.
+FULL_SURVIVAL_UP_TO = 0.994
 
 
 @jax.tree_util.register_static
@@ -33,6 +33,7 @@ class Stock(NamedTuple):
     weight_kg: Any
     catch_kg: Any
     pups_at_length: Any = None
+    mature_at_length: Any = None
 
 
 class StockRecruit(NamedTuple):
@@ -59,7 +60,8 @@ class StockRecruit(NamedTuple):
         """No more than the pups, unless those are fewer than the recruits even when unfished, and so are no count."""
         if self.alpha is not None:
             return recruits
-        survival = _bent(recruits / (pups + 1e-100), FULL_SURVIVAL_UP_TO, 1, xp)
+        wanted, reach = recruits / (pups + 1e-100), 1 - FULL_SURVIVAL_UP_TO
+        survival = xp.minimum(wanted, 1) - xp.maximum(reach - xp.abs(wanted - 1), 0) ** 2 / (4 * reach)
         return xp.where(self.at_most_pups & (self.s0 > self.r0), survival * pups, recruits)
 
     def _expected(self, pups: Any, xp: Any) -> Any:

@@ -9,10 +9,9 @@ import numpy as np
 from dogfish_core.errors import InputError, check_choice
 from dogfish_core.model.computing import dynamics
 from dogfish_core.model.computing.plan import MIDDLE, START, Plan, Uses
-from dogfish_core.model.computing.schedules import Life, Selection, at_age, life, selection, stock_recruit
+from dogfish_core.model.computing.schedules import Life, Selection, at_age, life, rules_in, selection, stock_recruit
 from dogfish_core.model.specifying.biology import Array
 from dogfish_core.model.specifying.model import Model
-from dogfish_core.model.specifying.options import LengthBiology
 from dogfish_core.model.specifying.planning import TONNES_PER_KG, curve_in, sexes_of, time_of_year
 
 
@@ -84,18 +83,7 @@ class LifeHistory:
 
     def rules(self, year: int | None = None) -> dynamics.Rules:
         """What `dynamics.one_year` needs to step on from a year, with every fleet's catch in kg."""
-        own, plan = self.schedules(year), self._plan
-        selectivity = own.selectivity[:, None] * self.model.arrays.fleet_area[:, :, None, None]
-        following = min(self._position(year) + 1, len(plan.periods) - 1)
-        return dynamics.Rules(
-            np.exp(-0.5 * own.natural_mortality),
-            selectivity,
-            selectivity * own.catch_weight_kg[:, None],
-            (plan.periods[following] * self._life.fecundity).sum(axis=0),
-            dynamics.movement(self._natural[plan.leaving]),
-            self._curve,
-            plan.fishing,
-        )
+        return rules_in(self._position(year), self._natural, self.model.arrays, self._life)
 
     def female_mean(self, at_length: Array) -> Array:
         """By year and age, the mean over females at the year's start of a quantity that is given by length bin."""
@@ -130,10 +118,7 @@ class LifeHistory:
     @cached_property
     def _maturity(self) -> Array:
         """By year and age."""
-        plan, biology = self._plan, self.model.settings.biology
-        if isinstance(biology, LengthBiology) and plan.growth:
-            return self.female_mean(biology.pups.maturity(plan.centres_cm)) * plan.growth.old_enough
-        return np.tile(self.model.arrays.stock.female_maturity, (len(plan.periods), 1))
+        return np.asarray((self._plan.periods * self._life.maturity).sum(axis=1))
 
     def _at_age(self, blocks: list[str], year: int | None, weighed: bool, when: int = MIDDLE) -> Array:
         settings, at = self.model.settings, self._position(year)

@@ -15,20 +15,27 @@ from dogfish_core.model.computing.plan import Cells
 
 
 def fit_indices(available: Traced, values: Traced, arrays: Arrays) -> tuple[Traced, ...]:
-    """Log q; then each value's prediction, total SD and lognormal misfit, from the fish `available` to its survey."""
-    rows, plan = arrays.indices, arrays.plan
+    """Log q; then each value's prediction, total SD, standardised residual and lognormal misfit."""
+    rows, plan, whitening = arrays.indices, arrays.plan, arrays.whitening
     log_available = jnp.log(available + 1e-100) + rows.since_change @ values[plan.q_changes]
     extra = values[plan.extra_sd][rows.survey]
-    variance = rows.log_sd**2 + extra**2 + 2 * rows.log_sd * extra * plan.adds_to_sd[rows.survey]
+    sd = jnp.sqrt(rows.log_sd**2 + extra**2 + 2 * rows.log_sd * extra * plan.adds_to_sd[rows.survey])
 
-    precision = (rows.survey == np.arange(len(plan.log_q))[:, None]) * rows.weight / variance
-    best_log_q = precision @ (rows.log_value - log_available) / (precision.sum(axis=1) + 1e-100)
-    # The objective is flat in q at its best value, so holding that value still gives the exact gradient.
-    log_q = jnp.where(arrays.solve_q, stop_gradient(best_log_q), values[plan.log_q])
+    def standardised(residuals: Traced) -> Traced:
+        scaled = rows.weight * residuals / sd
+        return scaled if whitening is None else scaled @ whitening.T
+
+    # The best q is a regression's. The objective is flat in q there, so holding it still gives the exact gradient.
+    log_q = jnp.where(arrays.solve_q, 0, values[plan.log_q])
+    design = standardised(arrays.solve_q[:, None] * (rows.survey == np.arange(len(log_q))[:, None]))
+    normal = design @ design.T + jnp.diag(~design.any(axis=1))
+    left = design @ standardised(rows.log_value - log_available - log_q[rows.survey])
+    log_q += jnp.linalg.solve(*stop_gradient((normal, left)))
 
     predicted = log_q[rows.survey] + log_available
-    nll = rows.weight * 0.5 * ((rows.log_value - predicted) ** 2 / variance + jnp.log(2 * np.pi * variance))
-    return log_q, predicted, jnp.sqrt(variance), nll
+    z = standardised(rows.log_value - predicted)
+    sd_given_earlier = sd if whitening is None else sd / jnp.diag(whitening)
+    return log_q, predicted, sd, z, 0.5 * z**2 + rows.weight * jnp.log(np.sqrt(2 * np.pi) * sd_given_earlier)
 
 
 def fit_lengths(at_length: Traced, values: Traced, arrays: Arrays) -> tuple[Traced, Traced]:
@@ -93,8 +100,8 @@ def tag_nll(leaving: Traced, tags: Tags) -> Traced:
 
 
 def prior_nll(values: Traced, priors: Priors) -> Traced:
-    """Each prior's negative log density, without its constant."""
-    value = values[priors.position]
+    """Each parameter's negative log prior density, without its constant."""
+    value = values[: len(priors.unit)]
     scaled = jnp.where(priors.lognormal, jnp.log(jnp.where(priors.lognormal, value, 1)), value)
     z = (scaled - priors.origin) / priors.unit
     share = jnp.where(priors.beta, z, 0.5).clip(1e-12, 1 - 1e-12)

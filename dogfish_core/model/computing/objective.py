@@ -50,7 +50,7 @@ def objective(theta: jax.Array, arrays: Arrays) -> tuple[jax.Array, State]:
     rows = arrays.indices
     selected = _in_year(seen[rows.use], plan.periods[rows.year]) * rows.sexes[:, :, None]
     available = rows.unit * (alive[rows.time, rows.year, rows.area] * selected).sum(axis=(1, 2))
-    log_q, log_index, index_sd, index_nll = likelihoods.fit_indices(available, values, arrays)
+    log_q, log_index, index_sd, index_z, index_nll = likelihoods.fit_indices(available, values, arrays)
 
     # 6. Lengths: the fish of each age, spread over the bins by their key, and then selected by length.
     samples, views = arrays.lengths, plan.views
@@ -70,11 +70,11 @@ def objective(theta: jax.Array, arrays: Arrays) -> tuple[jax.Array, State]:
     penalties = jnp.stack([arrays.penalty_weight * untaken, arrays.penalty_weight * excess, deviate_nll, tag_nll])
 
     # 8. Priors.
-    prior_nll = likelihoods.prior_nll(values, arrays.priors) if arrays.priors else jnp.zeros(0)
+    prior_nll = likelihoods.prior_nll(values, arrays.priors)
 
     spawning = (numbers[:, :, 0].sum(axis=1) * fecundity).sum(axis=1)
     predictions = (numbers, survival, demanded, log_q, log_index, proportions)
-    state = State(*predictions, index_nll, length_nll, penalties, spawning, index_sd, prior_nll, rate)
+    state = State(*predictions, index_nll, length_nll, penalties, spawning, index_sd, prior_nll, index_z, rate)
     return index_nll.sum() + length_nll.sum() + penalties.sum() + prior_nll.sum(), state
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from dogfish_core.model.computing.arrays import State
 from dogfish_core.model.computing.life_history import LifeHistory, Schedules
 from dogfish_core.model.computing.objective import predict
+from dogfish_core.model.specifying._index_errors import walk_covariance
 from dogfish_core.model.specifying.biology import SEXES, Array
 from dogfish_core.model.specifying.model import KG_PER_TONNE, Model
 from dogfish_core.tabular import Tabular
@@ -69,6 +70,14 @@ class Projection(LifeHistory, Tabular):
     def index_sd(self) -> Array:
         """Each index value's standard deviation on the log scale, with any extra one."""
         return np.asarray(self.state.index_sd)
+
+    @property
+    def q_walk(self) -> Array:
+        """By index value, fitted or not, how far its log q is expected to have walked, given the fitted values."""
+        rows, whitening = self.model.arrays.indices, self.model.arrays.whitening
+        if whitening is None:
+            return np.zeros(len(rows.year))
+        return walk_covariance(rows, self.model.settings) @ (self.state.index_z @ whitening / self.index_sd)
 
     @property
     def dirichlet_theta(self) -> Array:
@@ -139,11 +148,14 @@ class Projection(LifeHistory, Tabular):
     def components(self) -> pd.DataFrame:
         """The objective, split by kind of data and series."""
         model, state = self.model, self.state
+        with_prior = [model.parameters.names.index(name) for name in model.settings.priors]
         parts = [
             pd.DataFrame({"component": "index", "series": model.indices["survey"], "value": state.index_nll}),
             pd.DataFrame({"component": "lengths", "series": model.samples["series"], "value": state.length_nll}),
             pd.DataFrame({"component": "penalty", "series": PENALTIES, "value": state.penalties}),
-            pd.DataFrame({"component": "prior", "series": list(model.settings.priors), "value": state.prior_nll}),
+            pd.DataFrame(
+                {"component": "prior", "series": list(model.settings.priors), "value": state.prior_nll[with_prior]}
+            ),
         ]
         table = pd.concat(parts).groupby(["component", "series"], sort=False)[["value"]].sum().reset_index()
         unused = [*model.settings.leave_out, *([] if model.settings.areas else ["tags"])]

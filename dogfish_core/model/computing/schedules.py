@@ -6,7 +6,8 @@ import jax.scipy.special
 import numpy as np
 import scipy.special
 
-from dogfish_core.model.computing.dynamics import Stock, StockRecruit
+from dogfish_core.model.computing.arrays import Arrays
+from dogfish_core.model.computing.dynamics import Rules, Stock, StockRecruit, movement
 from dogfish_core.model.computing.plan import MIDDLE, START, Curves, Growth, Plan, Uses
 from dogfish_core.model.specifying.biology import double_half_gaussian, survivorship
 
@@ -18,7 +19,8 @@ class Life(NamedTuple):
 
     natural_mortality: Any  # by sex and age
     keys: Any
-    fecundity: Any  # by growth period and age
+    fecundity: Any  # by growth period and age, as is the females' `maturity`
+    maturity: Any
 
 
 class Selection(NamedTuple):
@@ -31,12 +33,16 @@ class Selection(NamedTuple):
 def life(values: Any, plan: Plan, stock: Stock, length_key: Any, xp: Any = np) -> Life:
     """The biology at these parameter values. A 2007 biology is fixed, and its fish do not grow within a year."""
     if (growth := plan.growth) is None:
-        return Life(stock.natural_mortality, length_key[None, None], stock.female_maturity[None])
+        return Life(
+            stock.natural_mortality, length_key[None, None], stock.female_maturity[None], stock.female_maturity[None]
+        )
     female, male = values[growth.parts]
     parts = xp.stack([female, xp.where(growth.male_offsets, female * xp.exp(male * growth.male_offsets), male)])
     keys = _length_keys(parts * xp.exp(values[growth.change]), plan.ages, growth, xp)
-    fecundity = keys[START, :, 0] @ stock.pups_at_length * growth.old_enough
-    return Life(parts[:, :1] * np.ones(len(plan.ages)), keys, fecundity)
+    fecundity, maturity = (
+        keys[START, :, 0] @ each * growth.old_enough for each in (stock.pups_at_length, stock.mature_at_length)
+    )
+    return Life(parts[:, :1] * np.ones(len(plan.ages)), keys, fecundity, maturity)
 
 
 def _length_keys(parts: Any, ages: Any, growth: Growth, xp: Any) -> Any:
@@ -103,6 +109,18 @@ def at_age(uses: Uses, biology: Life, curves: Selection, plan: Plan, stock: Stoc
         return mean * (by_age * xp.where(weighed, stock.weight_kg, 1))[:, None]
     mean = xp.einsum("tpsal,usl->tupsa", biology.keys, by_length * xp.where(weighed, plan.growth.weight_kg, 1))
     return xp.where(uses.when[:, None, None, None] == MIDDLE, mean[MIDDLE], mean[START]) * by_age[:, None]
+
+
+def rules_in(at: int, values: Any, arrays: Arrays, biology: Life, xp: Any = np) -> Rules:
+    """What steps the stock on from the year at this position, with every fleet's catch in kg."""
+    plan, curves = arrays.plan, arrays.plan.uses.curve[arrays.plan.fleet_uses[at, 0]]
+    uses = Uses(np.full(2 * len(curves), MIDDLE), xp.tile(curves, 2), np.repeat([False, True], len(curves)))
+    seen = at_age(uses, biology, selection(values, plan, xp), plan, arrays.stock, xp)
+    by_fleet = (seen * plan.periods[at, :, None]).sum(axis=1).reshape(2, len(curves), 1, 2, -1)
+    selectivity, caught = by_fleet * arrays.fleet_area[:, :, None, None]
+    fecundity = (plan.periods[min(at + 1, len(plan.periods) - 1)] * biology.fecundity).sum(axis=0)
+    half_survival, curve = xp.exp(-0.5 * biology.natural_mortality), stock_recruit(values, plan, biology, xp)
+    return Rules(half_survival, selectivity, caught, fecundity, movement(values[plan.leaving]), curve, plan.fishing)
 
 
 def stock_recruit(values: Any, plan: Plan, biology: Life, xp: Any = np) -> StockRecruit:

@@ -11,11 +11,10 @@ from dogfish_core.errors import check_choice
 from dogfish_core.model.computing.parallel import map_jobs
 from dogfish_core.model.fitting.fit import Fit, best_of, check_can_fit, descended, fit_model, judged
 from dogfish_core.model.fitting.weighting import mean_lengths, settle_weights, with_weights
+from dogfish_core.model.specifying._index_errors import about_smooth, correlations
 from dogfish_core.model.specifying.model import Model
 
 WEIGHTINGS = ("francis", "as given")
-FEWEST_VALUES = 5
-VALUES_PER_TERM = 10
 FIRST_SIZE = 10.0  # what a length sample is worth, in fish, before its weight is known
 
 
@@ -26,12 +25,9 @@ def index_scatter(model: Model) -> dict[str, float]:
     gets no extra SD.
     """
     rows, extra = model.arrays.indices, dict.fromkeys(model.indices["survey"], 0.0)
-    for survey, own in model.indices[rows.weight > 0].groupby("survey"):
-        if len(own) >= FEWEST_VALUES:
-            year, logs, terms = own["year"].to_numpy(), rows.log_value[own.index], 2 + len(own) // VALUES_PER_TERM
-            misses = logs - np.polynomial.Legendre.fit(year, logs, terms - 1)(year)
-            variance = misses @ misses / (len(own) - terms) - np.mean(rows.log_sd[own.index] ** 2)
-            extra[survey] = round(float(np.sqrt(max(variance, 0))), 2)
+    for survey, misses in about_smooth(rows, model.settings).items():
+        own = (model.indices["survey"] == survey) & (rows.weight > 0)
+        extra[survey] = round(float(np.sqrt(max((misses**2).mean() - np.mean(rows.log_sd[own] ** 2), 0))), 2)
     return extra
 
 
@@ -102,7 +98,8 @@ def _beside(base: Fit, weighted: bool, model: Model) -> Fit:
 def _with_scatter(model: Model) -> Model:
     unset = {name: sd for name, sd in index_scatter(model).items() if model.settings.surveys[name].extra_sd is None}
     changes = {name: {"extra_sd": sd, "extra_adds_to": "variance"} for name, sd in unset.items()}
-    return replace(model, settings=model.settings.updated({"surveys": changes}))
+    shared = {name: {"correlation": own} for name, own in correlations(model.arrays.indices, model.settings).items()}
+    return replace(model, settings=model.settings.updated({"surveys": changes, "shared_years": shared}))
 
 
 def _first_weights(model: Model) -> dict[str, float]:

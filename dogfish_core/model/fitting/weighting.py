@@ -103,7 +103,7 @@ def data_weights(run: Projection) -> pd.DataFrame:
     `index_sdnr` is near 1 where the index is as precise as the likelihood assumes.
     """
     rows = run.model.arrays.indices
-    z = pd.Series((rows.log_value - run.state.log_index) / run.index_sd)[rows.weight > 0]
+    z = pd.Series(run.state.index_z)[rows.weight > 0]
     by_series = mean_lengths(run).groupby("series")
     columns = {
         **{name: by_series[name].mean() for name in ("sample_size", "observed_cm", "predicted_cm")},

@@ -45,9 +45,8 @@ def series_table(model: Model, tables: Mapping[str, pd.DataFrame | None]) -> pd.
         name = {"catch": "fleet", "index": "survey", "lengths": "series"}[kind]
         table = table[table["catch_t"] > 0] if kind == "catch" else table
         source = table.reindex(columns=["source"])["source"].fillna("your file")
-        fitted = table["year"].isin(model.settings.years) & (
-            ~table[name].isin(model.settings.leave_out) | (kind == "catch")
-        )
+        wanted = set(model.settings.selectivity_of) - set(() if kind == "catch" else model.settings.leave_out)
+        fitted = table["year"].isin(model.settings.years) & table[name].isin(wanted)
         use = fitted.map(
             {True: "removed" if kind == "catch" else "fitted", False: "a check" if kind == "index" else "not used"}
         )

@@ -14,6 +14,7 @@ from dogfish_core.model.computing.likelihoods import length_constants
 from dogfish_core.model.computing.objective import on_device
 from dogfish_core.model.computing.plan import ZERO, Plan
 from dogfish_core.model.specifying import cells, observations
+from dogfish_core.model.specifying._index_errors import whitening
 from dogfish_core.model.specifying.biology import SEXES, Biology
 from dogfish_core.model.specifying.observations import SAMPLE
 from dogfish_core.model.specifying.parameters import Parameters, lay_out
@@ -75,7 +76,7 @@ class Model:
 
     @cached_property
     def arrays(self) -> Arrays:
-        settings, biology = self.settings, self.settings.biology
+        settings, biology, centres_cm = self.settings, self.settings.biology, self.settings.length_bins.centres_cm
         catch_t = self.catch.pivot(index="year", columns="fleet", values="catch_t")
         catch_t = catch_t.reindex(index=settings.years, columns=list(settings.fleets)).fillna(0.0)
         factors = [[fleet.factor(year) for fleet in settings.fleets.values()] for year in settings.years]
@@ -85,19 +86,22 @@ class Model:
         )
         if isinstance(biology, Biology):
             stock = Stock(biology.natural_mortality, biology.maturity[0], biology.weight_kg, catch_kg)
-            length_key = biology.length_key(settings.length_bins.centres_cm, settings.length_bins.width_cm)
+            length_key = biology.length_key(centres_cm, settings.length_bins.width_cm)
         else:
-            stock = Stock(None, None, None, catch_kg, biology.pups.per_female(settings.length_bins.centres_cm))
+            stock = Stock(
+                None, None, None, catch_kg, biology.pups.per_female(centres_cm), biology.pups.maturity(centres_cm)
+            )
             length_key = None
         planner = Planner(settings, self.parameters, self.samples)
         plan = planner.plan()
-        lengths = self._length_rows(planner, plan)
+        indices, lengths = self._index_rows(planner), self._length_rows(planner, plan)
         return Arrays(
             plan=plan,
             stock=stock,
             length_key=length_key,
             fleet_area=np.eye(len(settings.areas) or 1)[[planner.area[name] for name in settings.fleets]],
-            indices=self._index_rows(planner),
+            indices=indices,
+            whitening=whitening(indices, settings),
             lengths=lengths,
             tags=Tags(*tags.T) if settings.areas else None,
             priors=prior_rows(settings, self.parameters),

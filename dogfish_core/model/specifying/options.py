@@ -90,7 +90,10 @@ class Pupping(Frozen):
 
 
 class GrowthChange(Frozen):
-    """Log ratios of later growth to earlier. The share of fish on the later curve rises evenly over these years."""
+    """Log ratios of later growth to earlier. The share of fish on the later curve rises evenly over these years.
+
+    `by` cohort they are years of birth, and each fish stays on its curve.
+    """
 
     first_year: int
     last_year: int
@@ -98,6 +101,7 @@ class GrowthChange(Frozen):
     female_k: float | Free | None = None
     male_linf: float | Free | None = None
     male_k: float | Free | None = None
+    by: Literal["year", "cohort"] = "year"
 
     @model_validator(mode="after")
     def _in_order(self) -> "GrowthChange":
@@ -105,7 +109,7 @@ class GrowthChange(Frozen):
             raise ValueError(f"last_year {self.last_year} cannot come before first_year {self.first_year}")
         return self
 
-    def share(self, years: range) -> Array:
+    def share(self, years: range | Array) -> Array:
         return np.clip((np.array(years) - self.first_year + 1) / (self.last_year - self.first_year + 1), 0, 1)
 
 

@@ -140,9 +140,9 @@ class Planner:
         return self._views[self._timings[timing], time_of_year(timing), self.area[series], curve]
 
     def _periods(self) -> np.ndarray:
-        years, change = self.settings.years, getattr(self.settings.biology, "growth_change", None)
-        shares = [1 - change.share(years), change.share(years)] if change else [np.ones(len(years))]
-        return np.stack(shares, axis=1)[:, :, None] * np.ones(len(self.settings.biology.ages))
+        ages, change = self.settings.biology.ages, getattr(self.settings.biology, "growth_change", None)
+        years = np.array(self.settings.years)[:, None] - ages * bool(change and change.by == "cohort")
+        return np.stack([1 - change.share(years), change.share(years)] if change else [np.ones(years.shape)], axis=1)
 
     def _growth(self, biology: LengthBiology) -> Growth:
         bins, pups, older = self.settings.length_bins, biology.pups, biology.ages / biology.max_age
@@ -203,18 +203,18 @@ def _by_column(rows: Iterable[tuple[object, ...]]) -> list[np.ndarray]:
     return [np.array(column) for column in zip(*rows, strict=True)]
 
 
-def prior_rows(settings: Settings, parameters: Parameters) -> Priors | None:
+def prior_rows(settings: Settings, parameters: Parameters) -> Priors:
     absent = [name for name in STOCK_PARAMETERS if getattr(settings, name) is None]
     for name in settings.priors:
         check_choice("the parameter of a prior", name, [known for known in parameters.names if known not in absent])
-    rows = [_prior_row(name, prior, parameters) for name, prior in settings.priors.items()]
-    return Priors(*_by_column(rows)) if rows else None
+    flat = Priors(False, False, 0.0, np.inf, (0.0, 0.0))
+    rows = {name: _prior_row(name, prior, parameters) for name, prior in settings.priors.items()}
+    return Priors(*_by_column(rows.get(name, flat) for name in parameters.names))
 
 
 def _prior_row(name: str, prior: Prior, parameters: Parameters) -> Priors:
-    at = parameters.names.index(name)
     lower, upper = (parameters.natural(bound)[name] for bound in (parameters.lower, parameters.upper))
-    known = (at, prior.kind == "lognormal", prior.kind == "beta")
+    known = (prior.kind == "lognormal", prior.kind == "beta")
     if prior.kind == "lognormal" and lower <= 0:
         raise InputError(
             f"{name} can be {lower:g}, but a lognormal prior needs it above 0; raise its lower bound, or use a normal prior"

@@ -89,6 +89,20 @@ class Survey(Frozen):
     extra_sd: NotNegative | None = None
     extra_adds_to: Literal["sd", "variance"] = "sd"
     log_q_changes: dict[int, float | Free] = {}
+    q_walk_sd: NonNegativeFloat = 0.0
+
+    @model_validator(mode="after")
+    def _walk_is_known(self) -> "Survey":
+        if self.q_walk_sd and isinstance(self.extra_sd, Free):
+            raise ValueError("with q_walk_sd, extra_sd cannot be estimated; give it as a number, or leave it out")
+        return self
+
+
+class SharedYear(Frozen):
+    """Indices of the same tows, whose errors in a year have a `correlation`. Left out, it is measured from them."""
+
+    surveys: tuple[str, ...] = Field(min_length=2)
+    correlation: float | None = Field(default=None, ge=0, lt=1)
 
 
 class LengthBins(Frozen):
@@ -151,6 +165,7 @@ class Settings(Frozen):
     recruitment: Recruitment | None = None
     compositions: dict[str, Composition] = {}
     priors: dict[str, Prior] = {}
+    shared_years: dict[str, SharedYear] = {}
     fishing: Literal["mid_year", "as_2007"] | None = None
 
     @model_validator(mode="after")
@@ -194,6 +209,9 @@ class Settings(Frozen):
         for field in ("leave_out", "length_weights", "compositions"):
             if unknown := sorted(set(getattr(self, field)) - set(self.selectivity_of)):
                 raise ValueError(f"{field} names {unknown}; choose from {list(self.selectivity_of)}")
+        sharing = [name for shared in self.shared_years.values() for name in shared.surveys]
+        if wrong := [name for name in sharing if name not in self.surveys or sharing.count(name) > 1]:
+            raise ValueError(f"shared_years names {wrong[0]!r}; name each once, from {list(self.surveys)}")
         if len(self.areas) not in (0, 2):
             raise ValueError(f"areas has {len(self.areas)} entries; give two, or none for a single area")
         for series, area in self.area_of.items():
@@ -223,7 +241,8 @@ class Settings(Frozen):
             or any(isinstance(block, LengthSelectivity) for block in self.selectivities.values())
             or any(fleet.units != "weight" for fleet in self.fleets.values())
             or any(survey.units != "numbers" or survey.extra_sd is not None for survey in self.surveys.values())
-            or any(survey.log_q_changes for survey in self.surveys.values())
+            or any(survey.log_q_changes or survey.q_walk_sd for survey in self.surveys.values())
+            or self.shared_years
         )
 
     @property
@@ -263,11 +282,13 @@ def settings_by_run(
     if not isinstance(document, Mapping) or not yaml_text.is_version(document.get("format_version"), SETTINGS_VERSION):
         raise InputError(f"{source}: expected a settings file with `format_version: {SETTINGS_VERSION}`")
     base, runs = document.get("base"), document.get("runs")
-    if set(document) != {"format_version", "base", "runs"} or not (
+    if set(document) - {"ensemble"} != {"format_version", "base", "runs"} or not (
         isinstance(base, dict) and isinstance(runs, dict) and runs
     ):
         found = _limits.cut(list(document))
-        raise InputError(f"{source}: expected the keys format_version, base and runs; found {found}")
+        raise InputError(
+            f"{source}: expected the keys format_version, base, runs and optionally ensemble; found {found}"
+        )
     _limits.check_runs(base, len(runs), source)
     merged = {str(run): yaml_text.plain(_merge(base, own or {})) for run, own in runs.items()}
     merged = {run: complete(fields) if isinstance(fields, dict) else fields for run, fields in merged.items()}

@@ -10,6 +10,7 @@ from dogfish_core.model.checking.masking import fitted_series, mask
 from dogfish_core.model.fitting.fit import Fit
 from dogfish_core.model.fitting.weighted import fits_beside
 from dogfish_core.model.specifying.model import KG_PER_TONNE, Model
+from dogfish_core.studies.atlantic.inputs import FIRST_SEXED_YEAR, TOWS_IN_THE_SHELF
 from dogfish_core.survey.northeast import weight_kg
 from dogfish_core.survey.swept_area import SpringSurvey, biomass
 from dogfish_core.tabular import stack
@@ -54,6 +55,34 @@ def beside_swept_area(fit: Fit, survey: SpringSurvey) -> pd.DataFrame:
     swept_t = biomass(survey.sexed).query("sex == 'female' and size_group == 'large'").set_index("year")["biomass_t"]
     smooth_t = swept_t.reindex(model_t.index).rolling(3, center=True, min_periods=2).mean()
     return pd.DataFrame({"model_t": model_t, "swept_area_t": smooth_t}).rename_axis("year").reset_index()
+
+
+def collapse(fit: Fit, survey: SpringSurvey) -> pd.DataFrame:
+    """Survey, year, observed, predicted and fitted, for large females and small fish in spring, from 1980."""
+    large = beside_swept_area(fit, survey).rename(columns={"swept_area_t": "observed", "model_t": "predicted"})
+    large = large[large["year"] >= FIRST_SEXED_YEAR].dropna().assign(survey="large females", fitted=False)
+    # The survey catches only a share of them, so the model's are brought to its mean level.
+    large["predicted"] *= np.exp(np.log(large["observed"] / large["predicted"]).mean())
+    small = fit.index_fit().query("survey == 'spring_small'").assign(survey="small fish", fitted=True)
+    return pd.concat([large, small])[["survey", "year", "observed", "predicted", "fitted"]]
+
+
+def declines(collapses: pd.DataFrame) -> pd.DataFrame:
+    """By run and series: the mean of 1998-2004 over that of 1987-1991, in the survey and in the model."""
+    before, after = (
+        collapses[collapses["year"].between(*years)]
+        .groupby(["survey", "run"], sort=False)[["observed", "predicted"]]
+        .mean()
+        for years in ((1987, 1991), (1998, 2004))
+    )
+    return (after / before).add_suffix("_ratio").reset_index()
+
+
+def official_index(facts: pd.DataFrame) -> pd.DataFrame:
+    """NEFSC's own recent values for spring's females, as rows of our index in tonnes."""
+    own = facts.pivot(index="year", columns="quantity", values="value")
+    value, log_sd = own["kg_per_tow"] * TOWS_IN_THE_SHELF / KG_PER_TONNE, np.sqrt(np.log1p(own["kg_cv"] ** 2))
+    return pd.DataFrame({"survey": "spring_female_t", "value": value, "log_sd": log_sd}).reset_index()
 
 
 def beside_noaa(history: pd.DataFrame, noaa: pd.DataFrame) -> pd.DataFrame:

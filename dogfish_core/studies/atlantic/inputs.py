@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import NotEstimable
+from dogfish_core.model.specifying.model import KG_PER_TONNE
 from dogfish_core.studies.canada.model_inputs import NEW_SUMMER_GEAR_YEAR
 from dogfish_core.survey.northeast import AREA_NMI2, FOOTPRINT_NMI2, LENGTH_CLASSES
 
@@ -16,6 +17,11 @@ Reader = Callable[[str], pd.DataFrame]
 
 STOCK = "Northwest Atlantic spiny dogfish"
 CAVEAT = "It was the 16th version tried, so passing is weaker evidence than it seems."
+ENSEMBLE_CAVEAT = (
+    "The models were fixed before any was fitted, but after some 70 trial runs on these data, whose results they were "
+    "chosen to span. The rival reading has no weight because its stock grows through the 1990s, when the survey, the "
+    "landed lengths and both official assessments show large females falling. That was decided after its result was seen."
+)
 SETTINGS_FILE = "data/settings/assessment.yaml"
 FLEETS = {"us_commercial": "us", "us_recreational": "us", "other_countries": "foreign", "dead_discards": "discards"}
 NOMINAL_SIZE = 100
@@ -26,6 +32,8 @@ TOWS_IN_THE_SHELF = AREA_NMI2 / FOOTPRINT_NMI2
 SOURCES = {
     "spring_female": "NEFSC spring survey: females, as swept-area numbers",
     "spring_male": "NEFSC spring survey: males, as swept-area numbers",
+    "spring_female_t": "NEFSC spring survey: females, as swept-area tonnes",
+    "spring_small": "NEFSC spring survey: fish under 40 cm, as swept-area numbers",
     "july": "DFO July survey of the Scotian Shelf and Bay of Fundy, with one net",
     "fall_and_july": "NEFSC fall survey and DFO July survey, added as swept-area numbers",
     "spring_total": "NEFSC spring survey: both sexes, with the years before sex was recorded",
@@ -63,6 +71,26 @@ def indices(derived: Reader) -> pd.DataFrame:
     series["july"] = july[numbers].mul(july["units"], axis=0)
     series["spring_total"] = spring[numbers] * TOWS_IN_THE_SHELF
     series["fall_and_july"] = _added(fall[numbers] * TOWS_IN_THE_SHELF, series["july"])
+    return _as_indices(series)
+
+
+def ensemble_indices(derived: Reader) -> pd.DataFrame:
+    """The two more that the ensemble fits: spring's females in tonnes, and its small fish, which have no standard error."""
+    spring = _us_surveys(derived).query("season == 'spring' and year >= @FIRST_SEXED_YEAR").set_index("year")
+    sexes = derived("nefsc_indices_by_sex").query("season == 'spring' and sex != 'unsexed'").set_index("year")
+    raised = spring["mean_kg"] / sexes.groupby("year")["mean_kg"].sum()
+    females = sexes.query("sex == 'female'")[["mean_kg", "se_kg"]].set_axis(["mean_number", "se_number"], axis=1)
+    classes = derived("nefsc_length_classes").query("season == 'spring' and length_class == 'small'")
+    measured = derived("nefsc_lengths").query(f"season == 'spring' and length_cm <= {LENGTH_CLASSES['small'][1]}")
+    small = measured.groupby("year")["number_per_tow"].sum().combine_first(classes.set_index("year")["number_per_tow"])
+    series = {
+        "spring_female_t": females.mul(raised, axis=0) * TOWS_IN_THE_SHELF / KG_PER_TONNE,
+        "spring_small": small.reindex(spring.index).to_frame("mean_number") * TOWS_IN_THE_SHELF,
+    }
+    return _as_indices(series)
+
+
+def _as_indices(series: dict[str, pd.DataFrame]) -> pd.DataFrame:
     table = pd.concat(series, names=["survey"]).query("mean_number > 0").reset_index()
     log_sd = np.sqrt(np.log1p((table["se_number"] / table["mean_number"]) ** 2))
     return table[["survey", "year"]].assign(

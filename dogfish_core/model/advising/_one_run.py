@@ -1,4 +1,4 @@
-"""The advice of an assessment: status, what each catch would do, and a rule that needs no model."""
+"""What the base run alone would advise, beside its sensitivity runs."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -6,18 +6,15 @@ from functools import cached_property
 
 import pandas as pd
 
-from dogfish_core.errors import check_choice
-from dogfish_core.fishery.index_rule import two_over_three
 from dogfish_core.model.advising import decisions
 from dogfish_core.model.advising.decisions import Outlook, Policy
-from dogfish_core.model.advising.forecast import recent_catch_t
 from dogfish_core.model.fitting.fit import Fit
 from dogfish_core.model.specifying.inventory import BASE
 from dogfish_core.tabular import Tabular
 
 
 @dataclass(frozen=True, eq=False)
-class Advice(Tabular):
+class BaseAdvice(Tabular):
     """From an assessment's `fits`, under the policy that was `asked` for. Each part is worked out when first used."""
 
     fits: Mapping[str, Fit]
@@ -58,12 +55,3 @@ class Advice(Tabular):
 
     def to_frame(self) -> pd.DataFrame:
         return self.status
-
-
-def index_rule(fit: Fit, indices: pd.DataFrame, survey: str = "") -> pd.DataFrame:
-    """The catch by the two-over-three rule on one of `indices`: `survey`, or else the first that is fitted."""
-    indices, fitted = indices.astype({"survey": str}), set(fit.index_fit()["survey"])
-    survey = survey or next((name for name in fit.model.settings.surveys if name in fitted), "")
-    check_choice("advice_index", survey, list(indices["survey"].unique()))
-    advice = two_over_three(indices[indices["survey"] == survey].set_index("year")["value"], recent_catch_t(fit).sum())
-    return pd.DataFrame([{"survey": survey, **advice._asdict()}])

@@ -1,0 +1,160 @@
+"""The review of an ensemble. A failure is reported with what it does to the advice, and never drops a member."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from dogfish_core.model.advising.history import last_year
+from dogfish_core.model.checking import standards
+from dogfish_core.model.checking._reviewing import Effort, Review
+from dogfish_core.model.checking.cases import BASE, _without
+from dogfish_core.model.checking.checks import Check, as_table, at_most
+from dogfish_core.model.checking.masking import fitted_series
+from dogfish_core.model.checking.peels import Retrospective, rho_check
+from dogfish_core.model.checking.residuals import residual_checks
+from dogfish_core.model.computing.parallel import map_jobs
+from dogfish_core.model.computing.projection import Projection
+from dogfish_core.model.fitting._members import Ensemble
+from dogfish_core.model.fitting.fit import Fit, descended
+from dogfish_core.model.specifying.model import Model
+from dogfish_core.tabular import Tabular, stack
+
+ADJUSTED = "rho's adjustment in standard errors"
+UNSOUND = ("largest gradient", "Hessian", "objective gained", "objective lost", ADJUSTED)
+MEASURES = {"pups": "last_pups", "F": "last_f"}
+
+
+@dataclass(frozen=True, eq=False)
+class EnsembleReview(Tabular):
+    """Every member gets checks of its minimum, its residuals, peels and hindcasts. The peels start from its fit.
+
+    The first member also gets jitters, profiles and a self-test. With `every_member` all do, and each peel is started
+    and weighted afresh from `models`.
+    """
+
+    ensemble: Ensemble
+    models: Mapping[str, Model]
+    weighting: str = "francis"
+    effort: Effort = Effort()
+    every_member: bool = False
+    seed: int = 2007
+    scheduler: str = ""
+
+    @cached_property
+    def reviews(self) -> dict[str, Review]:
+        effort = self.effort if self.every_member else replace(self.effort, peel_starts=0)
+        return {
+            name: Review({BASE: fit}, {BASE: self.models[name]}, self.weighting, effort, self.seed, self.scheduler)
+            for name, fit in self.ensemble.weighted.items()
+        }
+
+    @property
+    def _in_depth(self) -> dict[str, Review]:
+        return dict(list(self.reviews.items())[: None if self.every_member else 1])
+
+    @property
+    def profiles(self) -> pd.DataFrame:
+        return stack(
+            {name: review.profiles.drop(columns="converged") for name, review in self._in_depth.items()}, "run"
+        )
+
+    @cached_property
+    def checks(self) -> pd.DataFrame:
+        """Run, check, value, rule, threshold, passed and remedy. A check that does not apply has no row."""
+        work = [(review.fits[BASE], review.peels) for review in self.reviews.values()]
+        tables = dict(zip(self.reviews, map_jobs(_own_checks, work, self.scheduler), strict=True))
+        for name, review in self._in_depth.items():
+            recovered = (review.self_test.checks(column, f"last {words}") for words, column in MEASURES.items())
+            tables[name] = pd.concat([tables[name], review.jitter.checks(), *recovered])
+        shown = {name: fit for name, fit in self.ensemble.fits.items() if name not in tables}
+        tables |= {name: standards._converged(fit, searched=False) for name, fit in shown.items()}
+        return stack(tables, "run").dropna(subset="value").reset_index(drop=True)
+
+    @cached_property
+    def glance(self) -> pd.DataFrame:
+        """A row for each member. `sound` is false if its minimum fails, or rho moves it out of its own 90% range."""
+        rows = []
+        for name in self.reviews:
+            own = self.checks[self.checks["run"] == name].set_index("check")
+            values, failed = own["value"], own.index[~own["passed"]]
+            tested = own.index[own.index.str.startswith(("runs test", "residual SD"))]
+            rows.append(
+                {
+                    "run": name,
+                    "converged": self.ensemble.converged[name],
+                    "near_bounds": int(values["parameters within 1% of a bound"]),
+                    "highest_rate": values["highest exploitation rate"],
+                    "residual_failures": f"{tested.isin(failed).sum()} of {len(tested)}",
+                    "rho_pups": values.get("Mohn's rho of pups", np.nan),
+                    "rho_f": values.get("Mohn's rho of F", np.nan),
+                    "worst_mase": values.filter(like="MASE").max(),
+                    "jitter_gain": values.get("objective gained by jitter", np.nan),
+                    "self_test_bias": values.get("self-test absolute bias of last pups", np.nan),
+                    "sound": not failed.str.startswith(UNSOUND).any(),
+                }
+            )
+        return pd.DataFrame(rows)
+
+    @cached_property
+    def failures(self) -> pd.DataFrame:
+        """Each check that members fail, and the last year's pups and F under one `remedy`, as multiples of the present."""
+        members = self.ensemble.weighted
+        failed = self.checks[~self.checks["passed"] & self.checks["run"].isin(list(members))]
+        ends = pd.DataFrame({name: last_year(fit) for name, fit in members.items()}).loc[list(MEASURES.values())]
+        without = cache(lambda name, series: _times_without(members[name], series))
+        rows = []
+        for check, names in failed.groupby("check", sort=False)["run"]:
+            series = [own for own in fitted_series(members[names.iloc[0]].model) if _is_about(str(check), *own)]
+            if str(check).startswith(("Mohn", ADJUSTED)):
+                rho = self.glance.set_index("run").loc[names, ["rho_pups", "rho_f"]].mean()
+                effect = "corrected for rho, in those members", *(1 / (1 + rho))
+            elif series:
+                effect = "without that series, in the first of them", *without(names.iloc[0], series[0])
+            elif len(names) < len(members) and not str(check).startswith(("self-test", "objective gained by jitter")):
+                effect = "without those members", *(ends.drop(columns=names).mean(axis=1) / ends.mean(axis=1))
+            else:
+                effect = failed.loc[names.index[0], "remedy"], np.nan, np.nan
+            rows.append(
+                (check, f"{len(names)} of {(self.checks.query('run in @members')['check'] == check).sum()}", *effect)
+            )
+        return pd.DataFrame(rows, columns=["check", "members_failing", "remedy", "pups_times", "f_times"])
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.glance
+
+
+def _own_checks(work: tuple[Fit, Retrospective | None]) -> pd.DataFrame:
+    fit, peels = work
+    parts = [standards._converged(fit, searched=True), residual_checks(fit)]
+    return pd.concat([*parts, as_table(_retrospective(peels)), peels.checks().iloc[1:]] if peels else parts)
+
+
+def _retrospective(peels: Retrospective) -> Iterator[Check]:
+    """Rho against its usual limits; and as NEFSC judges it, by whether the adjusted estimate leaves its 90% range."""
+    log_se = peels.fit.standard_errors(
+        lambda run: np.log([last_year(run)[each] + 1e-100 for each in MEASURES.values()]), rough=True
+    )
+    for (name, rho), se in zip(standards.rho(peels).items(), log_se, strict=True):
+        yield (usual := rho_check(name, rho))
+        yield at_most(
+            f"{ADJUSTED}, {name}", abs(np.log1p(rho)) / se if se > 0 else np.nan, float(ndtri(0.95)), usual.remedy
+        )
+
+
+def _is_about(check: str, kind: str, series: str) -> bool:
+    subject = check.partition(", ")[2]
+    if kind == "index":
+        return subject in (series, f"{series} index")
+    return subject.endswith(" mean length") and subject.removesuffix(" mean length").rpartition(" ")[0] == series
+
+
+def _times_without(fit: Fit, series: tuple[str, str]) -> list[float]:
+    if len(fitted_series(fit.model)) < 2:
+        return [np.nan, np.nan]
+    model = _without(fit, *series)
+    now, then = last_year(fit), last_year(Projection(model, descended(model, fit.theta, fit)))
+    return [then[name] / now[name] if now[name] else np.nan for name in MEASURES.values()]

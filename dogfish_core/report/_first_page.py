@@ -1,0 +1,190 @@
+"""An ensemble's advice in plain sentences, for the report's first page."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from dogfish_core.errors import spans
+from dogfish_core.report.brief import chance, rounded
+
+if TYPE_CHECKING:
+    from dogfish_core.model.advising._pooling import Advice
+
+SETTLED = 0.9  # a chance above this, or as far below a half, is taken to answer its question
+WIDE = 2.0  # the ratio of a range's ends, beyond which a quantity is not well known
+RECORD_YEARS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class FirstPage:
+    """`glance` is the review's table of members."""
+
+    stock: str
+    advice: "Advice"
+    glance: pd.DataFrame
+
+    def _with_range(self, quantity: str, unit: str = "%") -> str:
+        row = pd.concat([self.advice.headline, self.advice.targets]).set_index("quantity").loc[quantity]
+        best, lower, upper = (f"{each:.0%}" if unit == "%" else rounded(each) for each in row)
+        return f"{best}{unit * (unit != '%')} (95% range {lower} to {upper})"
+
+    def verdict(self) -> str:
+        """Empty unless half the members or more have no proper minimum, or revise themselves beyond their own ranges."""
+        unsound = (~self.glance["sound"]).sum()
+        if 2 * unsound < len(self.glance):
+            return ""
+        return (
+            f"Do not rely on these figures. In {unsound} of the {len(self.glance)} models, the fit has no proper "
+            "minimum, or changes by more than its own range as years are added. The review says which."
+        )
+
+    def status(self) -> str:
+        years = self.advice.record["year"]
+        return (
+            f"In {years.iloc[-1]}, {self.stock} bore {self._with_range('depletion')} of the pups of the unfished stock "
+            f"of {years.iloc[0]}. Fishing was at {self._with_range('f_ratio')} of its limit. "
+            f"These ranges pool {len(self.glance)} models."
+        )
+
+    def _answers(self, settled: bool) -> list[str]:
+        terms, year = self.advice.terms, self.advice.record["year"].iloc[-1]
+        questions = {
+            "p_below_limit": ("the stock was", f"below its limit, {terms.limit_depletion:.0%} of the unfished pups"),
+            "p_below_upper": (
+                "the stock was",
+                f"below its upper reference, {terms.upper_depletion:.0%} of the unfished pups",
+            ),
+            "p_overfishing": ("there was", f"overfishing in {year}"),
+        }
+        said = []
+        for name, (subject, state) in questions.items():
+            p = self.advice.chances[name]
+            if settled and max(p, 1 - p) >= SETTLED:
+                negation = "" if p > 0.5 else "no " if name == "p_overfishing" else "not "
+                said.append(f"Very likely {subject} {negation}{state} (a chance of {chance(max(p, 1 - p))}).")
+            elif not settled and not max(p, 1 - p) >= SETTLED:
+                said.append(f"It is undetermined whether {subject} {state}: the chance is {chance(p)}.")
+        return said
+
+    def known(self) -> str:
+        record = self.advice.record.set_index("year")
+        said = self._answers(settled=True)
+        if (low := record.loc[record["depletion"].idxmin()])["depletion_upper"] < 1:
+            said.insert(
+                0, f"The stock has fallen, to at most {low['depletion_upper']:.0%} of its unfished pups in {low.name}."
+            )
+        return " ".join(["What is well known:", *(said or ["Little: the data settle none of the usual questions."])])
+
+    def unknown(self) -> str:
+        pups, axes = self.advice.headline.set_index("quantity").loc["pups"], self.advice.axes
+        said = self._answers(settled=False)
+        if pups["upper"] > WIDE * pups["lower"]:
+            said.append(f"The stock's size is uncertain, at {self._with_range('pups', ' pups')}.")
+        if len(axes):
+            own = axes[axes["axis"] == axes["axis"][0]].sort_values("catch_at_limit_t")
+            low, high = own.iloc[0], own.iloc[-1]
+            said.append(
+                f"Of the assumptions that the models vary, {low['axis']} matters most: the catch at the limit is "
+                f"{rounded(low['catch_at_limit_t'])} t with {low['level']}, and {rounded(high['catch_at_limit_t'])} t with {high['level']}."
+            )
+        return " ".join(["What is not known:", *(said or ["Whether the models' common assumptions hold."])])
+
+    def shown(self) -> str:
+        """What each run without weight would change."""
+        runs = self.advice.members
+        if not len(others := runs[runs["weight"] == 0].to_dict("records")):
+            return ""
+        first, *rest = (
+            f"the stock is at {run['depletion']:.0%}, fishing at {run['f_ratio']:.0%} of its limit, and the catch at "
+            f"that limit {rounded(run['catch_at_limit_t'])} t"
+            for run in (runs.iloc[0], *others)
+        )
+        changes = (f"If {run['description']} ({run['run']}), {words}." for run, words in zip(others, rest, strict=True))
+        return " ".join(
+            [f"Some readings carry no weight, and are not in these ranges. In the first model, {first}.", *changes]
+        )
+
+    def record(self) -> str:
+        record = self.advice.record.set_index("year")
+        recent, earlier = record.tail(RECORD_YEARS), record.iloc[max(-RECORD_YEARS - 1, -len(record))]
+        over = recent[recent["p_overfishing"] > 0.5]
+        years = f"in {len(over)} of them ({spans(over.index)})" if len(over) else "in none of them"
+        return (
+            f"The last {len(recent)} years, {spans(recent.index)}: Overfishing was more likely than not {years}. "
+            f"Fishing ran at {recent['f_ratio'].min():.0%} to {recent['f_ratio'].max():.0%} of its limit, and the "
+            f"stock went from {earlier['depletion']:.0%} of its unfished pups in {earlier.name} to {recent['depletion'].iloc[-1]:.0%}."
+        )
+
+    def catch(self) -> str:
+        advice, terms, years = self.advice, self.advice.terms, " and ".join(map(str, self.advice.horizons))
+        risks = (
+            f"the chance of being below the limit to {terms.risk_below_limit:.0%}, and that of overfishing to "
+            f"{terms.risk_overfishing:.0%}, in {years}"
+        )
+        largest = f"The largest constant catch that keeps {risks} is {rounded(advice.largest_catch_t)} t."
+        recent = advice.at_horizon(advice.recent_catch_t)
+        return (
+            f"The catch: Fishing at the limit would take {self._with_range('catch_at_limit_t', ' t')} in {advice.first_year}. "
+            f"{largest if np.isfinite(advice.largest_catch_t) else f'Not even a closed fishery keeps {risks}.'} "
+            f"The recent catch is {rounded(advice.recent_catch_t)} t a year. If it went on, the chance in {advice.horizons[-1]} "
+            f"of being below the limit would be {chance(recent['p_below_limit'])}, "
+            f"and of overfishing {chance(recent['p_overfishing'])}. {self.interim()}"
+        ).strip()
+
+    def beside(self, other: str, facts: pd.DataFrame) -> str:
+        """Another assessment's long-term yield, which is `msy_t` among its `facts`."""
+        theirs_t = facts.set_index("quantity")["value"]["msy_t"]
+        return (
+            f"For comparison only, {other} puts the long-term catch at the fishing limit at {theirs_t:,.0f} t. "
+            f"Ours is {self._with_range('long_term_yield_t', ' t')}."
+        )
+
+    def interim(self) -> str:
+        if not (catches := self.advice.interim_t):
+            return ""
+        amounts = " and ".join(dict.fromkeys(map(rounded, catches.values())))
+        return f"The catch of {spans(catches)} is not known, and is taken as {amounts} t a year."
+
+    def fallback(self) -> str:
+        if self.advice.fallback.empty:
+            return "No index has the five values that a rule without a model needs."
+        first = self.advice.fallback.iloc[0]
+        rule = self.advice.risk.query("run == 'ensemble' and quota_t.isna()").groupby("rule", sort=False)
+        drifting = list(rule)[-1][1]
+        mean_t, last = drifting["catch_t"].mean(), drifting.iloc[-1]
+        constant = self.advice.at_horizon(mean_t)
+        return (
+            f"If a panel rejects the models, a rule on the {first['survey'].replace('_', ' ')} index alone gives "
+            f"{rounded(first['catch_t'])} t. Tried each year on the models, with a noisy and drifting index, it takes "
+            f"{rounded(mean_t)} t on average, and leaves a chance of {chance(last['p_below_limit'])} of being below the limit "
+            f"in {last['year']}. A constant catch of that size leaves {chance(constant['p_below_limit'])}."
+        )
+
+    def target(self) -> str:
+        """NOAA's kind of target."""
+        chances = self.advice.chances
+        lacking = chances["p_no_target"]
+        rest = (
+            f" In {lacking:.0%} of the draws, fishing at the limit would in the end empty the stock. They have no target, "
+            "so they are not in that range, and they count as below the limit."
+        )
+        return (
+            f"The stock was at {self._with_range('pups_over_target')} of the pups that fishing at the limit would leave in the long run. "
+            f"The chance of being below {self.advice.terms.limit_share:.0%} of that target is "
+            f"{chance(chances['p_below_target_limit'])}.{rest * bool(lacking)}"
+        )
+
+    def policy(self) -> str:
+        asked, used = self.advice.terms.spr_share, self.advice.spr_share
+        emptied = f"The F that leaves {asked:.0%} would empty the stock in most models, so that of the maximum sustainable yield is used. "
+        return f"{emptied * (used != asked)}The limit on fishing leaves each recruit {used:.0%} of its unfished pups."
+
+    def checks(self) -> str:
+        unsound = (~self.glance["sound"]).sum()
+        sound = f"{len(self.glance) - unsound} of the {len(self.glance)} models" if unsound else "All the models"
+        return (
+            f"{sound} have a proper minimum, and stay within their own ranges when corrected for how they have "
+            "revised earlier years. The review lists every check that one fails, and what that does to the advice."
+        )
