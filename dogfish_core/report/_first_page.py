@@ -110,7 +110,7 @@ class FirstPage:
         record = self.advice.record.set_index("year")
         recent, earlier = record.tail(RECORD_YEARS), record.iloc[max(-RECORD_YEARS - 1, -len(record))]
         over = recent[recent["p_overfishing"] > 0.5]
-        years = f"in {len(over)} of them ({spans(over.index)})" if len(over) else "in none of them"
+        years = {0: "in none of them", len(recent): "in every one"}.get(len(over), f"in {spans(over.index)}")
         return (
             f"The last {len(recent)} years, {spans(recent.index)}: Overfishing was more likely than not {years}. "
             f"Fishing ran at {recent['f_ratio'].min():.0%} to {recent['f_ratio'].max():.0%} of its limit, and the "
@@ -156,7 +156,7 @@ class FirstPage:
         mean_t, last = drifting["catch_t"].mean(), drifting.iloc[-1]
         constant = self.advice.at_horizon(mean_t)
         return (
-            f"If a panel rejects the models, a rule on the {first['survey'].replace('_', ' ')} index alone gives "
+            f"If a panel rejects the models, a rule on one index alone ({first['survey']}) gives "
             f"{rounded(first['catch_t'])} t. Tried each year on the models, with a noisy and drifting index, it takes "
             f"{rounded(mean_t)} t on average, and leaves a chance of {chance(last['p_below_limit'])} of being below the limit "
             f"in {last['year']}. A constant catch of that size leaves {chance(constant['p_below_limit'])}."

@@ -51,7 +51,7 @@ def beside_series(table: pd.DataFrame, design: pd.DataFrame, ylabel: str = "Inde
             axis.plot(own["year"], own["observed"] / seen["observed"].mean(), "o", color="black", ms=3.5, **look)
         _by_run(axis, rows.assign(predicted=rows["predicted"] / seen["observed"].mean()), "predicted", design)
         axis.set_yscale("log")
-        axis.yaxis.set(major_locator=LogLocator(subs=(1, 3)), minor_locator=NullLocator())
+        axis.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_locator=NullLocator())
     return plots.legend(figure)
 
 
@@ -119,6 +119,11 @@ def overview(
         axis.set(xlabel="Year", ylim=(0, 1.2 * np.nanmax([1, record[name].max()])))
         axis.set_title(title, loc="left")
         axis.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+        if name == "f_ratio" and (peak := record[name].max()) > 2 * (
+            top := max(3, 1.1 * record["f_ratio_upper"].tail(1).max())
+        ):
+            axis.set_ylim(0, 1.3 * top)  # or the recent years could not be read
+            axis.set_xlabel(f"Year (the peak, in {record['year'][record[name].idxmax()]}, is {peak:.0%})")
         axis.legend(loc="upper right" if name == "depletion" else "upper left")
         plots.whole_ticks(axis)
     rows, axis = table.query("run == 'ensemble' and year == @year").dropna(subset="quota_t"), axes["risk"]

@@ -69,7 +69,7 @@ class Review(Tabular):
     def left_out(self) -> Comparison | None:
         """None if there is only one series."""
         try:
-            return leave_one_out(self.fits[BASE], 0, self.seed, self.scheduler)
+            return leave_one_out(self.fits[BASE], 0, self.seed, self.scheduler, errors=False)
         except NotEstimable:
             return None
 

@@ -76,6 +76,7 @@ def sensitivity(
     seed: int = 1,
     scheduler: str = "",
     saved: SavedStarts | None = None,
+    errors: bool = True,
 ) -> Comparison:
     """Fit each case from the fit's estimates, and afresh from `starts` starts (0 for none), and keep the better."""
     at_least(0, starts=starts, seed=seed)
@@ -84,13 +85,18 @@ def sensitivity(
             raise InputError(f"{BASE!r} is the name of the unchanged fit; give that case another")
         if model.parameters.names != fit.model.parameters.names:
             raise InputError(f"case {name!r} has other years, surveys or selectivities than the fit; use fit_model")
-    job = partial(refit_and_search, theta=fit.theta, starts=starts, seed=seed, saved=saved, like=fit)
+    job = partial(refit_and_search, theta=fit.theta, starts=starts, seed=seed, saved=saved, like=fit, errors=errors)
     fits = map_jobs(job, cases.values(), scheduler, "Cases")
     return Comparison({BASE: fit} | dict(zip(cases, fits, strict=True)))
 
 
 def leave_one_out(
-    fit: Fit, starts: int = 12, seed: int = 1, scheduler: str = "", saved: SavedStarts | None = None
+    fit: Fit,
+    starts: int = 12,
+    seed: int = 1,
+    scheduler: str = "",
+    saved: SavedStarts | None = None,
+    errors: bool = True,
 ) -> Comparison:
     """Refit without each index and each series of lengths in turn.
 
@@ -100,7 +106,7 @@ def leave_one_out(
     if len(series) < 2:
         raise NotEstimable("the model fits only one series, so none can be left out")
     cases = {f"without {name} {kind}": _without(fit, kind, name) for kind, name in series}
-    return sensitivity(fit, cases, starts, seed, scheduler, saved)
+    return sensitivity(fit, cases, starts, seed, scheduler, saved, errors)
 
 
 def assumption_cases(

@@ -15,7 +15,7 @@ from dogfish_core.model.specifying.model import Model
 SAME_MINIMUM = 0.01  # objectives this close count as one minimum
 
 
-def refit(model: Model, theta: Array, known: Fit | None = None, near: Fit | None = None) -> Fit:
+def refit(model: Model, theta: Array, known: Fit | None = None, near: Fit | None = None, errors: bool = True) -> Fit:
     """The local minimum of `model` below `theta`. Parameters that the model holds fixed take its own values.
 
     A descent that ends at the minimum of `known`, a fit of the same model, gives that fit, and needs no Hessians.
@@ -24,7 +24,7 @@ def refit(model: Model, theta: Array, known: Fit | None = None, near: Fit | None
     theta = descended(model, theta, known or near, FINE if known else 0)
     if known and _ends_at(known, theta):
         return replace(known, start_objectives=(known.objective,), seed=0, saved_search=False)
-    return judged(model, theta)
+    return judged(model, theta, errors=errors)
 
 
 def _ends_at(fit: Fit, theta: Array) -> bool:
@@ -37,11 +37,17 @@ def _ends_at(fit: Fit, theta: Array) -> bool:
 
 
 def refit_and_search(
-    model: Model, theta: Array, starts: int, seed: int, saved: SavedStarts | None = None, like: Fit | None = None
+    model: Model,
+    theta: Array,
+    starts: int,
+    seed: int,
+    saved: SavedStarts | None = None,
+    like: Fit | None = None,
+    errors: bool = True,
 ) -> Fit:
     """The minimum below `theta`, unless a fresh search from `starts` starts finds a better one."""
-    near = refit(model, theta, near=like)
-    searched = fit_model(model, starts, seed, saved=saved) if starts else near
+    near = refit(model, theta, near=like, errors=errors)
+    searched = fit_model(model, starts, seed, saved=saved, errors=errors) if starts else near
     return searched if searched.objective < near.objective - SAME_MINIMUM else near
 
 
