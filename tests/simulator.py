@@ -1,4 +1,4 @@
-"""A simulated shark stock whose truth is known, from the equations of docs/methods/model-options.md.
+"""A simulated shark stock whose truth is known, from the equations of docs/methods/population-model.md.
 
 It shares no code with dogfish_core, so that a fault there cannot cancel out. Arrays are by sex (female, male), then age.
 """

@@ -1,4 +1,4 @@
-# The slate shark, an invented species. docs/methods/population-model.md describes the format.
+# The slate shark, an invented species. docs/methods/model-options.md describes the format.
 # A number is held fixed; {start, lower, upper} is estimated.
 format_version: 1
 

@@ -1,5 +1,5 @@
 # The six runs of Appendix 1 in Campana et al. (2007), CSAS Research Document 2007/089.
-# docs/methods/population-model.md describes the format. A number is held fixed; {start, lower, upper} is estimated.
+# docs/methods/model-options.md describes the format. A number is held fixed; {start, lower, upper} is estimated.
 format_version: 1
 
 base:
