@@ -16,8 +16,8 @@ def assessment():
 
 
 def test_it_recovers_a_simulated_stock(assessment):
-    status = assessment.advice().status.set_index("quantity")
-    assert status.loc["pups_over_first", "lower"] < STOCK.depletion < status.loc["pups_over_first", "upper"]
+    depletion = assessment.advice().headline.set_index("quantity").loc["depletion"]
+    assert depletion["lower"] < STOCK.depletion < depletion["upper"]
     assert list(assessment.fits)[0] == "base"
     assert assessment.warnings == []
 

@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from dogfish_core.report import tally
+from dogfish_core.report import rounded, tally
 
 
 def test_links_between_pages_resolve(root):
@@ -39,8 +39,10 @@ def test_readme_counts_are_the_ledgers(root):
 def test_the_readmes_headline_is_the_assessments(root):
     readme = " ".join((root / "README.md").read_text(encoding="utf-8").split())
     folder = root / "tests/baseline/assessment_advice"
-    status = pd.read_csv(folder / "assessment_status.csv", index_col="quantity")
-    assert "at {:.0%} of its target (95% range {:.0%} to {:.0%})".format(*status.loc["pups_ratio"]) in readme
-    assert "at {:.0%} of its limit ({:.0%} to {:.0%})".format(*status.loc["f_ratio"]) in readme
-    ratios = pd.read_csv(folder / "assessment_status_by_run.csv")["pups_ratio"]
-    assert f"put the stock at {ratios.min():.0%} to {ratios.max():.0%}" in readme
+    headline = pd.read_csv(folder / "assessment_headline.csv", index_col="quantity")
+    targets = pd.read_csv(folder / "assessment_targets.csv", index_col="quantity")["estimate"]
+    for quantity in ("depletion", "f_ratio"):
+        assert "{:.0%} (95% range {:.0%} to {:.0%})".format(*headline.loc[quantity]) in readme
+    assert "{} t ({} to {})".format(*map(rounded, headline.loc["catch_at_limit_t"])) in readme
+    assert f"{rounded(targets['largest_catch_t'])} t" in readme
+    assert all(f"chance is {targets[name]:.0%}" in readme for name in ("p_below_limit", "p_overfishing"))

@@ -89,8 +89,8 @@ def test_every_default_fit_has_a_saved_start(name, record, notebook_out):
     assert not lacking, "the data or the model changed; run benchmarks/save_starts.py, then tests/refresh.py"
 
 
-def test_the_base_run_passes_what_is_required_of_it(notebook_out):
-    saved_record(notebook_out, "assessment_review")
-    required = tables.from_csv(notebook_out / "tables/assessment_checks.csv").query("required")
-    assert len(required) == 14
-    assert required["passed"].all()
+def test_all_eight_members_converge(notebook_out):
+    saved_record(notebook_out, "assessment_advice")
+    members = tables.from_csv(notebook_out / "tables/assessment_ensemble.csv")
+    assert members["weight"].tolist() == [1 / 8] * 8 + [0] * 3
+    assert members["converged"].all()

@@ -143,7 +143,8 @@ def test_priors_are_scipys_and_are_shown(fit):
         normals = stats.norm.logpdf([q, np.log(m)], [-0.22, np.log(0.1)], [0.3, 0.2])
         return np.append(normals, stats.beta.logpdf(floor, 0.25 * size, 0.75 * size))
 
-    change = pm.project(fit.model, moved).state.prior_nll - fit.state.prior_nll
+    at = [fit.model.parameters.names.index(name) for name in fit.model.settings.priors]
+    change = (pm.project(fit.model, moved).state.prior_nll - fit.state.prior_nll)[at]
     np.testing.assert_allclose(change, log_density(fit.values) - log_density(moved))
     assert fit.components()["value"].sum() == pytest.approx(fit.objective)
     assert fit.parameters().set_index("parameter").loc["female_m", "prior"] == "lognormal(0.1, 0.2)"

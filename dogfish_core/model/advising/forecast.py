@@ -214,7 +214,7 @@ def _advance(
     def one_draw(draw: _Start, multiplier: jax.Array, f: jax.Array, q: Any) -> Any:
         rules = draw.rules
 
-        def year(known: tuple[Any, Any], at: jax.Array) -> tuple[Any, tuple[jax.Array, ...]]:
+        def year(known: tuple[Any, Any], at: Any) -> tuple[Any, tuple[jax.Array, ...]]:
             (numbers, seen), year_kg = known, quota_kg[at]
             if feedback:
                 year_kg = jnp.where(feedback.ruled[at], seen.catches_kg.mean() * _multiplier(seen.values), year_kg)

@@ -72,7 +72,8 @@ def _on_grid(grid: _Grid, base: Fields, complete: Callable[[Fields], Fields], so
         raise InputError(
             f"{source}: the ensemble's axis {wrong[0]!r} needs a level, and a name other than {DESIGN_COLUMNS}"
         )
-    fields, rows = {}, []
+    fields: dict[str, Fields] = {}
+    rows: list[Fields] = []
     for levels in product(*grid.axes.values()):
         name, own = ", ".join(levels) or "the one member", _overlaid(base, grid.common or {})
         for axis, level in zip(grid.axes, levels, strict=True):
