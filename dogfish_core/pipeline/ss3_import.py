@@ -1,5 +1,7 @@
 """`dogfish import-ss3`: a Stock Synthesis folder written out as inputs for `dogfish run`."""
 
+import re
+from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
 
@@ -7,31 +9,70 @@ import pandas as pd
 import yaml
 
 from dogfish_core.errors import InputError
+from dogfish_core.io.ss3._results import par_file
+from dogfish_core.io.ss3.data import read_data
+from dogfish_core.io.ss3.starter import find, read_starter
 from dogfish_core.io.ss3.translation import Fields
 from dogfish_core.model.advising.mix import MIX
 from dogfish_core.model.specifying.settings import SETTINGS_VERSION
 from dogfish_core.pipeline import store
 from dogfish_core.pipeline.parameters import CONFIG_VERSION
-from dogfish_core.pipeline.ss3 import read_ss3
+from dogfish_core.pipeline.ss3 import StockSynthesis, _with_tables
 from dogfish_core.report.tables import to_csv
 
 CONFIG = "config.yaml"
 _RECORD = "imported.json"
-_NAMES = ("catch.csv", "indices.csv", "lengths.csv", "notes.txt", "settings.yaml", CONFIG)
+_NAMES = ("catch.csv", "indices.csv", "lengths.csv", "notes.txt", "settings.yaml", "stock_synthesis.csv", CONFIG)
+# A name that a table or a settings file would read back as a formula, a number, a truth value or a blank.
+_NOT_A_NAME = re.compile(r"[-=+@'.~<].*|[\d.]+(e[-+]?\d+)?|na|n/a|nan|null|none|inf|true|false", re.IGNORECASE)
 
 
 def import_ss3(folder: Path, out: Path) -> tuple[str, ...]:
     """Write the files, and give the notes. If the model is refused, the tables are written before that is said."""
-    read = read_ss3(folder)
+    read = _read(folder)
     try:
         notes, inputs = read.model().notes, read.inputs()
     except InputError as error:
         _write(out, _tables(read.catch, read.indices, read.lengths, (*read.notes, str(error))))
         raise InputError(f"{error}\nThe tables and notes.txt are in {out}, without settings or a config.") from None
     settings = {"format_version": SETTINGS_VERSION, "base": inputs.settings, "runs": {"ss3": {}}}
-    files = _tables(read.catch, inputs.indices, inputs.lengths, notes)
-    _write(out, files | {"settings.yaml": _yaml(settings, None), CONFIG: _yaml(_config(folder.resolve().name), False)})
+    notes += _agreement(read)
+    files, config = _tables(read.catch, inputs.indices, inputs.lengths, notes), _config(folder.resolve().name)
+    if (results := read.results()) is not None:
+        files["stock_synthesis.csv"], config["assessment_peer_file"] = to_csv(results), "stock_synthesis.csv"
+    config |= {"advice_spr_share": inputs.spr_share} if inputs.spr_share else {}
+    _write(out, files | {"settings.yaml": _yaml(settings, None), CONFIG: _yaml(config, False)})
     return notes
+
+
+def _read(folder: Path) -> StockSynthesis:
+    starter = read_starter(folder)
+    data = read_data(find(starter.folder, starter.data_name))
+    names = {its.name: f"fleet_{its.name}" for its in data.fleets if _NOT_A_NAME.fullmatch(its.name)}
+    read = _with_tables(
+        starter, replace(data, fleets=[its._replace(name=names.get(its.name, its.name)) for its in data.fleets])
+    )
+    return replace(read, notes=read.notes + tuple(f"names: {old} is called {new}" for old, new in names.items()))
+
+
+def _agreement(read: StockSynthesis) -> tuple[str, ...]:
+    try:
+        table = read.agreement()
+    except InputError as error:  # a stale .par file is no reason to lose the import
+        return (f"agreement with Stock Synthesis: not checked ({error})",)
+    if table is None:
+        return ()
+    where = (
+        "at its estimates"
+        if par_file(read.starter.folder)
+        else "at the control file's values, as there is no .par file"
+    )
+    pairs = [f"{name} {theirs:,.7g} and {ours:,.7g}" for name, theirs, ours in table.to_numpy()]
+    gap = (table["ours"] / table["stock_synthesis"] - 1)[:2].abs().max()
+    return (
+        f"agreement with Stock Synthesis, {where}: pups and recruits differ by at most {gap:.3%}",
+        f"its results and ours, where they differ most: {'; '.join(pairs)}",
+    )
 
 
 def _tables(
@@ -44,7 +85,8 @@ def _tables(
 def _config(stock_name: str) -> Fields:
     files = {f"model_{table}_file": f"{table}.csv" for table in ("catch", "indices", "lengths")}
     own = {"model_settings_file": "settings.yaml", **files, "saved_starts_file": "", "reference_fleet": MIX}
-    return {"format_version": CONFIG_VERSION, "stock_name": stock_name, **own, "assessment_weighting": "as given"}
+    as_given = {"assessment_weighting": "as given", "assessment_notes_file": "notes.txt"}
+    return {"format_version": CONFIG_VERSION, "stock_name": stock_name, **own} | as_given
 
 
 def _yaml(fields: Fields, flow: bool | None) -> bytes:

@@ -48,7 +48,10 @@ def beside_series(table: pd.DataFrame, design: pd.DataFrame, ylabel: str = "Inde
         rows = table[table["survey"] == survey]
         seen = rows.drop_duplicates("year")
         for fitted, own in seen.groupby("fitted"):
-            look: dict[str, Any] = {"mfc": "black" if fitted else "white", "label": "fitted" if fitted else "not fitted"}
+            look: dict[str, Any] = {
+                "mfc": "black" if fitted else "white",
+                "label": "fitted" if fitted else "not fitted",
+            }
             axis.plot(own["year"], own["observed"] / seen["observed"].mean(), "o", color="black", ms=3.5, **look)
         _by_run(axis, rows.assign(predicted=rows["predicted"] / seen["observed"].mean()), "predicted", design)
         axis.set_yscale("log")
@@ -67,7 +70,10 @@ def members(table: pd.DataFrame, headline: pd.DataFrame) -> Figure:
         )
         axis.axvline(pooled["estimate"], color=COLOURS[0], lw=1.2, label="its median")
         for member, rows in table.groupby(table["weight"] > 0):
-            look: dict[str, Any] = {"mfc": "black" if member else "white", "label": "a member" if member else "no weight"}
+            look: dict[str, Any] = {
+                "mfc": "black" if member else "white",
+                "label": "a member" if member else "no weight",
+            }
             axis.plot(rows[name], rows.index, "o", color="black", **look)
         axis.set_yticks(table.index, table["run"])
         axis.set(xlim=(0, None), ylim=(len(table) - 0.5, -0.5))

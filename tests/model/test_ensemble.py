@@ -16,7 +16,9 @@ from dogfish_core import model as pm
 from dogfish_core.fishery.index_rule import two_over_three
 from dogfish_core.report import FirstPage
 
-STOCK = run_path(str(Path(__file__).parents[1] / "simulator.py"))["stock"](3, fleets=2, recruitment_sd=0.3, depletion=0.3)
+STOCK = run_path(str(Path(__file__).parents[1] / "simulator.py"))["stock"](
+    3, fleets=2, recruitment_sd=0.3, depletion=0.3
+)
 AXES = {
     "mortality": {0.2: None, "higher": {"biology": {"female": {"m": 0.26}}}},
     "steepness": {"as given": None, "low": {"recruitment": {"steepness": 0.3}}},
@@ -104,7 +106,9 @@ def test_a_draw_without_a_target_is_never_safe_or_unseen(advice):
     draws, chances = advice.last_year_draws, advice.chances
     lacking = draws["pups_target"] == 0
     assert chances["p_no_target"] == lacking.mean() > 0.1
-    assert chances["p_below_target_limit"] == pytest.approx((lacking | (draws["pups"] < draws["pups_target"] / 2)).mean(), abs=0.003)
+    assert chances["p_below_target_limit"] == pytest.approx(
+        (lacking | (draws["pups"] < draws["pups_target"] / 2)).mean(), abs=0.003
+    )
     assert "no target" in FirstPage("Shark", advice, pd.DataFrame({"sound": [True] * 4})).target()
 
 
@@ -158,5 +162,7 @@ def test_the_first_page_says_what_is_undetermined_and_warns_of_unsound_members(a
     page = FirstPage("Shark", advice, pd.DataFrame({"sound": [True, True, False, False]}))
     assert page.verdict().startswith("Do not rely")
     assert replace(page, glance=pd.DataFrame({"sound": [True, True, True, False]})).verdict() == ""
-    assert ("undetermined whether there was overfishing" in page.unknown()) == (0.1 < advice.chances["p_overfishing"] < 0.9)
+    assert ("undetermined whether there was overfishing" in page.unknown()) == (
+        0.1 < advice.chances["p_overfishing"] < 0.9
+    )
     assert "2021-2022 is not known" in page.catch()

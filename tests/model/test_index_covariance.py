@@ -1,6 +1,5 @@
 """A walk in q and a shared year, integrated out, against the same model with a deviate for each."""
 
-
 from dataclasses import replace
 from pathlib import Path
 from runpy import run_path
@@ -99,7 +98,9 @@ def test_impossible_settings_are_refused(changes, complaint):
 def test_under_a_change_of_growth_by_cohort_no_fish_shrinks():
     def least_gain_cm(by):
         change = {"first_year": 1985, "last_year": 1987, "female_linf": -0.3, "by": by}
-        model = pm.build_model(pm.make_settings(STOCK.exact).updated({"biology": {"growth_change": change}}), STOCK.catch)
+        model = pm.build_model(
+            pm.make_settings(STOCK.exact).updated({"biology": {"growth_change": change}}), STOCK.catch
+        )
         mean_cm = pm.project(model).female_mean(model.settings.length_bins.centres_cm)
         return (mean_cm[1:, 1:] - mean_cm[:-1, :-1]).min()
 

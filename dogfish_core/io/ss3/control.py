@@ -14,6 +14,7 @@ SPREAD = ("young CV", "old CV")
 WEIGHT = ("weight coefficient", "weight exponent")
 BREEDING = ("length at maturity", "maturity slope", "fecundity intercept", "fecundity slope")
 _BIOLOGY, _RECRUITMENT, _CATCHABILITY, _SELECTIVITY = 0, 1, 2, 4
+_IN_PAR = {_BIOLOGY: "MGparm", _RECRUITMENT: "SRparm", _CATCHABILITY: "Q_parm", _SELECTIVITY: "selparm"}
 _SHAPES = {2: 1, 3: 1, 4: 1, 5: 2, 6: 1, 7: 2, 8: 2, 9: 2, 10: 2}
 _LINKS = {1: 1, 2: 1, 3: 2, 4: 2, 5: 2, 6: 3}
 # Parameters of each selectivity pattern: a fixed number, and so many for each unit of its "special" column.
@@ -51,7 +52,10 @@ class Selectivity(NamedTuple):
 
 @dataclass
 class Control:
-    """`options` and `parameters` are by the names that messages use. Fleets count from 1."""
+    """`options` and `parameters` are by the names that messages use. Fleets count from 1.
+
+    `consulted` has the names of those that have been accounted for. `in_par` has the lines of each part of a .par file.
+    """
 
     path: Path
     options: dict[str, Option] = field(default_factory=dict)
@@ -63,8 +67,15 @@ class Control:
     at_age: dict[int, Selectivity] = field(default_factory=dict)
     adjustments: list[Row] = field(default_factory=list)
     lambdas: list[Row] = field(default_factory=list)
+    mortality: list[float] = field(default_factory=list)
+    maturity: list[float] = field(default_factory=list)
+    from_par: dict[int, float] = field(default_factory=dict)  # deviates
+    initial_f: dict[int, Parameter] = field(default_factory=dict)
+    in_par: dict[str, list[Parameter]] = field(default_factory=dict)
+    consulted: set[str] = field(default_factory=set)
 
     def __getitem__(self, option: str) -> float:
+        self.consulted.add(option)
         return self.options[option].value if option in self.options else 0
 
 
@@ -73,6 +84,7 @@ def read_control(path: Path, data: Data) -> Control:
     reader.biology(*reader.structure())
     for section in (reader.recruitment, reader.fishing, reader.catchability, reader.selectivity, reader.weights):
         section()
+    reader.control.consulted.clear()
     return reader.control
 
 
@@ -81,7 +93,7 @@ class _Reader:
     tokens: Tokens
     data: Data
     control: Control
-    written_out: list[float] = field(default_factory=list)
+    written_out: list[int] = field(default_factory=list)
 
     def keep(self, name: str, value: float) -> int:
         self.control.options[name] = Option(value, self.tokens.line)
@@ -101,8 +113,9 @@ class _Reader:
 
     def varying(self, section: int, first: int) -> None:
         """The further lines of the parameters read since the `first`."""
-        if self.written_out[section]:
-            varying_lines(self.tokens, list(self.control.parameters.values())[first:], self.control.patterns)
+        lines = list(self.control.parameters.values())[first:]
+        further = varying_lines(self.tokens, lines, self.control.patterns, self.written_out[section])
+        self.control.in_par[_IN_PAR[section]] = lines + further
 
     def structure(self) -> tuple[int, int]:
         """Gives the numbers of parameters that share out recruits, and that move fish or part platoons."""
@@ -111,9 +124,9 @@ class _Reader:
         morphs, platoons = self.option("number of growth patterns", 1), self.option("number of platoons", 1)
         ratio = tokens.numbers("the platoons' spread and shares", 1 + platoons)[0] if platoons > 1 else 0
         method = self.option("method of sharing out recruits", 2, 4)
-        tokens.number("the area of the stock-recruit curve")
+        self.numbers("area of the stock-recruit curve")
         events = self.option("number of settlement events", 1)
-        tokens.number("the unused option after the settlement events")
+        self.numbers("unused option")
         months = set()
         for _ in range(events):
             self.numbers("settlers' growth pattern", "month of settlement", "settlers' area", "age at settlement")
@@ -135,7 +148,9 @@ class _Reader:
         tokens, kind = self.tokens, self.option("type of natural mortality", 0, 6)
         count = tokens.count("the number of ages at which mortality changes") if kind == 1 else int(kind not in (3, 4))
         at_age = self.data.sexes * int(self.control["number of growth patterns"]) * (self.data.last_age + 1)
-        given = tokens.numbers("natural mortality's settings", (0, count, 1, at_age, at_age, 1, 2)[kind])
+        given = self.control.mortality = tokens.numbers(
+            "natural mortality's settings", (0, count, 1, at_age, at_age, 1, 2)[kind]
+        )
         count = (6 if given[0] == 3 else 4) if kind == 5 else count
         return [f"natural mortality {place + 1}" if place else "natural mortality" for place in range(count)]
 
@@ -151,7 +166,9 @@ class _Reader:
     def breeding(self) -> None:
         kind, ages = self.option("maturity option", 1, 6), self.data.last_age + 1
         given = {3: ages, 4: ages, 6: len(self.data.population_edges_cm)}.get(kind, 0)
-        self.tokens.numbers("the maturities", given * int(self.control["number of growth patterns"]))
+        self.control.maturity = self.tokens.numbers(
+            "the maturities", given * int(self.control["number of growth patterns"])
+        )
         self.numbers("first mature age")
         self.option("fecundity option", 0, 6)
         self.tokens.numbers("the settings of sex change", 2 * abs(self.option("hermaphroditism option", -1, 1)))
@@ -208,7 +225,9 @@ class _Reader:
         fished = {(row.values[2], row.values[1]) for row in data.catch if row.values[0] == -999 and row.values[3] > 0}
         for fleet, _ in sorted(fished):
             if data.fleets[abs(int(fleet)) - 1].kind <= BYCATCH_FLEET:
-                short_line(tokens, f"{data.name(fleet)}'s initial F")
+                line = short_line(tokens, f"{data.name(fleet)}'s initial F")
+                self.control.initial_f[abs(int(fleet))] = self.control.parameters[line.name] = line
+        self.control.in_par["init_F"] = list(self.control.initial_f.values())
 
     def catchability(self) -> None:
         items = [Item("the fleet", 1, len(self.data.fleets), True), Item("the link", 1, 6, True), *unnamed(6)[2:]]

@@ -17,6 +17,8 @@ class Starter:
     starts_from_par: bool
     last_phase: int
     retrospective_years: int
+    soft_bounds: bool = False
+    jitter: float = 0
 
 
 def find(folder: Path, name: str) -> Path:
@@ -36,22 +38,23 @@ def read_starter(folder: Path) -> Starter:
     tokens = Tokens(folder if folder.is_file() else find(folder, "starter.ss"))
     names = tokens.word("the data file's name"), tokens.word("the control file's name")
     from_par = tokens.choice("the source of starting values", (0, 1))
-    _skip_reporting(tokens)
+    soft_bounds = _past_reporting(tokens)
     last_phase = tokens.integer("the last phase of estimation")
-    tokens.numbers("the MCMC, jitter and reporting years' settings", 5)
+    jitter = tokens.numbers("the MCMC, jitter and reporting years' settings", 5)[2]
     tokens.numbers("the extra reporting years", tokens.count("the number of extra reporting years"))
     tokens.number("the convergence criterion")
     retrospective = tokens.integer("the retrospective year")
     _skip_to_version(tokens)
-    return Starter(tokens.path.parent, *names, bool(from_par), last_phase, retrospective)
+    return Starter(tokens.path.parent, *names, bool(from_par), last_phase, retrospective, soft_bounds, jitter)
 
 
-def _skip_reporting(tokens: Tokens) -> None:
+def _past_reporting(tokens: Tokens) -> bool:
+    """Gives the switch for soft bounds."""
     tokens.integer("the level of screen display")
     if tokens.integer("the level of the report") == 3:
         while tokens.integer("a table of the custom report, or -999") != -999:
             pass
-    tokens.numbers("the output, prior, soft bound and bootstrap switches", 6)
+    return bool(tokens.numbers("the output, prior, soft bound and bootstrap switches", 6)[4])
 
 
 def _skip_to_version(tokens: Tokens) -> None:

@@ -1,35 +1,31 @@
-"""The settings of the stock: its structure, biology and recruitment."""
+"""The settings of the stock: its structure and biology."""
+
+import math
 
 import numpy as np
+from scipy.special import expit
 
 from dogfish_core.io.ss3.control import BREEDING, GROWTH, SPREAD, WEIGHT
 from dogfish_core.io.ss3.data import BYCATCH_FLEET, PREDATOR
-from dogfish_core.io.ss3.tables import EQUILIBRIUM_YEAR
-from dogfish_core.io.ss3.translation import LOG_THOUSAND, Fields, Translation
+from dogfish_core.io.ss3.translation import Fields, Translation
 
-_NAMES = ("natural mortality", *GROWTH, *SPREAD)
-_PARTS = dict(zip(("m", "birth_length_cm", "linf_cm", "k", "cv_young", "cv_old"), _NAMES, strict=True))
-_OFFSETS, _SURVIVAL, _AT_INFINITY, _DEVIATES_LAMBDA = 2, 7, 999, 10
-_PLUS_GROUP = {-999: 0.2, -998: None, -997: None}
+_NAMES = ("natural mortality", *GROWTH, *SPREAD, "growth parameter 4")
+_PARTS = dict(zip(("m", "birth_length_cm", "linf_cm", "k", "cv_young", "cv_old", "richards"), _NAMES, strict=True))
+_NO_OFFSETS, _OLD_FROM_YOUNG, _AT_INFINITY = 1, 3, 999
+_LORENZEN, _AT_AGE, _INTERPOLATED, _LORENZEN_OVER_AGES = 2, 3, 4, 6
 _ONLY: dict[str, dict[float, str]] = {
     "switch for weights at age from a file": {0: ""},
     "number of growth patterns": {1: ""},
     "number of platoons": {1: ""},
     "number of settlement events": {1: ""},
-    "month of settlement": {1: ""},
     "age at settlement": {0: ""},
-    "type of natural mortality": {0: "the same at all ages"},
-    "growth model": {1: "von Bertalanffy"},
-    "age of the young length": {0: ""},
-    "age of the old length": {_AT_INFINITY: "the asymptote"},
-    "constant added to the SD of length": {0: ""},
-    "pattern of the spread of length": {0: "CV linear in length"},
-    "maturity option": {1: "logistic in length"},
-    "fecundity option": {4: "pups linear in length"},
+    "type of natural mortality": {0: "constant", 2: "Lorenzen", 3: "at age", 4: "interpolated", 6: "Lorenzen"},
+    "growth model": {1: "von Bertalanffy", 2: "Richards"},
+    "pattern of the spread of length": {0: "CV by length", 1: "CV by age", 2: "SD by length", 3: "SD by age"},
+    "maturity option": {1: "by length", 2: "by age", 3: "at age", 4: "fecundity at age", 6: "at length"},
     "hermaphroditism option": {0: ""},
-    "offset approach": {1: "none", _OFFSETS: "males from females"},
     "number of seasonal effects on biology": {0: ""},
-    "stock-recruit curve": {3: "Beverton-Holt", _SURVIVAL: "survival-based"},
+    "stock-recruit curve": {3: "Beverton-Holt", 7: "survival-based"},
     "period of recruitment cycles": {0: ""},
     "switch for autocorrelated selectivity": {0: ""},
     "switch for tag parameters": {0: ""},
@@ -38,27 +34,26 @@ _ONLY: dict[str, dict[float, str]] = {
 
 def check_structure(to: Translation) -> None:
     data, starter = to.data, to.starter
-    fished = {data.name(row.values[2]) for row in data.catch if row.values[0] == EQUILIBRIUM_YEAR and row.values[3] > 0}
     faults = {
         f"{data.areas} areas; the import takes one": data.areas > 1,
         f"{len(data.season_months)} seasons; the model has one": len(data.season_months) > 1,
         f"a year of {sum(data.season_months):g} months; the model's has 12": sum(data.season_months) < 11.9,
         "one sex; the model has two": data.sexes == 1,
         f"spawning in month {data.spawning_month:g}; the model's is in month 1": data.spawning_month != 1,
-        f"an equilibrium catch by {', '.join(sorted(fished))}; the model starts unfished": bool(fished),
     }
     catchless = [fleet.name for fleet in data.fleets if fleet.kind in (BYCATCH_FLEET, PREDATOR)]
     faults |= {f"{name} is a bycatch fleet or a predator, with no catch": True for name in catchless}
     to.refusals += [f"{data.path.name}: {fault}" for fault, found in faults.items() if found]
-    if starter.starts_from_par:
-        to.refusals.append("starter.ss: values come from the .par file; name control.ss_new there, and set that to 0")
     if starter.retrospective_years:
         to.refusals.append(f"starter.ss: the retrospective year is {starter.retrospective_years}; set it to 0")
     for option, allowed in _ONLY.items():
         to.only(option, allowed)
-    neutral = {"cohort growth": 1, "fraction female": 0.5, "recruitment regime": 0, "recruits' autocorrelation": 0}
-    for name, value in (neutral | {f"{f.name}'s catch multiplier": 1 for f in data.fleets if f.has_multiplier}).items():
+    if to.control["bound check of varying parameters"] == 2 and any(map(to.blocks, to.control.parameters.values())):
+        to.only("bound check of varying parameters", {1: "a warning", 3: "none"})
+    for name, value in {"cohort growth": 1, "fraction female": 0.5}.items():
         to.must_be(to.control.parameters[name], value)
+    shares = (its for name, its in to.control.parameters.items() if name.startswith(("recruits' share", "ageing")))
+    to.set_aside(shares, "nothing that is fitted depends on it")
 
 
 def length_bins(to: Translation) -> Fields:
@@ -73,91 +68,97 @@ def length_bins(to: Translation) -> Fields:
 
 
 def _sex(to: Translation, sex: str) -> Fields:
-    lines, offsets = to.control.parameters, to.control["offset approach"] == _OFFSETS and sex == "male"
-    fields: Fields = {}
+    lines, approach = to.control.parameters, to.control["offset approach"]
+    offsets, fields = approach != _NO_OFFSETS and sex == "male", _mortality_at_age(to, sex)
     for part, name in _PARTS.items():
         if (its := lines.get(f"{sex} {name}")) is None:
-            continue  # of an option that is refused
+            continue  # of an option that is not in use
         if sex == "male" and not offsets and its.value == 0 and its.phase < 0:  # which stands for the female's
             to.steady(its)
             if to.is_free(its := lines[f"female {name}"]):
                 to.refuse(its.line, f"male {name} is tied to the estimated female's; use offset approach 2 for that")
-        fields[part] = to.spec(its, f"{sex}_{part}", logged=not offsets)
+        signed = offsets or part == "richards" or (part, approach) == ("cv_old", _OLD_FROM_YOUNG)
+        fields[part] = to.spec(its, f"{sex}_{part}", logged=not signed)
     coefficient, exponent = (to.fixed(lines[f"{sex} {name}"]) for name in WEIGHT)
     return fields | {"weight_coefficient_kg": coefficient, "weight_exponent": exponent}
 
 
+def _mortality_at_age(to: Translation, sex: str) -> Fields:
+    control, kind = to.control, to.control["type of natural mortality"]
+    if kind not in (_AT_AGE, _INTERPOLATED):
+        return {}
+    by_sex = np.reshape(control.mortality, (to.data.sexes, -1))
+    if (by_sex <= 0).any():
+        to.refuse(control.options["type of natural mortality"].line, "natural mortality is not above 0 at every age")
+        return {}
+    rates = by_sex[int(sex == "male")].copy()
+    if kind == _INTERPOLATED:  # to the age at the year's start, which is less by the time of birth
+        rates[:-1] -= (control["month of settlement"] - 1) / 12 * np.diff(rates)
+    is_ratio = sex == "male" and control["offset approach"] != _NO_OFFSETS
+    oldest = math.log(rates[-1] / by_sex[0, -1]) if is_ratio else float(rates[-1])
+    return {"m": oldest, "m_at_age": rates.round(12).tolist()}
+
+
+def _pups(to: Translation, female: Fields) -> Fields:
+    control, kind, first_age = to.control, to.control["maturity option"], int(to.control["first mature age"])
+    lines, fecundity = [control.parameters[f"female {name}"] for name in BREEDING], control["fecundity option"]
+    if (control.maturity[0] > 0) if kind == 4 else first_age < 1:
+        to.notes.append("maturity: fish of age 0 bear no pups, though the file lets them")
+    if kind == 4:
+        to.set_aside(lines, "fecundity is given at age")
+        return {"at_age": control.maturity}
+    half, slope, a, b = map(to.fixed, lines)
+    by_age = expit(-slope * (np.arange(to.data.last_age + 1) - half)).tolist() if kind == 2 else control.maturity
+    maturity = {1: {"l50_cm": half, "slope_per_cm": -slope}, 6: {"mature_at_length": control.maturity}}
+    # Each option as an intercept, a coefficient and a power of length, with weight written as c times length to the d.
+    c, d = female["weight_coefficient_kg"], female["weight_exponent"]
+    with np.errstate(all="ignore"):
+        litters = {2: (0, a, b), 3: (0, a * float(np.power(c, b)), d * b), 4: (a, b, 1), 5: (a, b * c, d)}
+    litters |= {} if a and b else {1: (0, a * c, d) if a else (0, b * c * c, 2 * d)}
+    if fecundity not in litters:
+        known = "2 to 5, and 1 with one of its parameters at 0"
+        to.refuse(
+            control.options["fecundity option"].line, f"the fecundity option is {fecundity:g}; the model has {known}"
+        )
+    litter = dict(zip(("intercept", "per_cm", "exponent"), litters.get(int(fecundity), (0, 0, 0)), strict=True))
+    return (
+        maturity.get(int(kind), {"mature_at_age": by_age})
+        | _without(litter, exponent=1)
+        | {"first_age": max(first_age, 1)}
+    )
+
+
 def biology(to: Translation) -> Fields:
-    control = to.control
-    l50, slope, intercept, per_cm = (to.fixed(control.parameters[f"female {name}"]) for name in BREEDING)
-    first_age, decay = int(control["first mature age"]), control["growth in the plus group"]
-    if first_age < 1:
-        to.notes.append("maturity: fish of age 0 bear no pups, though the first mature age is 0")
-    to.notes.append("fecundity: a litter that the line puts below zero is zero")
-    pups = {"l50_cm": l50, "slope_per_cm": -slope, "intercept": intercept, "per_cm": per_cm}
-    return {
+    control, pattern = to.control, to.control["pattern of the spread of length"]
+    sexes = {sex: _sex(to, sex) for sex in ("female", "male")[: to.data.sexes]}
+    decay, old_age = control["growth in the plus group"], control["age of the old length"]
+    fields = {
         "max_age": to.data.last_age,
-        **{sex: _sex(to, sex) for sex in ("female", "male")[: to.data.sexes]},
-        "male_offsets": control["offset approach"] == _OFFSETS,
-        "pups": pups | {"first_age": max(first_age, 1)},
-        "plus_group_decay": _PLUS_GROUP.get(int(decay), decay),
+        **sexes,
+        "male_offsets": control["offset approach"] != _NO_OFFSETS,
+        "pups": _pups(to, sexes["female"]),
+        "plus_group_decay": 0.2 if decay == -999 else decay if decay > 0 else None,
+        "plus_group": "curve" if decay > 0 else "line",
+        "young_age": control["age of the young length"],
+        "old_age": None if old_age == _AT_INFINITY else old_age,
+        "birth_month": control["month of settlement"],
+        "spread": "sd" if pattern >= 2 else "cv",
+        "spread_by": "age" if pattern % 2 else "length",
+        "added_sd_cm": control["constant added to the SD of length"],
+        "cv_old_offset": control["offset approach"] == _OLD_FROM_YOUNG,
     }
+    if (kind := control["type of natural mortality"]) in (_LORENZEN, _LORENZEN_OVER_AGES):
+        fields["lorenzen_ages"] = [int(control.mortality[0]), int(control.mortality[-1])]
+        if fields["lorenzen_ages"][1] > to.data.last_age:
+            to.refuse(
+                control.options["type of natural mortality"].line, "Lorenzen's M is averaged beyond the oldest age"
+            )
+        if kind == _LORENZEN_OVER_AGES:
+            to.notes.append("natural mortality: type 6 has the curve of type 2; some builds of Stock Synthesis differ")
+    usual = {"plus_group": "line", "young_age": 0, "old_age": None, "birth_month": 1, "spread": "cv"}
+    return _without(fields, **usual, spread_by="length", added_sd_cm=0, cv_old_offset=False)
 
 
-def recruitment(to: Translation) -> Fields:
-    lines, survival = to.control.parameters, to.control["stock-recruit curve"] == _SURVIVAL
-    shapes = {"z_frac": "z fraction", "beta": "beta"} if survival else {"steepness": "steepness"}
-    curve: Fields = {"kind": "survival" if survival else "beverton_holt", "at_most_pups": survival}
-    curve["log_r0"] = to.spec(lines["log R0"], "log_r0", LOG_THOUSAND)
-    curve |= {part: to.spec(lines[name], part, logged=part == "beta") for part, name in shapes.items()}
-    if not (years := _deviate_years(to)):
-        return {"recruitment": curve}
-    curve |= {"first_deviate_year": years[0], "last_deviate_year": years[-1], "bias_correction": _bias(to, years)}
-    return {"recruitment": curve, "recruitment_sd": to.fixed(lines["sigma R"])}
-
-
-def _deviate_years(to: Translation) -> range:
-    """The years whose deviates are estimated: the main ones, and the early and late ones if they are."""
-    control, data = to.control, to.data
-    first, last = int(control["first year of deviates"]), int(control["last year of deviates"])
-    estimated = control["type of recruitment deviates"] and to.estimates(control["phase of deviates"])
-    if (early := int(control["start of early deviates"])) and to.estimates(control["phase of early deviates"]):
-        first = early if early > 0 else first + early
-        if not estimated:
-            to.refuse(control.options["phase of early deviates"].line, "only the early deviates are estimated")
-    if control["phase of late deviates"] == 0 or to.estimates(control["phase of late deviates"]):
-        last = data.last_year
-    years = range(max(first, data.first_year), min(last, data.last_year) + 1) if estimated else range(0)
-    if any(value and year not in years and year <= data.last_year for year, value in control.given_deviates.items()):
-        to.refuse(control.options["number of deviates given"].line, "recruitment deviates are held at given values")
-    if estimated:
-        _check_deviates(to, first)
-    return years
-
-
-def _check_deviates(to: Translation, first: int) -> None:
-    control = to.control
-    to.only("type of recruitment deviates", {1: "summing to zero", 2: "free"})
-    to.only("weight of late deviates", {1: ""})
-    if first < to.data.first_year:
-        line = control.options["first year of deviates"].line
-        to.refuse(line, f"recruitment deviates begin in {first}, before the first year; the model starts unfished")
-    if to.weight(_DEVIATES_LAMBDA) != 1:
-        to.refusals.append(f"{control.path.name}: the recruitment deviates have a lambda other than 1")
-    if control["type of recruitment deviates"] == 1:
-        to.notes.append("recruitment: the deviates are not made to sum to zero")
-    to.notes.append("recruitment: the deviates have the model's own wide bounds")
-    to.notes.append("recruitment: the deviates start from zero, so a projection has none until the model is fitted")
-
-
-def _bias(to: Translation, years: range) -> float:
-    """The share of the lognormal bias that is taken out. A ramp is replaced by its mean."""
-    control = to.control
-    most = control["greatest bias adjustment"] if control["switch for advanced recruitment options"] else -1
-    if most < 0:
-        return float(most != -3)
-    corners = np.maximum.accumulate([control[f"bias ramp's year parameter {at}"] for at in (1, 2, 3, 4)])
-    ramp = np.interp(years, corners + [-1e-9, 0, 0, 1e-9], [0, most, most, 0])
-    if np.ptp(ramp) > 1e-6:
-        to.notes.append(f"recruitment: the ramp of the bias adjustment is replaced by its mean, {ramp.mean():.2f}")
-    return round(float(ramp.mean()), 6)
+def _without(fields: Fields, **usual: object) -> Fields:
+    """A settings file is easier to read without what the model assumes anyway."""
+    return {name: value for name, value in fields.items() if name not in usual or value != usual[name]}

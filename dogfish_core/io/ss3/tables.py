@@ -55,7 +55,7 @@ def catch_table(data: Data, notes: list[str]) -> pd.DataFrame:
         if data.fleets[abs(int(values[2])) - 1].kind != CATCH_FLEET:
             return "not a fleet with a catch"
         if values[0] == EQUILIBRIUM_YEAR:
-            return "the equilibrium catch before the first year"
+            return "the equilibrium catch before the first year, which is a setting of the model"
         return _unfitted(data, values)
 
     given = [row for row in data.catch if row.values[3] or not why_not(row.values)]
@@ -68,6 +68,8 @@ def catch_table(data: Data, notes: list[str]) -> pd.DataFrame:
         notes.append(f"catch: the {len(data.season_months)} seasons of each year are summed")
     in_numbers = [its.name for its in fleets.values() if its.catch_units == 2]
     notes += [f"catch: {name} is in thousands of fish, not tonnes" for name in in_numbers]
+    if scaled := [its.name for its in fleets.values() if its.has_multiplier]:
+        notes.append(f"catch: the table is as reported, before the catch multipliers of {', '.join(scaled)}")
     cells = [(year, data.name(fleet), total) for (year, fleet), total in totals.items()]
     return pd.DataFrame(cells, columns=["year", "fleet", "catch_t"]).astype({"year": int, "catch_t": float})
 

@@ -1,6 +1,7 @@
 """Turning parameter lines into settings, with an account of all that cannot be honoured."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,6 +15,18 @@ Spec = float | dict[str, float]
 LOG_THOUSAND = math.log(1000)  # Stock Synthesis counts in thousands of fish
 _SYMMETRIC_BETA, _BETA, _LOGNORMAL, _LOGNORMAL_BY_MEAN, _NORMAL = 1, 2, 3, 4, 6
 _LEAST_POSITIVE = 1e-6
+_INSIDE_BETA = 1e-5  # of the room between the bounds; a beta prior is infinite on them
+# What a control file sets that changes no result, given what is refused.
+_NO_EFFECT = {
+    "unused option": "Stock Synthesis does not use it",
+    "area of the stock-recruit curve": "there is one area",
+    "settlers' area": "there is one area",
+    "settlers' growth pattern": "there is one",
+    "method of sharing out recruits": "they have one place to go",
+    "switch for more reporting": "it asks for output alone",
+    "number of block patterns": "it is a count of lines",
+    "number of deviates given": "it is a count of lines",
+}
 
 
 @dataclass
@@ -33,9 +46,23 @@ class Translation:
     def only(self, option: str, allowed: dict[float, str]) -> None:
         """Refuse an option that has none of the values that the model has."""
         found = self.control.options.get(option)
-        if found and found.value not in allowed:
+        if self.control[option] not in allowed and found:
             choices = " or ".join(f"{value:g}" + f" ({what})" * bool(what) for value, what in allowed.items())
             self.refuse(found.line, f"the {option} is {found.value:g}; the model has only {choices}")
+
+    def set_aside(self, lines: Iterable[Parameter], why: str) -> None:
+        """Lines on which no result depends."""
+        for its in lines:
+            self.control.consulted.add(its.name)
+            if self.is_free(its):
+                self.notes.append(f"{its.name}: not estimated, since {why}")
+
+    def refuse_the_unaccounted(self) -> None:
+        """Call it last. Whatever was read, but neither used, refused nor noted, is refused."""
+        control = self.control
+        for name, its in (control.options | control.parameters).items():
+            if name not in control.consulted and name not in _NO_EFFECT:
+                self.refuse(its.line, f"the {name} is set, but the import cannot account for it")
 
     def estimates(self, phase: float) -> bool:
         # A last phase of 0 only asks for a run without estimation, so each parameter keeps its own phase.
@@ -43,9 +70,6 @@ class Translation:
 
     def is_free(self, its: Parameter) -> bool:
         return self.estimates(its.phase) and its.low < its.high
-
-    def is_held_at(self, its: Parameter, value: float) -> bool:
-        return its.value == value and not self.is_free(its) and not self.blocks(its)
 
     def must_be(self, its: Parameter, value: float) -> None:
         self.steady(its)
@@ -62,6 +86,7 @@ class Translation:
 
     def steady(self, its: Parameter, but_for_blocks: bool = False) -> None:
         """Refuse a parameter's changes in time."""
+        self.control.consulted.add(its.name)
         ways = {
             "with the environment": its.environment,
             "by a trend": its.pattern < 0,
@@ -89,11 +114,13 @@ class Translation:
             self.refuse(its.line, f"{its.name} starts at {its.value:g}, outside its bounds {its.low:g} to {its.high:g}")
         if its.prior_type:
             self._prior(its, name, shift)
-        lower = its.low + shift
-        if logged and lower <= 0:
+        inside = _INSIDE_BETA * (its.high - its.low) * (its.prior_type in (_SYMMETRIC_BETA, _BETA))
+        lower, upper = its.low + inside, its.high - inside
+        positive = logged or its.prior_type in (_LOGNORMAL, _LOGNORMAL_BY_MEAN)
+        if (positive and lower <= 0) or ("_male_scale" in name and lower < 0):
             lower = _LEAST_POSITIVE
             self.notes.append(f"{its.name}: its lower bound is raised from {its.low:g} to {lower:g}")
-        return {"start": its.value + shift, "lower": lower, "upper": its.high + shift}
+        return {"start": min(max(its.value, lower), upper) + shift, "lower": lower + shift, "upper": upper + shift}
 
     def _prior(self, its: Parameter, name: str, shift: float) -> None:
         kind, sd, span = its.prior_type, its.prior_sd, {"lower": its.low + shift, "upper": its.high + shift}
@@ -106,17 +133,20 @@ class Translation:
         elif kind == _SYMMETRIC_BETA:  # both shape parameters are the file's "SD" plus 1
             spread = (its.high - its.low) / math.sqrt(8 * sd + 12)
             self.priors[name] = {"kind": "beta", "centre": (its.low + its.high) / 2 + shift, "sd": spread, **span}
-        elif kind in (_LOGNORMAL, _LOGNORMAL_BY_MEAN) and not shift and max(its.prior, sd) < 700:
+        elif kind in (_LOGNORMAL, _LOGNORMAL_BY_MEAN) and max(its.prior, sd) < 700:
             median = math.exp(its.prior - (kind == _LOGNORMAL_BY_MEAN) * sd**2 / 2)
-            self.priors[name] = {"kind": "lognormal", "centre": median, "sd": sd}
+            self.priors[name] = {"kind": "lognormal", "centre": median, "sd": sd} | ({"offset": shift} if shift else {})
+            if its.low <= 0:
+                self.notes.append(f"{its.name}: its prior applies, though Stock Synthesis skips it for its lower bound")
         else:
             self.refuse(its.line, f"{its.name} has a prior of type {kind:g}, which the model lacks for it")
 
     def weight(self, component: int, fleet: int | None = None) -> float:
-        """The lambda of a part of the likelihood in the last phase."""
+        """The lambda of a part of the likelihood in the last phase. Later rows overwrite earlier ones."""
+        last_phase = self.control["last phase of lambdas"]
         rows = [row.values for row in self.control.lambdas if row.values[0] == component]
-        rows = [row for row in rows if fleet in (None, row[1]) and row[2] <= self.control["last phase of lambdas"]]
-        return sorted(rows, key=lambda row: row[2])[-1][3] if rows else 1.0
+        rows = [row for row in rows if fleet in (None, row[1]) and row[2] <= last_phase]
+        return rows[-1][3] if rows else 1.0
 
     def adjustment(self, kind: int, fleet: int, otherwise: float) -> float:
         given = [row.values[2] for row in self.control.adjustments if row.values[:2] == [kind, fleet]]

@@ -86,7 +86,7 @@ class Member:
 
     @cached_property
     def _f_by_fleet(self) -> Array:
-        return np.asarray(-np.log1p(-dynamics.capped(self._history[1], np)))
+        return np.asarray(-np.log1p(-dynamics.capped(self._history[1], np, self.fit.model.settings.fishing_in_use)))
 
     @property
     def f(self) -> Array:
@@ -115,8 +115,10 @@ class Member:
 
     @cached_property
     def autocorrelation(self) -> float:
-        """Of the fitted deviates, from one year to the next, since the first data."""
+        """Of the fitted deviates, from one year to the next, since the first data; unless the settings give it."""
         model = self.fit.model
+        if given := getattr(model.settings.recruitment, "autocorrelation", 0):
+            return float(given)
         first = min(
             rows.year[rows.weight > 0].min(initial=10**6) for rows in (model.arrays.indices, model.arrays.lengths)
         )
@@ -161,8 +163,9 @@ def _one_draw(
     def per_recruit(rate: Any) -> tuple[Any, Any]:
         """Spawning, and the catch in kg."""
         rate, escaped = dynamics.escaping(rules.fishing, rate, selectivity)
-        alive = 0.5 * survivorship(biology.natural_mortality - jnp.log(escaped), jnp)
-        return alive[0] @ rules.fecundity, rate @ (caught * alive * rules.half_survival).sum(axis=(1, 2))
+        alive = biology.newborn * survivorship(biology.natural_mortality - jnp.log(escaped), jnp)
+        met = alive * dynamics.exposed(rules.fishing, rules.half_survival, rules.half_survival**2 * escaped)
+        return alive[0] @ rules.fecundity, dynamics.intensity(rules.fishing, rate) @ (caught * met).sum(axis=(1, 2))
 
     def left_by(f: Any) -> Any:
         return per_recruit(-jnp.expm1(-f * shares))[0] / unfished
@@ -176,13 +179,14 @@ def _one_draw(
         return spr * curve.recruits(spawning, jnp) / spawning - 1
 
     target = jnp.where(surplus(LOG_DEPLETION[0]) > 0, pups * jnp.exp(_root(surplus, *LOG_DEPLETION)), 0)
-    escaped = dynamics.escaping(rules.fishing, dynamics.capped(demanded), rules.selectivity)[1]
+    reached = dynamics.capped(demanded, jnp, rules.fishing)
+    escaped = dynamics.escaping(rules.fishing, reached, rules.selectivity)[1]
     mature = numbers[:, 0] * maturity
     exists = jnp.where(left_by(MAX_F) < spr_share, 1, np.nan)
     return _Start(rules, numbers, demanded, shares, maturity), {
         "f_limit": exists * f_limit,
         "f_mature_females": -jnp.log((mature * escaped[:, 0]).sum() / mature.sum()),
-        "spr": per_recruit(dynamics.capped(demanded))[0] / unfished,
+        "spr": per_recruit(reached)[0] / unfished,
         "pups_target": exists * target,
         "long_term_yield_t": exists * target / per_spawning / spr * yield_kg / 1000,
         "growth_effect": 1.0 if curve.s0 is None else curve.r0 * unfished / curve.s0,

@@ -12,7 +12,7 @@ from dogfish_core.model.advising.draws import lognormal_draws
 from dogfish_core.model.advising.forecast import Rule, forecast, next_numbers, recent_catch_t
 from dogfish_core.model.advising.mix import MIX, RECENT_YEARS, f_by_fleet, f_shares
 from dogfish_core.model.advising.production import Production, production_model
-from dogfish_core.model.computing.dynamics import exploitable
+from dogfish_core.model.computing.dynamics import demand
 from dogfish_core.model.computing.projection import Projection
 from dogfish_core.model.fitting.fit import Fit
 from dogfish_core.model.specifying.model import KG_PER_TONNE
@@ -173,7 +173,8 @@ def _next_catch_t(run: Projection, f: float) -> float:
     """What the mix of fleets would take at this F in the year after the last."""
     rules = run.rules()
     following = next_numbers(rules, run.state.area_numbers[-1], run.catch_kg[-1])[0]
-    return float(-np.expm1(-f * f_shares(run, MIX)) @ exploitable(rules, following)) / KG_PER_TONNE
+    rate, open_kg = demand(rules, following, 0.0, f * f_shares(run, MIX), np)
+    return float(rate @ open_kg) / KG_PER_TONNE
 
 
 def usual_rules(fit: Fit, policy: Policy, quotas_t: Sequence[float], limit_shares: Sequence[float]) -> dict[str, Rule]:

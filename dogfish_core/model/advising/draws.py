@@ -38,7 +38,8 @@ class Drawn(Projection):
         )
         numbers[-1] = last * pups[-1] / bearing  # or the sum of many lognormal ages would exceed the pups' own draw
         rates = demanded.reshape(self.centre.demanded_rate.shape) * (self.centre.demanded_rate > 0)
-        return self.centre._replace(area_numbers=numbers, demanded_rate=rates, rate=capped(rates, np), spawning=pups)
+        reached = capped(rates, np, self.model.settings.fishing_in_use)
+        return self.centre._replace(area_numbers=numbers, demanded_rate=rates, rate=reached, spawning=pups)
 
     @property
     def _parts(self) -> list[Array]:

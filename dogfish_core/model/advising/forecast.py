@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any, Literal, NamedTuple
 
 import jax
@@ -142,7 +143,10 @@ def forecast(
     if years < 1 or not rules:
         raise InputError(f"a forecast needs at least one year and one rule; found {years} and {len(rules)}")
     sd = settings.recruitment_sd if settings.recruitment_sd and len(runs) > 1 else 0.0
-    multiplier = np.random.default_rng([seed, 1]).lognormal(-(sd**2) / 2, sd, (len(runs), years + 1))
+    rho = getattr(settings.recruitment, "autocorrelation", 0)
+    shocks = np.random.default_rng([seed, 1]).normal(0, sd, (len(runs), years + 1))
+    deviates = accumulate(shocks.T, lambda last, shock: rho * last + np.sqrt(1 - rho**2) * shock)
+    multiplier = np.exp(np.column_stack(list(deviates)) - sd**2 / 2)
     starts = [_start(run, f_shares(run, fleet, mix_years)) for run in runs]
     draws = jax.tree.map(lambda *parts: np.stack(parts), *starts)
     others_kg = KG_PER_TONNE * np.mean([recent_catch_t(run) for run in runs[:WEIGHED_DRAWS]], axis=0) * ~ruled
@@ -218,20 +222,20 @@ def _advance(
             (numbers, seen), year_kg = known, quota_kg[at]
             if feedback:
                 year_kg = jnp.where(feedback.ruled[at], seen.catches_kg.mean() * _multiplier(seen.values), year_kg)
-            exploitable_kg = dynamics.exploitable(rules, numbers)
-            part = draw.shares * exploitable_kg
-            wanted_kg = others_kg + year_kg * part / part.sum() - jnp.expm1(-f[at] * draw.shares) * exploitable_kg
-            following, demanded, rate, survival = dynamics.one_year(rules, numbers, wanted_kg, multiplier[at + 1])
+            part = draw.shares * dynamics.exploitable(rules, numbers)
+            demanded, open_kg = dynamics.demand(
+                rules, numbers, others_kg + year_kg * part / part.sum(), f[at] * draw.shares
+            )
+            following, _, rate, survival = dynamics.at_rates(rules, numbers, demanded, multiplier[at + 1])
             if feedback:
                 value = q[at] * (numbers * survival**feedback.timing * feedback.counted).sum()
                 values = jnp.where(feedback.surveyed[at], jnp.append(seen.values[1:], value), seen.values)
-                seen = _Seen(values, jnp.append(seen.catches_kg[1:], rate @ exploitable_kg))
+                seen = _Seen(values, jnp.append(seen.catches_kg[1:], rate @ open_kg))
             females = numbers[:, 0].sum(axis=0)
             pups = females @ rules.fecundity * (1 if rules.curve.alpha is None else rules.curve.alpha)
-            return (following, seen), (females @ draw.maturity, pups, wanted_kg, demanded, rate)
+            return (following, seen), (females @ draw.maturity, pups, demanded * open_kg, demanded, rate)
 
-        last_catch_kg = draw.demanded * dynamics.exploitable(rules, draw.numbers)
-        first = dynamics.one_year(rules, draw.numbers, last_catch_kg, multiplier[0])[0]
+        first = dynamics.at_rates(rules, draw.numbers, draw.demanded, multiplier[0])[0]
         return jax.lax.scan(year, (first, feedback and feedback.seen), np.arange(len(quota_kg)))[1]
 
     return tuple(jax.vmap(one_draw)(draws, multiplier, f, feedback and feedback.q))

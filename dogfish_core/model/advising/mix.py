@@ -26,7 +26,9 @@ def f_by_fleet(run: Projection) -> Array:
 
 
 def _mix_years(run: Projection) -> list[int]:
-    """The last three; or in a fishery that has closed, the last three with a catch."""
+    """The settings' own, or the last three; or in a fishery that has closed, the last three with a catch."""
+    if run.model.settings.mix_years:
+        return list(run.model.settings.mix_years)
     years, fished = np.array(run.model.settings.years), run.model.arrays.stock.catch_kg.any(axis=1)
     closed = fished.any() and not fished[-RECENT_YEARS:].any()
     return list((years[fished] if closed else years)[-RECENT_YEARS:].tolist())

@@ -10,7 +10,7 @@ from scipy.optimize import brentq, minimize_scalar
 
 from dogfish_core.errors import InputError, NotEstimable, check_choice
 from dogfish_core.model.advising.mix import MIX, f_by_fleet, f_shares, fleets_in
-from dogfish_core.model.computing.dynamics import Fishing, StockRecruit, escaping
+from dogfish_core.model.computing.dynamics import Fishing, StockRecruit, escaping, exposed, intensity
 from dogfish_core.model.computing.projection import Projection, Schedules
 from dogfish_core.model.specifying.biology import Array, Biology, survivorship
 from dogfish_core.model.specifying.options import LengthBiology
@@ -60,18 +60,20 @@ class Production:
         if not 0 <= f < np.inf:
             raise InputError(f"F must be a finite number, 0 or more; found {f:g}")
         own, selectivity = f * np.array(self.shares), self.selectivity.reshape(len(self.shares), 2, -1)
-        if self.scales == "f":
+        if self.scales == "f" and self.fishing is not Fishing.CONTINUOUS:
             total = (by_fleet := own[:, None, None] * selectivity).sum(axis=0)
             return total, -np.expm1(-total) * by_fleet / (total + 1e-300)
         rate, escaped = escaping(self.fishing, -np.expm1(-own), selectivity, np)
-        return -np.log(escaped), rate[:, None, None] * selectivity
+        half = np.exp(-self._life.natural_mortality / 2)
+        met = exposed(self.fishing, half, half**2 * escaped, np) / half
+        return -np.log(escaped), intensity(self.fishing, rate, np)[:, None, None] * selectivity * met
 
     def f_at_age(self, f: float) -> Array:
         return self._fished(f)[0]
 
     def numbers_per_recruit(self, f: float) -> Array:
         """By sex and age, for one recruit of either sex."""
-        return np.asarray(0.5 * survivorship(self._life.natural_mortality + self.f_at_age(f)))
+        return np.asarray(self._life.newborn * survivorship(self._life.natural_mortality + self.f_at_age(f)))
 
     def spr(self, f: float) -> float:
         """Spawning per recruit: pups, or in a 2007 biology mature females."""

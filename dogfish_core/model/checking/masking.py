@@ -38,7 +38,10 @@ class MaskedModel(Model):
         known = np.array(self.settings.years) <= self.data_to
         index_kept = self._kept("index", self.indices["survey"], self.indices["year"])
         sample_kept = self._kept("lengths", self.samples["series"], self.samples["year"])
+        recruits, born = arrays.plan.recruits, np.array(self.settings.cohorts) <= self.data_to
+        recruits = recruits._replace(centred=recruits.centred * born, carried=recruits.carried * born)
         arrays = arrays._replace(
+            plan=arrays.plan._replace(recruits=recruits),
             stock=stock._replace(catch_kg=stock.catch_kg * known[:, None]),
             indices=indices._replace(
                 log_value=indices.log_value * index_kept,
@@ -82,6 +85,8 @@ class MaskedModel(Model):
                 return ("index" if kind == "surveys" else "lengths", series) in seen
             case ("surveys", series, "log_q_changes", int(year)):
                 return ("index", series) in seen and year <= self.data_to
+            case ("recruitment", "shifts", int(year)):
+                return year <= self.data_to
             case ("biology", "growth_change", _):
                 return bool(attrgetter("biology.growth_change.first_year")(self.settings) <= self.data_to)
             case ("selectivities", str(block), *rest):

@@ -103,6 +103,9 @@ def _indices(run: Projection, rng: np.random.Generator, index_errors: str) -> pd
     squares = pd.Series(rows.log_value - log_index - run.q_walk).where(rows.weight > 0) ** 2
     log_sd = run.index_sd if index_errors == "assumed" else np.sqrt(squares.groupby(rows.survey).transform("mean"))
     z, whitening = rng.standard_normal(len(table)), run.model.arrays.whitening
+    if (freedom := run.model.arrays.plan.degrees_of_freedom) is not None and index_errors == "assumed":
+        own = np.minimum(freedom[rows.survey], 1e9)
+        z *= np.sqrt(own / rng.chisquare(own))
     drawn = np.exp(log_index + np.asarray(log_sd) * (z if whitening is None else np.linalg.solve(whitening, z)))
     return table.assign(value=np.where(rows.weight > 0, drawn, table["value"]))
 

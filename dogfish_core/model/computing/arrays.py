@@ -25,6 +25,7 @@ class IndexRows(NamedTuple):
     use: Any
     unit: Any  # 0.001 for tonnes, and 1 for fish
     since_change: Any  # by change of q, 1 where it applies
+    constant: Any = None  # of the misfit
 
 
 class LengthRows(NamedTuple):
@@ -62,6 +63,7 @@ class Priors(NamedTuple):
     origin: Any
     unit: Any
     powers: Any
+    offset: Any = 0.0  # taken from the value before its logarithm
 
 
 class Arrays(NamedTuple):
@@ -81,13 +83,15 @@ class Arrays(NamedTuple):
     priors: Priors
     solve_q: Any
     recruitment_sd: Any
-    bias_correction: Any  # by year
+    bias_correction: Any  # by year, from that of the earliest deviate
     exploitation_limit: Any
     penalty_weight: Any
 
 
 class State(NamedTuple):
-    """All that the model predicts. `penalties` are for positive numbers, the exploitation limit, deviates and tags."""
+    """All that the model predicts. `penalties` are for positive numbers, the exploitation limit, deviates, tags
+    and the catch before the first year.
+    """
 
     area_numbers: Any  # by year, area, sex and age, as is `survival`
     survival: Any

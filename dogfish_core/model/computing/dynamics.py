@@ -13,8 +13,12 @@ FULL_CATCH_UP_TO = 0.90
 EXPLOITATION_CAP = 0.95
 # The fleets together may take the second rate of any age, and beyond it bend towards this.
 JOINT_CAP = 0.99
+# Under continuous fishing the same two limits are in F.
+FULL_CATCH_UP_TO_F, F_CAP = 5.0, 7.0
+NEWTON_STEPS = 2  # leave an error of under 0.001% of the catch, in a real shark fishery with an F of 3
 # Pups' survival stops at 1, with its corner rounded from here. A sharp one would leave a fit no gradient of zero.
 FULL_SURVIVAL_UP_TO = 0.994
+HALVES = np.full((2, 1), 0.5)
 
 
 @jax.tree_util.register_static
@@ -22,6 +26,7 @@ class Fishing(StrEnum):
     """How the fleets' catches leave the stock."""
 
     MID_YEAR = "mid_year"  # all of them at once, and in full
+    CONTINUOUS = "continuous"  # through the year, by Baranov's equation. A fleet's rate is then 1 - exp(-F)
     AS_2007 = "as_2007"  # each as if it were alone, so that a fish can be caught twice
 
 
@@ -51,10 +56,12 @@ class StockRecruit(NamedTuple):
     alpha: Any = None
     r_asy: Any = None
     at_most_pups: Any = False
+    level: Any = 1.0  # of the regime in force
+    logistic_cap: Any = False  # Stock Synthesis's join at a survival of 1, which overshoots by up to 0.003
 
     def recruits(self, pups: Any, xp: Any = np, multiplier: Any = 1.0) -> Any:
         """On the curve, times a year's `multiplier`."""
-        return self.limited(multiplier * self._expected(pups, xp), pups, xp)
+        return self.limited(multiplier * self.level * self._expected(pups, xp), pups, xp)
 
     def limited(self, recruits: Any, pups: Any, xp: Any = np) -> Any:
         """No more than the pups, unless those are fewer than the recruits even when unfished, and so are no count."""
@@ -62,7 +69,17 @@ class StockRecruit(NamedTuple):
             return recruits
         wanted, reach = recruits / (pups + 1e-100), 1 - FULL_SURVIVAL_UP_TO
         survival = xp.minimum(wanted, 1) - xp.maximum(reach - xp.abs(wanted - 1), 0) ** 2 / (4 * reach)
+        joined = wanted + (1 - wanted) * (1 + xp.tanh(50 * (wanted - 1))) / 2
+        survival = xp.where(self.logistic_cap, joined, survival)
         return xp.where(self.at_most_pups & (self.s0 > self.r0), survival * pups, recruits)
+
+    def in_balance(self, per_recruit: Any, xp: Any = np) -> Any:
+        """The recruits of a stock in which each bears so many pups; next to none if it cannot last."""
+        share, h = per_recruit * self.r0 / self.s0, self.steepness
+        if h is not None:
+            return self.r0 * xp.maximum((4 * h - (1 - h) / share) / (5 * h - 1 + 1e-12), 1e-9)
+        lasting = 1 + xp.log(share) / (self.z_frac * xp.log(self.s0 / self.r0) + 1e-12)
+        return self.r0 * xp.maximum(lasting, 1e-9) ** (1 / self.beta) / share
 
     def _expected(self, pups: Any, xp: Any) -> Any:
         if self.alpha is not None:
@@ -84,11 +101,19 @@ class Rules(NamedTuple):
     movement: Any  # the share of each area's survivors that start the next year in each area; None with one area
     curve: StockRecruit
     fishing: Fishing
+    newborn: Any = HALVES  # by sex, the fish of the first age at the year's start, for one recruit
+    added_pups: Any = 0.0
 
 
-def capped(rate: Any, xp: Any = jnp) -> Any:
+def capped(rate: Any, xp: Any = jnp, fishing: Fishing = Fishing.MID_YEAR) -> Any:
     """The exploitation rate that one fleet can reach, which keeps numbers positive and the gradient continuous."""
-    return _bent(rate, FULL_CATCH_UP_TO, EXPLOITATION_CAP, xp)
+    return _bent(rate, *_limits_of_rate(fishing), xp)
+
+
+def _limits_of_rate(fishing: Fishing) -> tuple[float, float]:
+    if fishing is Fishing.CONTINUOUS:
+        return -math.expm1(-FULL_CATCH_UP_TO_F), -math.expm1(-F_CAP)
+    return FULL_CATCH_UP_TO, EXPLOITATION_CAP
 
 
 def _bent(value: Any, start: float, ceiling: float, xp: Any) -> Any:
@@ -101,21 +126,63 @@ def escaping(fishing: Fishing, rate: Any, selectivity: Any, xp: Any = jnp) -> tu
     """The fleets' rates, lowered alike if together they would empty an age; and the share of fish that escapes them."""
     if fishing is Fishing.AS_2007:
         return rate, math.prod(1 - own * selected for own, selected in zip(rate, selectivity, strict=True))
+    if fishing is Fishing.CONTINUOUS:
+        return rate, xp.exp(xp.tensordot(xp.log1p(-rate), selectivity, 1))
     taken = sum(own * selected for own, selected in zip(rate, selectivity, strict=True))
     most = xp.maximum(xp.max(taken), EXPLOITATION_CAP)
     share = _bent(most, EXPLOITATION_CAP, JOINT_CAP, xp) / most
     return share * rate, 1 - share * taken
 
 
+def exposed(fishing: Fishing, half_survival: Any, survival: Any, xp: Any = jnp) -> Any:
+    """The share of the fish at the year's start that the fleets meet: its mean over the year, or that at mid-year."""
+    return (survival - 1) / xp.log(survival) if fishing is Fishing.CONTINUOUS else half_survival
+
+
+def intensity(fishing: Fishing, rate: Any, xp: Any = jnp) -> Any:
+    """What a fleet takes of the fully selected fish that it meets."""
+    return -xp.log1p(-rate) if fishing is Fishing.CONTINUOUS else rate
+
+
 def exploitable(rules: Rules, numbers: Any) -> Any:
-    """What is open to each fleet at mid-year. The milligram keeps a rate finite if a fleet selects no fish."""
-    return rules.caught.reshape(len(rules.caught), -1) @ (numbers * rules.half_survival).ravel() + 1e-6
+    """What is open to each fleet at mid-year."""
+    return _open_to(rules, numbers * rules.half_survival)
+
+
+def _open_to(rules: Rules, fish: Any) -> Any:
+    """The milligram keeps a rate finite if a fleet selects no fish."""
+    return rules.caught.reshape(len(rules.caught), -1) @ fish.ravel() + 1e-6
+
+
+def demand(rules: Rules, numbers: Any, catch_kg: Any, f: Any = 0.0, xp: Any = jnp) -> tuple[Any, Any]:
+    """The rate that each fleet needs to take `catch_kg` and to fish at `f` besides; and its catch for a rate of 1."""
+    open_kg = exploitable(rules, numbers)
+    if rules.fishing is not Fishing.CONTINUOUS:
+        return catch_kg / open_kg - xp.expm1(-f), open_kg
+    natural, needed = -2 * xp.log(rules.half_survival), catch_kg / open_kg + f
+    for _ in range(NEWTON_STEPS):
+        # More F leaves fewer fish to meet. Newton's method allows for that as if all the fleets' F changed alike.
+        tried = _bent(needed, FULL_CATCH_UP_TO_F, F_CAP, xp)
+        total = natural + (fishing := xp.tensordot(tried, rules.selectivity, 1))
+        met = (1 - (survival := xp.exp(-total))) / total
+        open_kg = _open_to(rules, numbers * met)
+        loss, own = _open_to(rules, numbers * (met - survival) * fishing / total) / open_kg, catch_kg / open_kg
+        room = xp.maximum(loss @ (tried - own * loss), loss @ tried / 10) + 1e-100
+        open_kg /= xp.maximum(1 + loss * (loss @ (own + f - tried)) / room, 0.1)
+        needed = catch_kg / open_kg + f
+    got = _bent(needed, FULL_CATCH_UP_TO_F, F_CAP, xp) + 1e-20
+    per_f = -xp.expm1(-got) / got
+    return needed * per_f, open_kg / per_f
 
 
 def one_year(rules: Rules, numbers: Any, catch_kg: Any, multiplier: Any, xp: Any = jnp) -> tuple[Any, ...]:
     """Next year's numbers; the rate that each fleet's catch demands, and that it gets; and the share that survives."""
-    demanded = catch_kg / exploitable(rules, numbers)
-    rate, escaped = escaping(rules.fishing, capped(demanded, xp), rules.selectivity, xp)
+    return at_rates(rules, numbers, demand(rules, numbers, catch_kg, xp=xp)[0], multiplier, xp)
+
+
+def at_rates(rules: Rules, numbers: Any, demanded: Any, multiplier: Any, xp: Any = jnp) -> tuple[Any, ...]:
+    """`one_year`, from the rates demanded."""
+    rate, escaped = escaping(rules.fishing, capped(demanded, xp, rules.fishing), rules.selectivity, xp)
     survival = rules.half_survival**2 * escaped
 
     alive = numbers * survival
@@ -127,9 +194,9 @@ def one_year(rules: Rules, numbers: Any, catch_kg: Any, multiplier: Any, xp: Any
         spawning = older[:, 0] @ rules.fecundity[1:]
     else:
         spawning = numbers[:, 0] @ rules.fecundity
-    recruits = rules.curve.recruits(spawning.sum(), xp, multiplier)
+    recruits = rules.curve.recruits(spawning.sum() + rules.added_pups, xp, multiplier)
     by_area = recruits * spawning / (spawning.sum() + 1e-100)  # they stay in the area of their birth
-    by_sex = by_area[:, None, None] * np.full((2, 1), 0.5)
+    by_sex = by_area[:, None, None] * rules.newborn
     return xp.concatenate([by_sex, older], axis=-1), demanded, rate, survival
 
 

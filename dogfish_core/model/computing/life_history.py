@@ -27,6 +27,7 @@ class Schedules(NamedTuple):
     fecundity: Array
     selectivity: Array
     catch_weight_kg: Array
+    newborn: Array = dynamics.HALVES
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +80,8 @@ class LifeHistory:
         caught_kg = np.broadcast_to(middle_kg, selectivity.shape).copy()
         np.divide(self._at_age(blocks, year, weighed=True), selectivity, out=caught_kg, where=selectivity > 0)
         fecundity = (periods * self._life.fecundity).sum(axis=0)
-        return Schedules(self._life.natural_mortality, start_kg, self._maturity[at], fecundity, selectivity, caught_kg)
+        natural, newborn = self._life.natural_mortality, self._life.newborn
+        return Schedules(natural, start_kg, self._maturity[at], fecundity, selectivity, caught_kg, newborn)
 
     def rules(self, year: int | None = None) -> dynamics.Rules:
         """What `dynamics.one_year` needs to step on from a year, with every fleet's catch in kg."""

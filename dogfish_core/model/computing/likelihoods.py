@@ -6,7 +6,7 @@ from typing import Any
 import jax.numpy as jnp
 import numpy as np
 from jax import Array as Traced
-from jax.lax import lgamma, stop_gradient
+from jax.lax import lgamma
 from jax.ops import segment_sum
 from scipy.special import gammaln
 
@@ -15,7 +15,7 @@ from dogfish_core.model.computing.plan import Cells
 
 
 def fit_indices(available: Traced, values: Traced, arrays: Arrays) -> tuple[Traced, ...]:
-    """Log q; then each value's prediction, total SD, standardised residual and lognormal misfit."""
+    """Log q; then each value's prediction, total SD, standardised residual and misfit, which is normal or Student's in the log."""
     rows, plan, whitening = arrays.indices, arrays.plan, arrays.whitening
     log_available = jnp.log(available + 1e-100) + rows.since_change @ values[plan.q_changes]
     extra = values[plan.extra_sd][rows.survey]
@@ -25,17 +25,26 @@ def fit_indices(available: Traced, values: Traced, arrays: Arrays) -> tuple[Trac
         scaled = rows.weight * residuals / sd
         return scaled if whitening is None else scaled @ whitening.T
 
-    # The best q is a regression's. The objective is flat in q there, so holding it still gives the exact gradient.
+    # A solved q is that of a regression.
     log_q = jnp.where(arrays.solve_q, 0, values[plan.log_q])
     design = standardised(arrays.solve_q[:, None] * (rows.survey == np.arange(len(log_q))[:, None]))
     normal = design @ design.T + jnp.diag(~design.any(axis=1))
     left = design @ standardised(rows.log_value - log_available - log_q[rows.survey])
-    log_q += jnp.linalg.solve(*stop_gradient((normal, left)))
+    log_q += left / jnp.diag(normal) if whitening is None else jnp.linalg.solve(normal, left)
 
     predicted = log_q[rows.survey] + log_available
     z = standardised(rows.log_value - predicted)
     sd_given_earlier = sd if whitening is None else sd / jnp.diag(whitening)
-    return log_q, predicted, sd, z, 0.5 * z**2 + rows.weight * jnp.log(np.sqrt(2 * np.pi) * sd_given_earlier)
+    nll = 0.5 * z**2
+    if plan.degrees_of_freedom is not None:
+        is_t = jnp.isfinite(given := plan.degrees_of_freedom[rows.survey])
+        df = jnp.where(is_t, given, 1)
+        nll = jnp.where(is_t, (df + 1) / 2 * jnp.log1p(z**2 / df), nll)
+    return log_q, predicted, sd, z, nll + rows.weight * (jnp.log(sd_given_earlier) + rows.constant)
+
+
+def _index_constant(df: float | None) -> float:
+    return float(np.log(np.pi * df) / 2 + gammaln(df / 2) - gammaln((df + 1) / 2) if df else np.log(2 * np.pi) / 2)
 
 
 def fit_lengths(at_length: Traced, values: Traced, arrays: Arrays) -> tuple[Traced, Traced]:
@@ -102,7 +111,7 @@ def tag_nll(leaving: Traced, tags: Tags) -> Traced:
 def prior_nll(values: Traced, priors: Priors) -> Traced:
     """Each parameter's negative log prior density, without its constant."""
     value = values[: len(priors.unit)]
-    scaled = jnp.where(priors.lognormal, jnp.log(jnp.where(priors.lognormal, value, 1)), value)
+    scaled = jnp.where(priors.lognormal, jnp.log(jnp.where(priors.lognormal, value - priors.offset, 1)), value)
     z = (scaled - priors.origin) / priors.unit
     share = jnp.where(priors.beta, z, 0.5).clip(1e-12, 1 - 1e-12)
     beta = -priors.powers[:, 0] * jnp.log(share) - priors.powers[:, 1] * jnp.log1p(-share)

@@ -25,26 +25,35 @@ def objective(theta: jax.Array, arrays: Arrays) -> tuple[jax.Array, State]:
     curves = schedules.selection(values, plan, jnp)
     seen = schedules.at_age(plan.uses, biology, curves, plan, stock, jnp)
 
-    # 3. Recruitment: its curve, and each year's multiplier, exp(deviate - b sd^2 / 2).
-    curve, deviates = schedules.stock_recruit(values, plan, biology, jnp), values[plan.deviates]
-    multiplier = jnp.exp(deviates - arrays.bias_correction * arrays.recruitment_sd**2 / 2)
+    # 3. Recruitment: its curve, and each year's multiplier, exp(deviate - b sd^2 / 2 + the regime's shift).
+    curve, recruits = schedules.stock_recruit(values, plan, biology, jnp)._replace(level=1.0), plan.recruits
+    off_centre = values[recruits.deviates] @ recruits.centred / jnp.maximum(recruits.centred.sum(), 1)
+    deviates = values[recruits.deviates] - off_centre * recruits.centred
+    by_cohort = jnp.exp(deviates - arrays.bias_correction * arrays.recruitment_sd**2 / 2)
+    early, multiplier = jnp.split(by_cohort, [len(by_cohort) - len(plan.periods)])
+    multiplier *= jnp.exp(values[recruits.shifts])
 
-    # 4. The stock: at equilibrium in the first year, and then carried through each year's catch.
-    leaving = values[plan.leaving]
-    movement, half_survival = dynamics.movement(leaving), jnp.exp(-0.5 * biology.natural_mortality)
+    # 4. The stock: at equilibrium before the first year, and then carried through each year's catch.
+    leaving, half_survival = values[plan.leaving], jnp.exp(-0.5 * biology.natural_mortality)
+    steady = dynamics.movement(leaving), curve, plan.fishing, biology.newborn, recruits.added_pups
 
     def advance(numbers: jax.Array, year: tuple[jax.Array, ...]) -> tuple[jax.Array, tuple[jax.Array, ...]]:
         (selectivity, caught), bearing, catch_kg, recruitment = year
-        rules = dynamics.Rules(half_survival, selectivity, caught, bearing, movement, curve, plan.fishing)
+        rules = dynamics.Rules(half_survival, selectivity, caught, bearing, *steady)
         following, demanded, rate, survival = dynamics.one_year(rules, numbers, catch_kg, recruitment)
         return following, (numbers, demanded, rate, survival)
 
-    first = _first_numbers(values, plan, biology, curve, multiplier[0])
     by_fleet = _in_year(seen[plan.fleet_uses], plan.periods[:, None, None])
+    first, initial_nll = _first_numbers(values, plan, biology, curve, by_fleet[0], early, multiplier[0])
     in_areas = by_fleet[:, :, :, None] * arrays.fleet_area[:, :, None, None]
-    years = (in_areas, _next_year(fecundity), stock.catch_kg, _next_year(multiplier))
+    catch_kg = stock.catch_kg / values[plan.catch_multiplier]
+    years = (in_areas, _next_year(fecundity), catch_kg, _next_year(multiplier))
     numbers, demanded, rate, survival = jax.lax.scan(advance, first, years)[1]
-    alive = numbers * jnp.exp(plan.timings[:, None, None, None, None] * jnp.log(survival))
+    left = jnp.exp(plan.timings[:, None, None, None, None] * jnp.log(survival))
+    if plan.with_catch is not None:
+        met = dynamics.exposed(plan.fishing, half_survival, survival)
+        left = jnp.where(plan.with_catch[:, None, None, None, None], met, left)
+    alive = numbers * left * plan.born[:, None, None, None]
 
     # 5. Indices: lognormal about q times the selected fish, or their weight, at the survey's time of year.
     rows = arrays.indices
@@ -62,12 +71,21 @@ def objective(theta: jax.Array, arrays: Arrays) -> tuple[jax.Array, State]:
     proportions, length_nll = likelihoods.fit_lengths(at_length, values, arrays)
 
     # 7. Penalties: on a catch that the stock cannot give, on a rate above the limit, and on the deviates.
-    untaken = jnp.sum(jnp.log(jnp.maximum(demanded / dynamics.FULL_CATCH_UP_TO, 1)) ** 2)
-    untaken += jnp.sum(jnp.log((dynamics.capped(demanded) + 1e-100) / (rate + 1e-100)) ** 2)
-    excess = jnp.sum(jnp.maximum(dynamics.capped(demanded) - arrays.exploitation_limit, 0) ** 2)
-    deviate_nll = jnp.sum((deviates / jnp.where(arrays.recruitment_sd > 0, arrays.recruitment_sd, 1)) ** 2) / 2
+    reached = dynamics.capped(demanded, jnp, plan.fishing)
+    untaken = jnp.sum(jnp.log(jnp.maximum(demanded / dynamics._limits_of_rate(plan.fishing)[0], 1)) ** 2)
+    untaken += jnp.sum(jnp.log((reached + 1e-100) / (rate + 1e-100)) ** 2)
+    limit = dynamics.intensity(plan.fishing, jnp.minimum(arrays.exploitation_limit, 1 - 1e-9))
+    excess = jnp.sum(jnp.maximum(dynamics.intensity(plan.fishing, reached) - limit, 0) ** 2)
+    sd = jnp.where(arrays.recruitment_sd > 0, arrays.recruitment_sd, 1)
+    shocks = jnp.sum((deviates - recruits.carried * jnp.roll(deviates, 1)) ** 2 / (1 - recruits.carried**2))
+    shocks += off_centre**2 * recruits.centred.sum()  # moves no fish, but gives the deviates' mean a single minimum
+    mean_age = 1 / biology.natural_mortality[0, (len(plan.ages) - 1) // 2] - 0.5
+    deviate_nll = (
+        (shocks + recruits.initial_shift_weight * (values[recruits.initial_shift] * mean_age) ** 2) / sd**2 / 2
+    )
     tag_nll = likelihoods.tag_nll(leaving, arrays.tags) if arrays.tags else 0.0
-    penalties = jnp.stack([arrays.penalty_weight * untaken, arrays.penalty_weight * excess, deviate_nll, tag_nll])
+    weight = arrays.penalty_weight
+    penalties = jnp.stack([weight * untaken, weight * excess, deviate_nll, tag_nll, initial_nll])
 
     # 8. Priors.
     prior_nll = likelihoods.prior_nll(values, arrays.priors)
@@ -79,18 +97,42 @@ def objective(theta: jax.Array, arrays: Arrays) -> tuple[jax.Array, State]:
 
 
 def _first_numbers(
-    values: jax.Array, plan: Plan, biology: schedules.Life, curve: dynamics.StockRecruit, multiplier: jax.Array
-) -> jax.Array:
-    """Constant recruits, thinned by natural mortality or the 2007 model's `z_start`, and settled between the areas."""
-    mortality = biology.natural_mortality
+    values: jax.Array,
+    plan: Plan,
+    biology: schedules.Life,
+    curve: dynamics.StockRecruit,
+    by_fleet: jax.Array,
+    early: jax.Array,
+    multiplier: jax.Array,
+) -> tuple[jax.Array, Any]:
+    """Constant recruits, thinned and settled between the areas; and the misfit of the catch that thinned them.
+
+    The `early` multipliers are of the cohorts born before the first year. The 2007 model thins by its `z_start`.
+    """
+    leaving, natural = values[plan.leaving], biology.natural_mortality
+    settled = (leaving[::-1] / leaving.sum() if len(leaving) else np.ones(1))[:, None, None]
     if plan.growth is None:
         recruits, z_start = values[plan.recruitment["n1"]], values[plan.recruitment["z_start"]]
-        mortality = jnp.where(z_start > 0, z_start, mortality)
-    else:
-        recruits = jnp.where(plan.ages == 0, curve.limited(multiplier * curve.r0, curve.s0, jnp), curve.r0)
-    leaving = values[plan.leaving]
-    settled = leaving[::-1] / leaving.sum() if len(leaving) else np.ones(1)
-    return settled[:, None, None] * 0.5 * recruits * survivorship(mortality, jnp)
+        return settled * 0.5 * recruits * survivorship(jnp.where(z_start > 0, z_start, natural), jnp), 0.0
+
+    recruits, nll = curve.r0 * jnp.exp(values[plan.recruits.initial_shift]), 0.0
+    per_recruit, bearing = biology.newborn * survivorship(natural, jnp), (plan.periods[0] * biology.fecundity).sum(0)
+    if initial := plan.initial:
+        rate, escaped = dynamics.escaping(plan.fishing, -jnp.expm1(-values[initial.f]), by_fleet[0])
+        per_recruit = biology.newborn * survivorship(natural - jnp.log(escaped), jnp)
+        recruits *= jnp.where(
+            plan.recruits.initial_on_curve, curve.in_balance(per_recruit[0] @ bearing, jnp) / curve.r0, 1
+        )
+        met = (
+            recruits * per_recruit * dynamics.exposed(plan.fishing, jnp.exp(-natural / 2), jnp.exp(-natural) * escaped)
+        )
+        taken_kg = dynamics.intensity(plan.fishing, rate) * (by_fleet[1] * met).sum(axis=(1, 2))
+        # A tenth of the given catch is added to both, so that the misfit stays finite without fishing.
+        ratio = (taken_kg * values[plan.catch_multiplier] / initial.catch_kg + 0.1) / 1.1
+        nll = initial.precision @ jnp.log(ratio) ** 2 / 2
+    older = recruits * per_recruit[:, 1:] * jnp.append(early[::-1], jnp.ones(len(plan.ages) - 1 - len(early)))
+    pups = older[0] @ biology.fecundity[0, 1:] + plan.recruits.added_pups
+    return settled * jnp.hstack([biology.newborn * curve.recruits(pups, jnp, multiplier), older]), nll
 
 
 def _in_year(seen: jax.Array, periods: jax.Array) -> jax.Array:

@@ -20,14 +20,51 @@ class Growth(NamedTuple):
     plus_group_gain: Any  # the share of its remaining growth that the plus group has made
     inner_edges_cm: Any
     weight_kg: Any  # by sex and length
-    old_enough: Any  # by age
+    old_enough: Any  # by age, as is `bearing`: factors of maturity and of pups
+    bearing: Any
+    richards: Any  # by sex
+    young_age: Any  # of the first of the two lengths, as `old_age` is of the second
+    old_age: Any
+    least_cm: Any  # the length at birth, if that comes before the young age
+    birth: Any  # the share of the year that has passed by then
+    older_shares: Any  # of the plus group at each further age, if it goes on along the curve
+    old_spread_offset: Any
+    spread_is_cv: Any
+    spread_by_age: Any  # by time of year and age, the share of the way from young to old; NaN to go by length
+    added_sd_cm: Any
+    m_shape: Any  # by sex and age; None for Lorenzen's
+    m_ages: Any  # weights of the ages whose mean is the parameter
 
 
 class Curves(NamedTuple):
     """The selectivities of one shape, with their parameters by curve, sex and part."""
 
     parts: Any
-    ends: Any  # whether a double normal's initial and final heights are set
+    ends: Any  # whether a double normal's initial and final heights are set, and whether a sex's scale moves the first
+    lengths_cm: Any  # at which a double normal is read, and what it is then multiplied by
+    tail: Any
+
+
+class Recruits(NamedTuple):
+    """What moves recruits off their curve. The years begin with those of any deviates before the model's first."""
+
+    deviates: Any  # by year
+    carried: Any  # by year, the share of the year before's deviate that is expected to last
+    centred: Any  # by year, 1 where the deviates sum to zero
+    shifts: Any  # by model year
+    initial_shift: Any
+    initial_shift_weight: Any
+    initial_on_curve: Any
+    added_pups: Any
+    logistic_cap: Any
+
+
+class Initial(NamedTuple):
+    """By fleet, the fishing before the first year. A catch that is not fitted has a `precision` of 0."""
+
+    f: Any
+    catch_kg: Any
+    precision: Any
 
 
 class Uses(NamedTuple):
@@ -66,20 +103,30 @@ class Plan(NamedTuple):
     recruitment: dict[str, Any]
     at_most_pups: Any
     fishing: Fishing
-    deviates: Any  # by year
+    recruits: Recruits
+    initial: Initial | None
+    catch_multiplier: Any  # by fleet
     leaving: Any  # by area
     curves: dict[str, Curves]  # by shape; the curves are numbered in the shapes' alphabetical order
     age_limits: Any  # by curve and age
     uses: Uses
     fleet_uses: Any  # by year; for the share that a fleet selects, and for that in the units of its catch; by fleet
     timings: Any  # the times of year at which the stock is observed
+    with_catch: Any  # by time, whether the fish are seen as the fleets meet them; None if they never are
+    born: Any  # by time and age
     views: Views
     log_q: Any  # by survey, as are the next two
     extra_sd: Any
     adds_to_sd: Any
     q_changes: Any
+    degrees_of_freedom: Any  # by survey, infinite for normal errors; None if all are
     to_cells: Any  # from sex and population bin to the cells of every kind of sample
     cells: dict[str, Cells]  # by likelihood
+
+    @property
+    def deviates(self) -> Any:
+        """By model year."""
+        return self.recruits.deviates[-len(self.periods) :]
 
     def natural(self, theta: Any, xp: Any = np) -> Any:
         return xp.concatenate([xp.where(self.logged, xp.exp(theta * self.logged), theta), np.array([0.0, 1.0])])

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.model.computing.arrays import State
+from dogfish_core.model.computing.dynamics import exposed
 from dogfish_core.model.computing.life_history import LifeHistory, Schedules
 from dogfish_core.model.computing.objective import predict
 from dogfish_core.model.specifying._index_errors import walk_covariance
@@ -17,7 +18,7 @@ from dogfish_core.tabular import Tabular
 
 __all__ = ["Projection", "Schedules", "project"]
 
-PENALTIES = ("positive numbers", "exploitation limit", "recruitment deviates", "tags")
+PENALTIES = ("positive numbers", "exploitation limit", "recruitment deviates", "tags", "initial catch")
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,13 @@ class Projection(LifeHistory, Tabular):
     @cached_property
     def state(self) -> State:
         return predict(self.theta, self.model.on_device)
+
+    @cached_property
+    def values(self) -> dict[str, float]:
+        """Every parameter, on its natural scale. A floating q is solved."""
+        values, floats = self.model.parameters.natural(self.theta), self.model.arrays.solve_q
+        names = [f"log_q_{name}" for name in self.model.settings.surveys]
+        return values | {names[at]: float(self.state.log_q[at]) for at in np.flatnonzero(floats)}
 
     @property
     def ssn(self) -> Array:
@@ -50,21 +58,26 @@ class Projection(LifeHistory, Tabular):
 
     @property
     def recruits(self) -> Array:
-        return np.asarray(self.state.numbers[:, :, 0].sum(axis=1))
+        return np.asarray(self.state.numbers[:, :, 0].sum(axis=1) / self._life.newborn.sum())
 
     @property
     def catch_kg(self) -> Array:
         """By year and fleet. A catch in numbers is weighed at the mean of the fish that it takes."""
-        catch, settings = np.array(self.model.arrays.stock.catch_kg), self.model.settings
+        catch, settings = (
+            self.model.arrays.stock.catch_kg / self._natural[self._plan.catch_multiplier],
+            self.model.settings,
+        )
         counted = np.array([fleet.units == "numbers" for fleet in settings.fleets.values()])
         for at in np.flatnonzero(catch[:, counted].any(axis=1)):
             own = self.schedules(settings.years[at])
             fish = np.tensordot(self.model.arrays.fleet_area, self.state.area_numbers[at], 1)
-            fish *= own.selectivity * np.exp(-0.5 * own.natural_mortality)
+            half_survival = np.exp(-0.5 * own.natural_mortality)
+            survival = np.tensordot(self.model.arrays.fleet_area, self.state.survival[at], 1)
+            fish *= own.selectivity * exposed(settings.fishing_in_use, half_survival, survival, np)
             catch[at, counted] *= ((fish * own.catch_weight_kg).sum(axis=(1, 2)) / (fish.sum(axis=(1, 2)) + 1e-100))[
                 counted
             ]
-        return catch
+        return np.asarray(catch)
 
     @property
     def index_sd(self) -> Array:
@@ -159,6 +172,7 @@ class Projection(LifeHistory, Tabular):
         ]
         table = pd.concat(parts).groupby(["component", "series"], sort=False)[["value"]].sum().reset_index()
         unused = [*model.settings.leave_out, *([] if model.settings.areas else ["tags"])]
+        unused += [] if self._plan.initial else ["initial catch"]
         return table[~table["series"].isin(unused)].reset_index(drop=True)
 
     @property

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.special
 
 from dogfish_core.model.computing.arrays import Arrays
-from dogfish_core.model.computing.dynamics import Rules, Stock, StockRecruit, movement
+from dogfish_core.model.computing.dynamics import HALVES, Rules, Stock, StockRecruit, movement
 from dogfish_core.model.computing.plan import MIDDLE, START, Curves, Growth, Plan, Uses
 from dogfish_core.model.specifying.biology import double_half_gaussian, survivorship
 
@@ -21,6 +21,7 @@ class Life(NamedTuple):
     keys: Any
     fecundity: Any  # by growth period and age, as is the females' `maturity`
     maturity: Any
+    newborn: Any = HALVES  # as in `Rules`
 
 
 class Selection(NamedTuple):
@@ -36,24 +37,50 @@ def life(values: Any, plan: Plan, stock: Stock, length_key: Any, xp: Any = np) -
         return Life(
             stock.natural_mortality, length_key[None, None], stock.female_maturity[None], stock.female_maturity[None]
         )
-    female, male = values[growth.parts]
+    female, male = given = values[growth.parts]
     parts = xp.stack([female, xp.where(growth.male_offsets, female * xp.exp(male * growth.male_offsets), male)])
-    keys = _length_keys(parts * xp.exp(values[growth.change]), plan.ages, growth, xp)
-    fecundity, maturity = (
-        keys[START, :, 0] @ each * growth.old_enough for each in (stock.pups_at_length, stock.mature_at_length)
-    )
-    return Life(parts[:, :1] * np.ones(len(plan.ages)), keys, fecundity, maturity)
-
-
-def _length_keys(parts: Any, ages: Any, growth: Growth, xp: Any) -> Any:
-    """Lengths are normal about a von Bertalanffy curve, at the start and middle of the year. End bins take the tails."""
-    _, birth_cm, linf_cm, k, cv_young, cv_old = xp.moveaxis(parts, -1, 0)[..., None]
-    plus = np.arange(len(ages)) == len(ages) - 1
-    to_grow = xp.exp(-k * (ages + np.array([0, 0.5])[:, None, None, None])) * (1 - plus * growth.plus_group_gain)
-    mean_cm = linf_cm + (birth_cm - linf_cm) * to_grow
-    sd_cm = mean_cm * (cv_old + (cv_young - cv_old) * to_grow * ~plus)
+    old = xp.where(growth.old_spread_offset, parts[:, 4] * xp.exp(given[:, 5] * growth.old_spread_offset), parts[:, 5])
+    parts = xp.column_stack([parts[:, :5], old])
+    female, male = values[growth.richards]
+    richards = xp.stack([female, xp.where(growth.male_offsets, female * xp.exp(male), male)])[:, None]
+    mean_cm, sd_cm, linf_cm = _lengths_cm(parts * xp.exp(values[growth.change]), richards, plan.ages, growth, xp)
     below = 0.5 * _special(xp).erfc((mean_cm[..., None] - growth.inner_edges_cm) / (np.sqrt(2) * sd_cm[..., None]))
-    return xp.diff(below, prepend=0, append=1)
+    keys = xp.diff(below, prepend=0, append=1)  # the end bins take the tails
+    fecundity = keys[START, :, 0] @ stock.pups_at_length * growth.bearing
+    maturity = keys[START, :, 0] @ stock.mature_at_length * growth.old_enough
+
+    shape = growth.m_shape
+    if shape is None:  # Lorenzen's: the mean of 1 / length over a year's growth
+        shape = xp.log1p(linf_cm[0] * xp.expm1(parts[:, 3:4]) / mean_cm[MIDDLE, 0])
+    mortality = parts[:, :1] * shape / (shape @ growth.m_ages)[:, None]
+    # Fish born later in the year are counted from its start, with the deaths that they are spared added back.
+    return Life(mortality, keys, fecundity, maturity, 0.5 * xp.exp(mortality[:, :1] * growth.birth))
+
+
+def _lengths_cm(parts: Any, richards: Any, ages: Any, growth: Growth, xp: Any) -> tuple[Any, Any, Any]:
+    """The mean and SD of length at the start and middle of the year, by growth period, sex and age; and its asymptote.
+
+    Length to the power `richards` follows von Bertalanffy's curve. Below the young age, length rises in a line.
+    """
+    _, young_cm, old_cm, k, spread_young, spread_old = xp.moveaxis(parts, -1, 0)[..., None]
+    half_year = np.array([0, 0.5])[:, None, None, None]
+    since_birth = xp.maximum(ages + half_year - growth.birth, 0)
+    young = young_cm**richards
+    last = young + (old_cm**richards - young) / -xp.expm1(-k * (growth.old_age - growth.young_age))
+    on_curve = last + (young - last) * xp.exp(-k * xp.maximum(since_birth - growth.young_age, 0))
+
+    linf_cm, oldest_cm = last ** (1 / richards), on_curve[START, ..., -1:] ** (1 / richards)
+    further = -xp.expm1(-k * np.arange(len(growth.older_shares))) @ growth.older_shares
+    plus_cm = oldest_cm + (linf_cm - oldest_cm) * (growth.plus_group_gain + further[..., None])
+    in_plus = last + (plus_cm**richards - last) * xp.exp(-k * half_year)
+    mean_cm = xp.where(ages == ages[-1], in_plus, on_curve) ** (1 / richards)
+    in_line_cm = growth.least_cm + (young_cm - growth.least_cm) * since_birth / (growth.young_age + 1e-100)
+    mean_cm = xp.where(since_birth < growth.young_age, in_line_cm, mean_cm)
+
+    by_age = growth.spread_by_age[:, None, None]
+    way = xp.where(xp.isnan(by_age), (mean_cm - young_cm) / (old_cm - young_cm), by_age)
+    spread = spread_young + (spread_old - spread_young) * way
+    return mean_cm, spread * xp.where(growth.spread_is_cv, mean_cm, 1) + growth.added_sd_cm, linf_cm
 
 
 def selection(values: Any, plan: Plan, xp: Any = np) -> Selection:
@@ -71,29 +98,31 @@ def _factors(shape: str, values: Any, curves: Curves, plan: Plan, xp: Any) -> tu
         return flat_age, double_half_gaussian(plan.centres_cm, parts[0], parts[1], parts[2], xp)
     if shape == "constant":
         return flat_age, parts[0] * flat_length
-    *parts, shift_cm, scale = parts
     if shape == "logistic":
-        l50_cm, width_cm, floor = parts
-        rise = _special(xp).expit(np.log(19) * (plan.centres_cm - l50_cm - shift_cm) / width_cm)
+        l50_cm, width_cm, floor, shift_cm, widening_cm, scale = parts
+        rise = _special(xp).expit(np.log(19) * (plan.centres_cm - l50_cm - shift_cm) / (width_cm + widening_cm))
         return flat_age, scale * (floor + (1 - floor) * rise)
-    return flat_age, scale * _double_normal(plan.centres_cm, parts[0] + shift_cm, parts[1:], curves.ends, xp)
+    return flat_age, _double_normal(parts, curves, plan.centres_cm[1] - plan.centres_cm[0], xp)
 
 
-def _double_normal(lengths_cm: Any, peak_cm: Any, parts: list[Any], ends: Any, xp: Any) -> Any:
-    """Stock Synthesis's pattern 24: two half normals and a plateau, with smooth joins."""
-    top, ascending, descending, initial, final = parts
-    width_cm, expit = lengths_cm[1] - lengths_cm[0], _special(xp).expit
-    second_cm = peak_cm + width_cm + (0.99 * lengths_cm[-1] - peak_cm - width_cm) * expit(top)
+def _double_normal(parts: list[Any], curves: Curves, width_cm: Any, xp: Any) -> Any:
+    """Stock Synthesis's pattern 24: two half normals and a plateau, with smooth joins. Offsets are of one sex."""
+    peak_cm, top, ascending, descending, initial, final, *offsets, scale = parts
+    peak_cm, ascending, descending, final = map(sum, zip((peak_cm, ascending, descending, final), offsets, strict=True))
+    lengths_cm, expit = curves.lengths_cm[:, None], _special(xp).expit
+    has_initial, has_final, initial_is_scaled = curves.ends.T[..., None, None]
+    second_cm = peak_cm + width_cm + (0.99 * lengths_cm[..., -1:] - peak_cm - width_cm) * expit(top)
 
-    def limb(beyond: Any, log_variance: Any, logit: Any, end: int) -> Any:
-        normal, is_set = xp.exp(-(beyond**2) * xp.exp(-log_variance)), ends[:, end, None, None]
-        at_end, height = normal[..., end, None] * is_set, expit(logit) * is_set
-        return height + (1 - height) * (normal - at_end) / (1 - at_end + 1e-12)
+    def limb(beyond: Any, log_variance: Any, height: Any, is_set: Any, end: int) -> Any:
+        normal = xp.exp(-(beyond**2) * xp.exp(-log_variance))
+        at_end, height = normal[..., end, None] * is_set, height * is_set
+        return height + (scale - height) * (normal - at_end) / (1 - at_end + 1e-12)
 
     first, second = lengths_cm - peak_cm, lengths_cm - second_cm
     past_first, past_second = (expit(JOIN_STEEPNESS * x / (1 + xp.abs(x))) for x in (first, second))
-    right = 1 - past_second + limb(second, descending, final, -1) * past_second
-    return limb(first, ascending, initial, 0) * (1 - past_first) + past_first * right
+    left = limb(first, ascending, expit(initial) * xp.where(initial_is_scaled, scale, 1), has_initial, 0)
+    right = scale * (1 - past_second) + limb(second, descending, scale * expit(final), has_final, -1) * past_second
+    return (left * (1 - past_first) + past_first * right) * curves.tail[:, None]
 
 
 def _special(xp: Any) -> Any:
@@ -120,14 +149,16 @@ def rules_in(at: int, values: Any, arrays: Arrays, biology: Life, xp: Any = np) 
     selectivity, caught = by_fleet * arrays.fleet_area[:, :, None, None]
     fecundity = (plan.periods[min(at + 1, len(plan.periods) - 1)] * biology.fecundity).sum(axis=0)
     half_survival, curve = xp.exp(-0.5 * biology.natural_mortality), stock_recruit(values, plan, biology, xp)
-    return Rules(half_survival, selectivity, caught, fecundity, movement(values[plan.leaving]), curve, plan.fishing)
+    rules = half_survival, selectivity, caught, fecundity, movement(values[plan.leaving]), curve, plan.fishing
+    return Rules(*rules, biology.newborn, plan.recruits.added_pups)
 
 
 def stock_recruit(values: Any, plan: Plan, biology: Life, xp: Any = np) -> StockRecruit:
-    """With pups, the curve is scaled to the unfished stock under the earlier growth."""
+    """With pups, the curve is scaled to the unfished stock under the earlier growth, and has the last regime."""
     own = {name: values[position] for name, position in plan.recruitment.items()}
     if plan.growth is None:
         return StockRecruit(alpha=own["alpha"], r_asy=own["r_asy"])
     r0 = xp.exp(own.pop("log_r0"))
-    s0 = 0.5 * r0 * survivorship(biology.natural_mortality[0], xp) @ biology.fecundity[0]
+    s0 = biology.newborn[0, 0] * r0 * survivorship(biology.natural_mortality[0], xp) @ biology.fecundity[0]
+    own |= {"level": xp.exp(values[plan.recruits.shifts[-1]]), "logistic_cap": plan.recruits.logistic_cap}
     return StockRecruit(r0, s0, at_most_pups=plan.at_most_pups, **own)

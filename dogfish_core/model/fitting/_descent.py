@@ -51,7 +51,8 @@ class Ground:
         layout, is_q = model.parameters, q_parameters(model)
         solved = layout.free & is_q & ~np.isin(layout.names, list(model.settings.priors))
         solved &= layout.upper - layout.lower >= WIDE_BOUNDS
-        arrays = model.on_device._replace(solve_q=on_device(solved[is_q]))
+        solved[is_q] &= np.array([not own.degrees_of_freedom for own in model.settings.surveys.values()], bool)
+        arrays = model.on_device._replace(solve_q=on_device(solved[is_q] | model.arrays.solve_q))
         moving = np.flatnonzero(layout.free & ~solved)
         return cls(model, arrays, moving, None if model.settings.extended else USUAL_CURVATURE * np.eye(len(moving)))
 

@@ -97,8 +97,10 @@ def judge(theta: Array, parameters: Parameters, arrays: Arrays, errors: bool = T
     if not errors:
         return verdict, None
     matrix = hessian(theta, inside, arrays)
-    curvature, directions = np.linalg.eigh(matrix)
-    flat = curvature < max(FLAT, 1e-10 * curvature.max(initial=0))
+    # A prior settles its parameter however wide it is, so that one is measured against the room between its bounds.
+    unit = np.where(np.isfinite(arrays.priors.unit), np.maximum(parameters.upper - parameters.lower, 1), 1)[inside]
+    curvature, directions = np.linalg.eigh(matrix * np.outer(unit, unit))
+    flat = curvature < max(FLAT, 1e-10 * np.linalg.eigvalsh(matrix).max(initial=0))
     share = (directions[:, flat] ** 2).sum(axis=1)
     verdict = replace(verdict, undetermined=tuple(names[inside][share > 0.05 * share.max(initial=0)].tolist()))
     return verdict, np.asarray(np.linalg.inv(matrix), float) if verdict.converged and not flat.any() else None

@@ -17,7 +17,8 @@ from dogfish_core.schema import refuse, source_of
 
 Fields = dict[str, Any]
 SHARED_WITH_FEMALES = ("m", "birth_length_cm", "weight_coefficient_kg", "weight_exponent")
-NO_DEFAULT = ("max_age", *(f"female.{part}" for part in SHARED_WITH_FEMALES), "pups.l50_cm", "pups.slope_per_cm")
+NO_DEFAULT = ("max_age", *(f"female.{part}" for part in SHARED_WITH_FEMALES))
+LOGISTIC = ("pups.l50_cm", "pups.slope_per_cm")
 USUAL_SURVEY = {"timing": 0.5, "log_sd": 0.2}
 ABOUT_BINS = 30
 
@@ -46,6 +47,7 @@ class Defaults:
         if self._set("last_year", int(self.catch["year"].max())):
             self._check_year(fields["last_year"])
         if isinstance(fields.get("biology"), dict) and "pups" in fields["biology"]:
+            self._m_of_the_oldest()
             self._check_given()
             self._check_sizes()
             bins_given = "length_bins" in fields
@@ -77,8 +79,16 @@ class Defaults:
         surveys = set(self.lengths["series"]) - set(self.catch["fleet"])
         _limits.check_series(len(surveys), "surveys", source_of(self.lengths, "lengths"))
 
+    def _m_of_the_oldest(self) -> None:
+        biology = self.fields["biology"]
+        for sex in SEXES[: 1 if biology.get("male_offsets") else 2]:
+            if isinstance(own := biology.get(sex), dict) and isinstance(rates := own.get("m_at_age"), list) and rates:
+                self._set(f"biology.{sex}.m", rates[-1])
+
     def _check_given(self) -> None:
-        for path in NO_DEFAULT + (() if len(self.lengths) else ("female.linf_cm",)):
+        pups = self.fields["biology"]["pups"]
+        logistic = not (isinstance(pups, dict) and {"mature_at_age", "mature_at_length", "at_age"} & set(pups))
+        for path in NO_DEFAULT + LOGISTIC * logistic + (() if len(self.lengths) else ("female.linf_cm",)):
             value = reduce(
                 lambda place, name: place.get(name) if isinstance(place, dict) else None,
                 path.split("."),
@@ -153,6 +163,8 @@ class Defaults:
             return self._set_bins()
         for part in SHARED_WITH_FEMALES + (() if len(self.lengths) else ("linf_cm",)):
             self._set(f"biology.male.{part}", female[part])
+        for part in {"m_at_age", "richards"} & set(female):
+            self._set(f"biology.male.{part}", female[part])
         for sex in SEXES:
             guesses: dict[str, tuple[float, ...]] = {
                 "k": (k, 6, 0.5),
@@ -203,7 +215,7 @@ class Defaults:
         self._estimate("recruitment.log_r0", "log_r0", (log_r0, log_r0 - 5, log_r0 + 5))
 
     def _kg_per_recruit(self) -> float:
-        own = {part: _start(spec) for part, spec in self.fields["biology"]["female"].items()}
+        own = {part: _start(spec) for part, spec in self.fields["biology"]["female"].items() if part != "m_at_age"}
         ages = np.arange(2 * self.fields["biology"]["max_age"])
         length_cm = own["linf_cm"] + (own["birth_length_cm"] - own["linf_cm"]) * np.exp(-own["k"] * ages)
         return float(np.exp(-own["m"] * ages) @ (own["weight_coefficient_kg"] * length_cm ** own["weight_exponent"]))

@@ -72,7 +72,13 @@ def assumptions(model: Model) -> pd.DataFrame:
         for name, used, free in zip(layout.names, layout.used, layout.free, strict=True)
         if used and (name in priors or not free)
     ]
-    rows += [(f"pups.{name}", f"fixed at {value:g}") for name, value in getattr(model.settings.biology, "pups", ())]
+    if isinstance(biology := model.settings.biology, LengthBiology):
+        given = {f"pups.{name}": value for name, value in biology.pups if (name, value) != ("exponent", 1)}
+        for name, value in (given | {f"{sex}.m_at_age": getattr(biology, sex).m_at_age for sex in SEXES}).items():
+            if isinstance(value, tuple):
+                rows.append((name, f"given, from {value[0]:g} to {value[-1]:g}"))
+            elif value is not None:
+                rows.append((name, f"fixed at {value:g}"))
     sd = model.settings.recruitment_sd
     rows += [("recruitment_sd", f"fixed at {sd:g}" if sd else "none: recruitment follows its curve exactly")]
     return pd.DataFrame(rows, columns=["parameter", "assumption"])

@@ -10,7 +10,7 @@ import pandas as pd
 
 from dogfish_core.model.computing.arrays import Arrays, IndexRows, LengthRows, Tags
 from dogfish_core.model.computing.dynamics import Stock
-from dogfish_core.model.computing.likelihoods import length_constants
+from dogfish_core.model.computing.likelihoods import _index_constant, length_constants
 from dogfish_core.model.computing.objective import on_device
 from dogfish_core.model.computing.plan import ZERO, Plan
 from dogfish_core.model.specifying import cells, observations
@@ -105,7 +105,7 @@ class Model:
             lengths=lengths,
             tags=Tags(*tags.T) if settings.areas else None,
             priors=prior_rows(settings, self.parameters),
-            solve_q=np.zeros(len(settings.surveys), bool),
+            solve_q=np.array([survey.floating_q for survey in settings.surveys.values()], bool),
             recruitment_sd=np.float64(settings.recruitment_sd or 0),
             bias_correction=self._bias_correction(plan, lengths),
             exploitation_limit=np.float64(settings.exploitation_limit),
@@ -121,9 +121,11 @@ class Model:
         """By year. A deviate that no data inform stays at zero, so correcting it would only shrink the stock."""
         share = getattr(self.settings.recruitment, "bias_correction", 1.0)
         if share is None:
-            ages = lengths.year[lengths.weight > 0, None] - np.arange(len(plan.deviates))
+            ages = self.settings.first_year + lengths.year[lengths.weight > 0, None] - np.array(self.settings.cohorts)
             share = ((ages >= 0) & (ages <= YOUNG_UP_TO)).any(axis=0)
-        return np.asarray((plan.deviates != ZERO) * share, float)
+        elif isinstance(share, dict):
+            share = np.interp(self.settings.cohorts, sorted(share), [share[year] for year in sorted(share)])
+        return np.asarray((plan.recruits.deviates != ZERO) * share, float)
 
     def _blocks(self, series: list[str]) -> np.ndarray:
         blocks, block_of = list(self.settings.selectivities), self.settings.selectivity_of
@@ -133,6 +135,7 @@ class Model:
         settings, names = self.settings, self.indices["survey"]
         usual_sd = np.array([settings.surveys[name].log_sd for name in names], float)
         years = self.indices["year"].to_numpy(int) - settings.first_year
+        times = np.array([planner.time[name][year] for name, year in zip(names, years, strict=True)], int)
         since = [(names == name) & (self.indices["year"] >= year) for name, year in planner.q_changes]
         return IndexRows(
             year=years,
@@ -140,14 +143,15 @@ class Model:
             area=np.array([planner.area[name] for name in names], int),
             block=self._blocks(list(names)),
             sexes=sexes_of([settings.surveys[name].sex for name in names]),
-            timing=np.array([settings.surveys[name].timing for name in names], float),
+            timing=np.array(list(planner.timings), float).reshape(-1, 2)[times, 0],
             log_value=np.log(self.indices["value"].to_numpy(float)),
             log_sd=_given_or(self.indices, "log_sd", usual_sd),
             weight=(~names.isin(settings.leave_out)).to_numpy(float),
-            time=np.array([planner.time[name] for name in names], int),
+            time=times,
             use=np.array([planner.use[name][year] for name, year in zip(names, years, strict=True)], int),
             unit=np.array([TONNES_PER_KG if settings.surveys[name].units == "weight" else 1.0 for name in names]),
             since_change=np.array(since, float).reshape(len(since), len(names)).T,
+            constant=np.array([_index_constant(settings.surveys[name].degrees_of_freedom) for name in names], float),
         )
 
     def _length_rows(self, planner: Planner, plan: Plan) -> LengthRows:
@@ -183,7 +187,7 @@ class Model:
             sample_size=sample_size,
             weight=weight * (~samples["series"].isin(settings.leave_out)).to_numpy(float),
             constant=length_constants(proportions, sample_size, plan.cells),
-            view=np.array([planner.view[name] for name in samples["series"]], int),
+            view=planner.view,
             curve=np.array([planner.curve[name][at] for name, at in zip(samples["series"], years, strict=True)], int),
             log_theta=planner.positions("log_theta_{}", samples["series"]),
         )

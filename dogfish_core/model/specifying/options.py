@@ -17,8 +17,16 @@ SHAPE_PARTS = {
 }
 OPTIONAL_PARTS = {
     "constant": ("male_scale",),
-    "logistic": ("floor", "male_shift_cm", "male_scale"),
-    "double_normal": ("initial", "final", "male_shift_cm", "male_scale"),
+    "logistic": ("floor", "male_shift_cm", "male_width_cm", "male_scale"),
+    "double_normal": (
+        "initial",
+        "final",
+        "male_shift_cm",
+        "male_ascending",
+        "male_descending",
+        "male_final",
+        "male_scale",
+    ),
 }
 
 
@@ -58,10 +66,14 @@ def _within(lowest: float, highest: float = np.inf) -> AfterValidator:
 
 Share = Annotated[float | Free, _within(0, 1)]
 NotNegative = Annotated[float | Free, _within(0)]
+_Fraction = Annotated[float, Field(ge=0, le=1)]
 
 
 class SexGrowth(Frozen):
-    """One sex's natural mortality, von Bertalanffy growth from age 0, CV of length, and weight at length."""
+    """One sex's natural mortality, growth, spread of length, and weight at length.
+
+    With `m_at_age`, `m` is the rate at the oldest age, and the other ages keep their proportions to it.
+    """
 
     m: float | Free
     birth_length_cm: float | Free
@@ -71,22 +83,53 @@ class SexGrowth(Frozen):
     cv_old: float | Free
     weight_coefficient_kg: PositiveFloat
     weight_exponent: PositiveFloat
+    richards: float | Free | None = None
+    m_at_age: tuple[PositiveFloat, ...] | None = None
 
 
 class Pupping(Frozen):
-    """A female's pups a year: logistic maturity in length, times a line in length that stops at zero."""
+    """A female's pups a year: her maturity, times `intercept + per_cm * length ** exponent` if that is above zero.
 
-    l50_cm: PositiveFloat
-    slope_per_cm: PositiveFloat
-    intercept: float
-    per_cm: float
+    Maturity is logistic in length, or given by age or by length bin. `at_age` gives the pups themselves instead.
+    """
+
+    l50_cm: PositiveFloat | None = None
+    slope_per_cm: PositiveFloat | None = None
+    intercept: float | None = None
+    per_cm: float | None = None
     first_age: int = Field(default=1, ge=1)
+    exponent: float = 1.0
+    mature_at_age: tuple[_Fraction, ...] | None = None
+    mature_at_length: tuple[_Fraction, ...] | None = None
+    at_age: tuple[NonNegativeFloat, ...] | None = None
+
+    @model_validator(mode="after")
+    def _one_way(self) -> "Pupping":
+        ways = [name for name in ("mature_at_age", "mature_at_length", "at_age") if getattr(self, name) is not None]
+        wanted = ["l50_cm", "slope_per_cm"] * (not ways) + ["intercept", "per_cm"] * (self.at_age is None)
+        given = [name for name in ("l50_cm", "slope_per_cm", "intercept", "per_cm") if getattr(self, name) is not None]
+        if missing := [name for name in wanted if name not in given]:
+            raise ValueError(f"{', '.join(missing)}: Field required")
+        if extra := [*ways[1:], *(name for name in given if name not in wanted)]:
+            raise ValueError(f"{ways[0]} takes the place of {', '.join(extra)}; leave one of them out")
+        if ways and not any(getattr(self, ways[0])[self.first_age * ways[0].endswith("age") :]):
+            raise ValueError(f"{ways[0]} leaves no female that bears pups; give some values above 0")
+        return self
 
     def maturity(self, length_cm: Array) -> Array:
+        """The factor of length. Maturity that is given by age is in `by_age`."""
+        if self.l50_cm is None or self.slope_per_cm is None:
+            return np.ones(np.shape(length_cm)) * (self.mature_at_length or 1)
         return np.asarray(expit(self.slope_per_cm * (length_cm - self.l50_cm)))
 
     def per_female(self, length_cm: Array) -> Array:
-        return self.maturity(length_cm) * np.maximum(self.intercept + self.per_cm * length_cm, 0)
+        litter = 1 if self.at_age else (self.intercept or 0) + (self.per_cm or 0) * length_cm**self.exponent
+        return self.maturity(length_cm) * np.maximum(litter, 0)
+
+    def by_age(self, ages: Array) -> tuple[Array, Array]:
+        """The factors of age in maturity and in pups. With `at_age`, maturity is the share of the most pups."""
+        pups = (ages >= self.first_age) * np.array(self.at_age or self.mature_at_age or 1.0)
+        return pups / (pups.max() if self.at_age else 1), pups
 
 
 class GrowthChange(Frozen):
@@ -116,7 +159,8 @@ class GrowthChange(Frozen):
 class LengthBiology(Frozen):
     """Both sexes from age 0, with maturity and litters by length.
 
-    With `male_offsets`, the male's mortality, growth and CVs are log ratios to the female's.
+    With `male_offsets`, the male's mortality, growth and CVs are log ratios to the female's. With `cv_old_offset`,
+    each sex's `cv_old` is a log ratio to its own `cv_young`. The two lengths are those at `young_age` and `old_age`.
     """
 
     max_age: _MaxAge
@@ -126,6 +170,31 @@ class LengthBiology(Frozen):
     male_offsets: bool = False
     plus_group_decay: PositiveFloat | None = 0.2
     growth_change: GrowthChange | None = None
+    young_age: NonNegativeFloat = 0.0
+    old_age: PositiveFloat | None = None
+    birth_month: float = Field(default=1, ge=1, lt=13)
+    spread: Literal["cv", "sd"] = "cv"
+    spread_by: Literal["length", "age"] = "length"
+    added_sd_cm: NonNegativeFloat = 0.0
+    cv_old_offset: bool = False
+    plus_group: Literal["line", "curve"] = "line"
+    lorenzen_ages: tuple[NonNegativeInt, NonNegativeInt] | None = None
+
+    @model_validator(mode="after")
+    def _by_age(self) -> "LengthBiology":
+        vectors = {f"{sex}.m_at_age": getattr(self, sex).m_at_age for sex in ("female", "male")}
+        if self.lorenzen_ages and any(vectors.values()):
+            raise ValueError("give m_at_age or lorenzen_ages, not both")
+        for name, given in (
+            vectors | {"pups.mature_at_age": self.pups.mature_at_age, "pups.at_age": self.pups.at_age}
+        ).items():
+            if given is not None and len(given) != self.max_age + 1:
+                raise ValueError(f"{name} has {len(given)} values; give one for each age from 0 to {self.max_age}")
+        if self.lorenzen_ages and not self.lorenzen_ages[0] <= self.lorenzen_ages[1] <= self.max_age:
+            raise ValueError(f"lorenzen_ages must be a first and a last age, up to {self.max_age}")
+        if not self.young_age < min(self.old_age or np.inf, self.max_age - 1 + 1e-9):
+            raise ValueError("young_age must be below both old_age and max_age")
+        return self
 
     @model_validator(mode="after")
     def _can_pup(self) -> "LengthBiology":
@@ -141,7 +210,11 @@ class LengthBiology(Frozen):
 
 
 class Recruitment(Frozen):
-    """Recruits at age 0 from the year's pups. The stock starts unfished, with exp(`log_r0`) recruits a year."""
+    """Recruits at age 0 from the year's pups. Unfished, there are exp(`log_r0`) of them a year.
+
+    `deviates` are starts in the years that are estimated, and are held in the others. Each of `shifts`, a log ratio,
+    runs from its year until the next one's. A `bias_correction` by year is joined by straight lines.
+    """
 
     kind: Literal["survival", "beverton_holt"]
     log_r0: float | Free
@@ -150,8 +223,18 @@ class Recruitment(Frozen):
     steepness: Annotated[float | Free, _within(0.2, 1)] | None = None
     first_deviate_year: int | None = None
     last_deviate_year: int | None = None
-    bias_correction: float | None = Field(default=None, ge=0, le=1)
+    bias_correction: _Fraction | Annotated[dict[int, NonNegativeFloat], Field(min_length=1)] | None = None
     at_most_pups: bool = True
+    early_years: NonNegativeInt = 0
+    deviates: dict[int, Annotated[float, Field(ge=-10, le=10)]] = {}
+    sum_to_zero: tuple[int, int] | None = None
+    autocorrelation: float = Field(default=0, gt=-1, lt=1)
+    shifts: dict[int, float | Free] = {}
+    initial_shift: float | Free | None = None
+    initial_shift_weight: NonNegativeFloat = 1.0
+    initial_on_curve: bool = False
+    added_pups: NonNegativeFloat = 0.0
+    logistic_cap: bool = False
 
     @model_validator(mode="after")
     def _own_parameters(self) -> "Recruitment":
@@ -178,6 +261,10 @@ class CurveParts(Frozen):
     final: float | Free | None = None
     male_shift_cm: float | Free | None = None
     male_scale: NotNegative | None = None
+    male_width_cm: float | Free | None = None
+    male_ascending: float | Free | None = None
+    male_descending: float | Free | None = None
+    male_final: float | Free | None = None
 
     @property
     def parts(self) -> dict[str, float | Free]:
@@ -185,12 +272,21 @@ class CurveParts(Frozen):
 
 
 class LengthSelectivity(CurveParts):
-    """A curve of length. Each of `periods` runs from its year to the next one's, and has the parameters that differ."""
+    """A curve of length. Each of `periods` runs from its year to the next one's, and has the parameters that differ.
+
+    The `male_` parts offset the females instead if `offset_sex` says so. A double normal runs from `first_cm` to
+    `last_cm`. It is level above that, and `below` it falls with length squared or is zero.
+    """
 
     shape: Literal["constant", "logistic", "double_normal"]
     periods: dict[int, CurveParts] = {}
     first_age: NonNegativeInt = 0
     last_age: NonNegativeInt | None = None
+    offset_sex: Literal["male", "female"] = "male"
+    scale_initial: bool = True
+    first_cm: PositiveFloat | None = None
+    last_cm: PositiveFloat | None = None
+    below: Literal["squared", "zero"] = "squared"
 
     @model_validator(mode="after")
     def _own_parameters(self) -> "LengthSelectivity":
@@ -199,13 +295,20 @@ class LengthSelectivity(CurveParts):
         allowed = SHAPE_PARTS[self.shape] + OPTIONAL_PARTS[self.shape]
         if extra := sorted({part for own in (self, *self.periods.values()) for part in own.parts} - set(allowed)):
             raise ValueError(f"a {self.shape} selectivity has no {', '.join(extra)}; choose from {', '.join(allowed)}")
+        if (self.first_cm or self.last_cm) and self.shape != "double_normal":
+            raise ValueError("only a double_normal selectivity has first_cm and last_cm")
+        if (self.first_cm or 0) >= (self.last_cm or np.inf):
+            raise ValueError(f"last_cm {self.last_cm:g} must be above first_cm {self.first_cm:g}")
         if self.last_age is not None and self.last_age < self.first_age:
             raise ValueError(f"last_age {self.last_age} cannot be below first_age {self.first_age}")
         return self
 
 
 class Composition(Frozen):
-    """How one series' lengths are fitted. `edges_cm` are its bins' lower edges; the end bins take the tails."""
+    """How one series' lengths are fitted. `edges_cm` are its bins' lower edges; the end bins take the tails.
+
+    `timings` and `with_catch` are as a survey's, and take the place of its own.
+    """
 
     likelihood: Literal["multinomial", "dirichlet_multinomial", "robust"] = "multinomial"
     sexes: Literal["separate", "joint", "combined"] = "separate"
@@ -215,6 +318,8 @@ class Composition(Frozen):
     added: PositiveFloat = 1e-5
     log_theta: float | Free | None = None
     keep_unsexed: bool = False
+    timings: dict[int, _Fraction] = {}
+    with_catch: bool | None = None
 
     @model_validator(mode="after")
     def _possible(self) -> "Composition":
@@ -227,22 +332,29 @@ class Composition(Frozen):
 
 
 class Prior(Frozen):
-    """`centre` is the mean, or a lognormal's median. A lognormal's `sd` is of the logarithm; a beta spans the bounds."""
+    """`centre` is the mean, or a lognormal's median. A lognormal's `sd` is of the logarithm; a beta spans the bounds.
+
+    A lognormal is of the parameter less its `offset`.
+    """
 
     kind: Literal["normal", "lognormal", "beta"] = "normal"
     centre: float
     sd: PositiveFloat
     lower: float = 0.0
     upper: float = 1.0
+    offset: float = 0.0
 
     @model_validator(mode="after")
     def _possible(self) -> "Prior":
         if self.kind == "lognormal" and self.centre <= 0:
             raise ValueError("a lognormal prior's centre is its median, and must be above 0")
+        if self.offset and self.kind != "lognormal":
+            raise ValueError("only a lognormal prior has an offset")
         if self.kind == "beta" and not self.sd**2 < (self.centre - self.lower) * (self.upper - self.centre):
             raise ValueError("a beta prior's sd squared must be under (centre - lower) times (upper - centre)")
         return self
 
     def __str__(self) -> str:
         span = f" on {self.lower:g} to {self.upper:g}" if self.kind == "beta" else ""
+        span += f" above {self.offset:g}" if self.offset else ""
         return f"{self.kind}({self.centre:g}, {self.sd:g}){span}"

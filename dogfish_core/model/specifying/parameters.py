@@ -58,20 +58,21 @@ class Parameters:
 
 
 class Entry(NamedTuple):
-    """A parameter, and the `path` to it in the settings; a deviate has none."""
+    """A parameter, and the `path` to it in the settings; a deviate has its own `spec` instead."""
 
     name: str
     path: tuple[str | int, ...]
     logged: bool = False
     used: bool = True
+    spec: float | Free | None = None
 
 
 def lay_out(settings: Settings, indexed_surveys: set[str], sampled_series: Collection[str] = ()) -> Parameters:
     """The parameters of a run that fits the indices of `indexed_surveys` and the lengths of `sampled_series`."""
-    names, paths, logged, used = zip(*entries(settings, indexed_surveys, sampled_series), strict=True)
+    names, paths, logged, used, own = zip(*entries(settings, indexed_surveys, sampled_series), strict=True)
     if repeated := sorted({name for name in names if names.count(name) > 1}):
         raise InputError(f"two parameters would be called {repeated[0]}; rename the selectivity or series in that name")
-    specs = [_spec(settings, path) for path in paths]
+    specs = [_spec(settings, path) if spec is None else spec for path, spec in zip(paths, own, strict=True)]
     start, lower, upper = np.array(
         [
             [_scaled(name, value, log) for value in limits(spec)]
@@ -82,7 +83,7 @@ def lay_out(settings: Settings, indexed_surveys: set[str], sampled_series: Colle
 
 
 def _spec(settings: Settings, path: tuple[str | int, ...]) -> float | Free:
-    found: Any = settings if path else RECRUITMENT_DEVIATE
+    found: Any = settings
     for step in path:
         found = found[step] if isinstance(found, dict) else getattr(found, str(step))
     return 1.0 if found is None else found
@@ -94,8 +95,10 @@ def entries(
     """In the order of a saved fit: those of the 2007 model, and then those of the options."""
     for name in STOCK_PARAMETERS:
         yield Entry(name, (name,), True, getattr(settings, name) is not None)
-    for name in settings.surveys:
-        yield Entry(f"log_q_{name}", ("surveys", name, "log_q"), False, name in indexed_surveys)
+    for name, survey in settings.surveys.items():
+        yield Entry(
+            f"log_q_{name}", ("surveys", name, "log_q"), False, name in indexed_surveys and not survey.floating_q
+        )
     in_use = {
         block
         for series, block in settings.selectivity_of.items()
@@ -127,23 +130,35 @@ def entries(
         for year in sorted(survey.log_q_changes):
             used = name in indexed_surveys and year <= settings.last_year
             yield Entry(f"log_q_change_{name}_{year}", ("surveys", name, "log_q_changes", year), False, used)
+    for name, fleet in settings.fleets.items():
+        for part in ("initial_f", "catch_multiplier"):
+            if (spec := getattr(fleet, part)) is not None:
+                yield Entry(f"{part}_{name}", ("fleets", name, part), part != "initial_f" or limits(spec)[1] > 0)
 
 
 def _deviate(settings: Settings, year: int) -> Entry:
-    varies = settings.recruitment is None or settings.recruitment.has_deviate(year)
-    return Entry(f"recruitment_deviate_{year}", (), False, varies and settings.recruitment_sd is not None)
+    name, own = f"recruitment_deviate_{year}", settings.recruitment
+    given = own.deviates.get(year) if own else None
+    if settings.recruitment_sd is not None and (own is None or own.has_deviate(year)):
+        return Entry(name, (), spec=RECRUITMENT_DEVIATE.model_copy(update={"start": given or 0.0}))
+    return Entry(name, (), used=given is not None, spec=RECRUITMENT_DEVIATE if given is None else given)
 
 
 def _stock_entries(settings: Settings) -> Iterator[Entry]:
     if not isinstance(biology := settings.biology, LengthBiology):
         return
-    yield _deviate(settings, settings.first_year)
-    for name in ("log_r0", "z_frac", "beta", "steepness"):
+    yield from (_deviate(settings, year) for year in range(settings.cohorts[0], settings.first_year + 1))
+    for year in sorted(getattr(settings.recruitment, "shifts", ())):
+        yield Entry(f"recruitment_shift_{year}", ("recruitment", "shifts", year), False, year <= settings.last_year)
+    for name in ("log_r0", "z_frac", "beta", "steepness", "initial_shift"):
         if getattr(settings.recruitment, name) is not None:
             yield Entry(name, ("recruitment", name), name == "beta")
     for sex in SEXES:
         for part in GROWTH_PARTS:
-            yield Entry(f"{sex}_{part}", ("biology", sex, part), sex == "female" or not biology.male_offsets)
+            is_ratio = (sex == "male" and biology.male_offsets) or (part == "cv_old" and biology.cv_old_offset)
+            yield Entry(f"{sex}_{part}", ("biology", sex, part), not is_ratio)
+        if getattr(biology, sex).richards is not None:
+            yield Entry(f"{sex}_richards", ("biology", sex, "richards"))
     for part in ("female_linf", "female_k", "male_linf", "male_k"):
         if (change := biology.growth_change) and getattr(change, part) is not None:
             yield Entry(

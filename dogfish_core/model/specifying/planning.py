@@ -1,6 +1,7 @@
 """From settings to the `Plan` and `Priors` that the objective takes."""
 
 from collections.abc import Iterable
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,20 @@ import pandas as pd
 
 from dogfish_core.errors import InputError, check_choice
 from dogfish_core.model.computing.arrays import Priors
-from dogfish_core.model.computing.plan import MIDDLE, ONE, START, ZERO, Cells, Curves, Growth, Plan, Uses, Views
+from dogfish_core.model.computing.plan import (
+    MIDDLE,
+    ONE,
+    START,
+    ZERO,
+    Cells,
+    Curves,
+    Growth,
+    Initial,
+    Plan,
+    Recruits,
+    Uses,
+    Views,
+)
 from dogfish_core.model.specifying import cells
 from dogfish_core.model.specifying.biology import SEXES
 from dogfish_core.model.specifying.options import (
@@ -18,11 +32,14 @@ from dogfish_core.model.specifying.options import (
     LengthBiology,
     LengthSelectivity,
     Prior,
+    Recruitment,
 )
 from dogfish_core.model.specifying.parameters import CURVE_PARTS, STOCK_PARAMETERS, Parameters
 from dogfish_core.model.specifying.settings import Settings
 
 TONNES_PER_KG = 0.001
+_NO_OPTIONS = Recruitment(kind="beverton_holt", log_r0=0, steepness=1)  # for the deviates of a 2007 biology
+NO_OLD_AGE = 1e6  # by which any curve has reached its asymptote
 
 
 def sexes_of(sexes: list[str]) -> np.ndarray:
@@ -57,17 +74,25 @@ class _Numbering(dict[Any, int]):
 
 
 class Planner:
-    """Numbers a run's curves, their uses, and its times and views. The mappings give them for a series."""
+    """Numbers a run's curves, their uses, and its times and views. The mappings give them for a series, by year."""
 
     def __init__(self, settings: Settings, parameters: Parameters, samples: pd.DataFrame) -> None:
         self.settings, self.parameters, self.samples = settings, parameters, samples
         by_block = {block: [curve_in(settings, block, y) for y in settings.years] for block in settings.selectivities}
         self.curve = {series: np.array(by_block[block]) for series, block in settings.selectivity_of.items()}
         self.area = {series: list(settings.areas or [""]).index(area) for series, area in settings.area_of.items()}
-        self._uses, self._timings, self._views = _Numbering(), _Numbering(), _Numbering()
-        self.use = {series: self._use(series, self._units(series) == "weight") for series in self.curve}
-        self.time = {name: self._timings[survey.timing] for name, survey in settings.surveys.items()}
-        self.view = {series: self._view(series) for series in samples["series"].unique()}
+        self._uses, self.timings, self._views = _Numbering(), _Numbering(), _Numbering()
+        self._weighed = {series: self._units(series) == "weight" for series in self.curve}
+        self._by_fleet = [
+            [self._use(name, weighed and self._weighed[name]) for name in settings.fleets] for weighed in (False, True)
+        ]
+        self.use, self.time = {}, {}
+        for name, own in settings.surveys.items():
+            timings = [own.timings.get(year, own.timing) for year in settings.years]
+            self.use[name] = self._use(name, self._weighed[name], timings)
+            self.time[name] = [self.timings[timing, own.with_catch] for timing in timings]
+        sampled = list(samples[["series", "year"]].itertuples(index=False))
+        self.view = np.array([self._view(series, year) for series, year in sampled], int)
 
     def plan(self) -> Plan:
         settings, biology = self.settings, self.settings.biology
@@ -75,12 +100,10 @@ class Planner:
         recruitment = {name: self._at(name) for name in stock or STOCK_PARAMETERS}
         if not stock and settings.z_start is None:
             recruitment["z_start"] = ZERO
-        varies = [settings.recruitment is None or settings.recruitment.has_deviate(year) for year in settings.years]
         to_cells, cells_by_likelihood = self._cells()
-        fleet_uses = [
-            [self._use(name, False) for name in settings.fleets],
-            [self.use[name] for name in settings.fleets],
-        ]
+        timings, with_catch = np.array(list(self.timings), float).reshape(-1, 2).T
+        birth = (getattr(biology, "birth_month", 1) - 1) / 12
+        freedom = np.array([survey.degrees_of_freedom or np.inf for survey in settings.surveys.values()])
         return Plan(
             logged=self.parameters.logged,
             ages=biology.ages,
@@ -90,18 +113,23 @@ class Planner:
             recruitment=recruitment,
             at_most_pups=np.bool_(settings.recruitment and settings.recruitment.at_most_pups),
             fishing=settings.fishing_in_use,
-            deviates=np.where(varies, self.positions("recruitment_deviate_{}", settings.years), ZERO),
+            recruits=self._recruits(),
+            initial=self._initial(),
+            catch_multiplier=self.positions("catch_multiplier_{}", settings.fleets, ONE),
             leaving=self.positions("leaving_{}", settings.areas),
             curves=self._curves(),
             age_limits=np.array([self._age_limits(block) for block, _ in curve_list(settings)], float),
             uses=Uses(*_by_column(self._uses)),
-            fleet_uses=np.transpose(fleet_uses, (2, 0, 1)),
-            timings=np.array(list(self._timings), float),
+            fleet_uses=np.transpose(self._by_fleet, (2, 0, 1)),
+            timings=timings,
+            with_catch=with_catch > 0 if with_catch.any() else None,
+            born=(biology.ages + 0.5 * (timings[:, None] >= 0.5) >= birth).astype(float),
             views=Views(*np.array(list(self._views), int).reshape(-1, 4).T),
             log_q=self.positions("log_q_{}", settings.surveys),
             extra_sd=self.positions("extra_sd_{}", settings.surveys),
             adds_to_sd=np.array([survey.extra_adds_to == "sd" for survey in settings.surveys.values()], float),
             q_changes=self.positions("log_q_change_{0[0]}_{0[1]}", self.q_changes),
+            degrees_of_freedom=freedom if np.isfinite(freedom).any() else None,
             to_cells=to_cells,
             cells=cells_by_likelihood,
         )
@@ -113,23 +141,29 @@ class Planner:
     def _at(self, name: str, otherwise: int = ZERO) -> int:
         return self.parameters.names.index(name) if name in self.parameters.names else otherwise
 
-    def positions(self, pattern: str, items: Iterable[object]) -> np.ndarray:
-        return np.array([self._at(pattern.format(item)) for item in items], int)
+    def positions(self, pattern: str, items: Iterable[object], otherwise: int = ZERO) -> np.ndarray:
+        return np.array([self._at(pattern.format(item), otherwise) for item in items], int)
 
     def _units(self, series: str) -> str:
         return (self.settings.fleets.get(series) or self.settings.surveys[series]).units
 
-    def _timing(self, series: str) -> float:
-        return self.settings.surveys[series].timing if series in self.settings.surveys else 0.5
+    def _use(self, series: str, weighed: bool, timings: list[float] | None = None) -> np.ndarray:
+        """By year. A catch has the lengths of mid-year."""
+        when = map(time_of_year, timings or [0.5] * len(self.settings.years))
+        return np.array([self._uses[key] for key in zip(when, self.curve[series], repeat(weighed), strict=False)])
 
-    def _use(self, series: str, weighed: bool) -> np.ndarray:
-        """By year."""
-        return np.array([self._uses[time_of_year(self._timing(series)), at, weighed] for at in self.curve[series]])
+    def _sampled_at(self, series: str, year: int) -> tuple[float, bool]:
+        """The timing of a length sample, and whether it is of the fish as the fleets meet them."""
+        own, survey = cells.composition(self.settings, series), self.settings.surveys.get(series)
+        timing = survey.timings.get(year, survey.timing) if survey else 0.5
+        if not self.settings.recruitment:  # the 2007 model takes every sample at the year's start
+            timing = 0.0
+        usual = survey.with_catch if survey else self.settings.fishing == "continuous"
+        return own.timings.get(year, timing), usual if own.with_catch is None else own.with_catch
 
-    def _view(self, series: str) -> int:
-        """The 2007 model takes every sample at the year's start. Curves of length with the same ages share a view."""
-        settings, own = self.settings, self.settings.selectivity_of[series]
-        timing = self._timing(series) if settings.recruitment else 0.0
+    def _view(self, series: str, year: int) -> int:
+        """Curves of length with the same ages share a view."""
+        settings, own, time = self.settings, self.settings.selectivity_of[series], self._sampled_at(series, year)
         alike = [
             name
             for name, block in settings.selectivities.items()
@@ -137,7 +171,34 @@ class Planner:
             and np.array_equal(self._age_limits(name), self._age_limits(own))
         ]
         curve = curve_in(settings, (alike or [own])[0], settings.first_year)
-        return self._views[self._timings[timing], time_of_year(timing), self.area[series], curve]
+        return self._views[self.timings[time], time_of_year(time[0]), self.area[series], curve]
+
+    def _recruits(self) -> Recruits:
+        own, years = self.settings.recruitment or _NO_OPTIONS, np.array(self.settings.cohorts)
+        varies = np.array([own.has_deviate(year) or year in own.deviates for year in years])
+        first, last = own.sum_to_zero or (0, -1)
+        regimes = [max((since for since in own.shifts if since <= year), default=None) for year in self.settings.years]
+        return Recruits(
+            deviates=np.where(varies, self.positions("recruitment_deviate_{}", years), ZERO),
+            carried=own.autocorrelation * (varies & np.append(False, varies[:-1])),
+            centred=(varies & (years >= first) & (years <= last)).astype(float),
+            shifts=self.positions("recruitment_shift_{}", regimes),
+            initial_shift=self._at("initial_shift"),
+            initial_shift_weight=np.float64(own.initial_shift_weight * bool(self.settings.recruitment_sd)),
+            initial_on_curve=own.initial_on_curve,
+            added_pups=np.float64(own.added_pups),
+            logistic_cap=own.logistic_cap,
+        )
+
+    def _initial(self) -> Initial | None:
+        fleets = self.settings.fleets
+        if all(fleet.initial_f is None for fleet in fleets.values()):
+            return None
+        return Initial(
+            f=self.positions("initial_f_{}", fleets),
+            catch_kg=np.array([(fleet.initial_catch_t or 1) / TONNES_PER_KG for fleet in fleets.values()]),
+            precision=np.array([bool(own.initial_catch_t) / own.initial_catch_log_sd**2 for own in fleets.values()]),
+        )
 
     def _periods(self) -> np.ndarray:
         ages, change = self.settings.biology.ages, getattr(self.settings.biology, "growth_change", None)
@@ -145,20 +206,43 @@ class Planner:
         return np.stack([1 - change.share(years), change.share(years)] if change else [np.ones(years.shape)], axis=1)
 
     def _growth(self, biology: LengthBiology) -> Growth:
-        bins, pups, older = self.settings.length_bins, biology.pups, biology.ages / biology.max_age
-        cm, decay = bins.centres_cm, biology.plus_group_decay
+        bins, ages, birth = self.settings.length_bins, biology.ages, (biology.birth_month - 1) / 12
+        cm, decay, on_curve = bins.centres_cm, biology.plus_group_decay, biology.plus_group == "curve"
+        gain = np.average(ages / biology.max_age, weights=np.exp(-decay * ages)) if decay and not on_curve else 0
+        older = np.exp(-decay * np.arange(2 * biology.max_age + 1)) if decay and on_curve else np.ones(1)
+        since_birth = np.maximum(ages + np.array([[0], [0.5]]) - birth, 0)
+        span = biology.young_age, min(biology.old_age or np.inf, biology.max_age)
+        by_length = (biology.spread_by == "length") & (since_birth >= span[0]) & (since_birth < span[1])
+        first, last = biology.lorenzen_ages or (biology.max_age, biology.max_age)
+        vectors = [own.m_at_age or np.ones(len(ages)) for own in (biology.female, biology.male)]
+        old_enough, bearing = biology.pups.by_age(ages)
         changed = [part.removesuffix("_cm") for part in GROWTH_PARTS]
         later = np.array([self.positions(f"growth_change_{sex}_{{}}", changed) for sex in SEXES])
         return Growth(
             parts=np.array([self.positions(f"{sex}_{{}}", GROWTH_PARTS) for sex in SEXES]),
             male_offsets=biology.male_offsets,
             change=np.array([np.full_like(later, ZERO), later][: 2 if biology.growth_change else 1]),
-            plus_group_gain=np.average(older, weights=np.exp(-decay * biology.ages)) if decay else np.float64(0),
+            plus_group_gain=np.float64(gain),
             inner_edges_cm=cm[1:] - bins.width_cm / 2,
             weight_kg=np.array(
                 [own.weight_coefficient_kg * cm**own.weight_exponent for own in (biology.female, biology.male)]
             ),
-            old_enough=(biology.ages >= pups.first_age).astype(float),
+            old_enough=old_enough,
+            bearing=bearing,
+            richards=np.array(
+                [self._at("female_richards", ONE), self._at("male_richards", ZERO if biology.male_offsets else ONE)]
+            ),
+            young_age=np.float64(biology.young_age),
+            old_age=np.float64(biology.old_age or NO_OLD_AGE),
+            least_cm=cm[0] - bins.width_cm / 2,
+            birth=np.float64(birth),
+            older_shares=older / older.sum(),
+            old_spread_offset=biology.cv_old_offset,
+            spread_is_cv=biology.spread == "cv",
+            spread_by_age=np.where(by_length, np.nan, np.interp(since_birth, span, [0, 1])),
+            added_sd_cm=np.float64(biology.added_sd_cm),
+            m_shape=None if biology.lorenzen_ages else np.array(vectors),
+            m_ages=((ages >= first) & (ages <= last)) / (last - first + 1),
         )
 
     def _curves(self) -> dict[str, Curves]:
@@ -168,14 +252,20 @@ class Planner:
         return {shape: Curves(*_by_column(rows)) for shape, rows in by_shape.items()}
 
     def _curve(self, name: str, year: int | None) -> Curves:
-        block = self.settings.selectivities[name]
+        block, cm = self.settings.selectivities[name], self.settings.length_bins.centres_cm
         if not isinstance(block, LengthSelectivity):
-            return Curves([self.positions(f"{name}_{sex}_{{}}", CURVE_PARTS) for sex in SEXES], [False, False])
+            return Curves([self.positions(f"{name}_{sex}_{{}}", CURVE_PARTS) for sex in SEXES], False, 0.0, 0.0)
         parts = SHAPE_PARTS[block.shape] + OPTIONAL_PARTS[block.shape]
         neutral = {part: ONE if part == "male_scale" else ZERO for part in parts}
         male = {part: self._at(f"{name}_{part}_{year}", self._at(f"{name}_{part}", neutral[part])) for part in parts}
         female = [neutral[part] if part.startswith("male_") else at for part, at in male.items()]
-        return Curves([female, list(male.values())], [male.get(part, ZERO) != ZERO for part in ("initial", "final")])
+        by_sex = [female, list(male.values())][:: 1 if block.offset_sex == "male" else -1]
+        ends = [*(male.get(part, ZERO) != ZERO for part in ("initial", "final")), block.scale_initial]
+        first_cm, last_cm = (
+            cm[np.abs(cm - end).argmin()] for end in (block.first_cm or cm[0], block.last_cm or cm[-1])
+        )
+        tail = np.where(cm < first_cm, (cm / first_cm) ** 2 * (block.below == "squared"), 1)
+        return Curves(by_sex, ends, cm.clip(first_cm, last_cm), tail)
 
     def _age_limits(self, name: str) -> np.ndarray:
         block, ages = self.settings.selectivities[name], self.settings.biology.ages
@@ -215,12 +305,18 @@ def prior_rows(settings: Settings, parameters: Parameters) -> Priors:
 def _prior_row(name: str, prior: Prior, parameters: Parameters) -> Priors:
     lower, upper = (parameters.natural(bound)[name] for bound in (parameters.lower, parameters.upper))
     known = (prior.kind == "lognormal", prior.kind == "beta")
-    if prior.kind == "lognormal" and lower <= 0:
+    if prior.kind == "lognormal" and lower <= prior.offset:
         raise InputError(
-            f"{name} can be {lower:g}, but a lognormal prior needs it above 0; raise its lower bound, or use a normal prior"
+            f"{name} can be {lower:g}, but a lognormal prior needs it above {prior.offset:g}; raise its lower bound, or use a normal prior"
         )
     if prior.kind != "beta":
-        return Priors(*known, np.log(prior.centre) if prior.kind == "lognormal" else prior.centre, prior.sd, (0.0, 0.0))
+        return Priors(
+            *known,
+            np.log(prior.centre) if prior.kind == "lognormal" else prior.centre,
+            prior.sd,
+            (0.0, 0.0),
+            prior.offset,
+        )
     span = prior.upper - prior.lower
     if lower < prior.lower - 1e-9 * span or upper > prior.upper + 1e-9 * span:
         raise InputError(f"{name} can lie outside its prior, {prior}; narrow its bounds, or widen the prior's")

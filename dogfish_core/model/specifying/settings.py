@@ -18,6 +18,7 @@ from dogfish_core.model.specifying.options import (
     NotNegative,
     Prior,
     Recruitment,
+    _Fraction,
     limits,
 )
 from dogfish_core.model.specifying.options import Free as Free  # noqa: PLC0414
@@ -64,20 +65,35 @@ class Area(Frozen):
 class Fleet(Frozen):
     """With `units: numbers`, the fleet's `catch_t` is in thousands of fish.
 
-    Each of `catch_factors` multiplies the catch from its year until the next one's.
+    Each of `catch_factors` multiplies the catch from its year until the next one's. The catch that is given is
+    `catch_multiplier` times the true one. Before the first year the fleet fished at `initial_f`, which is fitted to
+    any `initial_catch_t`.
     """
 
     selectivity: str
     area: str = ""
     units: Literal["weight", "numbers"] = "weight"
     catch_factors: dict[int, NonNegativeFloat] = {}
+    catch_multiplier: float | Free | None = None
+    initial_f: NotNegative | None = None
+    initial_catch_t: PositiveFloat | None = None
+    initial_catch_log_sd: PositiveFloat = 0.05
+
+    @model_validator(mode="after")
+    def _catch_has_an_f(self) -> "Fleet":
+        if self.initial_catch_t and self.initial_f is None:
+            raise ValueError("initial_catch_t needs an initial_f to take it, such as {start: 0.01, lower: 0, upper: 1}")
+        return self
 
     def factor(self, year: int) -> float:
         return self.catch_factors.get(max((y for y in self.catch_factors if y <= year), default=year), 1.0)
 
 
 class Survey(Frozen):
-    """`timing` is the share of the year's mortality that comes before the survey. With `sex`, its index counts only that sex."""
+    """`timing` is the share of the year's mortality that comes before the survey. With `sex`, its index counts only that sex.
+
+    `timings` has the years whose timing differs. A survey `with_catch` sees the fish as the fleets meet them.
+    """
 
     selectivity: str
     timing: float = Field(ge=0, le=1)
@@ -90,6 +106,10 @@ class Survey(Frozen):
     extra_adds_to: Literal["sd", "variance"] = "sd"
     log_q_changes: dict[int, float | Free] = {}
     q_walk_sd: NonNegativeFloat = 0.0
+    timings: dict[int, _Fraction] = {}
+    with_catch: bool = False
+    degrees_of_freedom: PositiveFloat | None = None
+    floating_q: bool = False
 
     @model_validator(mode="after")
     def _walk_is_known(self) -> "Survey":
@@ -166,7 +186,8 @@ class Settings(Frozen):
     compositions: dict[str, Composition] = {}
     priors: dict[str, Prior] = {}
     shared_years: dict[str, SharedYear] = {}
-    fishing: Literal["mid_year", "as_2007"] | None = None
+    fishing: Literal["mid_year", "continuous", "as_2007"] | None = None
+    mix_years: tuple[int, ...] = ()
 
     @model_validator(mode="after")
     def _within_limits(self) -> "Settings":
@@ -193,8 +214,31 @@ class Settings(Frozen):
         for name, fleet in self.fleets.items():
             block = self.selectivities.get(fleet.selectivity)
             curves = (block, *block.periods.values()) if isinstance(block, LengthSelectivity) else ()
-            if any(limits(own.male_scale or 0)[2] > 1 for own in curves):
-                raise ValueError(f"{name} is a fleet, so its male_scale and that one's bounds cannot exceed 1")
+            if self.fishing_in_use is Fishing.AS_2007 and any(limits(own.male_scale or 0)[2] > 1 for own in curves):
+                raise ValueError(
+                    f"{name} is a fleet, so its male_scale and that one's bounds cannot exceed 1 under the 2007 equation"
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _start_is_possible(self) -> "Settings":
+        if any(fleet.initial_f is not None for fleet in self.fleets.values()) and (self.areas or not self.recruitment):
+            raise ValueError("initial_f needs a biology with `pups`, in one area")
+        if own := self.recruitment:
+            if own.early_years > self.biology.max_age:
+                raise ValueError(f"recruitment.early_years cannot exceed the oldest age, {self.biology.max_age}")
+            if wrong := sorted({*own.deviates, *(own.sum_to_zero or ())} - set(self.cohorts)):
+                raise ValueError(f"recruitment names the deviate of {wrong[0]}; raise early_years, or leave it out")
+            varies = own.early_years or own.sum_to_zero or own.autocorrelation or isinstance(own.initial_shift, Free)
+            if varies and not self.recruitment_sd:
+                raise ValueError("recruitment has options for its deviates; give them a recruitment_sd")
+        if wrong := sorted(set(self.mix_years) - set(self.years)):
+            raise ValueError(f"mix_years has {wrong[0]}; choose years of {self.first_year}-{self.last_year}")
+        given = getattr(getattr(self.biology, "pups", None), "mature_at_length", None)
+        if given and len(given) != (bins := len(self.length_bins.centres_cm)):
+            raise ValueError(
+                f"pups.mature_at_length has {len(given)} values; give one for each of the {bins} length bins"
+            )
         return self
 
     @model_validator(mode="after")
@@ -222,6 +266,11 @@ class Settings(Frozen):
     @property
     def years(self) -> range:
         return range(self.first_year, self.last_year + 1)
+
+    @property
+    def cohorts(self) -> range:
+        """The years of birth that can have a deviate."""
+        return range(self.first_year - (self.recruitment.early_years if self.recruitment else 0), self.last_year + 1)
 
     @property
     def first_age(self) -> int:
