@@ -15,7 +15,7 @@ def recruitment(to: Translation, has_forecast: bool) -> Fields:
     curve: Fields = {"kind": "survival" if survival else "beverton_holt", "at_most_pups": survival}
     curve["log_r0"] = to.spec(lines["log R0"], "log_r0", LOG_THOUSAND)
     curve |= {part: to.spec(lines[name], part, logged=part == "beta") for part, name in shapes.items()}
-    curve |= {"added_pups": _ADDED_PUPS} | ({"logistic_cap": True} if survival else {}) | _regimes(to, survival)
+    curve |= {"added_pups": _ADDED_PUPS} | ({"cap": "logistic"} if survival else {}) | _regimes(to, survival)
     if to.control["switch for steepness in the first equilibrium"]:
         curve["initial_on_curve"] = True
     deviates, sd, rho = _deviates(to, has_forecast), lines["sigma R"], lines["recruits' autocorrelation"]

@@ -39,9 +39,9 @@ class MaskedModel(Model):
         index_kept = self._kept("index", self.indices["survey"], self.indices["year"])
         sample_kept = self._kept("lengths", self.samples["series"], self.samples["year"])
         recruits, born = arrays.plan.recruits, np.array(self.settings.cohorts) <= self.data_to
-        recruits = recruits._replace(centred=recruits.centred * born, carried=recruits.carried * born)
+        linked = {name: own * born for name in ("centred", "carried") if (own := getattr(recruits, name)) is not None}
         arrays = arrays._replace(
-            plan=arrays.plan._replace(recruits=recruits),
+            plan=arrays.plan._replace(recruits=recruits._replace(**linked)),
             stock=stock._replace(catch_kg=stock.catch_kg * known[:, None]),
             indices=indices._replace(
                 log_value=indices.log_value * index_kept,

@@ -30,6 +30,14 @@ class Fishing(StrEnum):
     AS_2007 = "as_2007"  # each as if it were alone, so that a fish can be caught twice
 
 
+@jax.tree_util.register_static
+class Cap(StrEnum):
+    """How pups' survival levels off at 1."""
+
+    CORNER = "corner"
+    LOGISTIC = "logistic"  # Stock Synthesis's join, which overshoots by up to 0.003
+
+
 class Stock(NamedTuple):
     """The catch by year and fleet, and what is fixed of the biology: by sex and age in 2007, or else the litters."""
 
@@ -57,7 +65,7 @@ class StockRecruit(NamedTuple):
     r_asy: Any = None
     at_most_pups: Any = False
     level: Any = 1.0  # of the regime in force
-    logistic_cap: Any = False  # Stock Synthesis's join at a survival of 1, which overshoots by up to 0.003
+    cap: Cap = Cap.CORNER
 
     def recruits(self, pups: Any, xp: Any = np, multiplier: Any = 1.0) -> Any:
         """On the curve, times a year's `multiplier`."""
@@ -68,9 +76,10 @@ class StockRecruit(NamedTuple):
         if self.alpha is not None:
             return recruits
         wanted, reach = recruits / (pups + 1e-100), 1 - FULL_SURVIVAL_UP_TO
-        survival = xp.minimum(wanted, 1) - xp.maximum(reach - xp.abs(wanted - 1), 0) ** 2 / (4 * reach)
-        joined = wanted + (1 - wanted) * (1 + xp.tanh(50 * (wanted - 1))) / 2
-        survival = xp.where(self.logistic_cap, joined, survival)
+        if self.cap is Cap.LOGISTIC:
+            survival = wanted + (1 - wanted) * (1 + xp.tanh(50 * (wanted - 1))) / 2
+        else:
+            survival = xp.minimum(wanted, 1) - xp.maximum(reach - xp.abs(wanted - 1), 0) ** 2 / (4 * reach)
         return xp.where(self.at_most_pups & (self.s0 > self.r0), survival * pups, recruits)
 
     def in_balance(self, per_recruit: Any, xp: Any = np) -> Any:
@@ -127,11 +136,15 @@ def escaping(fishing: Fishing, rate: Any, selectivity: Any, xp: Any = jnp) -> tu
     if fishing is Fishing.AS_2007:
         return rate, math.prod(1 - own * selected for own, selected in zip(rate, selectivity, strict=True))
     if fishing is Fishing.CONTINUOUS:
-        return rate, xp.exp(xp.tensordot(xp.log1p(-rate), selectivity, 1))
+        return rate, xp.exp(_summed(xp.log1p(-rate), selectivity))
     taken = sum(own * selected for own, selected in zip(rate, selectivity, strict=True))
     most = xp.maximum(xp.max(taken), EXPLOITATION_CAP)
     share = _bent(most, EXPLOITATION_CAP, JOINT_CAP, xp) / most
     return share * rate, 1 - share * taken
+
+
+def _summed(by_fleet: Any, selectivity: Any) -> Any:
+    return (by_fleet @ selectivity.reshape(len(selectivity), -1)).reshape(selectivity.shape[1:])
 
 
 def exposed(fishing: Fishing, half_survival: Any, survival: Any, xp: Any = jnp) -> Any:
@@ -163,7 +176,7 @@ def demand(rules: Rules, numbers: Any, catch_kg: Any, f: Any = 0.0, xp: Any = jn
     for _ in range(NEWTON_STEPS):
         # More F leaves fewer fish to meet. Newton's method allows for that as if all the fleets' F changed alike.
         tried = _bent(needed, FULL_CATCH_UP_TO_F, F_CAP, xp)
-        total = natural + (fishing := xp.tensordot(tried, rules.selectivity, 1))
+        total = natural + (fishing := _summed(tried, rules.selectivity))
         met = (1 - (survival := xp.exp(-total))) / total
         open_kg = _open_to(rules, numbers * met)
         loss, own = _open_to(rules, numbers * (met - survival) * fishing / total) / open_kg, catch_kg / open_kg

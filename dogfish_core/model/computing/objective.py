@@ -27,8 +27,7 @@ def objective(theta: jax.Array, arrays: Arrays) -> tuple[jax.Array, State]:
 
     # 3. Recruitment: its curve, and each year's multiplier, exp(deviate - b sd^2 / 2 + the regime's shift).
     curve, recruits = schedules.stock_recruit(values, plan, biology, jnp)._replace(level=1.0), plan.recruits
-    off_centre = values[recruits.deviates] @ recruits.centred / jnp.maximum(recruits.centred.sum(), 1)
-    deviates = values[recruits.deviates] - off_centre * recruits.centred
+    deviates, deviate_nll = _deviates(values, plan, biology)
     by_cohort = jnp.exp(deviates - arrays.bias_correction * arrays.recruitment_sd**2 / 2)
     early, multiplier = jnp.split(by_cohort, [len(by_cohort) - len(plan.periods)])
     multiplier *= jnp.exp(values[recruits.shifts])
@@ -53,7 +52,7 @@ def objective(theta: jax.Array, arrays: Arrays) -> tuple[jax.Array, State]:
     if plan.with_catch is not None:
         met = dynamics.exposed(plan.fishing, half_survival, survival)
         left = jnp.where(plan.with_catch[:, None, None, None, None], met, left)
-    alive = numbers * left * plan.born[:, None, None, None]
+    alive = numbers * left * (plan.born[:, None, None, None] if plan.form.birth else 1)
 
     # 5. Indices: lognormal about q times the selected fish, or their weight, at the survey's time of year.
     rows = arrays.indices
@@ -76,13 +75,7 @@ def objective(theta: jax.Array, arrays: Arrays) -> tuple[jax.Array, State]:
     untaken += jnp.sum(jnp.log((reached + 1e-100) / (rate + 1e-100)) ** 2)
     limit = dynamics.intensity(plan.fishing, jnp.minimum(arrays.exploitation_limit, 1 - 1e-9))
     excess = jnp.sum(jnp.maximum(dynamics.intensity(plan.fishing, reached) - limit, 0) ** 2)
-    sd = jnp.where(arrays.recruitment_sd > 0, arrays.recruitment_sd, 1)
-    shocks = jnp.sum((deviates - recruits.carried * jnp.roll(deviates, 1)) ** 2 / (1 - recruits.carried**2))
-    shocks += off_centre**2 * recruits.centred.sum()  # moves no fish, but gives the deviates' mean a single minimum
-    mean_age = 1 / biology.natural_mortality[0, (len(plan.ages) - 1) // 2] - 0.5
-    deviate_nll = (
-        (shocks + recruits.initial_shift_weight * (values[recruits.initial_shift] * mean_age) ** 2) / sd**2 / 2
-    )
+    deviate_nll /= jnp.where(arrays.recruitment_sd > 0, arrays.recruitment_sd, 1) ** 2
     tag_nll = likelihoods.tag_nll(leaving, arrays.tags) if arrays.tags else 0.0
     weight = arrays.penalty_weight
     penalties = jnp.stack([weight * untaken, weight * excess, deviate_nll, tag_nll, initial_nll])
@@ -94,6 +87,20 @@ def objective(theta: jax.Array, arrays: Arrays) -> tuple[jax.Array, State]:
     predictions = (numbers, survival, demanded, log_q, log_index, proportions)
     state = State(*predictions, index_nll, length_nll, penalties, spawning, index_sd, prior_nll, index_z, rate)
     return index_nll.sum() + length_nll.sum() + penalties.sum() + prior_nll.sum(), state
+
+
+def _deviates(values: jax.Array, plan: Plan, biology: schedules.Life) -> tuple[jax.Array, jax.Array]:
+    """By cohort; and their misfit at an SD of 1. A shift of the first equilibrium counts as a mean of many deviates."""
+    own, mean_age = plan.recruits, 1 / biology.natural_mortality[0, (len(plan.ages) - 1) // 2] - 0.5
+    deviates, squares = values[own.deviates], own.initial_shift_weight * (values[own.initial_shift] * mean_age) ** 2
+    if own.centred is not None:
+        mean = deviates @ own.centred / jnp.maximum(own.centred.sum(), 1)
+        deviates -= mean * own.centred
+        squares += mean**2 * own.centred.sum()  # moves no fish, but gives that mean a single minimum
+    shocks = deviates
+    if own.carried is not None:
+        shocks = (deviates - own.carried * jnp.roll(deviates, 1)) / jnp.sqrt(1 - own.carried**2)
+    return deviates, (squares + shocks @ shocks) / 2
 
 
 def _first_numbers(
@@ -116,13 +123,14 @@ def _first_numbers(
         return settled * 0.5 * recruits * survivorship(jnp.where(z_start > 0, z_start, natural), jnp), 0.0
 
     recruits, nll = curve.r0 * jnp.exp(values[plan.recruits.initial_shift]), 0.0
-    per_recruit, bearing = biology.newborn * survivorship(natural, jnp), (plan.periods[0] * biology.fecundity).sum(0)
+    per_recruit = biology.newborn * survivorship(natural, jnp)
     if initial := plan.initial:
         rate, escaped = dynamics.escaping(plan.fishing, -jnp.expm1(-values[initial.f]), by_fleet[0])
         per_recruit = biology.newborn * survivorship(natural - jnp.log(escaped), jnp)
-        recruits *= jnp.where(
-            plan.recruits.initial_on_curve, curve.in_balance(per_recruit[0] @ bearing, jnp) / curve.r0, 1
-        )
+        if plan.form.initial_on_curve:
+            recruits *= (
+                curve.in_balance(per_recruit[0] @ (plan.periods[0] * biology.fecundity).sum(axis=0), jnp) / curve.r0
+            )
         met = (
             recruits * per_recruit * dynamics.exposed(plan.fishing, jnp.exp(-natural / 2), jnp.exp(-natural) * escaped)
         )

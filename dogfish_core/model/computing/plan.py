@@ -1,14 +1,30 @@
 """Where each of a run's parameters is, and which curve serves each fleet. Positions are in `natural(theta)`."""
 
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import jax
 import numpy as np
 
-from dogfish_core.model.computing.dynamics import Fishing
+from dogfish_core.model.computing.dynamics import Cap, Fishing
 
 # `natural` appends these two numbers, for the parts that a run leaves out.
 ZERO, ONE = -2, -1
 START, MIDDLE = 0, 1  # of the year
+
+
+@jax.tree_util.register_static
+@dataclass(frozen=True)
+class Form:
+    """The options that change the equations. Runs share a compilation only if theirs are the same."""
+
+    young_age: float = 0.0  # of the first of the two lengths, as `old_age` is of the second
+    old_age: float | None = None
+    birth: float = 0.0  # the share of the year that has passed by then
+    cv_old_offset: bool = False
+    spread_is_cv: bool = True
+    curve_decay: float | None = None  # of the plus group's numbers with age, if it grows on along the curve
+    initial_on_curve: bool = False
 
 
 class Growth(NamedTuple):
@@ -22,14 +38,8 @@ class Growth(NamedTuple):
     weight_kg: Any  # by sex and length
     old_enough: Any  # by age, as is `bearing`: factors of maturity and of pups
     bearing: Any
-    richards: Any  # by sex
-    young_age: Any  # of the first of the two lengths, as `old_age` is of the second
-    old_age: Any
+    richards: Any  # by sex; None for von Bertalanffy's curve
     least_cm: Any  # the length at birth, if that comes before the young age
-    birth: Any  # the share of the year that has passed by then
-    older_shares: Any  # of the plus group at each further age, if it goes on along the curve
-    old_spread_offset: Any
-    spread_is_cv: Any
     spread_by_age: Any  # by time of year and age, the share of the way from young to old; NaN to go by length
     added_sd_cm: Any
     m_shape: Any  # by sex and age; None for Lorenzen's
@@ -49,14 +59,13 @@ class Recruits(NamedTuple):
     """What moves recruits off their curve. The years begin with those of any deviates before the model's first."""
 
     deviates: Any  # by year
-    carried: Any  # by year, the share of the year before's deviate that is expected to last
-    centred: Any  # by year, 1 where the deviates sum to zero
+    carried: Any  # by year, the share of the year before's deviate that is expected to last; None for none
+    centred: Any  # by year, 1 where the deviates sum to zero; None if nowhere
     shifts: Any  # by model year
     initial_shift: Any
     initial_shift_weight: Any
-    initial_on_curve: Any
     added_pups: Any
-    logistic_cap: Any
+    cap: Cap
 
 
 class Initial(NamedTuple):
@@ -95,6 +104,7 @@ class Cells(NamedTuple):
 
 
 class Plan(NamedTuple):
+    form: Form
     logged: Any
     ages: Any
     centres_cm: Any

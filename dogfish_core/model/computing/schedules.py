@@ -39,11 +39,13 @@ def life(values: Any, plan: Plan, stock: Stock, length_key: Any, xp: Any = np) -
         )
     female, male = given = values[growth.parts]
     parts = xp.stack([female, xp.where(growth.male_offsets, female * xp.exp(male * growth.male_offsets), male)])
-    old = xp.where(growth.old_spread_offset, parts[:, 4] * xp.exp(given[:, 5] * growth.old_spread_offset), parts[:, 5])
-    parts = xp.column_stack([parts[:, :5], old])
-    female, male = values[growth.richards]
-    richards = xp.stack([female, xp.where(growth.male_offsets, female * xp.exp(male), male)])[:, None]
-    mean_cm, sd_cm, linf_cm = _lengths_cm(parts * xp.exp(values[growth.change]), richards, plan.ages, growth, xp)
+    if plan.form.cv_old_offset:
+        parts = xp.column_stack([parts[:, :5], parts[:, 4] * xp.exp(given[:, 5])])
+    richards = 1
+    if growth.richards is not None:
+        female, male = values[growth.richards]
+        richards = xp.stack([female, xp.where(growth.male_offsets, female * xp.exp(male), male)])[:, None]
+    mean_cm, sd_cm, linf_cm = _lengths_cm(parts * xp.exp(values[growth.change]), richards, plan, growth, xp)
     below = 0.5 * _special(xp).erfc((mean_cm[..., None] - growth.inner_edges_cm) / (np.sqrt(2) * sd_cm[..., None]))
     keys = xp.diff(below, prepend=0, append=1)  # the end bins take the tails
     fecundity = keys[START, :, 0] @ stock.pups_at_length * growth.bearing
@@ -54,33 +56,37 @@ def life(values: Any, plan: Plan, stock: Stock, length_key: Any, xp: Any = np) -
         shape = xp.log1p(linf_cm[0] * xp.expm1(parts[:, 3:4]) / mean_cm[MIDDLE, 0])
     mortality = parts[:, :1] * shape / (shape @ growth.m_ages)[:, None]
     # Fish born later in the year are counted from its start, with the deaths that they are spared added back.
-    return Life(mortality, keys, fecundity, maturity, 0.5 * xp.exp(mortality[:, :1] * growth.birth))
+    newborn = HALVES * xp.exp(mortality[:, :1] * plan.form.birth) if plan.form.birth else HALVES
+    return Life(mortality, keys, fecundity, maturity, newborn)
 
 
-def _lengths_cm(parts: Any, richards: Any, ages: Any, growth: Growth, xp: Any) -> tuple[Any, Any, Any]:
+def _lengths_cm(parts: Any, richards: Any, plan: Plan, growth: Growth, xp: Any) -> tuple[Any, Any, Any]:
     """The mean and SD of length at the start and middle of the year, by growth period, sex and age; and its asymptote.
 
     Length to the power `richards` follows von Bertalanffy's curve. Below the young age, length rises in a line.
     """
     _, young_cm, old_cm, k, spread_young, spread_old = xp.moveaxis(parts, -1, 0)[..., None]
-    half_year = np.array([0, 0.5])[:, None, None, None]
-    since_birth = xp.maximum(ages + half_year - growth.birth, 0)
-    young = young_cm**richards
-    last = young + (old_cm**richards - young) / -xp.expm1(-k * (growth.old_age - growth.young_age))
-    on_curve = last + (young - last) * xp.exp(-k * xp.maximum(since_birth - growth.young_age, 0))
+    form, ages, half_year = plan.form, np.arange(len(plan.ages)), np.array([0, 0.5])[:, None, None, None]
+    since_birth, root = np.maximum(ages + half_year - form.birth, 0), 1 if growth.richards is None else 1 / richards
+    young, last = young_cm**richards, old_cm**richards
+    if form.old_age:
+        last = young + (last - young) / -xp.expm1(-k * (form.old_age - form.young_age))
+    on_curve = last + (young - last) * xp.exp(-k * np.maximum(since_birth - form.young_age, 0))
 
-    linf_cm, oldest_cm = last ** (1 / richards), on_curve[START, ..., -1:] ** (1 / richards)
-    further = -xp.expm1(-k * np.arange(len(growth.older_shares))) @ growth.older_shares
-    plus_cm = oldest_cm + (linf_cm - oldest_cm) * (growth.plus_group_gain + further[..., None])
-    in_plus = last + (plus_cm**richards - last) * xp.exp(-k * half_year)
-    mean_cm = xp.where(ages == ages[-1], in_plus, on_curve) ** (1 / richards)
-    in_line_cm = growth.least_cm + (young_cm - growth.least_cm) * since_birth / (growth.young_age + 1e-100)
-    mean_cm = xp.where(since_birth < growth.young_age, in_line_cm, mean_cm)
+    linf_cm, oldest_cm, gain = last**root, on_curve[START, ..., -1:] ** root, growth.plus_group_gain
+    if form.curve_decay:
+        shares = np.exp(-form.curve_decay * (further := np.arange(2 * ages[-1] + 1)))
+        gain = -xp.expm1(-k * further) @ shares[:, None] / shares.sum()
+    in_plus = last + ((oldest_cm + (linf_cm - oldest_cm) * gain) ** richards - last) * xp.exp(-k * half_year)
+    mean_cm = xp.where(ages == ages[-1], in_plus, on_curve) ** root
+    if form.young_age:
+        in_line_cm = growth.least_cm + (young_cm - growth.least_cm) * since_birth / form.young_age
+        mean_cm = xp.where(since_birth < form.young_age, in_line_cm, mean_cm)
 
     by_age = growth.spread_by_age[:, None, None]
     way = xp.where(xp.isnan(by_age), (mean_cm - young_cm) / (old_cm - young_cm), by_age)
     spread = spread_young + (spread_old - spread_young) * way
-    return mean_cm, spread * xp.where(growth.spread_is_cv, mean_cm, 1) + growth.added_sd_cm, linf_cm
+    return mean_cm, (spread * mean_cm if form.spread_is_cv else spread) + growth.added_sd_cm, linf_cm
 
 
 def selection(values: Any, plan: Plan, xp: Any = np) -> Selection:
@@ -160,5 +166,5 @@ def stock_recruit(values: Any, plan: Plan, biology: Life, xp: Any = np) -> Stock
         return StockRecruit(alpha=own["alpha"], r_asy=own["r_asy"])
     r0 = xp.exp(own.pop("log_r0"))
     s0 = biology.newborn[0, 0] * r0 * survivorship(biology.natural_mortality[0], xp) @ biology.fecundity[0]
-    own |= {"level": xp.exp(values[plan.recruits.shifts[-1]]), "logistic_cap": plan.recruits.logistic_cap}
+    own |= {"level": xp.exp(values[plan.recruits.shifts[-1]]), "cap": plan.recruits.cap}
     return StockRecruit(r0, s0, at_most_pups=plan.at_most_pups, **own)

@@ -192,6 +192,8 @@ class LengthBiology(Frozen):
                 raise ValueError(f"{name} has {len(given)} values; give one for each age from 0 to {self.max_age}")
         if self.lorenzen_ages and not self.lorenzen_ages[0] <= self.lorenzen_ages[1] <= self.max_age:
             raise ValueError(f"lorenzen_ages must be a first and a last age, up to {self.max_age}")
+        if 0 in (self.female.richards, None if self.male_offsets else self.male.richards):
+            raise ValueError("richards is a power of length, and cannot be 0; 1 gives von Bertalanffy's curve")
         if not self.young_age < min(self.old_age or np.inf, self.max_age - 1 + 1e-9):
             raise ValueError("young_age must be below both old_age and max_age")
         return self
@@ -234,7 +236,7 @@ class Recruitment(Frozen):
     initial_shift_weight: NonNegativeFloat = 1.0
     initial_on_curve: bool = False
     added_pups: NonNegativeFloat = 0.0
-    logistic_cap: bool = False
+    cap: Literal["corner", "logistic"] = "corner"
 
     @model_validator(mode="after")
     def _own_parameters(self) -> "Recruitment":

@@ -9,6 +9,7 @@ import pandas as pd
 
 from dogfish_core.errors import InputError, check_choice
 from dogfish_core.model.computing.arrays import Priors
+from dogfish_core.model.computing.dynamics import Cap
 from dogfish_core.model.computing.plan import (
     MIDDLE,
     ONE,
@@ -16,6 +17,7 @@ from dogfish_core.model.computing.plan import (
     ZERO,
     Cells,
     Curves,
+    Form,
     Growth,
     Initial,
     Plan,
@@ -39,7 +41,6 @@ from dogfish_core.model.specifying.settings import Settings
 
 TONNES_PER_KG = 0.001
 _NO_OPTIONS = Recruitment(kind="beverton_holt", log_r0=0, steepness=1)  # for the deviates of a 2007 biology
-NO_OLD_AGE = 1e6  # by which any curve has reached its asymptote
 
 
 def sexes_of(sexes: list[str]) -> np.ndarray:
@@ -102,9 +103,9 @@ class Planner:
             recruitment["z_start"] = ZERO
         to_cells, cells_by_likelihood = self._cells()
         timings, with_catch = np.array(list(self.timings), float).reshape(-1, 2).T
-        birth = (getattr(biology, "birth_month", 1) - 1) / 12
         freedom = np.array([survey.degrees_of_freedom or np.inf for survey in settings.surveys.values()])
         return Plan(
+            form=self._form,
             logged=self.parameters.logged,
             ages=biology.ages,
             centres_cm=settings.length_bins.centres_cm,
@@ -123,7 +124,7 @@ class Planner:
             fleet_uses=np.transpose(self._by_fleet, (2, 0, 1)),
             timings=timings,
             with_catch=with_catch > 0 if with_catch.any() else None,
-            born=(biology.ages + 0.5 * (timings[:, None] >= 0.5) >= birth).astype(float),
+            born=(biology.ages + 0.5 * (timings[:, None] >= 0.5) >= self._form.birth).astype(float),
             views=Views(*np.array(list(self._views), int).reshape(-1, 4).T),
             log_q=self.positions("log_q_{}", settings.surveys),
             extra_sd=self.positions("extra_sd_{}", settings.surveys),
@@ -173,6 +174,14 @@ class Planner:
         curve = curve_in(settings, (alike or [own])[0], settings.first_year)
         return self._views[self.timings[time], time_of_year(time[0]), self.area[series], curve]
 
+    @property
+    def _form(self) -> Form:
+        if not (isinstance(own := self.settings.biology, LengthBiology) and self.settings.recruitment):
+            return Form()
+        decay = own.plus_group_decay if own.plus_group == "curve" else None
+        growth = own.young_age, own.old_age, (own.birth_month - 1) / 12, own.cv_old_offset, own.spread == "cv", decay
+        return Form(*growth, self.settings.recruitment.initial_on_curve)
+
     def _recruits(self) -> Recruits:
         own, years = self.settings.recruitment or _NO_OPTIONS, np.array(self.settings.cohorts)
         varies = np.array([own.has_deviate(year) or year in own.deviates for year in years])
@@ -180,14 +189,13 @@ class Planner:
         regimes = [max((since for since in own.shifts if since <= year), default=None) for year in self.settings.years]
         return Recruits(
             deviates=np.where(varies, self.positions("recruitment_deviate_{}", years), ZERO),
-            carried=own.autocorrelation * (varies & np.append(False, varies[:-1])),
-            centred=(varies & (years >= first) & (years <= last)).astype(float),
+            carried=own.autocorrelation * (varies & np.append(False, varies[:-1])) if own.autocorrelation else None,
+            centred=(varies & (years >= first) & (years <= last)).astype(float) if own.sum_to_zero else None,
             shifts=self.positions("recruitment_shift_{}", regimes),
             initial_shift=self._at("initial_shift"),
             initial_shift_weight=np.float64(own.initial_shift_weight * bool(self.settings.recruitment_sd)),
-            initial_on_curve=own.initial_on_curve,
             added_pups=np.float64(own.added_pups),
-            logistic_cap=own.logistic_cap,
+            cap=Cap(own.cap),
         )
 
     def _initial(self) -> Initial | None:
@@ -206,15 +214,15 @@ class Planner:
         return np.stack([1 - change.share(years), change.share(years)] if change else [np.ones(years.shape)], axis=1)
 
     def _growth(self, biology: LengthBiology) -> Growth:
-        bins, ages, birth = self.settings.length_bins, biology.ages, (biology.birth_month - 1) / 12
+        bins, ages, birth = self.settings.length_bins, biology.ages, self._form.birth
         cm, decay, on_curve = bins.centres_cm, biology.plus_group_decay, biology.plus_group == "curve"
         gain = np.average(ages / biology.max_age, weights=np.exp(-decay * ages)) if decay and not on_curve else 0
-        older = np.exp(-decay * np.arange(2 * biology.max_age + 1)) if decay and on_curve else np.ones(1)
         since_birth = np.maximum(ages + np.array([[0], [0.5]]) - birth, 0)
         span = biology.young_age, min(biology.old_age or np.inf, biology.max_age)
         by_length = (biology.spread_by == "length") & (since_birth >= span[0]) & (since_birth < span[1])
         first, last = biology.lorenzen_ages or (biology.max_age, biology.max_age)
         vectors = [own.m_at_age or np.ones(len(ages)) for own in (biology.female, biology.male)]
+        richards = self._at("female_richards", ONE), self._at("male_richards", ZERO if biology.male_offsets else ONE)
         old_enough, bearing = biology.pups.by_age(ages)
         changed = [part.removesuffix("_cm") for part in GROWTH_PARTS]
         later = np.array([self.positions(f"growth_change_{sex}_{{}}", changed) for sex in SEXES])
@@ -229,16 +237,8 @@ class Planner:
             ),
             old_enough=old_enough,
             bearing=bearing,
-            richards=np.array(
-                [self._at("female_richards", ONE), self._at("male_richards", ZERO if biology.male_offsets else ONE)]
-            ),
-            young_age=np.float64(biology.young_age),
-            old_age=np.float64(biology.old_age or NO_OLD_AGE),
+            richards=np.array(richards) if biology.female.richards or biology.male.richards else None,
             least_cm=cm[0] - bins.width_cm / 2,
-            birth=np.float64(birth),
-            older_shares=older / older.sum(),
-            old_spread_offset=biology.cv_old_offset,
-            spread_is_cv=biology.spread == "cv",
             spread_by_age=np.where(by_length, np.nan, np.interp(since_birth, span, [0, 1])),
             added_sd_cm=np.float64(biology.added_sd_cm),
             m_shape=None if biology.lorenzen_ages else np.array(vectors),
