@@ -20,7 +20,15 @@ if TYPE_CHECKING:
         usual_rules,
     )
     from dogfish_core.model.advising.forecast import Forecast, Rule, catch_rules, parameter_draws, recent_catch_t
-    from dogfish_core.model.advising.history import history, last_year, prior_pull, recent_recruitment, scale_warning
+    from dogfish_core.model.advising.history import (
+        PEER_COLUMNS,
+        beside_peer,
+        history,
+        last_year,
+        prior_pull,
+        recent_recruitment,
+        scale_warning,
+    )
     from dogfish_core.model.advising.production import (
         Production,
         compensation,

@@ -39,6 +39,11 @@ class StockFiles:
         biology = self._nb.read(path, pm.BIOLOGY_COLUMNS) if (path := self._files["biology"]) else None
         return pm.prepare(catch, indices, lengths, self._nb.text(self._settings), self._settings, biology)
 
+    def notes(self) -> pd.DataFrame:
+        """The lines of the user's file of notes."""
+        path = self._nb.parameters.get("assessment_notes_file")
+        return pd.DataFrame({"note": list(filter(str.strip, self._nb.text(path).splitlines())) if path else []})
+
     def description(self) -> pd.DataFrame:
         """One row: the stock's name, whether it has the project's own data, and any caveat on its settings."""
         name = self._nb.parameters["stock_name"] or ("This stock" if self._another else atlantic.STOCK)

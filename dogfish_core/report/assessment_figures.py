@@ -40,6 +40,18 @@ def history(run: pd.DataFrame) -> Figure:
     return plots.lines(table, "year", "value", panel="what", band=True, markers=False, ylabel="", height_in=1.8)
 
 
+def beside_peer(table: pd.DataFrame) -> Figure:
+    """Our line, and the other program's rings."""
+    unit, words = unit_of(table["ours"])
+    scaled = table.assign(
+        ours=table["ours"] / unit, peer=table["peer"] / unit, what=table["quantity"].str.capitalize() + f" ({words})"
+    )
+    layout: dict[str, Any] = {"panel": "what", "markers": False, "ylabel": "", "height_in": 1.8}
+    return plots.lines(
+        scaled, "year", "ours", points="peer", labels=("fitted here", "the files' own results"), **layout
+    )
+
+
 def relative_indices(table: pd.DataFrame) -> Figure:
     """Each index over its mean."""
     relative = table.assign(value=table["value"] / table.groupby("survey")["value"].transform("mean"))

@@ -150,3 +150,11 @@ def at_horizons(decisions: pd.DataFrame, horizons_years: list[int]) -> pd.DataFr
         then = decisions[decisions["year"] == year].set_index(["run", "rule"])
         table[f"million_pups_{year}"], table[f"p_below_limit_{year}"] = then["pups"] / 1e6, then["p_below_limit"]
     return table.reset_index()
+
+
+def agreement(beside: pd.DataFrame) -> str:
+    """How far a fit lies from another program's, given the table of `beside_peer`."""
+    gaps = (beside["ours"] / beside["peer"] - 1).abs().groupby(beside["quantity"]).max()
+    return (
+        f"In no year do the two differ by more than {gaps['pups']:.2%} in pups, or {gaps['recruits']:.2%} in recruits."
+    )

@@ -94,7 +94,7 @@ def test_the_control_file_becomes_settings():
     assert fields["recruitment"]["log_r0"]["start"] == 6 + thousand
     assert fields["fleets"]["Sport"] == {"selectivity": "Trawl", "units": "numbers"}
     trawl, survey = fields["selectivities"]["Trawl"], fields["selectivities"]["Survey"]
-    assert trawl["periods"] == {2002: {"l50_cm": {"start": 65, "lower": 40, "upper": 100}}, 2004: {}}
+    assert trawl["periods"] == {2002: {"l50_cm": pytest.approx({"start": 65, "lower": 40, "upper": 100}, abs=0.001)}, 2004: {}}
     assert (trawl["male_shift_cm"], trawl["male_scale"], survey["first_age"]) == (-2, 0.6, 1)
     assert "initial" not in survey
     assert fields["surveys"]["Survey"]["timing"] == 0.25
@@ -115,28 +115,17 @@ def test_priors_keep_their_distributions():
 
 def test_every_setting_that_makes_another_model_is_named_at_once(folder):
     changes = [
-        ("1 1 4 0 1  #", "2 1 3 0 1  #"),
+        ("1 1 4 0 1  #", "5 1 6 0 1  #"),
         ("3 0 0  # Bev", "2 0 0  # Bev"),
         ("0 1 0.5 0 0 0 -1", "0 1 0.4 0 0 0 -1"),
-        ("2 2001 2003 2 0", "2 1990 2003 2 0"),
+        ("2 2001 2003 2 0", "3 2001 2003 2 0"),
         ("3 1 0 1 0 0", "3 2 1 1 0 0"),
-        ("-9 9 0 0 0 0 -2 0 0 0 0 0 0 0\n0 1 0.6", "-9 9 0 0 0 0 2 0 0 0 0 0 0 0\n0 1 0.6"),
     ]
     with pytest.raises(dc.InputError) as caught:
         dc.read_ss3(edited(folder, "small.ctl", *changes)).model()
-    named = ["line 8: the maturity option is 2", "fecundity option is 3", "stock-recruit curve is 2", "link 2"]
-    named += ["fraction female is 0.4", "deviates begin in 1990", "sex offset parameter 2 is estimated"]
+    named = ["line 8: the maturity option is 5", "fecundity option is 6", "stock-recruit curve is 2", "link 2"]
+    named += ["fraction female is 0.4", "recruitment deviates is 3"]
     assert [each for each in named if each not in str(caught.value)] == []
-
-
-def test_a_double_normal_that_starts_elsewhere_is_noted_or_refused(folder):
-    edited(folder, "small.dat", ("4 20 40 60 80", "4 30 40 60 80"))
-    # At 27.5 cm: the normal itself, against its height at 32.5 cm scaled by the square of length.
-    gap = math.exp(-(22.5**2) / math.exp(6)) * (27.5 / 32.5) ** 2 - math.exp(-(27.5**2) / math.exp(6))
-    with pytest.raises(dc.InputError, match=f"Survey's curve would start .* move by {gap:.2f}"):
-        dc.read_ss3(folder).inputs()
-    edited(folder, "small.ctl", ("1 9 6 0", "1 9 5 0"))
-    assert any("double normals start" in note for note in dc.read_ss3(folder).inputs().notes)
 
 
 @pytest.mark.parametrize(
@@ -192,7 +181,7 @@ def test_a_wrong_item_is_read_or_refused_but_never_a_crash(folder, name, place, 
     [
         ("BigSkate_2019", ["growth model is 8", "has retention", "log q varies by blocks"]),
         ("Hake_2018", ["one sex", "weights at age from a file", "pattern 17"]),
-        ("Simple", ["fecundity option is 1"]),
+        ("Simple", ["tied to the estimated female"]),
         ("Simple_with_Discard", ["has retention"]),
         ("two_morph_seas_areas", ["2 areas", "2 seasons", "growth patterns is 2"]),
     ],

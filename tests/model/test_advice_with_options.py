@@ -90,7 +90,7 @@ def test_a_mix_needs_years_with_catch(truth):
     with pytest.raises(InputError, match="mix_years"):
         pm.production_model(truth, mix_years=[2015])
     with pytest.raises(NotEstimable, match="no fleet has a catch in 2012-2014"):
-        pm.production_model(pm.project(dx.mask(truth.model, data_to=2010)))
+        pm.production_model(pm.project(dx.mask(truth.model, data_to=2010)), mix_years=[2012, 2013, 2014])
 
 
 def test_a_catch_in_numbers_is_forecast_by_its_weight(fit):

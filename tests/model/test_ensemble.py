@@ -80,7 +80,9 @@ def test_a_bad_ensemble_is_refused(ensemble, complaint):
 
 
 def test_members_that_differ_in_values_and_priors_share_a_compilation(advice, data, compilations):
-    model = data.members["higher, low"]
+    first, *_, model = (data.members[name] for name in advice.ensemble.weighted)
+    assert pm.project(first).pups.all()
+    compilations.clear()
     settings = model.settings.updated({"priors": {"female_m": {"centre": 0.2, "sd": 0.1}}})
     assert pm.project(replace(model, settings=settings)).state.prior_nll.any()
     assert compilations == []
@@ -91,7 +93,7 @@ def test_each_members_status_is_that_of_its_production_model(advice):
         own = pm.Policy(advice.spr_share).status(fit)
         for name in ("pups", "f_ratio", "pups_target", "long_term_yield_t"):
             assert row[name] == pytest.approx(own[name], rel=1e-6), name
-        assert row["depletion"] == row["depletion_today"] == pytest.approx(fit.pups[-1] / fit.unfished_spawning)
+        assert [row["depletion"], row["depletion_today"]] == pytest.approx([fit.pups[-1] / fit.unfished_spawning] * 2)
         assert row["spr"] == pytest.approx(pm.fishing_mortality(fit)["spr_share"].iloc[-1])
 
 
@@ -103,6 +105,7 @@ def test_the_pooled_draws_have_the_members_standard_errors(advice):
 
 
 def test_a_draw_without_a_target_is_never_safe_or_unseen(advice):
+    advice = replace(advice, terms=pm.Terms(spr_share=0.4, first_year=2023))  # which a steepness of 0.3 cannot bear
     draws, chances = advice.last_year_draws, advice.chances
     lacking = draws["pups_target"] == 0
     assert chances["p_no_target"] == lacking.mean() > 0.1

@@ -180,7 +180,7 @@ def test_a_fit_is_saved_and_restarted(fit):
             {"selectivities": {"fishery": {"peak_cm": 70}}},
             "selectivities.fishery: a logistic selectivity has no peak_cm",
         ),
-        ({"selectivities": {"fishery": {"male_scale": 2}}}, "cannot exceed 1"),
+        ({"fishing": "as_2007", "selectivities": {"fishery": {"male_scale": 2}}}, "cannot exceed 1"),
         ({"compositions": {"summer": {"log_theta": 0}}}, "give log_theta with"),
         ({"compositions": {"summer": {"edges_cm": [20, 60, 140]}}}, "bin from 140 cm lies outside"),
         ({"compositions": {"summer": {"edges_cm": [20, 61]}}}, "crosses an edge"),

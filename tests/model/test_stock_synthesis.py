@@ -58,5 +58,5 @@ def test_a_refit_from_a_larger_stock_returns_to_the_same_r0(run, theirs):
 def test_what_the_fit_leaves_out_is_named(run):
     notes = "\n".join(run.model.notes)
     assert [
-        each for each in ("mean body size", "mid-year", "soft bounds", "yearly deviates") if each not in notes
+        each for each in ("mean body size", "SPR target", "soft bounds", "yearly deviates") if each not in notes
     ] == []

@@ -73,7 +73,7 @@ def _deviates(to: Translation, has_forecast: bool) -> Fields:
     if bounds != (-10, 10):
         to.notes.append("recruitment: the deviates have the model's own bounds, -10 and 10")
     first, last = (estimated[0], estimated[-1]) if estimated else (to.data.last_year + 1,) * 2
-    fields = {
+    fields: Fields = {
         "first_deviate_year": first,
         "last_deviate_year": last,
         "early_years": max(to.data.first_year - varying[0], 0),

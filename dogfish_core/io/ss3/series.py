@@ -91,7 +91,7 @@ def _fleet(to: Translation, fleet: int) -> Fields:
 
 
 def _multiplier(to: Translation, name: str) -> Fields:
-    base, factors = to.control.parameters[f"{name}'s catch multiplier"], {}
+    base, factors = to.control.parameters[f"{name}'s catch multiplier"], dict[int, float]()
     spec = to.spec(base, f"catch_multiplier_{name}", logged=True, in_periods=True)
     for (first, last), block in sorted(zip(to.blocks(base), base.in_blocks, strict=False), key=lambda pair: pair[0]):
         value = in_block(to, base, block, "")
@@ -191,7 +191,7 @@ def _composition(to: Translation, fleet: int, rows: list[list[float]]) -> Fields
         to.refusals.append(f"{data.path.name}: {name}'s lengths mix joint and one-sex samples, or two treatments")
     if its.tail >= 0 or its.bins_compressed > 0 or (its.sexes_combined_to_bin > 0 and JOINT in codes):
         to.notes.append(f"lengths: {name} is fitted in all its bins, without compressing tails or joining small fish")
-    fields = {
+    fields: Fields = {
         "sexes": "joint" if JOINT in codes else "separate" if codes - {0} else "combined",
         "keep_unsexed": 0 in codes and len(codes) > 1,
         "edges_cm": list(data.length_edges_cm),

@@ -109,7 +109,10 @@ def _pups(to: Translation, female: Fields) -> Fields:
         return {"at_age": control.maturity}
     half, slope, a, b = map(to.fixed, lines)
     by_age = expit(-slope * (np.arange(to.data.last_age + 1) - half)).tolist() if kind == 2 else control.maturity
-    maturity = {1: {"l50_cm": half, "slope_per_cm": -slope}, 6: {"mature_at_length": control.maturity}}
+    maturity: dict[int, Fields] = {
+        1: {"l50_cm": half, "slope_per_cm": -slope},
+        6: {"mature_at_length": control.maturity},
+    }
     # Each option as an intercept, a coefficient and a power of length, with weight written as c times length to the d.
     c, d = female["weight_coefficient_kg"], female["weight_exponent"]
     with np.errstate(all="ignore"):
@@ -132,7 +135,7 @@ def biology(to: Translation) -> Fields:
     control, pattern = to.control, to.control["pattern of the spread of length"]
     sexes = {sex: _sex(to, sex) for sex in ("female", "male")[: to.data.sexes]}
     decay, old_age = control["growth in the plus group"], control["age of the old length"]
-    fields = {
+    fields: Fields = {
         "max_age": to.data.last_age,
         **sexes,
         "male_offsets": control["offset approach"] != _NO_OFFSETS,

@@ -5,15 +5,18 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from dogfish_core.errors import InputError, spans
 from dogfish_core.model.advising.mix import f_by_fleet
 from dogfish_core.model.computing.parallel import map_jobs
 from dogfish_core.model.computing.projection import Projection
 from dogfish_core.model.fitting.curvature import jacobian
 from dogfish_core.model.fitting.fit import Fit
 from dogfish_core.model.specifying.biology import Array
+from dogfish_core.schema import Column
 from dogfish_core.tabular import stack
 
 QUANTITIES = ("pups", "recruits", "f")
+PEER_COLUMNS = (Column("year", "integer"), Column("pups", positive=True), Column("recruits", positive=True))
 NOTABLE_PULL = 0.1  # a doubling of q's prior that moves the stock by about 7%
 
 
@@ -34,6 +37,20 @@ def _with_errors(fit: Fit) -> pd.DataFrame:
 
 def _series(run: Projection) -> Array:
     return np.concatenate([run.pups, run.recruits, f_by_fleet(run).sum(axis=1)])
+
+
+def beside_peer(run: Projection, peer: pd.DataFrame) -> pd.DataFrame:
+    """By year and quantity, `ours` and another program's `peer` value, from its table of year, pups and recruits."""
+    ours = pd.DataFrame({"year": run.model.settings.years, "pups": run.pups, "recruits": run.recruits})
+    ours, peer = (
+        table.melt("year", ["pups", "recruits"], "quantity", name)
+        for name, table in {"ours": ours, "peer": peer}.items()
+    )
+    if (both := ours.merge(peer)).empty:
+        raise InputError(
+            f"the other program's results have none of the model's years, {spans(ours['year'])}; give this stock's"
+        )
+    return both
 
 
 def last_year(run: Projection, place: int = -1) -> dict[str, float]:

@@ -79,7 +79,7 @@ class StockRecruit(NamedTuple):
         if self.cap is Cap.LOGISTIC:
             survival = wanted + (1 - wanted) * (1 + xp.tanh(50 * (wanted - 1))) / 2
         else:
-            survival = xp.minimum(wanted, 1) - xp.maximum(reach - xp.abs(wanted - 1), 0) ** 2 / (4 * reach)
+            survival = xp.minimum(wanted, 1 - 1e-12) - xp.maximum(reach - xp.abs(wanted - 1), 0) ** 2 / (4 * reach)
         return xp.where(self.at_most_pups & (self.s0 > self.r0), survival * pups, recruits)
 
     def in_balance(self, per_recruit: Any, xp: Any = np) -> Any:

@@ -120,7 +120,7 @@ def _first_numbers(
     settled = (leaving[::-1] / leaving.sum() if len(leaving) else np.ones(1))[:, None, None]
     if plan.growth is None:
         recruits, z_start = values[plan.recruitment["n1"]], values[plan.recruitment["z_start"]]
-        return settled * 0.5 * recruits * survivorship(jnp.where(z_start > 0, z_start, natural), jnp), 0.0
+        return recruits * settled * 0.5 * survivorship(jnp.where(z_start > 0, z_start, natural), jnp), 0.0
 
     recruits, nll = curve.r0 * jnp.exp(values[plan.recruits.initial_shift]), 0.0
     per_recruit = biology.newborn * survivorship(natural, jnp)
