@@ -94,7 +94,10 @@ def test_the_control_file_becomes_settings():
     assert fields["recruitment"]["log_r0"]["start"] == 6 + thousand
     assert fields["fleets"]["Sport"] == {"selectivity": "Trawl", "units": "numbers"}
     trawl, survey = fields["selectivities"]["Trawl"], fields["selectivities"]["Survey"]
-    assert trawl["periods"] == {2002: {"l50_cm": pytest.approx({"start": 65, "lower": 40, "upper": 100}, abs=0.001)}, 2004: {}}
+    assert trawl["periods"] == {
+        2002: {"l50_cm": pytest.approx({"start": 65, "lower": 40, "upper": 100}, abs=0.001)},
+        2004: {},
+    }
     assert (trawl["male_shift_cm"], trawl["male_scale"], survey["first_age"]) == (-2, 0.6, 1)
     assert "initial" not in survey
     assert fields["surveys"]["Survey"]["timing"] == 0.25

@@ -36,17 +36,26 @@ def objective(theta: jax.Array, arrays: Arrays) -> tuple[jax.Array, State]:
     leaving, half_survival = values[plan.leaving], jnp.exp(-0.5 * biology.natural_mortality)
     steady = dynamics.movement(leaving), curve, plan.fishing, biology.newborn, recruits.added_pups
 
-    def advance(numbers: jax.Array, year: tuple[jax.Array, ...]) -> tuple[jax.Array, tuple[jax.Array, ...]]:
-        (selectivity, caught), bearing, catch_kg, recruitment = year
+    def of_fleets(uses: jax.Array, periods: jax.Array) -> jax.Array:
+        by_fleet = _in_year(seen[uses], periods[..., None, None, :, :])[..., None, :, :]
+        return by_fleet * arrays.fleet_area[:, :, None, None] if len(leaving) else by_fleet
+
+    def advance(numbers: jax.Array, year: tuple[Any, ...]) -> tuple[jax.Array, tuple[jax.Array, ...]]:
+        own, bearing, catch_kg, recruitment = year
+        selectivity, caught = at_first if own is None else own
         rules = dynamics.Rules(half_survival, selectivity, caught, bearing, *steady)
         following, demanded, rate, survival = dynamics.one_year(rules, numbers, catch_kg, recruitment)
         return following, (numbers, demanded, rate, survival)
 
-    by_fleet = _in_year(seen[plan.fleet_uses], plan.periods[:, None, None])
-    first, initial_nll = _first_numbers(values, plan, biology, curve, by_fleet[0], early, multiplier[0])
-    in_areas = by_fleet[:, :, :, None] * arrays.fleet_area[:, :, None, None]
+    at_first = tuple(of_fleets(plan.fleet_uses[0], plan.periods[0]))
+    by_year = (
+        None
+        if plan.form.steady_fleets
+        else tuple(of_fleets(plan.fleet_uses[:, at, None], plan.periods)[:, 0] for at in (0, 1))
+    )
+    first, initial_nll = _first_numbers(values, plan, biology, curve, at_first, early, multiplier[0])
     catch_kg = stock.catch_kg / values[plan.catch_multiplier]
-    years = (in_areas, _next_year(fecundity), catch_kg, _next_year(multiplier))
+    years = (by_year, _next_year(fecundity), catch_kg, _next_year(multiplier))
     numbers, demanded, rate, survival = jax.lax.scan(advance, first, years)[1]
     left = jnp.exp(plan.timings[:, None, None, None, None] * jnp.log(survival))
     if plan.with_catch is not None:
@@ -108,7 +117,7 @@ def _first_numbers(
     plan: Plan,
     biology: schedules.Life,
     curve: dynamics.StockRecruit,
-    by_fleet: jax.Array,
+    by_fleet: tuple[jax.Array, ...],
     early: jax.Array,
     multiplier: jax.Array,
 ) -> tuple[jax.Array, Any]:
@@ -125,7 +134,7 @@ def _first_numbers(
     recruits, nll = curve.r0 * jnp.exp(values[plan.recruits.initial_shift]), 0.0
     per_recruit = biology.newborn * survivorship(natural, jnp)
     if initial := plan.initial:
-        rate, escaped = dynamics.escaping(plan.fishing, -jnp.expm1(-values[initial.f]), by_fleet[0])
+        rate, escaped = dynamics.escaping(plan.fishing, -jnp.expm1(-values[initial.f]), by_fleet[0][:, 0])
         per_recruit = biology.newborn * survivorship(natural - jnp.log(escaped), jnp)
         if plan.form.initial_on_curve:
             recruits *= (
@@ -134,7 +143,7 @@ def _first_numbers(
         met = (
             recruits * per_recruit * dynamics.exposed(plan.fishing, jnp.exp(-natural / 2), jnp.exp(-natural) * escaped)
         )
-        taken_kg = dynamics.intensity(plan.fishing, rate) * (by_fleet[1] * met).sum(axis=(1, 2))
+        taken_kg = dynamics.intensity(plan.fishing, rate) * (by_fleet[1][:, 0] * met).sum(axis=(1, 2))
         # A tenth of the given catch is added to both, so that the misfit stays finite without fishing.
         ratio = (taken_kg * values[plan.catch_multiplier] / initial.catch_kg + 0.1) / 1.1
         nll = initial.precision @ jnp.log(ratio) ** 2 / 2

@@ -25,6 +25,7 @@ class Form:
     spread_is_cv: bool = True
     curve_decay: float | None = None  # of the plus group's numbers with age, if it grows on along the curve
     initial_on_curve: bool = False
+    steady_fleets: bool = False  # whether each fleet sees the same of every age in all years
 
 
 class Growth(NamedTuple):

@@ -176,11 +176,12 @@ class Planner:
 
     @property
     def _form(self) -> Form:
+        steady = self._periods().shape[1] == 1 and not np.ptp(self._by_fleet, axis=2).any()
         if not (isinstance(own := self.settings.biology, LengthBiology) and self.settings.recruitment):
-            return Form()
+            return Form(steady_fleets=steady)
         decay = own.plus_group_decay if own.plus_group == "curve" else None
         growth = own.young_age, own.old_age, (own.birth_month - 1) / 12, own.cv_old_offset, own.spread == "cv", decay
-        return Form(*growth, self.settings.recruitment.initial_on_curve)
+        return Form(*growth, self.settings.recruitment.initial_on_curve, steady)
 
     def _recruits(self) -> Recruits:
         own, years = self.settings.recruitment or _NO_OPTIONS, np.array(self.settings.cohorts)
