@@ -41,10 +41,11 @@ class FirstPage:
         )
 
     def status(self) -> str:
-        years = self.advice.record["year"]
+        years, biology = self.advice.record["year"], self.advice.ensemble.first.model.settings.biology
+        when = f" of {years.iloc[0]}" * bool(getattr(biology, "growth_change", None))
         return (
-            f"In {years.iloc[-1]}, {self.stock} bore {self._with_range('depletion')} of the pups of the unfished stock "
-            f"of {years.iloc[0]}. Fishing was at {self._with_range('f_ratio')} of its limit. "
+            f"In {years.iloc[-1]}, {self.stock} bore {self._with_range('depletion')} of the pups of the unfished stock{when}. "
+            f"Fishing was at {self._with_range('f_ratio')} of its limit. "
             f"These ranges pool {len(self.glance)} models."
         )
 

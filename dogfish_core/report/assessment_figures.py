@@ -1,5 +1,6 @@
 """Figures of a present-day assessment. They take its tidy tables."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -19,14 +20,18 @@ def unit_of(fish: pd.Series) -> tuple[float, str]:
     return (1e6, "millions") if fish.max() >= 2e6 else (1e3, "thousands")
 
 
-def catch(table: pd.DataFrame) -> Figure:
-    """By fleet, with any catch that is assumed in a colour of its own."""
+def catch(table: pd.DataFrame, in_numbers: Collection[str] = ()) -> Figure:
+    """By fleet, with any catch that is assumed in a colour of its own. Fleets `in_numbers` get a panel of their own."""
     assumed_t = table.reindex(columns=["assumed_t"])["assumed_t"].fillna(0)
     parts = [
         table.assign(catch_t=table["catch_t"] - assumed_t),
         table.assign(catch_t=assumed_t, fleet="assumed, with no record"),
     ]
-    return plots.bars(pd.concat(parts[: 1 + bool(assumed_t.any())]), "year", "catch_t", hue="fleet")
+    shown = pd.concat(parts[: 1 + bool(assumed_t.any())])
+    if not in_numbers:
+        return plots.bars(shown, "year", "catch_t", hue="fleet")
+    shown["unit"] = np.where(shown["fleet"].isin(list(in_numbers)), "Thousands of fish", "Tonnes")
+    return plots.bars(shown, "year", "catch_t", hue="fleet", panel="unit", ylabel="Catch")
 
 
 def history(run: pd.DataFrame) -> Figure:

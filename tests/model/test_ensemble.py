@@ -104,6 +104,14 @@ def test_the_pooled_draws_have_the_members_standard_errors(advice):
     assert "rival" not in spread
 
 
+def test_a_bound_near_the_estimate_does_not_widen_the_draws(advice):
+    member = advice._futures["0.2, as given"].member
+    log_r0, model = member.fit.values["log_r0"], member.fit.model
+    near = model.settings.updated({"recruitment": {"log_r0": {"start": log_r0, "upper": log_r0 + 0.01}}})
+    bounded = replace(member, fit=replace(member.fit, model=replace(model, settings=near)))
+    assert_allclose(bounded.pups, member.pups)
+
+
 def test_a_draw_without_a_target_is_never_safe_or_unseen(advice):
     advice = replace(advice, terms=pm.Terms(spr_share=0.4, first_year=2023))  # which a steepness of 0.3 cannot bear
     draws, chances = advice.last_year_draws, advice.chances

@@ -31,7 +31,7 @@ def _keep(
         else:
             kept.append(row)
     for (name, why), years in left_out.items():
-        when = "" if set(years) == {-EQUILIBRIUM_YEAR} else f" in {spans(years)}"
+        when = " before the first year" if set(years) == {-EQUILIBRIUM_YEAR} else f" in {spans(years)}"
         notes.append(f"{table}: {name} is left out{when} ({why})")
     return kept
 
@@ -55,7 +55,7 @@ def catch_table(data: Data, notes: list[str]) -> pd.DataFrame:
         if data.fleets[abs(int(values[2])) - 1].kind != CATCH_FLEET:
             return "not a fleet with a catch"
         if values[0] == EQUILIBRIUM_YEAR:
-            return "the equilibrium catch before the first year, which is a setting of the model"
+            return "its equilibrium catch is a setting of the model, and no row of the table"
         return _unfitted(data, values)
 
     given = [row for row in data.catch if row.values[3] or not why_not(row.values)]

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from dogfish_core.model.advising.draws import _logs
+from dogfish_core.model.advising.draws import _logs, _possible
 from dogfish_core.model.advising.forecast import _Start
 from dogfish_core.model.advising.mix import _mix_years
 from dogfish_core.model.advising.production import LOG_DEPLETION, MAX_F
@@ -63,8 +63,7 @@ class Member:
                 (np.vstack([slopes[last] - slopes[-1], slopes[last], decisive]) @ root).T, "complete"
             )[0]
             theta[:, fit.estimated] += self._normal[:, :count] @ (root @ turned).T
-            theta = theta.clip(layout.lower, layout.upper)
-        return theta, np.exp(_log_stock(fit) + (theta - fit.theta)[:, fit.estimated] @ slopes.T)
+        return _possible(fit, theta), np.exp(_log_stock(fit) + (theta - fit.theta)[:, fit.estimated] @ slopes.T)
 
     @cached_property
     def _history(self) -> list[Array]:

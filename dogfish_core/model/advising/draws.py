@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dogfish_core.model.advising.forecast import parameter_draws
+from dogfish_core.model.advising.forecast import _normal_draws
 from dogfish_core.model.computing.arrays import State
 from dogfish_core.model.computing.dynamics import capped
 from dogfish_core.model.computing.projection import Projection
@@ -48,12 +48,18 @@ class Drawn(Projection):
 
 def lognormal_draws(fit: Fit, draws: int, seed: int) -> list[Projection]:
     """Without a covariance, the fit alone."""
-    runs = parameter_draws(fit, draws, seed)
+    theta = _normal_draws(fit, draws, seed)
     if fit.covariance is None:
-        return runs
+        return [fit]
     slopes = jacobian(lambda theta: _logs(Projection(fit.model, theta)), fit.theta, fit.estimated, rough=True)
-    logs = _logs(fit) + np.array([(run.theta - fit.theta)[fit.estimated] for run in runs]) @ slopes.T
-    return [Drawn(fit.model, run.theta, fit.state, own) for run, own in zip(runs, logs, strict=True)]
+    logs = _logs(fit) + (theta - fit.theta)[:, fit.estimated] @ slopes.T
+    return [Drawn(fit.model, row, fit.state, own) for row, own in zip(_possible(fit, theta), logs, strict=True)]
+
+
+def _possible(fit: Fit, theta: Array) -> Array:
+    """Within the bounds, but for the stock's size. The stock is drawn before this, which would break the correlations."""
+    layout = fit.model.parameters
+    return np.where(np.array(layout.names) == fit.model.scale_parameter, theta, theta.clip(layout.lower, layout.upper))
 
 
 def _logs(run: Projection) -> Array:

@@ -101,14 +101,20 @@ class Forecast(Tabular):
 
 def parameter_draws(fit: Fit, draws: int, seed: int) -> list[Projection]:
     """The model at normal draws on the search scale, held within the bounds. Without a covariance, the fit alone."""
-    if draws < 2 or seed < 0:
-        raise InputError(f"draws must be 2 or more and seed 0 or more; found draws={draws}, seed={seed}")
+    theta, layout = _normal_draws(fit, draws, seed), fit.model.parameters
     if fit.covariance is None:
         return [fit]
-    layout, theta = fit.model.parameters, np.tile(fit.theta, (draws, 1))
-    normal = np.random.default_rng(seed).standard_normal((draws, len(fit.estimated)))
-    theta[:, fit.estimated] += normal @ np.linalg.cholesky(fit.covariance).T
     return [Projection(fit.model, row) for row in theta.clip(layout.lower, layout.upper)]
+
+
+def _normal_draws(fit: Fit, draws: int, seed: int) -> Array:
+    if draws < 2 or seed < 0:
+        raise InputError(f"draws must be 2 or more and seed 0 or more; found draws={draws}, seed={seed}")
+    theta = np.tile(fit.theta, (draws, 1))
+    if fit.covariance is not None:
+        normal = np.random.default_rng(seed).standard_normal((draws, len(fit.estimated)))
+        theta[:, fit.estimated] += normal @ np.linalg.cholesky(fit.covariance).T
+    return theta
 
 
 def recent_catch_t(model: Model | Projection) -> pd.Series:
