@@ -184,7 +184,7 @@ class FirstPage:
 
     def checks(self) -> str:
         unsound = (~self.glance["sound"]).sum()
-        sound = f"{len(self.glance) - unsound} of the {len(self.glance)} models" if unsound else "All the models"
+        sound = f"Of the {len(self.glance)} models, {len(self.glance) - unsound} both" if unsound else "All the models"
         return (
             f"{sound} have a proper minimum, and stay within their own ranges when corrected for how they have "
             "revised earlier years. The review lists every check that one fails, and what that does to the advice."
