@@ -120,7 +120,7 @@ def _first_numbers(
     by_fleet: tuple[jax.Array, ...],
     early: jax.Array,
     multiplier: jax.Array,
-) -> tuple[jax.Array, Any]:
+) -> tuple[Any, Any]:
     """Constant recruits, thinned and settled between the areas; and the misfit of the catch that thinned them.
 
     The `early` multipliers are of the cohorts born before the first year. The 2007 model thins by its `z_start`.
