@@ -129,8 +129,13 @@ def compare_answers(rival: dict, own: dict) -> None:
     print(f"minimum: TMB {rival['minimum']:.4f}, here {own['minimum']:.4f}; {own['converged']} fits converged here")
     print(f"pups differ by {gaps['pups']:.0e} and their standard errors by {gaps['pups_se']:.0e}")
     for name in ("peels", "jitters"):
-        lower = np.subtract(rival[name], own[name])
-        print(f"{name}: of {len(lower)}, {sum(lower > 0.01)} ended lower here and {sum(lower < -0.01)} in TMB")
+        failed = [isinstance(value, str) for value in rival[name]]  # R gives the text of its error
+        lower = np.subtract(
+            [np.inf if bad else value for bad, value in zip(failed, rival[name], strict=True)], own[name]
+        )
+        print(
+            f"{name}: of {len(lower)}, {sum(lower > 0.01)} ended lower here and {sum(lower < -0.01)} in TMB, where {sum(failed)} failed"
+        )
 
 
 def main(folder: Path, repeats: int, tmb_repeats: int, framework: str) -> None:

@@ -22,11 +22,15 @@ def homes(package: str) -> dict[str, tuple[str, str]]:
     return {each.asname or each.name: (str(node.module), each.name) for node in imports for each in node.names}
 
 
+def _is_submodule(package: str, name: str) -> bool:
+    path = Path(__file__).parents[1].joinpath(*package.split("."), name)
+    return path.with_suffix(".py").is_file() or (path / "__init__.py").is_file()
+
+
 def door(package: str) -> tuple[list[str], Callable[[str], Any], Callable[[], list[str]]]:
     """The package's `__all__`, `__getattr__` and `__dir__`."""
-    # A name that comes from the package itself is a submodule.
     places = {
-        name: f"{module}.{member}" if module == package else f"{module}:{member}"
+        name: f"{module}.{member}" if _is_submodule(module, member) else f"{module}:{member}"
         for name, (module, member) in homes(package).items()
     }
     names = sorted(places)

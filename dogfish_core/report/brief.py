@@ -152,9 +152,9 @@ def at_horizons(decisions: pd.DataFrame, horizons_years: list[int]) -> pd.DataFr
     return table.reset_index()
 
 
-def agreement(beside: pd.DataFrame) -> str:
+def gap_to_peer(beside: pd.DataFrame) -> str:
     """How far a fit lies from another program's, given the table of `beside_peer`."""
-    gaps = (beside["ours"] / beside["peer"] - 1).abs().groupby(beside["quantity"]).max()
+    gaps = (beside["ours"] / beside["peer"] - 1).abs().groupby(beside["quantity"]).max().clip(lower=1e-4)
     return (
         f"In no year do the two differ by more than {gaps['pups']:.2%} in pups, or {gaps['recruits']:.2%} in recruits."
     )

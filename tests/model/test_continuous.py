@@ -45,7 +45,7 @@ def test_a_stock_fished_from_the_start_stays_at_the_equilibrium_of_the_reference
     run = pm.project(steady)
     assert run.pups == pytest.approx(stock.pups(0.03), rel=1e-6)
     assert run.recruits == pytest.approx(stock.recruits(0.03), rel=1e-6)
-    ahead = pm.forecast([run], "Trawl", [pm.Rule("f", 0.03), pm.Rule("quota", stock.yield_t(0.03))], years=5)
+    ahead = pm.forecast.forecast([run], "Trawl", [pm.Rule("f", 0.03), pm.Rule("quota", stock.yield_t(0.03))], years=5)
     assert ahead.pups == pytest.approx(stock.pups(0.03), rel=1e-6)
     assert ahead.catch_t == pytest.approx(stock.yield_t(0.03), rel=1e-6)
     assert ahead.f == pytest.approx(0.03, rel=1e-6)

@@ -113,7 +113,7 @@ def test_a_bound_near_the_estimate_does_not_widen_the_draws(advice):
 
 
 def test_a_draw_without_a_target_is_never_safe_or_unseen(advice):
-    advice = replace(advice, terms=pm.Terms(spr_share=0.4, first_year=2023))  # which a steepness of 0.3 cannot bear
+    advice = replace(advice, terms=pm.Terms(spr_share=0.55, first_year=2023))  # which a steepness of 0.3 cannot bear
     draws, chances = advice.last_year_draws, advice.chances
     lacking = draws["pups_target"] == 0
     assert chances["p_no_target"] == lacking.mean() > 0.1

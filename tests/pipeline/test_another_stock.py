@@ -35,7 +35,7 @@ def test_the_example_gets_a_whole_report_of_its_own(root, tmp_path):
     assert not re.search(r"dogfish|2007|partial|<b>shark|\bnan\b", page, re.IGNORECASE)
     assert re.findall(r'<section id="(\w+)"', page) == ["in_brief", *assessment.NOTEBOOKS]
     opening = page[: page.index("</section>")]
-    assert all(words in opening for words in ("Slate &lt;b&gt;shark was", "SIMULATED", "not official advice"))
+    assert all(words in opening for words in ("Slate &lt;b&gt;shark bore", "SIMULATED", "not official advice"))
     for name, columns in COLUMNS.items():
         table = pd.read_csv(tmp_path / f"tables/assessment_{name}.csv")
         assert table[columns.split()].notna().all(axis=None)
