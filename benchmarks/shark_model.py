@@ -19,6 +19,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from tmb_inputs import tmb_run
 from whole_stock import HERE, whole_stock_model
 
@@ -129,10 +130,8 @@ def compare_answers(rival: dict, own: dict) -> None:
     print(f"minimum: TMB {rival['minimum']:.4f}, here {own['minimum']:.4f}; {own['converged']} fits converged here")
     print(f"pups differ by {gaps['pups']:.0e} and their standard errors by {gaps['pups_se']:.0e}")
     for name in ("peels", "jitters"):
-        failed = [isinstance(value, str) for value in rival[name]]  # R gives the text of its error
-        lower = np.subtract(
-            [np.inf if bad else value for bad, value in zip(failed, rival[name], strict=True)], own[name]
-        )
+        theirs = pd.to_numeric(pd.Series(rival[name]), errors="coerce")  # R gives the text of an error
+        failed, lower = theirs.isna(), theirs - own[name]
         print(
             f"{name}: of {len(lower)}, {sum(lower > 0.01)} ended lower here and {sum(lower < -0.01)} in TMB, where {sum(failed)} failed"
         )

@@ -18,7 +18,7 @@ REVIEW = "import shark_model; shark_model.review()"
 WHOLE_RUN = "import sys; from dogfish_core.pipeline import cli; cli.main(['run', '--jobs', '2', '--out', sys.argv[1]])"
 WITHOUT = {
     REVIEW: {
-        "the XLA flag": "import os; os.environ['XLA_FLAGS'] = '--xla_backend_extra_options='",
+        "the XLA flag": "import os; os.environ['XLA_FLAGS'] = '--xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=1024'",
         "the compiler options": "from dogfish_core.model.computing import kernel; kernel._OPTIONS.clear()",
     },
     WHOLE_RUN: {"forked kernels": "from dogfish_core.pipeline import forking; forking.suits = lambda _: False"},

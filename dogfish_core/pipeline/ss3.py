@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import InputError
-from dogfish_core.io.ss3 import _forecast, _recruitment, _results, series, stock, tables
+from dogfish_core.io.ss3 import _forecast, _results, series, stock, tables
 from dogfish_core.io.ss3.control import read_control
 from dogfish_core.io.ss3.data import Data, read_data
 from dogfish_core.io.ss3.starter import Starter, find, read_starter
@@ -52,7 +52,7 @@ class StockSynthesis:
         settings: Fields = {"description": f"{folder.resolve().name}, from Stock Synthesis"}
         settings |= {"first_year": data.first_year, "last_year": data.last_year}
         settings |= {"length_bins": stock.length_bins(to), "sample_size": _UNUSED_SAMPLE_SIZE}
-        settings |= {"biology": stock.biology(to), **_recruitment.recruitment(to, forecast.is_on)}
+        settings |= {"biology": stock.biology(to), **stock.recruitment(to, forecast.is_on)}
         settings |= series.series(to, tables.index_rows(data, []), tables.length_rows(data, []))
         settings |= {"priors": series.priors(to)}
         settings |= {"mix_years": list(forecast.mix_years)} if forecast.mix_years else {}

@@ -9,7 +9,7 @@ _SURVIVAL, _DEVIATES_LAMBDA, _REGIME_LAMBDA, _ADDS = 7, 10, 18, 1
 _ADDED_PUPS = 100.0  # Stock Synthesis adds a tenth of its unit, a thousand, to the spawners
 
 
-def recruitment(to: Translation, has_forecast: bool) -> Fields:
+def recruitment(to: Translation, has_forecast: bool = True) -> Fields:
     lines, survival = to.control.parameters, to.control["stock-recruit curve"] == _SURVIVAL
     shapes = {"z_frac": "z fraction", "beta": "beta"} if survival else {"steepness": "steepness"}
     curve: Fields = {"kind": "survival" if survival else "beverton_holt", "at_most_pups": survival}

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from scipy.special import expit
 
+from dogfish_core.io.ss3._recruitment import recruitment as recruitment  # noqa: PLC0414
 from dogfish_core.io.ss3.control import BREEDING, GROWTH, SPREAD, WEIGHT
 from dogfish_core.io.ss3.data import BYCATCH_FLEET, PREDATOR
 from dogfish_core.io.ss3.translation import Fields, Translation

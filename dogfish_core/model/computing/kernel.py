@@ -1,4 +1,4 @@
-"""How JAX compiles the objective. No result depends on it; docs/benchmarks.md gives the time that it saves."""
+"""How JAX compiles the objective. No result depends on it; benchmarks/tricks.py measures the time that it saves."""
 
 import os
 import warnings
