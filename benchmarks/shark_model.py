@@ -56,7 +56,7 @@ def review() -> dict:
     keep_compilations()
     fit = pm.fit_model(whole_stock_model(), starts=1)
     peels = checking.retrospective(fit, PEELS, starts=1, errors=False).peels.values()
-    jitters = checking.jitter(fit, JITTERS, SPREAD, SEED).refits
+    jitters = checking.jitter(fit, JITTERS, SPREAD, SEED, errors=False).refits
     return {
         "theta": fit.theta,
         "minimum": fit.objective,
@@ -81,8 +81,7 @@ def tmb(folder: Path, step: str) -> Timed:
 
 
 def tmb_input(model: pm.Model, theta: np.ndarray) -> dict:
-    """The jitters' moves are drawn as in `checking.jitter`. The last of the points meets the penalty on exploitation. The
-    template leaves out the cap on the fleets together, which none of these fits reaches."""
+    """The jitters' moves are drawn as in `checking.jitter`. The last of the points meets the penalty on exploitation."""
     layout, settings = model.parameters, model.settings
     deviate = np.char.startswith(layout.names, "recruitment_deviate_")
     ranges = np.where(deviate, 4 * settings.recruitment_sd, layout.upper - layout.lower)

@@ -30,7 +30,7 @@ def review(folder: Path, started: float) -> dict:
     log_r0, _ = fit.parameters().set_index("parameter").loc["log_r0"], fit.abundance()
     fit_s = time.time() - started
     pm.checking.retrospective(fit, PEELS, starts=1, errors=False)
-    jitters = pm.checking.jitter(fit, JITTERS, SPREAD).table["objective_change"]
+    jitters = pm.checking.jitter(fit, JITTERS, SPREAD, errors=False).table["objective_change"]
     pm.checking.profiles(fit, ["log_r0"], PROFILE_POINTS)
     answers = {"depletion": fit.pups[-1] / fit.unfished_spawning, "log_r0": log_r0["estimate"] - math.log(1000)}
     answers |= {

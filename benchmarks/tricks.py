@@ -19,7 +19,8 @@ WHOLE_RUN = "import sys; from dogfish_core.pipeline import cli; cli.main(['run',
 WITHOUT = {
     REVIEW: {
         "the XLA flag": "import os; os.environ['XLA_FLAGS'] = '--xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=1024'",
-        "the compiler options": "from dogfish_core.model.computing import kernel; kernel._OPTIONS.clear()",
+        "the compiler options": "from dogfish_core.model.computing import kernel; kernel._OPTIONS.clear(); "
+        "kernel.jax.config.update('jax_cpu_enable_async_dispatch', True)",
     },
     WHOLE_RUN: {"forked kernels": "from dogfish_core.pipeline import forking; forking.suits = lambda _: False"},
 }
@@ -36,7 +37,11 @@ def seconds(code: str) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=3, help="of the review; the whole run is timed once each way")
-    for work, repeats in {REVIEW: parser.parse_args().repeats, WHOLE_RUN: 1}.items():
+    parser.add_argument("--only", choices=["review", "whole-run"])
+    options = parser.parse_args()
+    for name, work, repeats in [("review", REVIEW, options.repeats), ("whole-run", WHOLE_RUN, 1)]:
+        if options.only not in (None, name):
+            continue
         codes = [work, *(f"{off}; {work}" for off in WITHOUT[work].values())]
         rounds = [[seconds(code) for code in codes] for _ in range(repeats)]
         with_all, *without = map(statistics.median, zip(*rounds, strict=True))

@@ -27,7 +27,7 @@ steps <- list(
   },
   # The peels and jitters get no Hessian, and no Newton steps after nlminb.
   review = function() {
-    each <- function(items, job) unname(unlist(parallel::mclapply(items, job, mc.cores = as.integer(arguments[2]))))
+    each <- function(items, job) unname(unlist(parallel::mclapply(items, function(item) try(job(item), silent = TRUE), mc.cores = as.integer(arguments[2]))))
     model <- taped(input$full)
     fit <- descend(model, input$full)
     report <- sdreport(model, fit$par)

@@ -132,7 +132,8 @@ Type objective_function<Type>::operator()() {
     numbers[0](0) = numbers[1](0) = born * (wanted - positive_part(wanted - Type(1)) - corner * corner / Type(0.024)) / 2;
     nll += deviate * deviate / (2 * recruitment_sd * recruitment_sd);
 
-    Vec survives[2] = {Vec::Constant(ages, natural[0]), Vec::Constant(ages, natural[1])};
+    Vec taken[2] = {Vec::Zero(ages), Vec::Zero(ages)};
+    int fishing = 0;
     for (int f = 0; f < catch_kg.cols(); f++) {
       if (catch_kg(t, f) == 0) continue;
       Type biomass = 1e-6;
@@ -141,8 +142,14 @@ Type objective_function<Type>::operator()() {
       Type rate = CppAD::CondExpGt(excess, Type(0), Type(0.95) - Type(0.0025) / (Type(0.05) + excess), demanded);
       Type overdrawn = log(Type(1) + excess / Type(0.9)), over_limit = positive_part(rate - exploitation_limit);
       nll += penalty_weight * (overdrawn * overdrawn + over_limit * over_limit);
-      for (int s = 0; s < 2; s++) survives[s] -= natural[s] * rate * selected(t, s, fleet_curve(t, f), 1, 0);
+      for (int s = 0; s < 2; s++) taken[s] += rate * selected(t, s, fleet_curve(t, f), 1, 0);
+      fishing++;
     }
+    // The fleets together bend towards 99% of an age. Under these logistic curves the oldest females are the most taken.
+    Type beyond = positive_part(taken[0](ages - 1) - Type(0.95)), most = Type(0.95) + beyond;
+    Type share = (Type(0.99) - Type(0.0016) / (Type(0.04) + beyond)) / most;
+    nll += penalty_weight * Type(fishing) * log(share) * log(share);
+    Vec survives[2] = {natural[0] * (1 - share * taken[0]), natural[1] * (1 - share * taken[1])};
     for (int s = 0; s < 2; s++) {
       at_start.push_back(numbers[s]);
       survival.push_back(survives[s]);

@@ -42,7 +42,7 @@ class Review(Tabular):
 
     @cached_property
     def jitter(self) -> Jitter:
-        return jitter(self.fits[BASE], self.effort.jitters, seed=self.seed, scheduler=self.scheduler)
+        return jitter(self.fits[BASE], self.effort.jitters, seed=self.seed, scheduler=self.scheduler, errors=False)
 
     @cached_property
     def profiles(self) -> pd.DataFrame:

@@ -63,8 +63,13 @@ class Jitter(Tabular):
         return self.table
 
 
-def jitter(fit: Fit, replicates: int = 20, spread: float = 0.1, seed: int = 1, scheduler: str = "") -> Jitter:
-    """Descend from starts drawn around the estimates, with an SD of `spread` times each parameter's range."""
+def jitter(
+    fit: Fit, replicates: int = 20, spread: float = 0.1, seed: int = 1, scheduler: str = "", errors: bool = True
+) -> Jitter:
+    """Descend from starts drawn around the estimates, with an SD of `spread` times each parameter's range.
+
+    Without `errors`, a restart that ends at another minimum gets no Hessian.
+    """
     at_least(1, replicates=replicates)
     at_least(0, seed=seed)
     if not 0 < spread <= 1:
@@ -75,7 +80,9 @@ def jitter(fit: Fit, replicates: int = 20, spread: float = 0.1, seed: int = 1, s
     ranges = np.where(deviate, 4 * (fit.model.settings.recruitment_sd or 0), layout.upper - layout.lower)
     moves = spread * ranges * np.random.default_rng(seed).standard_normal((replicates, len(ranges)))
     starts = np.clip(fit.theta + moves, layout.lower, layout.upper)
-    return Jitter(fit, map_jobs(partial(refit, fit.model, known=fit), list(starts), scheduler, "Jitters"))
+    return Jitter(
+        fit, map_jobs(partial(refit, fit.model, known=fit, errors=errors), list(starts), scheduler, "Jitters")
+    )
 
 
 def profile(

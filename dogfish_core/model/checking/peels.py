@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -38,22 +38,26 @@ class Retrospective(Tabular):
 
         A biology with litters adds `pups`, and `f`, the sum of the fleets' F.
         """
-        runs = {self.fit.model.settings.last_year: self.fit} | self.peels
-        table = stack({year: _history(run).loc[:year].reset_index() for year, run in runs.items()}, "last_year")
+        table = stack({year: own.loc[:year].reset_index() for year, own in self._histories.items()}, "last_year")
         return table if self.fit.model.settings.recruitment else table.drop(columns=["pups", "f"])
+
+    @cached_property
+    def _histories(self) -> dict[int, pd.DataFrame]:
+        runs = {self.fit.model.settings.last_year: self.fit} | self.peels
+        return {year: _history(run) for year, run in runs.items()}
 
     @property
     def rho(self) -> pd.Series:
         """Mohn's rho, by quantity."""
-        return self.rho_of([name for name in (*QUANTITIES, "pups", "f") if name in self.abundance])
+        return self.rho_of([*QUANTITIES, *(("pups", "f") if self.fit.model.settings.recruitment else ())])
 
     def rho_of(self, quantities: Sequence[str]) -> pd.Series:
         """Of any columns of `abundance`. A 2007 biology has `pups` and `f` here too."""
-        full = _history(self.fit).loc[list(self.peels)]
-        ends = pd.DataFrame([_history(peel).loc[year] for year, peel in self.peels.items()])
+        full = self._histories[self.fit.model.settings.last_year].loc[list(self.peels)]
+        ends = pd.DataFrame([self._histories[year].loc[year] for year in self.peels])
         return pd.Series({name: mohns_rho(ends[name], full[name]) for name in quantities}, name="rho")
 
-    @property
+    @cached_property
     def hindcast(self) -> pd.DataFrame:
         """Each index value of the year after a peel: `observed`, `predicted` by the peel, and the last one, `naive`."""
         seen = self.fit.index_fit().sort_values(["survey", "year"])
@@ -108,8 +112,9 @@ def retrospective(
     """Refit without the last 1, 2, ... `peels` years of indices, lengths and catch.
 
     Each peel is searched afresh from the settings' starts: the full fit's estimates would carry later data into it.
-    Only a minimum that was `saved` for the peel's own data can match it. For a `weighted_fit`, give the model that it
-    began with as `unweighted`, and each peel finds its own weights too. Rho and hindcasts need no `errors`.
+    It borrows only that fit's curvature, to size its steps. A `saved` minimum must be of the peel's own data.
+    For a `weighted_fit`, give the model that it began with as `unweighted`, and each peel finds its own weights too.
+    Rho and hindcasts need no `errors`.
     With no `starts`, each peel descends from the full fit and keeps its weights, which is quicker and less strict.
     """
     at_least(1, peels=peels)
@@ -120,7 +125,7 @@ def retrospective(
         raise NotEstimable(f"{peels} peels leave the years to {years[-1]}, which have no data to fit; take fewer")
     models = [mask(unweighted if unweighted and starts else fit.model, data_to=year) for year in years]
     search: Callable[..., Fit] = weighted_fit if unweighted else partial(fit_model, saved=saved)
-    job = partial(search, starts=starts, seed=seed) if starts else partial(_from_full, fit)
+    job = partial(search, starts=starts, seed=seed, near=fit) if starts else partial(_from_full, fit)
     fits = map_jobs(partial(job, errors=errors), models, scheduler, "Peels")
     return Retrospective(fit, dict(zip(years, fits, strict=True)))
 

@@ -21,7 +21,7 @@ def refit(model: Model, theta: Array, known: Fit | None = None, near: Fit | None
     A descent that ends at the minimum of `known`, a fit of the same model, gives that fit, and needs no Hessians.
     The curvature of that fit, or of one that is `near`, shortens the descent.
     """
-    theta = descended(model, theta, known or near, FINE if known else 0)
+    theta = descended(model, theta, known or near, FINE if known and errors else 0)
     if known and _ends_at(known, theta):
         return replace(known, start_objectives=(known.objective,), seed=0, saved_search=False)
     return judged(model, theta, errors=errors)

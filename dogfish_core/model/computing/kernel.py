@@ -16,6 +16,7 @@ _OPTIONS: dict[str, Any] = {
     "xla_cpu_experimental_ynn_fusion_type": "",
     "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
     "xla_backend_optimization_level": 1,
+    "xla_cpu_scheduler_type": "CPU_SCHEDULER_TYPE_MEMORY_OPTIMIZED",
 }
 
 
@@ -27,6 +28,7 @@ def _with_flag(flags: str) -> str:
 
 os.environ["XLA_FLAGS"] = _with_flag(os.environ.get("XLA_FLAGS", ""))
 jax.config.update("jax_enable_x64", True)
+jax.config.update("jax_cpu_enable_async_dispatch", False)  # each result is needed at once
 
 
 def in_64_bit() -> Any:

@@ -6,7 +6,7 @@ from typing import Any
 import jax.numpy as jnp
 import numpy as np
 from jax import Array as Traced
-from jax.lax import lgamma
+from jax.lax import lgamma, stop_gradient
 from jax.ops import segment_sum
 from scipy.special import gammaln
 
@@ -23,14 +23,16 @@ def fit_indices(available: Traced, values: Traced, arrays: Arrays) -> tuple[Trac
 
     def standardised(residuals: Traced) -> Traced:
         scaled = rows.weight * residuals / sd
-        return scaled if whitening is None else scaled @ whitening.T
+        return scaled if whitening is None else (whitening @ scaled.T).T
 
     # A solved q is that of a regression.
     log_q = jnp.where(arrays.solve_q, 0, values[plan.log_q])
     design = standardised(arrays.solve_q[:, None] * (rows.survey == np.arange(len(log_q))[:, None]))
     normal = design @ design.T + jnp.diag(~design.any(axis=1))
     left = design @ standardised(rows.log_value - log_available - log_q[rows.survey])
-    log_q += left / jnp.diag(normal) if whitening is None else jnp.linalg.solve(normal, left)
+    solved = left / jnp.diag(normal) if whitening is None else jnp.linalg.solve(normal, left)
+    # A normal misfit is flat in q there, so holding q still gives the exact gradient.
+    log_q += stop_gradient(solved) if plan.degrees_of_freedom is None else solved
 
     predicted = log_q[rows.survey] + log_available
     z = standardised(rows.log_value - predicted)

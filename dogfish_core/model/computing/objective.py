@@ -1,5 +1,6 @@
 """The objective of every run. docs/methods/population-model.md has the same steps, with their equations."""
 
+from functools import partial
 from typing import Any
 
 import jax
@@ -40,6 +41,7 @@ def objective(theta: jax.Array, arrays: Arrays) -> tuple[jax.Array, State]:
         by_fleet = _in_year(seen[uses], periods[..., None, None, :, :])[..., None, :, :]
         return by_fleet * arrays.fleet_area[:, :, None, None] if len(leaving) else by_fleet
 
+    @partial(jax.checkpoint, prevent_cse=False)  # the gradient works each year out again, and does not store it
     def advance(numbers: jax.Array, year: tuple[Any, ...]) -> tuple[jax.Array, tuple[jax.Array, ...]]:
         own, bearing, catch_kg, recruitment = year
         selectivity, caught = at_first if own is None else own

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.linalg.lapack import dposv
@@ -11,6 +12,9 @@ from dogfish_core.model.computing.objective import on_device, predict, value_and
 from dogfish_core.model.fitting.curvature import hessian
 from dogfish_core.model.specifying.biology import Array
 from dogfish_core.model.specifying.model import Model
+
+if TYPE_CHECKING:
+    from dogfish_core.model.fitting.fit import Fit
 
 Evaluate = Callable[[Array], tuple[float, Array]]
 
@@ -43,10 +47,11 @@ class Ground:
     curvature: Array | None = None
 
     @classmethod
-    def of(cls, model: Model) -> "Ground":
+    def of(cls, model: Model, near: "Fit | None" = None) -> "Ground":
         """A free q with no prior and wide bounds is solved in closed form, so the descents need not move it.
 
-        A 2007 run starts with one curvature for all: among its many minima, a measured one is soon out of date.
+        A fit that is `near` lends its curvature, which sizes the steps and does not move a minimum. A 2007 run starts
+        with one curvature for all: among its many minima, a measured one is soon out of date.
         """
         layout, is_q = model.parameters, q_parameters(model)
         solved = layout.free & is_q & ~np.isin(layout.names, list(model.settings.priors))
@@ -54,14 +59,13 @@ class Ground:
         solved[is_q] &= np.array([not own.degrees_of_freedom for own in model.settings.surveys.values()], bool)
         arrays = model.on_device._replace(solve_q=on_device(solved[is_q] | model.arrays.solve_q))
         moving = np.flatnonzero(layout.free & ~solved)
-        return cls(model, arrays, moving, None if model.settings.extended else USUAL_CURVATURE * np.eye(len(moving)))
-
-    def knowing(self, covariance: Array, positions: np.ndarray) -> "Ground":
-        """With the curvature of a like model's fit, from its covariance of the parameters at `positions`."""
-        layout = self.model.parameters
-        whole = np.diag((UNKNOWN_SD * (layout.upper - layout.lower)) ** 2)
-        whole[np.ix_(positions, positions)] = covariance
-        return replace(self, curvature=np.linalg.inv(whole[np.ix_(self.moving, self.moving)]))
+        if not model.settings.extended:
+            return cls(model, arrays, moving, USUAL_CURVATURE * np.eye(len(moving)))
+        if near is None or near.covariance is None or near.model.parameters.names != layout.names:
+            return cls(model, arrays, moving)
+        covariance = np.diag((UNKNOWN_SD * (layout.upper - layout.lower)) ** 2)
+        covariance[np.ix_(near.estimated, near.estimated)] = near.covariance
+        return cls(model, arrays, moving, np.linalg.inv(covariance[np.ix_(moving, moving)]))
 
     def measured_at(self, theta: Array) -> "Ground":
         """With the curvature of one minimum. It is raised where it is slight, so that the first steps stay near."""

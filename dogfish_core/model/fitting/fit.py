@@ -89,19 +89,21 @@ def fit_model(
     scheduler: str = "",
     saved: SavedStarts | None = None,
     errors: bool = True,
+    near: Fit | None = None,
 ) -> Fit:
     """Fit from the settings' own start and from `starts - 1` random ones, and keep the best minimum.
 
     The starts run on this machine's cores, or at the address of a Dask `scheduler`, with the same result.
     A minimum `saved` for this very model is one more start. If its long search was made in place of this one, with
     the same `starts` and `seed`, only two of those starts are run. Without `errors`, the fit gets no Hessian.
+    The curvature of a fit that is `near` shortens the way; its estimates are not used.
     """
     check_can_fit(model, starts, seed)
     arrays = model.on_device
     known = saved.find(model, starts, seed) if saved else None
     shortened = known is not None and (known.starts, known.seed) == (starts, seed)
     tries = min(starts, STARTS_BESIDE_SAVED) if shortened else starts
-    theta, reached = search(model, tries, np.random.default_rng(seed), scheduler)
+    theta, reached = search(model, tries, np.random.default_rng(seed), scheduler, near)
     if known and not value_and_gradient(theta, arrays)[0] < known.objective - WORTH_KEEPING:
         theta = known.theta(model)
     if known and shortened:
@@ -125,9 +127,7 @@ def descended(model: Model, theta: Array, near: Fit | None = None, tolerance: fl
     The curvature of a fit that is `near` shortens the way. If `sized`, the stock's size is searched too.
     """
     check_can_fit(model, 1, 0)
-    layout, ground = model.parameters, Ground.of(model)
-    if model.settings.extended and near and near.covariance is not None and near.model.parameters.names == layout.names:
-        ground = ground.knowing(near.covariance, near.estimated)
+    layout, ground = model.parameters, Ground.of(model, near)
     end = ground.descend(np.where(layout.free, theta, layout.start), tolerance)
     end = lowest(ground, end) if sized else end
     if not np.isfinite(end.value):

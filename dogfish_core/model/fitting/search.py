@@ -12,6 +12,7 @@ Starts run in two waves, each start with its own random numbers, so the result d
 """
 
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -26,6 +27,9 @@ from dogfish_core.model.specifying.biology import SEXES, Array
 from dogfish_core.model.specifying.model import Model
 from dogfish_core.model.specifying.parameters import STOCK_PARAMETERS, Parameters
 
+if TYPE_CHECKING:
+    from dogfish_core.model.fitting.fit import Fit
+
 FINE = 1e-5
 ROUGH = 0.05  # enough, in the objective, to tell which population a draw leads to
 FIRST_WAVE = 2
@@ -39,9 +43,11 @@ FAR_APART = np.array([0.4, 1.5, 1.5])
 SCATTER = 0.1  # the SD of a plain restart, as a share of the room between the bounds
 
 
-def search(model: Model, starts: int, rng: np.random.Generator, scheduler: str = "") -> tuple[Array, list[float]]:
+def search(
+    model: Model, starts: int, rng: np.random.Generator, scheduler: str = "", near: "Fit | None" = None
+) -> tuple[Array, list[float]]:
     """The best parameter vector found, and the objective at which each start stopped."""
-    parameters, ground = model.parameters, Ground.of(model)
+    parameters, ground = model.parameters, Ground.of(model, near)
     if model.settings.extended:
         thetas = [_scattered(model, own) for own in rng.spawn(starts - 1)]
         return _with_restarts(lowest(ground, ground.descend(parameters.start)), ground, thetas, scheduler)

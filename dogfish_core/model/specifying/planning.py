@@ -58,9 +58,10 @@ def curve_list(settings: Settings) -> list[tuple[str, int | None]]:
     return [(name, year) for name, block in blocks for year in (None, *sorted(getattr(block, "periods", ())))]
 
 
-def curve_in(settings: Settings, block: str, year: int) -> int:
-    """The position in `curve_list` of the curve that a selectivity has in a year."""
-    return max(i for i, (name, since) in enumerate(curve_list(settings)) if name == block and (since or year) <= year)
+def curve_in(settings: Settings, block: str, year: Any) -> Any:
+    """The position in `curve_list` of the curve that a selectivity has in a year, or in each of an array of years."""
+    periods = sorted(getattr(settings.selectivities[block], "periods", ()))
+    return curve_list(settings).index((block, None)) + np.searchsorted(periods, year, "right")
 
 
 def _shape(block: object) -> str:
@@ -79,8 +80,8 @@ class Planner:
 
     def __init__(self, settings: Settings, parameters: Parameters, samples: pd.DataFrame) -> None:
         self.settings, self.parameters, self.samples = settings, parameters, samples
-        by_block = {block: [curve_in(settings, block, y) for y in settings.years] for block in settings.selectivities}
-        self.curve = {series: np.array(by_block[block]) for series, block in settings.selectivity_of.items()}
+        by_block = {block: curve_in(settings, block, np.array(settings.years)) for block in settings.selectivities}
+        self.curve = {series: by_block[block] for series, block in settings.selectivity_of.items()}
         self.area = {series: list(settings.areas or [""]).index(area) for series, area in settings.area_of.items()}
         self._uses, self.timings, self._views = _Numbering(), _Numbering(), _Numbering()
         self._weighed = {series: self._units(series) == "weight" for series in self.curve}
@@ -92,6 +93,7 @@ class Planner:
             timings = [own.timings.get(year, own.timing) for year in settings.years]
             self.use[name] = self._use(name, self._weighed[name], timings)
             self.time[name] = [self.timings[timing, own.with_catch] for timing in timings]
+        self._leader = {block: self._first_alike(block) for block in settings.selectivities}
         sampled = list(samples[["series", "year"]].itertuples(index=False))
         self.view = np.array([self._view(series, year) for series, year in sampled], int)
 
@@ -163,16 +165,19 @@ class Planner:
         return own.timings.get(year, timing), usual if own.with_catch is None else own.with_catch
 
     def _view(self, series: str, year: int) -> int:
-        """Curves of length with the same ages share a view."""
-        settings, own, time = self.settings, self.settings.selectivity_of[series], self._sampled_at(series, year)
+        time, curve = self._sampled_at(series, year), self._leader[self.settings.selectivity_of[series]]
+        return self._views[self.timings[time], time_of_year(time[0]), self.area[series], curve]
+
+    def _first_alike(self, own: str) -> int:
+        """Curves of length with the same ages share a view, which is that of the first of them."""
+        settings = self.settings
         alike = [
             name
             for name, block in settings.selectivities.items()
             if "age" not in map(_shape, (block, settings.selectivities[own]))
             and np.array_equal(self._age_limits(name), self._age_limits(own))
         ]
-        curve = curve_in(settings, (alike or [own])[0], settings.first_year)
-        return self._views[self.timings[time], time_of_year(time[0]), self.area[series], curve]
+        return curve_in(settings, (alike or [own])[0], settings.first_year)
 
     @property
     def _form(self) -> Form:
@@ -277,17 +282,17 @@ class Planner:
     def _cells(self) -> tuple[np.ndarray, dict[str, Cells]]:
         """Samples with the same bins and sexes share their columns."""
         to_cells = np.zeros((2 * len(self.settings.length_bins.centres_cm), 0))
-        columns: dict[tuple[object, bool], range] = {}
+        columns: dict[tuple[object, bool], np.ndarray] = {}
         rows: dict[str, list[Cells]] = {}
         for sample, (series, sex) in enumerate(self.samples[["series", "sex"]].to_numpy()):
             own = cells.composition(self.settings, series)
             if (kind := (own.edges_cm, sex == cells.JOINT)) not in columns:
                 first, to_cells = to_cells.shape[1], np.hstack([to_cells, cells.to_cells(self.settings, series, sex)])
-                columns[kind] = range(first, to_cells.shape[1])
-            rows.setdefault(own.likelihood, []).extend(
-                Cells(sample, cell, column, len(columns[kind]), own.added) for cell, column in enumerate(columns[kind])
-            )
-        return to_cells, {likelihood: Cells(*_by_column(own)) for likelihood, own in rows.items()}
+                columns[kind] = np.arange(first, to_cells.shape[1])
+            ones = np.ones(count := len(columns[kind]), int)
+            cell = Cells(sample * ones, np.arange(count), columns[kind], count * ones, own.added * ones)
+            rows.setdefault(own.likelihood, []).append(cell)
+        return to_cells, {name: Cells(*map(np.concatenate, zip(*own, strict=True))) for name, own in rows.items()}
 
 
 def _by_column(rows: Iterable[tuple[object, ...]]) -> list[np.ndarray]:
