@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 Evaluate = Callable[[Array], tuple[float, Array]]
 
 MOST_STEPS = 2000
-MOST_HALVINGS = 30
+MOST_HALVINGS = 16  # a step is then a millionth of what it was
 LONGEST_STEP = 0.2  # of the room between a parameter's bounds
 STEPS_PER_MEASURE = 60
 ROUNDING = 1e-13  # of the objective
@@ -65,7 +65,7 @@ class Ground:
             return cls(model, arrays, moving)
         covariance = np.diag((UNKNOWN_SD * (layout.upper - layout.lower)) ** 2)
         covariance[np.ix_(near.estimated, near.estimated)] = near.covariance
-        return cls(model, arrays, moving, np.linalg.inv(covariance[np.ix_(moving, moving)]))
+        return cls(model, arrays, moving, np.linalg.inv(covariance[np.ix_(moving, moving)]).astype(float))
 
     def measured_at(self, theta: Array) -> "Ground":
         """With the curvature of one minimum. It is raised where it is slight, so that the first steps stay near."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from dogfish_core.model.computing.arrays import Arrays
 from dogfish_core.model.computing.objective import value_and_gradient
+from dogfish_core.model.computing.parallel import map_jobs
 from dogfish_core.model.specifying.biology import Array
 from dogfish_core.model.specifying.parameters import Parameters
 
@@ -53,9 +54,9 @@ def jacobian(function: Callable[[Array], Array], theta: Array, positions: np.nda
     steps = STEP * np.eye(len(theta))[positions]
     if rough:
         here = function(theta)
-        columns = [(function(theta + step) - here) / STEP for step in steps]
+        columns = map_jobs(lambda step: (function(theta + step) - here) / STEP, steps)
     else:
-        columns = [(function(theta + step) - function(theta - step)) / (2 * STEP) for step in steps]
+        columns = map_jobs(lambda step: (function(theta + step) - function(theta - step)) / (2 * STEP), steps)
     return np.column_stack(columns) if columns else np.zeros((len(function(theta)), 0))
 
 
