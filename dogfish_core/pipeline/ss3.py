@@ -1,6 +1,7 @@
 """A Stock Synthesis 3.30 folder as tables, as a model, and as files for `dogfish run`."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -107,7 +108,7 @@ class StockSynthesis:
         rows.append(("length likelihood", values.get("Length_comp", 0), run.state.length_nll.sum()))
         return pd.DataFrame(rows, columns=["quantity", "stock_synthesis", "ours"])
 
-    @property
+    @cached_property
     def _summary(self) -> _results.Summary | None:
         return _results.read_summary(self.starter.folder, range(self.data.first_year, self.data.last_year + 1))
 
