@@ -12,7 +12,7 @@ import pandas as pd
 SEXES = ("female", "male")
 LAST_YEAR = 2020
 # max_age, years of catch, years of index. Each shape costs the engine a compilation.
-SHAPES = ((20, 60, 30), (40, 70, 25))
+SHAPES = ((20, 60, 30), (40, 70, 25), (15, 35, 12))
 WIDTH_CM = 5.0
 CENTRES_CM = np.arange(22.5, 170, WIDTH_CM)
 WEIGHT_COEFFICIENT_KG, WEIGHT_EXPONENT = 3e-6, 3.05
@@ -145,12 +145,26 @@ def _length_samples(rng, series, years, at_length):
 
 
 def stock(
-    seed, *, lengths=False, recruitment_sd=0.0, fleets=1, kind="beverton_holt", shape=0, sustained=False, depletion=None
+    seed,
+    *,
+    lengths=False,
+    recruitment_sd=0.0,
+    fleets=1,
+    kind="beverton_holt",
+    shape=0,
+    sustained=False,
+    depletion=None,
+    unrecorded=0,
+    cpue=(),
+    log_sd=None,
+    creep=0.0,
 ):
     """Without `lengths`, every series selects as females mature, which is what the model then assumes.
 
     A `sustained` catch peaks long before the index begins, and stays near its peak.
     The final `depletion` of pups is drawn from 0.1 to 0.8. It ends higher if that would take too large a yearly catch.
+    The catch of the first `unrecorded` years is hidden. Each of `cpue` is the length of a further index, and all the
+    indices' q grow by `creep` a year.
     """
     rng = np.random.default_rng(seed)
     max_age, count, indexed = SHAPES[shape]
@@ -173,10 +187,18 @@ def stock(
 
     halfway = np.sqrt(start * end)  # half of the year's mortality, natural and fishing
     seen = {name: np.einsum("ysa,sal->ysl", halfway, shark.middle * curve) for name, curve in curves.items()}
-    log_q, log_sd = rng.uniform(-10, -7), rng.uniform(0.1, 0.25)
-    values = math.exp(log_q) * seen["survey"][-indexed:].sum(axis=(1, 2)) * rng.lognormal(0, log_sd, indexed)
+    log_q, drawn_sd = rng.uniform(-10, -7), rng.uniform(0.1, 0.25)
+    log_sd, fish = log_sd or drawn_sd, seen["survey"].sum(axis=(1, 2)) * (1 + creep) ** (years - LAST_YEAR)
+    values = math.exp(log_q) * fish[-indexed:] * rng.lognormal(0, log_sd, indexed)
     sampled = slice(-indexed, None, YEARS_BETWEEN_SAMPLES)
     samples = [_length_samples(rng, name, years[sampled], own[sampled]) for name, own in seen.items() if lengths]
+    series = [pd.DataFrame({"survey": "survey", "year": years[-indexed:], "value": values, "log_sd": log_sd})]
+    for number, length in enumerate(cpue, 1):
+        values = fish[-length:] / fish[-length:].mean() * rng.lognormal(0, log_sd, length)
+        series.append(
+            pd.DataFrame({"survey": f"cpue_{number}", "year": years[-length:], "value": values, "log_sd": log_sd})
+        )
+    catch = pd.DataFrame({"year": years.repeat(fleets), "fleet": names * count, "catch_t": catch_t.ravel()})
 
     truth = {name: value for name, value in recruitment.items() if name != "kind"} | {"log_q_survey": log_q}
     for sex in SEXES:
@@ -203,8 +225,8 @@ def stock(
         "surveys": {"survey": {"selectivity": "survey", "timing": 0.5, "log_sd": log_sd, "log_q": log_q}},
     }
     return Stock(
-        catch=pd.DataFrame({"year": years.repeat(fleets), "fleet": names * count, "catch_t": catch_t.ravel()}),
-        indices=pd.DataFrame({"survey": "survey", "year": years[-indexed:], "value": values, "log_sd": log_sd}),
+        catch=catch[unrecorded * fleets :].reset_index(drop=True),
+        indices=pd.concat(series, ignore_index=True),
         lengths=pd.concat(samples, ignore_index=True) if lengths else None,
         settings={"format_version": 1, "base": short | common, "runs": {"base": None}},
         exact=exact | common,
