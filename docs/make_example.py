@@ -1,6 +1,7 @@
 """Simulate the tables of data/example from its model.yaml: `python docs/make_example.py`."""
 
 from pathlib import Path
+from runpy import run_path
 
 import numpy as np
 import pandas as pd
@@ -69,6 +70,19 @@ def fish(settings: pm.Settings, rng: np.random.Generator) -> pd.DataFrame:
     )
 
 
+def first_stock() -> None:
+    """The tables of the notebook 00_start_here, from the tests' own simulator. Its settings.yaml has the true biology, rounded."""
+    stock = run_path(str(FOLDER.parents[1] / "tests/simulator.py"))["stock"](1, cpue=[28], depletion=0.35, log_sd=0.2)
+    cpue = stock.indices.query("survey == 'survey' or year <= 2014").pivot(
+        index="year", columns="survey", values="value"
+    )
+    cpue = (cpue / cpue.mean()).set_axis(["gillnet", "longline"], axis=1)
+    cpue = cpue.assign(gillnet_cv=0.2 + 0 * cpue["gillnet"], longline_cv=0.2)
+    for name, table in {"catch": stock.catch.set_index("year")[["catch_t"]], "cpue": cpue}.items():
+        table.assign(basis="simulated").to_csv(FOLDER / f"start/{name}.csv", lineterminator="\n", float_format="%.4g")
+    print(f"The first stock ends at {stock.depletion:.2f} of its unfished pups, and has {stock.settings['base']}.")
+
+
 def main() -> None:
     rng = np.random.default_rng(1)
     settings = pm.settings_by_run((FOLDER / "model.yaml").read_text(encoding="utf-8"))["base"]
@@ -81,6 +95,7 @@ def main() -> None:
     french = {"sep": ";", "decimal": ",", "encoding": "utf-8-sig", "lineterminator": "\n"}
     fish(settings, rng).assign(basis="simulated").to_csv(FOLDER / "poissons.csv", index=False, **french)
     print(f"True mature females: {stock.ssn[0]:,.0f} in the first year and {stock.ssn[-1]:,.0f} in the last.")
+    first_stock()
 
 
 if __name__ == "__main__":

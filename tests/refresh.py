@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 import nbformat
+from nbclient import NotebookClient
 
 from dogfish_core.pipeline import catalogue, runner, store
 from dogfish_core.pipeline.project import Project
@@ -34,10 +35,22 @@ def without_images(notebook):
     return notebook
 
 
+def keep(executed, path, images):
+    new = cleaned(executed)
+    if images or without_images(new) != without_images(nbformat.read(path, 4)):
+        nbformat.write(new, path)
+
+
+def renew_guide(out, images):
+    path = ROOT / "notebooks" / f"{catalogue.GUIDE}.ipynb"
+    nbformat.write(
+        NotebookClient(nbformat.read(path, 4), coalesce_streams=True).execute(cwd=path.parent), out / path.name
+    )
+    keep(out / path.name, path, images)
+
+
 def renew(entry, out, images):
-    new, old = cleaned(out / "notebooks" / entry.path.name), nbformat.read(entry.path, 4)
-    if images or without_images(new) != without_images(old):
-        nbformat.write(new, entry.path)
+    keep(out / "notebooks" / entry.path.name, entry.path, images)
     folder = ROOT / "tests" / "baseline" / entry.name
     folder.mkdir(parents=True, exist_ok=True)
     for stale in folder.glob("*.csv"):
@@ -53,6 +66,11 @@ def main():
     parser.add_argument("--images", action="store_true", help="also when only a figure's pixels changed")
     parser.add_argument("--out", type=Path, help="a results folder to reuse")
     options = parser.parse_args()
+    if options.notebooks in ([], ["00"]):
+        with tempfile.TemporaryDirectory() as scratch:
+            renew_guide(Path(scratch), options.images)
+        if options.notebooks:
+            return
     entries = catalogue.read_catalogue(ROOT)
     chosen = catalogue.select(entries, options.notebooks)
     with tempfile.TemporaryDirectory() as scratch:

@@ -70,11 +70,12 @@ base:
       timing: 0.25
       log_sd: 0.3
       sex: female
+      units: numbers
       log_q_changes: {2009: {start: 0, lower: -2, upper: 2}}
     spring_male: {<<: *spring, sex: male}
     july: {selectivity: july, timing: 0.55, log_sd: 0.3}
     fall_and_july: {selectivity: spring, timing: 0.7, log_sd: 0.3}
-    spring_total: &sampled {selectivity: spring, timing: 0.25, log_sd: 0.3}
+    spring_total: &sampled {selectivity: spring, timing: 0.25, log_sd: 0.3, units: numbers}
     spring: *sampled
     classes: *sampled
     bight: {<<: *sampled, selectivity: bight}

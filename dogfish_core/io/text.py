@@ -6,6 +6,7 @@ import gzip
 import lzma
 import re
 import zlib
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -66,6 +67,18 @@ def decode(content: bytes, path: str | Path, encoding: str | None = None) -> str
             f"{path}: is not a text file; save it as plain text (for a table: CSV, TSV or an Excel workbook)"
         )
     return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+def read_text(path: str | Path, name: str | Path) -> str:
+    """A file's text; errors call it `name`. The comments of a YAML file may be in any code page."""
+    content = read_bytes(path)
+    try:
+        return decode(content, name)
+    except InputError as error:
+        if Path(path).suffix.lower() in (".yaml", ".yml"):
+            with suppress(InputError):
+                return decode(re.sub(rb"(?<!\S)#.*", b"", content), name)
+        raise InputError(str(error).removesuffix(", or name its encoding with encoding=")) from None
 
 
 def _marked_encoding(content: bytes) -> str | None:

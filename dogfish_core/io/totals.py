@@ -12,6 +12,7 @@ from dogfish_core.io.layout import name_rows
 from dogfish_core.io.numbers import by_row, is_number, rough_numbers
 from dogfish_core.schema import Source
 
+_MOST_LABELS, _MOST_ROWS = 200, 100_000  # of a table of sums; a larger one holds single records
 _TOTAL = r"(?:sub_?|sous_?|grand_?)?tota(?:l|ls|le|les|ux)"
 _SUSPECT = re.compile(r"tota|^\W*(?:all|sum|somme|tous|toutes|ensemble|overall)(?![a-z])", re.IGNORECASE)
 _CERTAIN = re.compile(
@@ -30,6 +31,7 @@ def without_totals(table: pd.DataFrame, source: Source) -> pd.DataFrame:
     """`table`, whose text is in categorical columns, less its totals and subtotals."""
     texts = [name for name in table if table[name].dtype == "category"]
     suspects = {name: found for name in texts if (found := _suspects(table[name]))}
+    source.notes += _sums_by_any_name(table, texts, suspects)
     if not suspects:
         return table
     amounts = _amounts(table.drop(columns=list(suspects)))
@@ -49,6 +51,24 @@ def without_totals(table: pd.DataFrame, source: Source) -> pd.DataFrame:
         source.notes.append(f"Totals were left out, so that nothing counts twice: {_named(table, totals, suspects)}.")
     kept = table[~totals]
     return kept.assign(**{name: kept[name].cat.remove_unused_categories() for name in texts})
+
+
+def _sums_by_any_name(table: pd.DataFrame, texts: list[Any], suspects: dict[Any, list[str]]) -> Iterator[str]:
+    """A label whose rows all add up those beside them, at least twice. It may be half of the catch, so it is kept."""
+    labels = [name for name in texts if 2 < len(table[name].cat.categories) <= _MOST_LABELS and name not in suspects]
+    amounts = _amounts(table) if labels and len(table) <= _MOST_ROWS else {}
+    for name in (name for name in labels if amounts and name not in amounts):
+        keys = table.drop(columns=[name, *amounts]).filter(regex=r"^(?!source$)")
+        groups = keys.groupby(list(keys), dropna=False, observed=True).ngroup() if len(keys.columns) else None
+        for values in amounts.values() if groups is not None else ():
+            whole, parts = (np.bincount(groups, each)[groups] for each in (np.nan_to_num(values), values > 0))  # type: ignore[arg-type]
+            adds = pd.Series(np.abs(2 * values - whole) <= np.minimum(0.5 * parts, 0.002 * whole), table.index)
+            found = adds.groupby(table[name], observed=True).all() & (
+                (adds & (parts > 2)).groupby(table[name], observed=True).sum() > 1
+            )
+            if found.any():
+                yield f"The rows of {found.idxmax()!r} equal the sum of the others, but were kept as data. Remove them if they are totals."
+                break
 
 
 def _suspects(column: pd.Series) -> list[str]:

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from dogfish_core.pipeline.assessment import is_another_stock, mixed_with_default, own_files
     from dogfish_core.pipeline.compiled import keep_compilations
     from dogfish_core.pipeline.notebook import Notebook
+    from dogfish_core.pipeline.project import Project
     from dogfish_core.pipeline.ss3 import read_ss3
 else:
     __all__, __getattr__, __dir__ = door(__name__)

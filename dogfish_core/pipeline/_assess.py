@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,12 @@ import yaml
 from dogfish_core import model as pm
 from dogfish_core.errors import DataWarning, InputError
 from dogfish_core.io.tables import read_table
-from dogfish_core.io.text import decode, read_bytes
+from dogfish_core.io.text import read_text
 from dogfish_core.pipeline.compiled import keep_compilations
 from dogfish_core.tabular import Tabular
+
+if TYPE_CHECKING:
+    from dogfish_core.report import FirstPage
 
 _Table: TypeAlias = pd.DataFrame | str | Path
 
@@ -46,6 +49,24 @@ class Assessment(Tabular):
         """Status and the risk of each catch, over the ensemble. `terms` are those of `model.Terms`."""
         return pm.Advice(self.ensemble, self.data.indices, pm.Terms(**terms), draws, self.seed)
 
+    def first_page(
+        self, stock: str = "the stock", review: pm.EnsembleReview | None = None, **terms: Any
+    ) -> "FirstPage":
+        """The report's opening, in plain sentences. Without a `review`, one is made. `terms` are those of `advice`."""
+        from dogfish_core.report import FirstPage  # it loads matplotlib
+
+        return FirstPage(stock, self.advice(**terms), (review or self.review()).glance, self.warnings)
+
+    @property
+    def basis(self) -> str:
+        """`simulated` or `reconstructed`, if a table's `basis` column says so; and otherwise `survey`."""
+        tables = [table for table in (self.data.catch, self.data.indices, self.data.lengths) if table is not None]
+        labels = {str(label).lower() for table in tables for label in set(table.get("basis", ()))}
+        return next((basis for basis in ("simulated", "reconstructed") if basis in labels), "survey")
+
+    def _remarks(self) -> str:
+        return " ".join(self.warnings)
+
     def to_frame(self) -> pd.DataFrame:
         return self.ensemble.to_frame()
 
@@ -60,28 +81,34 @@ def assess(
     starts: int = 3,
     seed: int = 2007,
     scheduler: str = "",
+    index_errors: _Table | None = None,
+    index_error_scale: str = "",
 ) -> Assessment:
-    """Fit a stock. Each table is a data frame or a path, and `settings` a settings file or its content as a mapping."""
+    """Fit a stock. Each table is a data frame or a path, and `settings` a settings file or its content as a mapping.
+
+    `index_errors` is a table of the indices' shape. Their `index_error_scale` is log, cv or natural, or is guessed.
+    """
     if settings is None:
         raise InputError("assess needs the stock's biology; give settings=, a file like data/example/assessment.yaml")
     if isinstance(settings, Mapping):
         text, source = yaml.dump(dict(settings), Dumper=_Dumper, sort_keys=False), "settings"
     else:
-        text, source = decode(read_bytes(settings), settings), str(settings)
+        text, source = read_text(settings, settings), str(settings)
     keep_compilations()
     with warnings.catch_warnings(record=True, action="always", category=DataWarning) as caught:
-        data = pm.prepare(_frame(catch), _frame(indices), None if lengths is None else _frame(lengths), text, source)
+        tables = _frame(catch), _frame(indices), _frame(lengths)
+        data = pm.prepare(*tables, text, source, None, _frame(index_errors), index_error_scale)
+    caught = list({str(each.message): each for each in caught}.values())
     for each in caught:
         warnings.warn(each.message, stacklevel=2)
     fits = pm.fit_runs(data.models, weighting, starts, seed, scheduler)
     ensemble = pm.fit_ensemble(data.members, data.design, weighting, 1, seed, scheduler)
     doubts = [str(each.message) for each in caught if issubclass(each.category, DataWarning)]
-    doubts += [*data.notes["note"], *pm.cautions(ensemble.weighted)]
-    return Assessment(data, fits, ensemble, list(dict.fromkeys(doubts)), weighting, seed, scheduler)
+    return Assessment(data, fits, ensemble, doubts + ensemble.warnings, weighting, seed, scheduler)
 
 
-def _frame(table: _Table) -> pd.DataFrame:
-    return table if isinstance(table, pd.DataFrame) else read_table(table)
+def _frame(table: _Table | None) -> Any:
+    return table if table is None or isinstance(table, pd.DataFrame) else read_table(table)
 
 
 class _Dumper(yaml.SafeDumper):

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from dogfish_core import model as pm
+from dogfish_core.model.specifying._tables import tidy_catch
 from dogfish_core.pipeline.assessment import is_another_stock, mixed_with_default, own_files
 from dogfish_core.pipeline.notebook import Notebook
 from dogfish_core.studies.atlantic import inputs as atlantic
@@ -19,7 +20,7 @@ class StockFiles:
 
     def catch(self) -> pd.DataFrame:
         path = self._files["catch"]
-        return self._nb.read(path, pm.CATCH_COLUMNS) if path else atlantic.catch(self._nb.derived)
+        return tidy_catch(self._nb.read(path)) if path else atlantic.catch(self._nb.derived)
 
     def indices(self) -> pd.DataFrame:
         if path := self._files["indices"]:
@@ -37,7 +38,9 @@ class StockFiles:
     def prepare(self, catch: pd.DataFrame, indices: pd.DataFrame, lengths: pd.DataFrame | None) -> pm.AssessmentData:
         """The runs of the settings file, built on these tables."""
         biology = self._nb.read(path, pm.BIOLOGY_COLUMNS) if (path := self._files["biology"]) else None
-        return pm.prepare(catch, indices, lengths, self._nb.text(self._settings), self._settings, biology)
+        errors = self._nb.read(path) if (path := self._nb.parameters.get("assessment_index_errors_file", "")) else None
+        given = self._settings, biology, errors, self._nb.parameters.get("assessment_index_error_scale", "")
+        return pm.prepare(catch, indices, lengths, self._nb.text(self._settings), *given)
 
     def notes(self) -> pd.DataFrame:
         """The lines of the user's file of notes."""

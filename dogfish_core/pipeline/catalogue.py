@@ -12,6 +12,8 @@ from typing import Any
 from dogfish_core.errors import InputError, suggest
 from dogfish_core.pipeline import assessment
 
+GUIDE = "00_start_here"  # it stands alone, and is no part of the report
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -27,7 +29,7 @@ class Entry:
 
 def read_catalogue(root: Path) -> dict[str, Entry]:
     """The project's numbered notebooks, by name, in running order. The assessment's have no part in the ledger."""
-    paths = {_name(path.stem): path for path in sorted((root / "notebooks").glob("[0-9]*.ipynb"))}
+    paths = {_name(path.stem): path for path in sorted((root / "notebooks").glob("[0-9]*.ipynb")) if path.stem != GUIDE}
     return {name: read_entry(path, others=paths.keys() - {name, *assessment.NOTEBOOKS}) for name, path in paths.items()}
 
 

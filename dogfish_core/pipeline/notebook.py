@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from dogfish_core.errors import DataWarning, InputError, MissingResult, NotEstimable
 from dogfish_core.io.published import read_published
 from dogfish_core.io.tables import read_table
-from dogfish_core.io.text import decode, read_bytes
+from dogfish_core.io.text import read_text
 from dogfish_core.pipeline import audit, catalogue, compiled, store
 from dogfish_core.pipeline.ending import Ended
 from dogfish_core.pipeline.parameters import conform, refuse_unknown
@@ -83,7 +83,7 @@ class Notebook:
 
     def text(self, path: str | Path) -> str:
         """A user's text file, such as model settings, in any encoding that tables may have."""
-        return decode(read_bytes(self.path(path)), path)
+        return read_text(self.path(path), path)
 
     def published(self, table: str, document: str = "", corrected: bool = True) -> pd.DataFrame:
         """A printed table, such as `table_13`, of this notebook's document or another."""
@@ -177,6 +177,11 @@ class Notebook:
         if doubt not in self._notes:
             self._notes.append(doubt)
             _show({"text/html": f"<p><b>Note on the input.</b> {escape(doubt)}</p>", "text/plain": doubt}, kind="note")
+
+    @property
+    def notes(self) -> list[str]:
+        """All that `note` has said."""
+        return list(self._notes)
 
     def save(self, frame: pd.DataFrame, name: str, caption: str = "", *, basis: str = "") -> None:
         """Keep tables/NAME.csv without showing it. Simulated or reconstructed tables get a `basis` column."""

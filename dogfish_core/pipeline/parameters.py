@@ -7,7 +7,7 @@ from typing import Any
 
 from dogfish_core import _limits, yaml_text
 from dogfish_core.errors import InputError, suggest
-from dogfish_core.io.text import decode, read_bytes
+from dogfish_core.io.text import read_text
 from dogfish_core.pipeline.catalogue import Entry
 from dogfish_core.pipeline.project import without_sheet
 
@@ -66,7 +66,7 @@ def _parsed(name: str, text: str) -> Any:
 
 def read_config(path: Path) -> dict[str, Any]:
     """A config file as `{name: value}`; a notebook's own block gives `{notebook: {name: value}}`."""
-    config = yaml_text.parse(decode(read_bytes(path), path), path) or {}
+    config = yaml_text.parse(read_text(path, path), path) or {}
     if not isinstance(config, dict):
         raise InputError(f"{path}: must hold lines of `name: value`, not {str(config)[:40]!r}")
     version = config.pop("format_version", CONFIG_VERSION)

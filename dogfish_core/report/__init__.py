@@ -32,5 +32,6 @@ if TYPE_CHECKING:
     from dogfish_core.report.labels import axis_label
     from dogfish_core.report.ledger import BASES
     from dogfish_core.report.projection_figures import readable
+    from dogfish_core.report.style import shown
 else:
     __all__, __getattr__, __dir__ = door(__name__)

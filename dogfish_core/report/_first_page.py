@@ -1,12 +1,16 @@
 """An ensemble's advice in plain sentences, for the report's first page."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from html import escape
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 from dogfish_core.errors import spans
+from dogfish_core.report import ensemble_figures
 from dogfish_core.report.brief import chance, rounded
 
 if TYPE_CHECKING:
@@ -15,18 +19,37 @@ if TYPE_CHECKING:
 SETTLED = 0.9  # a chance above this, or as far below a half, is taken to answer its question
 WIDE = 2.0  # the ratio of a range's ends, beyond which a quantity is not well known
 RECORD_YEARS = 10
+LARGEST_LITTER = 150  # a blue shark's
+SMALLEST_PUP_CM = 10
 
 
 @dataclass(frozen=True, eq=False)
 class FirstPage:
-    """`glance` is the review's table of members."""
+    """`glance` is the review's table of members, and `warnings` are the doubts about the data."""
 
     stock: str
     advice: "Advice"
     glance: pd.DataFrame
+    warnings: Sequence[str] = ()
+
+    @property
+    def spawning(self) -> str:
+        """What the stock is measured in: as the settings say, or else pups if the young are few and large enough."""
+        fit = self.advice.ensemble.first
+        if given := getattr(fit.model.settings.biology, "spawning", "pups"):
+            return given
+        counted = (fit.unfished_spawning or 0) > np.exp(fit.values["log_r0"])
+        few = fit.schedules().fecundity.max() < LARGEST_LITTER
+        return (
+            "pups" if counted and few and fit.values["female_birth_length_cm"] > SMALLEST_PUP_CM else "spawning output"
+        )
 
     def _with_range(self, quantity: str, unit: str = "%") -> str:
-        row = pd.concat([self.advice.headline, self.advice.targets]).set_index("quantity").loc[quantity]
+        row = (
+            pd.concat([self.advice.headline, self.advice.msy if "msy" in quantity else self.advice.targets])
+            .set_index("quantity")
+            .loc[quantity]
+        )
         best, lower, upper = (f"{each:.0%}" if unit == "%" else rounded(each) for each in row)
         return f"{best}{unit * (unit != '%')} (95% range {lower} to {upper})"
 
@@ -40,11 +63,17 @@ class FirstPage:
             "minimum, or changes by more than its own range as years are added. The review says which."
         )
 
+    @property
+    def _unfished(self) -> str:
+        return f"unfished {self.spawning}"
+
     def status(self) -> str:
         years, biology = self.advice.record["year"], self.advice.ensemble.first.model.settings.biology
         when = f" of {years.iloc[0]}" * bool(getattr(biology, "growth_change", None))
+        had = "bore" if self.spawning == "pups" else "had"
         return (
-            f"In {years.iloc[-1]}, {self.stock} bore {self._with_range('depletion')} of the pups of the unfished stock{when}. "
+            f"In {years.iloc[-1]}, {self.stock} {had} {self._with_range('depletion')} of the {self.spawning} "
+            f"of the unfished stock{when}. "
             f"Fishing was at {self._with_range('f_ratio')} of its limit. "
             f"These ranges pool {len(self.glance)} models."
         )
@@ -52,10 +81,13 @@ class FirstPage:
     def _answers(self, settled: bool) -> list[str]:
         terms, year = self.advice.terms, self.advice.record["year"].iloc[-1]
         questions = {
-            "p_below_limit": ("the stock was", f"below its limit, {terms.limit_depletion:.0%} of the unfished pups"),
+            "p_below_limit": (
+                "the stock was",
+                f"below its limit, {terms.limit_depletion:.0%} of the {self._unfished}",
+            ),
             "p_below_upper": (
                 "the stock was",
-                f"below its upper reference, {terms.upper_depletion:.0%} of the unfished pups",
+                f"below its upper reference, {terms.upper_depletion:.0%} of the {self._unfished}",
             ),
             "p_overfishing": ("there was", f"overfishing in {year}"),
         }
@@ -74,7 +106,8 @@ class FirstPage:
         said = self._answers(settled=True)
         if (low := record.loc[record["depletion"].idxmin()])["depletion_upper"] < 1:
             said.insert(
-                0, f"The stock has fallen, to at most {low['depletion_upper']:.0%} of its unfished pups in {low.name}."
+                0,
+                f"The stock has fallen, to at most {low['depletion_upper']:.0%} of its {self._unfished} in {low.name}.",
             )
         return " ".join(["What is well known:", *(said or ["Little: the data settle none of the usual questions."])])
 
@@ -82,7 +115,13 @@ class FirstPage:
         pups, axes = self.advice.headline.set_index("quantity").loc["pups"], self.advice.axes
         said = self._answers(settled=False)
         if pups["upper"] > WIDE * pups["lower"]:
-            said.append(f"The stock's size is uncertain, at {self._with_range('pups', ' pups')}.")
+            size = (
+                f"at {self._with_range('pups', ' pups')}"
+                if self.spawning == "pups"
+                else f"by a factor of {pups['upper'] / pups['lower']:.2g}"
+            )
+            said.append(f"The stock's size is uncertain, {size}.")
+        said += self._start()
         if len(axes):
             own = axes[axes["axis"] == axes["axis"][0]].sort_values("catch_at_limit_t")
             low, high = own.iloc[0], own.iloc[-1]
@@ -91,6 +130,57 @@ class FirstPage:
                 f"{rounded(low['catch_at_limit_t'])} t with {low['level']}, and {rounded(high['catch_at_limit_t'])} t with {high['level']}."
             )
         return " ".join(["What is not known:", *(said or ["Whether the models' common assumptions hold."])])
+
+    def _start(self) -> list[str]:
+        first = self.advice.record.iloc[0]
+        if "initial_depletion" not in self.advice.ensemble.first.model.settings.priors:
+            return []
+        return [
+            f"The stock was already fished in {first['year']:.0f}, to between {first['depletion_lower']:.0%} and "
+            f"{min(first['depletion_upper'], 1):.0%} of the unfished one. Every range here includes that doubt."
+        ]
+
+    def doubts(self) -> list[str]:
+        """A heading and a sentence for each, or nothing."""
+        doubts = [*dict.fromkeys([*self.warnings, *self.advice.ensemble.warnings])]
+        return [
+            "Doubts that could change these figures:",
+            *(f"{at}. {each}" for at, each in enumerate(doubts, 1)),
+        ] * bool(doubts)
+
+    def msy(self) -> str:
+        share = self.advice.msy.set_index("quantity").loc["p_msy_exists", "estimate"]
+        if not float(np.asarray(share)) > 0.5:
+            return "The models have no maximum sustainable yield (MSY) that the data determine."
+        lacking = 1 - float(np.asarray(share))
+        return (
+            f"The maximum sustainable yield (MSY) is {self._with_range('msy_t', ' t')} a year. The stock was at "
+            f"{self._with_range('pups_over_msy')} of the size that gives it, and fishing at {self._with_range('f_over_msy')} "
+            f"of the rate that takes it.{f' These leave out the {lacking:.0%} of draws that have no MSY.' * (lacking > 0.005)}"
+        )
+
+    def figure(self) -> Figure:
+        advice, terms = self.advice, self.advice.terms
+        limits = terms.limit_depletion, terms.upper_depletion
+        return ensemble_figures.overview(advice.record, advice.risk, limits, advice.horizons[-1], advice.recent_catch_t)
+
+    def caption(self) -> str:
+        pups = ", which count the breeding females by their number and size" * (self.spawning == "pups")
+        return (
+            "The stock and its fishing, with 95% ranges, and the risks of each catch. "
+            f"The stock is measured in {self.spawning}{pups}."
+        )
+
+    def opening(self) -> list[str]:
+        """The paragraphs before the figure, as `details` are those after it."""
+        return [*filter(None, [self.verdict(), self.status(), *self.doubts()])]
+
+    def details(self) -> list[str]:
+        return [*filter(None, [self.known(), self.unknown(), self.shown(), self.record(), self.msy(), self.catch()])]
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        said = [*self.opening(), *self.details(), self.checks(), self.fallback()]
+        return {"text/plain": "\n\n".join(said), "text/html": "".join(f"<p>{escape(each)}</p>" for each in said)}
 
     def shown(self) -> str:
         """What each run without weight would change."""
@@ -115,7 +205,8 @@ class FirstPage:
         return (
             f"The last {len(recent)} years, {spans(recent.index)}: Overfishing was more likely than not {years}. "
             f"Fishing ran at {recent['f_ratio'].min():.0%} to {recent['f_ratio'].max():.0%} of its limit, and the "
-            f"stock went from {earlier['depletion']:.0%} of its unfished pups in {earlier.name} to {recent['depletion'].iloc[-1]:.0%}."
+            f"stock went from {earlier['depletion']:.0%} of its {self._unfished} in {earlier.name} "
+            f"to {recent['depletion'].iloc[-1]:.0%}."
         )
 
     def catch(self) -> str:
@@ -157,7 +248,8 @@ class FirstPage:
         mean_t, last = drifting["catch_t"].mean(), drifting.iloc[-1]
         constant = self.advice.at_horizon(mean_t)
         return (
-            f"If a panel rejects the models, a rule on one index alone ({first['survey']}) gives "
+            f"If a panel rejects the models, a rule on one index alone "
+            f"({first['survey']}, {first['first_year']}-{first['last_year']}) gives "
             f"{rounded(first['catch_t'])} t. Tried each year on the models, with a noisy and drifting index, it takes "
             f"{rounded(mean_t)} t on average, and leaves a chance of {chance(last['p_below_limit'])} of being below the limit "
             f"in {last['year']}. A constant catch of that size leaves {chance(constant['p_below_limit'])}."
@@ -172,7 +264,8 @@ class FirstPage:
             "so they are not in that range, and they count as below the limit."
         )
         return (
-            f"The stock was at {self._with_range('pups_over_target')} of the pups that fishing at the limit would leave in the long run. "
+            f"The stock was at {self._with_range('pups_over_target')} of the {self.spawning} that fishing at the limit "
+            f"would leave in the long run. "
             f"The chance of being below {self.advice.terms.limit_share:.0%} of that target is "
             f"{chance(chances['p_below_target_limit'])}.{rest * bool(lacking)}"
         )
@@ -180,7 +273,9 @@ class FirstPage:
     def policy(self) -> str:
         asked, used = self.advice.terms.spr_share, self.advice.spr_share
         emptied = f"The F that leaves {asked:.0%} would empty the stock in most models, so that of the maximum sustainable yield is used. "
-        return f"{emptied * (used != asked)}The limit on fishing leaves each recruit {used:.0%} of its unfished pups."
+        return (
+            f"{emptied * (used != asked)}The limit on fishing leaves each recruit {used:.0%} of its {self._unfished}."
+        )
 
     def checks(self) -> str:
         unsound = (~self.glance["sound"]).sum()

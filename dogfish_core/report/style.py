@@ -2,6 +2,7 @@
 
 import base64
 import io
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -70,6 +71,13 @@ def render(figure: Figure, basis: str) -> tuple[bytes, str]:
         ImageDraw.Draw(image).text((8, 4), f"{STAMPS[basis]} INPUT", "#b00020", font)
     small = image.resize((_PREVIEW_PX, round(image.height * _PREVIEW_PX / image.width)), Image.Resampling.BOX)
     return _png(image, _QUICK), base64.b64encode(_png(small.quantize(48, Image.Quantize.FASTOCTREE))).decode()
+
+
+def shown(figure: Figure, basis: str = "") -> Any:
+    """A small stamped copy, for a notebook that writes no report."""
+    from IPython.display import Image as Picture  # the rest of this module does without IPython
+
+    return Picture(base64.b64decode(render(figure, basis)[1]))
 
 
 def _png(image: Image.Image, compression: int = 6) -> bytes:

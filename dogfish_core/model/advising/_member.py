@@ -16,7 +16,7 @@ from scipy.special import ndtri
 from dogfish_core.model.advising.draws import _logs, _possible
 from dogfish_core.model.advising.forecast import _Start
 from dogfish_core.model.advising.mix import _mix_years
-from dogfish_core.model.advising.production import LOG_DEPLETION, MAX_F
+from dogfish_core.model.advising.production import LEAST_COMPENSATION, MAX_F
 from dogfish_core.model.computing import dynamics, kernel, schedules
 from dogfish_core.model.computing.arrays import Arrays
 from dogfish_core.model.computing.projection import Projection
@@ -25,6 +25,8 @@ from dogfish_core.model.fitting.fit import Fit
 from dogfish_core.model.specifying.biology import Array, survivorship
 
 HALVINGS = 36
+MSY_HALVINGS = 20
+LEAST_F = 1e-4
 MOST_AUTOCORRELATION = 0.95
 FEWEST_DEVIATES = 10
 DECISIVE = ("female_m", "z_frac", "steepness", "alpha")
@@ -109,6 +111,8 @@ class Member:
         """The last year of each draw. A `pups_target` of 0 means that fishing at the limit would empty the stock."""
         own = pd.DataFrame({name: np.asarray(values) for name, values in self._last_year[1].items()})
         pups, f, unfished = self.pups[:, -1], self.f[:, -1], self.unfished_pups[:, 0]
+        if self.fit.unfished_spawning is None and self.fit.pups.max() < LEAST_COMPENSATION * self.fit.values["r_asy"]:
+            own[["msy_t", "f_msy", "pups_msy"]] = np.nan  # the curve's asymptote is then an extrapolation
         today = pups / (unfished * own.pop("growth_effect"))
         return own.assign(pups=pups, depletion=pups / unfished, depletion_today=today, f=f, f_ratio=f / own["f_limit"])
 
@@ -133,8 +137,10 @@ class Member:
     def multiplier(self) -> Array:
         """Of future recruits, by draw and year. Deviates carry on from the last one, and settle at a mean of 1."""
         rho, sd = self.autocorrelation, self.fit.model.settings.recruitment_sd or 0.0
-        last = self.fit.model.arrays.plan.deviates[-1]
-        deviate, deviates = self._drawn[0][:, last] * (last >= 0), []
+        own = self.fit.model.arrays.plan.recruits
+        fitted = self._drawn[0][:, own.deviates] * (own.deviates >= 0)
+        centred = np.zeros(len(own.deviates)) if own.centred is None else own.centred
+        deviate, deviates = fitted[:, -1] - centred[-1] * fitted @ centred / max(centred.sum(), 1), []
         for shock in self._normal[:, len(self.fit.estimated) :].T:
             deviates.append(deviate := rho * deviate + sd * np.sqrt(1 - rho**2) * shock)
         variance = sd**2 * (1 - rho ** (2 * np.arange(1, self.years + 1)))
@@ -171,13 +177,21 @@ def _one_draw(
 
     unfished = per_recruit(0 * shares)[0]
     f_limit = _root(lambda f: left_by(f) - spr_share, 0.0, MAX_F)
-    spr, yield_kg = per_recruit(-jnp.expm1(-f_limit * shares))
 
-    def surplus(log_share: Any) -> Any:
-        spawning = pups / per_spawning * jnp.exp(log_share)
-        return spr * curve.recruits(spawning, jnp) / spawning - 1
+    def lasting(f: Any) -> tuple[Any, Any]:
+        """Pups and the yield in tonnes, at equilibrium. Recruits that could not outnumber their pups need one each."""
+        spr, yield_kg = per_recruit(-jnp.expm1(-f * shares))
+        recruits = curve.in_balance(spr, jnp, least=0)
+        recruits *= curve.limited(recruits, recruits * spr, jnp) > (1 - 1e-3) * recruits
+        return per_spawning * recruits * spr, recruits * yield_kg / 1000
 
-    target = jnp.where(surplus(LOG_DEPLETION[0]) > 0, pups * jnp.exp(_root(surplus, *LOG_DEPLETION)), 0)
+    target, long_term_yield_t = lasting(f_limit)
+    ends = float(np.log(LEAST_F)), float(np.log(MAX_F))
+    f_msy = jnp.exp(
+        _root(lambda at: lasting(jnp.exp(at + 1e-5))[1] - lasting(jnp.exp(at - 1e-5))[1], *ends, MSY_HALVINGS)
+    )
+    pups_msy, msy_t = lasting(f_msy)
+    peaks = jnp.where((f_msy > 1.01 * LEAST_F) & (f_msy < 0.99 * MAX_F), 1, np.nan)
     reached = dynamics.capped(demanded, jnp, rules.fishing)
     escaped = dynamics.escaping(rules.fishing, reached, rules.selectivity)[1]
     mature = numbers[:, 0] * maturity
@@ -187,12 +201,15 @@ def _one_draw(
         "f_mature_females": -jnp.log((mature * escaped[:, 0]).sum() / mature.sum()),
         "spr": per_recruit(reached)[0] / unfished,
         "pups_target": exists * target,
-        "long_term_yield_t": exists * target / per_spawning / spr * yield_kg / 1000,
+        "long_term_yield_t": exists * long_term_yield_t,
+        "msy_t": peaks * msy_t,
+        "f_msy": peaks * f_msy,
+        "pups_msy": peaks * pups_msy,
         "growth_effect": 1.0 if curve.s0 is None else curve.r0 * unfished / curve.s0,
     }
 
 
-def _root(falling: Any, low: float, high: float) -> Any:
+def _root(falling: Any, low: float, high: float, halvings: int = HALVINGS) -> Any:
     """Where a falling function crosses zero, by halving."""
 
     def halve(_: int, ends: tuple[Any, Any]) -> tuple[Any, Any]:
@@ -200,7 +217,7 @@ def _root(falling: Any, low: float, high: float) -> Any:
         above = falling(middle) > 0
         return jnp.where(above, middle, ends[0]), jnp.where(above, ends[1], middle)
 
-    return sum(jax.lax.fori_loop(0, HALVINGS, halve, (low, high))) / 2
+    return sum(jax.lax.fori_loop(0, halvings, halve, (low, high))) / 2
 
 
 _each_draw = kernel.compiled(jax.vmap(_one_draw, in_axes=(0, 0, 0, 0, 0, None, None)))

@@ -134,6 +134,14 @@ class Advice(Tabular):
         return pd.concat(tables, ignore_index=True)
 
     @cached_property
+    def msy(self) -> pd.DataFrame:
+        """The maximum sustainable yield and status against it, in the draws whose yield has a peak; and their share."""
+        draws = self.last_year_draws.dropna(subset="msy_t")
+        ratios = {"pups_over_msy": draws["pups"] / draws["pups_msy"], "f_over_msy": draws["f"] / draws["f_msy"]}
+        share = pd.DataFrame({"quantity": ["p_msy_exists"], "estimate": [len(draws) / len(self.last_year_draws)]})
+        return pd.concat([_ranges(draws[["msy_t", "f_msy", "pups_msy"]].assign(**ratios)), share], ignore_index=True)
+
+    @cached_property
     def members(self) -> pd.DataFrame:
         """Every run at its own estimates, with its weight and its level on each axis."""
         best = pd.DataFrame([own.iloc[0] for own in self._status.values()]).reset_index(drop=True)

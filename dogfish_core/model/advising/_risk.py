@@ -27,7 +27,10 @@ def chance_above(values: Array, limit: Array | float) -> Array:
 
 
 def chosen_index(fit: Fit, indices: pd.DataFrame, survey: str = "") -> pd.Series:
-    """By year, the values of `survey`; or else of the fitted index that ends last, counts females, and is the longest."""
+    """By year, the values of `survey`; or else of the fitted index that ends last, counts females, and is the longest.
+
+    Values from before a step in q are brought to the last year's q.
+    """
     values = indices.astype({"survey": str}).dropna(subset="value").sort_values("year")
     if not survey:
         fitted = values[values["survey"].isin(fit.index_fit()["survey"])].groupby("survey")["year"].agg(["max", "size"])
@@ -36,7 +39,10 @@ def chosen_index(fit: Fit, indices: pd.DataFrame, survey: str = "") -> pd.Series
         fitted["females"] = [fit.model.settings.surveys[name].sex != "male" for name in fitted.index]
         survey = fitted.sort_values(["max", "females", "size"], ascending=False, kind="stable").index[0]
     check_choice("advice_index", survey, list(fit.model.indices["survey"].unique()))
-    return values[values["survey"] == survey].set_index("year")["value"].rename(survey)
+    index, settings = values[values["survey"] == survey].set_index("year")["value"].rename(survey), fit.model.settings
+    for year in (year for year in settings.surveys[survey].log_q_changes if year <= settings.last_year):
+        index = index * np.exp(fit.values[f"log_q_change_{survey}_{year}"] * (index.index < year))
+    return index
 
 
 class Future(NamedTuple):

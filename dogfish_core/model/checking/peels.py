@@ -137,9 +137,9 @@ def _from_full(fit: Fit, model: Model, errors: bool) -> Fit:
 
 
 def mohns_rho(peeled: ArrayLike, full: ArrayLike) -> float:
-    """The mean relative difference of the peels' last estimates from the full fit's; NaN if one of those is zero."""
+    """The mean relative difference of the peels' last estimates from the full fit's; years in which that is zero are left out."""
     peeled, full = np.asarray(peeled, float), np.asarray(full, float)
-    return float(np.mean(peeled / full - 1)) if full.all() else np.nan
+    return float(np.mean(peeled[full != 0] / full[full != 0] - 1)) if full.any() else np.nan
 
 
 def _history(run: Fit) -> pd.DataFrame:

@@ -55,7 +55,7 @@ class SelfTest(Tabular):
         return as_table(
             [
                 at_most(f"self-test absolute bias of {name}", abs(row["bias"]), BIAS_LIMIT, biased),
-                no_less(f"self-test coverage of {name}", row["coverage"], least, narrow),
+                no_less(f"self-test coverage of {name}", row["coverage"] + 0 * row["bias"], least, narrow),
             ]
         )
 
@@ -150,7 +150,7 @@ def _size_and_trend(run: Projection) -> dict[str, float]:
 
 
 def _logs(measure: Measure, run: Projection) -> Array:
-    return np.log(list(measure(run).values()))
+    return np.log([value or np.nan for value in measure(run).values()])  # a closed fishery's F has no relative error
 
 
 def _replicate(

@@ -76,7 +76,10 @@ def rho(peels: Retrospective) -> dict[str, float]:
 def all_checks(
     fits: Mapping[str, Fit], jitter: Jitter, peels: Retrospective | None, self_test: SelfTest
 ) -> pd.DataFrame:
-    """Run, check, value, rule, threshold, passed, remedy, and whether it is `required` of the base run."""
+    """Run, check, value, rule, threshold, passed, remedy, and whether it is `required` of the base run.
+
+    A check that does not apply, such as one of F in a closed fishery, has no row.
+    """
     parts = [
         jitter.checks(),
         as_table(
@@ -90,7 +93,9 @@ def all_checks(
     ]
     minima = convergence(fits)
     own = minima["run"] == BASE
-    table = pd.concat([minima[own], pd.concat(parts).assign(run=BASE), minima[~own]], ignore_index=True)
+    table = pd.concat(
+        [minima[own], pd.concat(parts).dropna(subset="value").assign(run=BASE), minima[~own]], ignore_index=True
+    )
     return table.assign(required=(table["run"] == BASE) & table["check"].str.startswith(REQUIRED))
 
 
@@ -124,7 +129,7 @@ def _effect(check: str, value: float, left_out: Comparison | None) -> str:
     if left_out is None or (without := left_out.fits.get(f"without {series} {kind}")) is None:
         return ""
     ours, theirs = last_year(left_out.fits[BASE]), last_year(without)
-    pups, f = (theirs[name] / ours[name] - 1 for name in ("last_pups", "last_f"))
+    pups, f = (theirs[name] / ours[name] - 1 if ours[name] else 0 for name in ("last_pups", "last_f"))
     if pups > UNBOUNDED:
         return "Without that series nothing limits the stock's size, so the advice rests on it."
     return f"Without that series the last year's pups change by {pups:+.0%}, and its F by {f:+.0%}."

@@ -82,13 +82,15 @@ class StockRecruit(NamedTuple):
             survival = xp.minimum(wanted, 1 - 1e-12) - xp.maximum(reach - xp.abs(wanted - 1), 0) ** 2 / (4 * reach)
         return xp.where(self.at_most_pups & (self.s0 > self.r0), survival * pups, recruits)
 
-    def in_balance(self, per_recruit: Any, xp: Any = np) -> Any:
-        """The recruits of a stock in which each bears so many pups; next to none if it cannot last."""
-        share, h = per_recruit * self.r0 / self.s0, self.steepness
+    def in_balance(self, per_recruit: Any, xp: Any = np, least: float = 1e-9) -> Any:
+        """The recruits of a stock in which each bears so many pups; the `least` share, about, if it cannot last."""
+        if self.alpha is not None:
+            return self.r_asy * xp.maximum(1 - 1 / (self.alpha * per_recruit), least)
+        share, h = self.level * per_recruit * self.r0 / self.s0, self.steepness
         if h is not None:
-            return self.r0 * xp.maximum((4 * h - (1 - h) / share) / (5 * h - 1 + 1e-12), 1e-9)
+            return self.level * self.r0 * xp.maximum((4 * h - (1 - h) / share) / (5 * h - 1 + 1e-12), least)
         lasting = 1 + xp.log(share) / (self.z_frac * xp.log(self.s0 / self.r0) + 1e-12)
-        return self.r0 * xp.maximum(lasting, 1e-9) ** (1 / self.beta) / share
+        return self.level * self.r0 * xp.maximum(lasting, least) ** (1 / self.beta) / share
 
     def _expected(self, pups: Any, xp: Any) -> Any:
         if self.alpha is not None:

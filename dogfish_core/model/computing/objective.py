@@ -12,6 +12,8 @@ from dogfish_core.model.computing.arrays import Arrays, State
 from dogfish_core.model.computing.plan import Plan
 from dogfish_core.model.specifying.biology import Array, survivorship
 
+RESCALINGS = 16  # of the F before the first year
+
 
 def objective(theta: jax.Array, arrays: Arrays) -> tuple[jax.Array, State]:
     """The summed negative log-likelihoods, penalties and priors, with the predictions behind them."""
@@ -55,8 +57,8 @@ def objective(theta: jax.Array, arrays: Arrays) -> tuple[jax.Array, State]:
         if plan.form.steady_fleets
         else tuple(of_fleets(plan.fleet_uses[:, at, None], plan.periods)[:, 0] for at in (0, 1))
     )
-    first, initial_nll = _first_numbers(values, plan, biology, curve, at_first, early, multiplier[0])
     catch_kg = stock.catch_kg / values[plan.catch_multiplier]
+    first, initial_nll = _first_numbers(values, plan, biology, curve, at_first, catch_kg[0], early, multiplier[0])
     years = (by_year, _next_year(fecundity), catch_kg, _next_year(multiplier))
     numbers, demanded, rate, survival = jax.lax.scan(advance, first, years)[1]
     left = jnp.exp(plan.timings[:, None, None, None, None] * jnp.log(survival))
@@ -120,6 +122,7 @@ def _first_numbers(
     biology: schedules.Life,
     curve: dynamics.StockRecruit,
     by_fleet: tuple[jax.Array, ...],
+    catch_kg: jax.Array,
     early: jax.Array,
     multiplier: jax.Array,
 ) -> tuple[Any, Any]:
@@ -135,6 +138,13 @@ def _first_numbers(
 
     recruits, nll = curve.r0 * jnp.exp(values[plan.recruits.initial_shift]), 0.0
     per_recruit = biology.newborn * survivorship(natural, jnp)
+    if plan.initial_depletion is not None:
+        pups = values[plan.initial_depletion] * curve.s0
+        shares = (catch_kg + 1e-6) / ((by_fleet[1][:, 0] * per_recruit).sum(axis=(1, 2)) + 1e-100)
+        per_recruit = _fished_to(
+            pups / curve.recruits(pups, jnp), shares / shares.sum(), by_fleet[0][:, 0], plan, biology
+        )
+        recruits *= pups / (per_recruit[0] @ biology.fecundity[0]) / curve.r0
     if initial := plan.initial:
         rate, escaped = dynamics.escaping(plan.fishing, -jnp.expm1(-values[initial.f]), by_fleet[0][:, 0])
         per_recruit = biology.newborn * survivorship(natural - jnp.log(escaped), jnp)
@@ -152,6 +162,24 @@ def _first_numbers(
     older = recruits * per_recruit[:, 1:] * jnp.append(early[::-1], jnp.ones(len(plan.ages) - 1 - len(early)))
     pups = older[0] @ biology.fecundity[0, 1:] + plan.recruits.added_pups
     return settled * jnp.hstack([biology.newborn * curve.recruits(pups, jnp, multiplier), older]), nll
+
+
+def _fished_to(
+    wanted: jax.Array, shares: jax.Array, selectivity: jax.Array, plan: Plan, biology: schedules.Life
+) -> Any:
+    """Numbers per recruit under the F that leaves it the `wanted` pups, whose logarithm falls about in proportion to F."""
+
+    def alive(f: Any) -> Any:
+        escaped = dynamics.escaping(plan.fishing, dynamics.capped(-jnp.expm1(-f * shares)), selectivity)[1]
+        return biology.newborn * survivorship(biology.natural_mortality - jnp.log(escaped), jnp)
+
+    def loss(pups: Any) -> Any:
+        return jnp.maximum(jnp.log(alive(0.0)[0] @ biology.fecundity[0] / pups), 1e-9)
+
+    def rescaled(_: int, f: jax.Array) -> Any:
+        return jnp.minimum(f * loss(wanted) / loss(alive(f)[0] @ biology.fecundity[0]), dynamics.F_CAP)
+
+    return alive(jax.lax.fori_loop(0, RESCALINGS, rescaled, 0.1))
 
 
 def _in_year(seen: jax.Array, periods: jax.Array) -> jax.Array:

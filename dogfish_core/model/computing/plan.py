@@ -133,6 +133,7 @@ class Plan(NamedTuple):
     degrees_of_freedom: Any  # by survey, infinite for normal errors; None if all are
     to_cells: Any  # from sex and population bin to the cells of every kind of sample
     cells: dict[str, Cells]  # by likelihood
+    initial_depletion: Any = None
 
     @property
     def deviates(self) -> Any:

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import pandas as pd
 
 from dogfish_core.model.computing.parallel import map_jobs
 from dogfish_core.model.fitting.fit import Fit
+from dogfish_core.model.fitting.runs import _briefly
 from dogfish_core.model.fitting.weighted import base_fit
 from dogfish_core.model.specifying._ensemble import DESIGN_COLUMNS
 from dogfish_core.model.specifying.model import Model
@@ -46,6 +47,11 @@ class Ensemble(Tabular):
     def converged(self) -> dict[str, bool]:
         """At a single minimum, with standard errors."""
         return {name: fit.covariance is not None for name, fit in self.fits.items()}
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """A sentence for each reason to doubt the members' sizes."""
+        return _briefly(self.weighted)
 
     def table(self, of: Callable[[Fit], pd.DataFrame]) -> pd.DataFrame:
         """One table from each member, stacked, with its name in `run`."""

@@ -47,6 +47,18 @@ def cautions(fits: Mapping[str, Fit]) -> list[str]:
     return [f"Model {name}{doubt}" for name, fit in fits.items() for doubt in _doubts(fit)]
 
 
+def _briefly(fits: Mapping[str, Fit]) -> list[str]:
+    """`cautions`, with one sentence for all the runs that share a doubt."""
+    by_kind: dict[str, list[str]] = {}
+    for name, fit in fits.items():
+        for doubt in _doubts(fit):
+            by_kind.setdefault(doubt[:5], []).append(f"The model with {name}{doubt}")
+    return [
+        first + f" The like holds for {len(rest)} more of the {len(fits)}." * bool(rest)
+        for first, *rest in by_kind.values()
+    ]
+
+
 def _doubts(fit: Fit) -> Iterator[str]:
     if fit.covariance is None or fit.model.scale_parameter in fit.verdict.on_bound:
         yield f": {fit.verdict}"

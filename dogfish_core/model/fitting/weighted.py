@@ -12,6 +12,8 @@ from dogfish_core.model.computing.parallel import map_jobs
 from dogfish_core.model.fitting.fit import Fit, best_of, check_can_fit, descended, fit_model, judged
 from dogfish_core.model.fitting.weighting import mean_lengths, settle_weights, with_weights
 from dogfish_core.model.specifying._index_errors import about_smooth, correlations
+from dogfish_core.model.specifying.cells import composition
+from dogfish_core.model.specifying.inventory import _about_estimate
 from dogfish_core.model.specifying.model import Model
 
 WEIGHTINGS = ("francis", "as given")
@@ -55,7 +57,10 @@ def base_fit(model: Model, weighting: str = "francis", starts: int = 3, seed: in
 def fits_beside(
     base: Fit, models: Mapping[str, Model], weighting: str = "francis", scheduler: str = ""
 ) -> dict[str, Fit]:
-    """Other runs of the same stock, each from the estimates of `base` and with its weights for the lengths."""
+    """Other runs of the same stock, each from the estimates of `base` and with its weights for the lengths.
+
+    A series whose likelihood or sample size differs from the base run's finds its own weight.
+    """
     check_choice("weighting", weighting, WEIGHTINGS)
     # Those of another shape go first, so that the rest are fitted while they compile.
     order = sorted(models, key=lambda name: len(models[name].settings.areas) == len(base.model.settings.areas))
@@ -83,13 +88,18 @@ def weight_table(fit: Fit) -> pd.DataFrame:
 
 
 def _beside(base: Fit, weighted: bool, model: Model) -> Fit:
+    model = replace(model, settings=_about_estimate(model.settings, base.values))
     if weighted:
+        ours, theirs = model.settings, base.model.settings
         inherited = {
             name: own
-            for name, own in base.model.settings.length_weights.items()
-            if name in model.settings.selectivity_of
+            for name, own in theirs.length_weights.items()
+            if name in ours.selectivity_of
+            and (ours.sample_size, composition(ours, name)) == (theirs.sample_size, composition(theirs, name))
         }
-        model = with_weights(_with_scatter(model), inherited | model.settings.length_weights)
+        model = with_weights(_with_scatter(model), inherited | ours.length_weights)
+        if _first_weights(model):
+            return weighted_fit(model, near=base)
     layout, known = model.parameters, base.model.parameters
     shared = [name for name in np.array(known.names)[known.free] if name in layout.names]
     return judged(

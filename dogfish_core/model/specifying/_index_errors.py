@@ -10,26 +10,39 @@ from scipy.linalg import solve_triangular
 
 from dogfish_core.model.computing.arrays import IndexRows
 from dogfish_core.model.specifying.biology import Array
-from dogfish_core.model.specifying.options import limits
+from dogfish_core.model.specifying.options import Free, limits
 from dogfish_core.model.specifying.settings import Settings
 
 FEWEST_VALUES = 5
 VALUES_PER_TERM = 10
 MOST_CORRELATION = 0.9
+NARROW_PRIOR = 0.5
 
 
 def about_smooth(rows: IndexRows, settings: Settings) -> pd.DataFrame:
     """By year and survey, the fitted log values less a polynomial: a line, and one more term for every ten values.
 
-    They are scaled up for the terms that were fitted. An index with under five values has none.
+    They are scaled up for the terms that were fitted. An index with under five values has none. A step in q is no
+    scatter: it is taken off if it is fixed or has a narrow prior, and is otherwise one more term.
     """
     misses = {}
     for survey, name in enumerate(settings.surveys):
         own = (rows.survey == survey) & (rows.weight > 0)
         if (count := own.sum()) >= FEWEST_VALUES:
-            year, logs, terms = rows.year[own], rows.log_value[own], 2 + count // VALUES_PER_TERM
-            smooth = np.polynomial.Legendre.fit(year, logs, terms - 1)(year)
-            misses[name] = pd.Series((logs - smooth) * np.sqrt(count / (count - terms)), year)
+            year, logs = rows.year[own], rows.log_value[own]
+            terms = np.polynomial.legendre.legvander(
+                2 * (year - year.min()) / np.ptp(year) - 1, 1 + count // VALUES_PER_TERM
+            )
+            for since, spec in settings.surveys[name].log_q_changes.items():
+                step, prior = year >= since - settings.first_year, settings.priors.get(f"log_q_change_{name}_{since}")
+                if not isinstance(spec, Free):
+                    logs = logs - step * spec
+                elif prior and prior.sd <= NARROW_PRIOR:
+                    logs = logs - step * prior.centre
+                else:
+                    terms = np.column_stack([terms, step])
+            slopes, _, rank, _ = np.linalg.lstsq(terms, logs)
+            misses[name] = pd.Series((logs - terms @ slopes) * np.sqrt(count / max(count - rank, 1)), year)
     return pd.DataFrame(misses)
 
 

@@ -1,5 +1,6 @@
 """What a short settings file leaves out, taken from the data. Every choice is listed, for the report."""
 
+from collections.abc import Collection
 from contextlib import suppress
 from copy import deepcopy
 from functools import reduce
@@ -9,24 +10,30 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core import _limits
-from dogfish_core.errors import InputError
+from dogfish_core.errors import InputError, suggest
+from dogfish_core.model.specifying._doubts import LARGE_FIRST_CATCH, first_catch_share
+from dogfish_core.model.specifying._filling import Filling
+from dogfish_core.model.specifying._tables import OF_FLEET, spelling_of
 from dogfish_core.model.specifying.biology import SEXES
 from dogfish_core.model.specifying.model import KG_PER_TONNE
 from dogfish_core.model.specifying.observations import spacing_cm
+from dogfish_core.model.specifying.options import GROWTH_PARTS
 from dogfish_core.schema import refuse, source_of
 
 Fields = dict[str, Any]
 SHARED_WITH_FEMALES = ("m", "birth_length_cm", "weight_coefficient_kg", "weight_exponent")
 NO_DEFAULT = ("max_age", *(f"female.{part}" for part in SHARED_WITH_FEMALES))
 LOGISTIC = ("pups.l50_cm", "pups.slope_per_cm")
-USUAL_SURVEY = {"timing": 0.5, "log_sd": 0.2}
+USUAL_SURVEY = {"timing": 0.5, "log_sd": 0.2, "units": "numbers"}
 ABOUT_BINS = 30
+FISHED_START = {"kind": "beta", "centre": 0.6, "sd": 0.2}
 
 
-class Defaults:
+class Defaults(Filling):
     """Call it on a run's fields to fill the gaps of a biology with pups. `chosen` then has each setting and value.
 
-    Whatever it leaves to be estimated gets a start, bounds and, except for R0, a weak prior.
+    Whatever it leaves to be estimated gets a start, bounds and, except for R0, a weak prior. A series that the
+    settings have `listed` anywhere is added to no run that lacks it. A guess that could mislead is a DataWarning.
     """
 
     def __init__(
@@ -35,10 +42,12 @@ class Defaults:
         indices: pd.DataFrame,
         lengths: pd.DataFrame | None = None,
         source: str = "model settings",
+        listed: Collection[str] = (),
     ) -> None:
+        super().__init__()
         self.catch, self.indices, self.source = catch, indices, source
         self.lengths = pd.DataFrame(columns=["series", "length_cm"]) if lengths is None else lengths
-        self.chosen: dict[str, Any] = {}
+        self._listed = listed
 
     def __call__(self, fields: Fields) -> Fields:
         self.fields = fields = deepcopy(fields)
@@ -46,15 +55,19 @@ class Defaults:
             self._check_year(fields["first_year"])
         if self._set("last_year", int(self.catch["year"].max())):
             self._check_year(fields["last_year"])
-        if isinstance(fields.get("biology"), dict) and "pups" in fields["biology"]:
+        if isinstance(fields.get("biology"), dict) and {"pups", "maturity"} & set(fields["biology"]):
+            fields["biology"] = _unquoted(fields["biology"])
+            self._without_litters()
             self._m_of_the_oldest()
             self._check_given()
             self._check_sizes()
+            self._check_names()
             bins_given = "length_bins" in fields
             # Whatever else is malformed stops the filling, and the settings' own check then names it.
             with suppress(KeyError, TypeError, AttributeError, ValueError, OverflowError):
                 self._series()
                 self._growth()
+                self._fished_start()
                 self._recruitment()
             if not bins_given and len(self.lengths) and (bins := fields.get("length_bins")):
                 source = f"{source_of(self.lengths, 'lengths')}, with bins up to {bins['last_cm']:g} cm"
@@ -79,6 +92,36 @@ class Defaults:
         surveys = set(self.lengths["series"]) - set(self.catch["fleet"])
         _limits.check_series(len(surveys), "surveys", source_of(self.lengths, "lengths"))
 
+    def _check_names(self) -> None:
+        """Two spellings of one name would become two series, and a fleet cannot also be a survey."""
+        tables = {
+            "fleet": (self.catch, "catch"),
+            "survey": (self.indices, "indices"),
+            "series": (self.lengths, "lengths"),
+        }
+        listed, first = {*(self.fields.get("fleets") or ()), *(self.fields.get("surveys") or ()), *self._listed}, {}  # type: ignore[var-annotated]
+        for column, (table, what) in tables.items():
+            for name in table[column].unique():
+                other, file = first.setdefault(spelling_of(name), (name, source_of(table, what)))
+                if other != name and not {name, other} <= listed:
+                    raise InputError(
+                        f"{file} has {other!r}, and {source_of(table, what)} has {name!r}; spell them one way, "
+                        "or list both in the settings to keep them apart"
+                    )
+        remedy = f"is a fleet; add {OF_FLEET} to the name of its index, which then has the fleet's selectivity"
+        refuse(self.indices, self.indices["survey"].isin(self.catch["fleet"]), "survey", remedy, "indices")
+
+    def _without_litters(self) -> None:
+        """With `maturity` in place of `pups`, each mature female counts by her weight."""
+        biology = self.fields["biology"]
+        if "pups" not in biology and isinstance(biology["maturity"], dict) and isinstance(biology.get("female"), dict):
+            weight = {"per_cm": "weight_coefficient_kg", "exponent": "weight_exponent"}
+            biology["pups"] = biology.pop("maturity") | {"intercept": 0}
+            biology["pups"] |= {name: biology["female"].get(part) for name, part in weight.items()}
+            self._set("biology.spawning", "spawning biomass")
+            self._set("recruitment.kind", "beverton_holt")
+            self._set("recruitment.at_most_pups", False)
+
     def _m_of_the_oldest(self) -> None:
         biology = self.fields["biology"]
         for sex in SEXES[: 1 if biology.get("male_offsets") else 2]:
@@ -86,7 +129,7 @@ class Defaults:
                 self._set(f"biology.{sex}.m", rates[-1])
 
     def _check_given(self) -> None:
-        pups = self.fields["biology"]["pups"]
+        pups = self.fields["biology"].get("pups")
         logistic = not (isinstance(pups, dict) and {"mature_at_age", "mature_at_length", "at_age"} & set(pups))
         for path in NO_DEFAULT + LOGISTIC * logistic + (() if len(self.lengths) else ("female.linf_cm",)):
             value = reduce(
@@ -101,24 +144,6 @@ class Defaults:
                     f"{self.source}: biology.{path} is {found}, and the data cannot supply it; give a number above 0"
                 )
 
-    def table(self) -> pd.DataFrame:
-        return pd.DataFrame({"setting": list(self.chosen), "value": list(map(_in_words, self.chosen.values()))})
-
-    def _set(self, path: str | tuple[str, ...], value: Any) -> bool:
-        *parents, name = path.split(".") if isinstance(path, str) else path
-        place = self.fields
-        for parent in parents:
-            place[parent] = place = dict(place.get(parent) or {})  # a copy, because YAML's anchors share mappings
-        if absent := name not in place:
-            place[name] = value
-            self.chosen.setdefault(".".join([*parents, name]), value)
-        return absent
-
-    def _estimate(self, path: str | tuple[str, ...], name: str, limits: tuple[float, ...], **prior: Any) -> None:
-        start, lower, upper = (float(f"{value:.3g}") for value in limits)
-        if self._set(path, {"start": start, "lower": lower, "upper": upper}) and prior:
-            self._set(("priors", name), {"centre": start} | prior)
-
     def _quantile_cm(self, share: float, **of: str) -> float:
         """Of the lengths of one series or sex, or of all if it has none. Each sample counts alike."""
         rows = self.lengths[(self.lengths[list(of)] == list(of.values())).all(axis=1)]
@@ -127,22 +152,49 @@ class Defaults:
         return float(np.quantile(rows["length_cm"], share, weights=weights, method="inverted_cdf"))
 
     def _series(self) -> None:
-        """Where the settings list the fleets or the surveys, none is added, so that a misspelt name is still refused."""
         sampled = list(self.lengths["series"].unique())
-        fleets = list(self.fields.get("fleets") or self.catch["fleet"].unique())
+        fleets = self._names("fleets", list(self.catch["fleet"].unique()))
         seen = [name for name in dict.fromkeys([*self.indices["survey"], *sampled]) if name not in fleets]
-        uses = {}
-        for kind, names in {"fleets": fleets, "surveys": list(self.fields.get("surveys") or seen)}.items():
+        uses: dict[str, str] = {}
+        for kind, names in {"fleets": fleets, "surveys": self._names("surveys", seen)}.items():
             for name in names:
-                for part, value in {"selectivity": name, **(USUAL_SURVEY if kind == "surveys" else {})}.items():
-                    self._set((kind, name, part), value)
+                fleet = name.removesuffix(OF_FLEET)
+                if self._set((kind, name, "selectivity"), uses[fleet] if fleet in fleets and fleet != name else name):
+                    self._check_matched(name, fleets)
+                if kind == "surveys":
+                    self._survey(name)
                 uses[name] = self.fields[kind][name]["selectivity"]
         for name in sorted(uses, key=lambda name: name not in sampled):
             if uses[name] not in self.fields.get("selectivities", {}):
                 self._selectivity(uses[name], name if name in sampled else "")
         self._set("sample_size", 100)
-        for name in () if "compositions" in self.fields else sampled:
+        given = self.fields.get("compositions")
+        for name in [] if given == {} else [name for name in sampled if name in uses and name not in (given or ())]:
             self._set(("compositions", name, "likelihood"), "multinomial")
+
+    def _names(self, kind: str, in_data: list[str]) -> list[str]:
+        """If the settings list one that the data lack, none is added, so that a misspelt name is still refused."""
+        given = list(self.fields.get(kind) or ())
+        if not set(given) <= set(in_data):
+            return given
+        return given + [name for name in in_data if name not in given and not (given and name in self._listed)]
+
+    def _check_matched(self, name: str, fleets: list[str]) -> None:
+        if name not in (known := {*fleets, *self.indices["survey"]}) and name not in self._listed:
+            self._doubt(
+                f"{source_of(self.lengths, 'Lengths')}: {name!r} is no fleet or index, so its lengths shape no catch's "
+                f"selectivity; list it under surveys if that is meant, or else {suggest(name, known).rstrip('?')}."
+            )
+
+    def _survey(self, name: str) -> None:
+        own = self.fields["surveys"][name]
+        scaled = f"log_q_{name}" in (self.fields.get("priors") or ()) or not isinstance(own.get("log_q", {}), dict)
+        if scaled and "units" not in own:
+            self._doubt(
+                f"Settings: the q of {name} sets the stock's size, and its index is taken to count fish; give its units."
+            )
+        for part, value in USUAL_SURVEY.items():
+            self._set(("surveys", name, part), value)
 
     def _selectivity(self, block: str, series: str) -> None:
         """Logistic. Without lengths to shape it, it is the females' maturity."""
@@ -161,21 +213,30 @@ class Defaults:
         female, k = self.fields["biology"]["female"], 3 / self.fields["biology"]["max_age"]
         if self.fields["biology"].get("male_offsets"):  # its parameters are ratios, which the user must give
             return self._set_bins()
-        for part in SHARED_WITH_FEMALES + (() if len(self.lengths) else ("linf_cm",)):
-            self._set(f"biology.male.{part}", female[part])
-        for part in {"m_at_age", "richards"} & set(female):
-            self._set(f"biology.male.{part}", female[part])
+        sexes = set(self.lengths.query("number > 0")["sex"]) if len(self.lengths) else set()
         for sex in SEXES:
+            # Each start, the factor to its bounds, and its prior's log SD.
             guesses: dict[str, tuple[float, ...]] = {
                 "k": (k, 6, 0.5),
                 "cv_young": (0.1, 4, 0.3),
                 "cv_old": (0.07, 4, 0.3),
             }
-            if len(self.lengths):
+            if sexes and (sex == "female" or sex in sexes):
                 guesses["linf_cm"] = (self._quantile_cm(0.99, sex=sex), 1.5, 0.1)
-            for part, (start, room, sd) in guesses.items():
-                limits = (start, start / room, start * room)
-                self._estimate(f"biology.{sex}.{part}", f"{sex}_{part}", limits, kind="lognormal", sd=sd)
+                for part, (start, room, sd) in guesses.items():
+                    limits = (start, start / room, start * room)
+                    self._estimate(f"biology.{sex}.{part}", f"{sex}_{part}", limits, kind="lognormal", sd=sd)
+            elif sex == "female":
+                if "k" not in female:
+                    self._doubt(
+                        f"Settings: no lengths tell how fast the fish grow, so k is a guess, {k:.2g}; give the females' k."
+                    )
+                for part, (start, *_) in guesses.items():
+                    self._set(f"biology.female.{part}", float(f"{start:.3g}"))
+        for part, spec in self.fields["biology"]["female"].items():
+            shared = isinstance(spec, dict) and part in GROWTH_PARTS  # one estimate serves both sexes
+            if self._set(f"biology.male.{part}", None if shared else spec) and shared:
+                self.chosen[f"biology.male.{part}"] = "the females' estimate"
         return self._set_bins()
 
     def _set_bins(self) -> None:
@@ -198,6 +259,26 @@ class Defaults:
         first_cm, last_cm = (origin_cm + round((end - origin_cm) / width_cm) * width_cm for end in ends_cm)
         return {"first_cm": first_cm, "last_cm": last_cm, "width_cm": width_cm}
 
+    def _fished_start(self) -> None:
+        """Settings that give R0 are taken to have chosen their start too."""
+        fields, catch = self.fields, self.catch[self.catch["year"] >= self.fields["first_year"]]
+        chosen = "log_r0" in (fields.get("recruitment") or ()) or fields.get("areas") or "initial_depletion" in fields
+        if isinstance(spec := fields.get("initial_depletion"), dict) and "centre" in spec:
+            prior = FISHED_START | fields.pop("initial_depletion")
+        elif chosen or any("initial_f" in own for own in fields["fleets"].values()):
+            return
+        elif (share := first_catch_share(catch)) < LARGE_FIRST_CATCH:
+            self.chosen.setdefault("initial_depletion", "1: the stock starts unfished, as its first catch is small")
+            return
+        else:
+            prior = FISHED_START
+            self._doubt(
+                f"Catch: that of the first year, {fields['first_year']}, is already {share:.0%} of the highest three years' mean. "
+                f"The stock is taken to start fished, at about {prior['centre']:.0%} of its unfished size with an SD of "
+                f"{prior['sd']:.0%}. Status rests partly on that guess; if you know better, give initial_depletion."
+            )
+        self._estimate("initial_depletion", "initial_depletion", (prior["centre"], 0.01, 0.99), **prior)  # type: ignore[arg-type]
+
     def _recruitment(self) -> None:
         """Bounds lie inside a beta prior's ends, where a descent would stick."""
         self._set("recruitment.kind", "survival")
@@ -211,8 +292,15 @@ class Defaults:
         else:
             self._estimate("recruitment.steepness", "steepness", (0.6, 0.21, 0.99), kind="beta", sd=0.15, lower=0.2)
         # A stock that could give all its catch at once is a safe place to start.
-        log_r0 = np.log(2 * KG_PER_TONNE * self.catch["catch_t"].sum() / self._kg_per_recruit())
+        log_r0 = np.log(2 * KG_PER_TONNE * self._whole_catch_t() / self._kg_per_recruit())
         self._estimate("recruitment.log_r0", "log_r0", (log_r0, log_r0 - 5, log_r0 + 5))
+
+    def _whole_catch_t(self) -> float:
+        """Roughly: a fish that is counted is taken to be three quarters grown."""
+        own, fleets = self.fields["biology"]["female"], self.fields["fleets"]
+        weight_kg = own["weight_coefficient_kg"] * (0.75 * _start(own["linf_cm"])) ** own["weight_exponent"]
+        counted = self.catch["fleet"].isin([name for name in fleets if fleets[name].get("units") == "numbers"])
+        return float(self.catch["catch_t"] @ np.where(counted, weight_kg, 1))
 
     def _kg_per_recruit(self) -> float:
         own = {part: _start(spec) for part, spec in self.fields["biology"]["female"].items() if part != "m_at_age"}
@@ -221,11 +309,15 @@ class Defaults:
         return float(np.exp(-own["m"] * ages) @ (own["weight_coefficient_kg"] * length_cm ** own["weight_exponent"]))
 
 
+def _unquoted(value: Any) -> Any:
+    """Some editors and programs put numbers in quotation marks."""
+    if isinstance(value, dict):
+        return {name: _unquoted(each) for name, each in value.items()}
+    for kind in (int, float) if isinstance(value, str) else ():
+        with suppress(ValueError):
+            return kind(value)
+    return value
+
+
 def _start(spec: Any) -> float:
     return float(spec["start"] if isinstance(spec, dict) else spec)
-
-
-def _in_words(value: Any) -> str:
-    if isinstance(value, dict):
-        return ", ".join(f"{name} {_in_words(each)}" for name, each in value.items())
-    return f"{value:g}" if isinstance(value, float) else str(value)

@@ -13,6 +13,7 @@ from dogfish_core.model.specifying.settings import Settings
 
 BASE = "base"
 M_FACTORS = {"low M": 0.8, "high M": 1.25}
+_OTHER_M = "natural mortality is {:g} times as high"
 
 
 def assessment_runs(runs: Mapping[str, Settings]) -> dict[str, Settings]:
@@ -22,18 +23,27 @@ def assessment_runs(runs: Mapping[str, Settings]) -> dict[str, Settings]:
     return {BASE: runs[first]} | (others or {name: _with_m(runs[first], factor) for name, factor in M_FACTORS.items()})
 
 
-def _with_m(settings: Settings, factor: float) -> Settings:
-    rates = scaled_mortality(settings, factor)
-    return settings.updated({"description": f"natural mortality is {factor:g} times as high", "biology": rates})
+def _with_m(settings: Settings, factor: float, values: Mapping[str, float] | None = None) -> Settings:
+    rates = scaled_mortality(settings, factor, values)
+    return settings.updated({"description": _OTHER_M.format(factor), "biology": rates})
+
+
+def _about_estimate(settings: Settings, values: Mapping[str, float]) -> Settings:
+    """A run of other M is made before any fit. If the base run's `values` hold an estimate, it is a multiple of that."""
+    factor = next((own for own in M_FACTORS.values() if settings.description == _OTHER_M.format(own)), None)
+    return _with_m(settings, factor, values) if factor else settings
 
 
 def scaled_mortality(settings: Settings, factor: float, values: Mapping[str, float] | None = None) -> dict[str, Any]:
     """By sex, each rate of natural mortality times `factor`: its start, or its estimate in `values`."""
     biology = settings.biology
     parts = ("m",) if isinstance(biology, LengthBiology) else ("m_immature", "m_mature")
-    starts = {sex: {m: limits(getattr(getattr(biology, sex), m))[0] for m in parts} for sex in SEXES}
+    specs = {sex: {m: own for m in parts if (own := getattr(getattr(biology, sex), m)) is not None} for sex in SEXES}
     factors = {"female": factor, "male": 1 if getattr(biology, "male_offsets", False) else factor}
-    return {sex: {m: factors[sex] * (values or {}).get(f"{sex}_{m}", starts[sex][m]) for m in parts} for sex in SEXES}
+    return {
+        sex: {m: factors[sex] * (values or {}).get(f"{sex}_{m}", limits(own)[0]) for m, own in specs[sex].items()}
+        for sex in SEXES
+    }
 
 
 def series_table(model: Model, tables: Mapping[str, pd.DataFrame | None]) -> pd.DataFrame:
@@ -44,12 +54,13 @@ def series_table(model: Model, tables: Mapping[str, pd.DataFrame | None]) -> pd.
             continue
         name = {"catch": "fleet", "index": "survey", "lengths": "series"}[kind]
         table = table[table["catch_t"] > 0] if kind == "catch" else table
-        source = table.reindex(columns=["source"])["source"].fillna("your file")
+        source = table.reindex(columns=["source"])["source"].astype(object).fillna("your file")
         wanted = set(model.settings.selectivity_of) - set(() if kind == "catch" else model.settings.leave_out)
         fitted = table["year"].isin(model.settings.years) & table[name].isin(wanted)
         use = fitted.map(
             {True: "removed" if kind == "catch" else "fitted", False: "a check" if kind == "index" else "not used"}
         )
+        use = use.where(table["value"] > 0, "zero or empty") if kind == "index" else use
         groups = table["year"].groupby([table[name], use, source], sort=False)
         rows += sorted(
             ((kind, series, spans(years), used, origin) for (series, used, origin), years in groups),

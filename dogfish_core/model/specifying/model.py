@@ -14,6 +14,7 @@ from dogfish_core.model.computing.likelihoods import _index_constant, length_con
 from dogfish_core.model.computing.objective import on_device
 from dogfish_core.model.computing.plan import ZERO, Plan
 from dogfish_core.model.specifying import cells, observations
+from dogfish_core.model.specifying._doubts import Doubt, about_settings
 from dogfish_core.model.specifying._index_errors import whitening
 from dogfish_core.model.specifying.biology import SEXES, Biology
 from dogfish_core.model.specifying.observations import SAMPLE
@@ -207,7 +208,7 @@ def build_model(
     lengths: series (a fleet or survey), year, sex (female, male, unsexed), length_cm, number; optionally width_cm,
     and sample_size in place of the settings' one.
     """
-    notes: list[str] = []
+    notes: list[str] = [*map(Doubt, about_settings(settings))]
     catch = observations.check_catch(catch, settings, notes)
     no_indices = pd.DataFrame(columns=["survey", "year", "value"])
     no_lengths = pd.DataFrame(columns=[*SAMPLE, "length_cm", "number"])
@@ -225,7 +226,15 @@ def build_models(
     """`build_model` for each run. Runs that take the data in the same way share the checked tables."""
     built: dict[str, Model] = {}
     ways = {
-        name: (own.years, own.length_bins, own.sample_size, own.compositions, list(own.fleets), list(own.surveys))
+        name: (
+            own.years,
+            own.length_bins,
+            own.sample_size,
+            own.compositions,
+            list(own.fleets),
+            list(own.surveys),
+            [*about_settings(own)],
+        )
         for name, own in runs.items()
     }
     for name, settings in runs.items():

@@ -12,8 +12,10 @@ from dogfish_core import yaml_text
 from dogfish_core.cells import column_name
 from dogfish_core.errors import InputError, spans
 from dogfish_core.model.specifying import cells
+from dogfish_core.model.specifying._doubts import Doubt, about_catch, about_indices
 from dogfish_core.model.specifying.settings import LengthBins, Settings
 from dogfish_core.schema import Column, refuse, source_of, validate
+from dogfish_core.schema.source import fault
 
 CATCH_COLUMNS = (Column("year", "integer"), Column("fleet", "label"), Column("catch_t", minimum=0))
 INDEX_COLUMNS = (
@@ -34,6 +36,7 @@ LENGTH_COLUMNS = (
 SAMPLE = ["series", "year", "sex"]
 MOSTLY_UNSEXED = 0.5
 MOST_OUTSIDE_BINS = 0.25
+NOTABLE_SHARE = 0.05  # of a series' fish
 # With fewer distinct lengths, a common spacing could be chance.
 LENGTHS_TO_INFER_WIDTH = 15
 
@@ -47,7 +50,9 @@ def check_catch(catch: pd.DataFrame, settings: Settings, notes: list[str]) -> pd
             f"{source_of(catch, 'catch')}: no rows for {spans(missing)}; "
             "add them (0 for no catch) or change the model's years"
         )
-    return _within_years(catch, "catch", settings, notes)[["year", "fleet", "catch_t"]].reset_index(drop=True)
+    catch = _within_years(catch, "catch", settings, notes)[["year", "fleet", "catch_t"]].reset_index(drop=True)
+    notes += map(Doubt, about_catch(catch, settings))
+    return catch
 
 
 def with_survey(indices: pd.DataFrame, settings: Settings) -> pd.DataFrame:
@@ -72,10 +77,16 @@ def check_indices(indices: pd.DataFrame, settings: Settings, notes: list[str]) -
     """Positive index values. A zero has no logarithm, so it is set aside like an empty value."""
     indices = validate(indices, INDEX_COLUMNS, "indices", unique=["survey", "year"])
     _check_names(indices, "indices", "survey", settings.surveys)
+    notes += map(Doubt, about_indices(indices, settings))
+    if "log_sd" not in indices and (
+        unread := [name for name in indices if column_name(name) in ("se", "cv", "se_log")]
+    ):
+        notes.append(Doubt(f"indices: {unread[0]} is not used, and each survey's log_sd is; give the errors as log_sd"))
     indices = _within_years(indices, "indices", settings, notes).filter(["survey", "year", "value", "log_sd"])
     usable = indices["value"] > 0
     for survey, rows in indices[~usable].groupby("survey"):
-        notes.append(f"indices: {survey} is zero or empty in {_listed(rows['year'])}; not fitted there")
+        kind = Doubt if rows["value"].notna().any() else str
+        notes.append(kind(f"indices: {survey} is zero or empty in {_listed(rows['year'])}; not fitted there"))
     return indices[usable].sort_values(["survey", "year"], ignore_index=True)
 
 
@@ -84,11 +95,24 @@ def bin_lengths(lengths: pd.DataFrame, settings: Settings, notes: list[str]) -> 
     lengths = validate(lengths, LENGTH_COLUMNS, "lengths")
     _check_names(lengths, "lengths", "series", settings.selectivity_of)
     lengths = _within_years(lengths, "lengths", settings, notes)
+    notes += map(Doubt, _pasted_twice(lengths))
     if not (own := lengths["series"].isin(list(settings.compositions))).any():
         return _in_model_bins(lengths, settings, notes)
     tables = [_in_own_bins(rows, str(series), settings, notes) for series, rows in lengths[own].groupby("series")]
     tables += [] if own.all() else [_in_model_bins(lengths[~own], settings, notes)]
     return pd.concat(tables).sort_values([*SAMPLE, "length_cm"], ignore_index=True)
+
+
+def _pasted_twice(lengths: pd.DataFrame) -> list[str]:
+    """Rows of single fish or of separate trips may repeat by chance, but not all through a sample, and nowhere else."""
+    again, same_bin = lengths.duplicated(), lengths.duplicated([*SAMPLE, "length_cm"])
+    samples = [lengths[key] for key in SAMPLE]
+    whole = lengths.duplicated(keep=False).groupby(samples).transform("all") & (
+        same_bin.groupby(samples).transform("sum") > 4
+    )
+    suspect = again & (whole | again.equals(same_bin)) & (lengths["number"].max() > 1) & (lengths["number"] > 0)
+    remedy = "repeat earlier rows in every cell, and were added to them; remove any that were pasted twice"
+    return [f"lengths: {text}" for text in fault(lengths, suspect, "number", remedy)]
 
 
 def sample_keys(lengths: pd.DataFrame, settings: Settings) -> pd.DataFrame:
@@ -178,7 +202,8 @@ def _check_names(table: pd.DataFrame, what: str, column: str, known: Collection[
 def _within_years(table: pd.DataFrame, name: str, settings: Settings, notes: list[str]) -> pd.DataFrame:
     inside = table["year"].between(settings.first_year, settings.last_year)
     if not inside.all():
-        notes.append(f"{name}: {(~inside).sum()} rows outside {settings.first_year}-{settings.last_year} are not used")
+        outside = f"{(~inside).sum()} rows outside {settings.first_year}-{settings.last_year}"
+        notes.append(Doubt(f"{name}: {outside} are not used"))
     return table[inside]
 
 
@@ -220,7 +245,14 @@ def _pool_unsexed(lengths: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     for series, rows in lengths[pooled].groupby("series"):
         notes.append(f"lengths: {series} is mostly unsexed in {_listed(rows['year'].unique())}; sexes combined there")
     for series, rows in lengths[unsexed & ~pooled].groupby("series"):
-        notes.append(f"lengths: {series} is mostly sexed in {_listed(rows['year'].unique())}; unsexed fish not used")
+        kind = (
+            Doubt
+            if rows["number"].sum() > NOTABLE_SHARE * lengths["number"][lengths["series"] == series].sum()
+            else str
+        )
+        notes.append(
+            kind(f"lengths: {series} is mostly sexed in {_listed(rows['year'].unique())}; unsexed fish not used")
+        )
     return lengths.assign(sex=lengths["sex"].mask(pooled, "unsexed"))[pooled | ~unsexed]
 
 
@@ -234,7 +266,7 @@ def _fold(lengths: pd.DataFrame, bins: LengthBins, notes: list[str]) -> pd.DataF
         if share > MOST_OUTSIDE_BINS:
             source = source_of(lengths, "the model's data")
             raise InputError(f"{source}: {found}; check that lengths are in cm, or widen length_bins")
-        notes.append(f"{found}; folded into the end bins")
+        notes.append((Doubt if share > NOTABLE_SHARE else str)(f"{found}; folded into the end bins"))
     return lengths.assign(length_cm=bins.centres_cm[folded.to_numpy()])
 
 

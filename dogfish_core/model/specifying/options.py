@@ -1,6 +1,6 @@
 """The settings of the options beyond the 2007 model. docs/methods/model-options.md describes each field."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import AfterValidator, Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
@@ -49,7 +49,7 @@ class Free(Frozen):
         return self
 
 
-def limits(spec: float | Free) -> tuple[float, float, float]:
+def limits(spec: Any) -> tuple[float, float, float]:
     """A parameter's start and bounds."""
     return (spec.start, spec.lower, spec.upper) if isinstance(spec, Free) else (spec, spec, spec)
 
@@ -73,14 +73,15 @@ class SexGrowth(Frozen):
     """One sex's natural mortality, growth, spread of length, and weight at length.
 
     With `m_at_age`, `m` is the rate at the oldest age, and the other ages keep their proportions to it.
+    Any of the first six that the males leave out is the females' own parameter.
     """
 
-    m: float | Free
-    birth_length_cm: float | Free
-    linf_cm: float | Free
-    k: float | Free
-    cv_young: float | Free
-    cv_old: float | Free
+    m: float | Free | None = None
+    birth_length_cm: float | Free | None = None
+    linf_cm: float | Free | None = None
+    k: float | Free | None = None
+    cv_young: float | Free | None = None
+    cv_old: float | Free | None = None
     weight_coefficient_kg: PositiveFloat
     weight_exponent: PositiveFloat
     richards: float | Free | None = None
@@ -161,6 +162,7 @@ class LengthBiology(Frozen):
 
     With `male_offsets`, the male's mortality, growth and CVs are log ratios to the female's. With `cv_old_offset`,
     each sex's `cv_old` is a log ratio to its own `cv_young`. The two lengths are those at `young_age` and `old_age`.
+    `spawning` says what the `pups` stand for, which changes only the report's words.
     """
 
     max_age: _MaxAge
@@ -179,6 +181,13 @@ class LengthBiology(Frozen):
     cv_old_offset: bool = False
     plus_group: Literal["line", "curve"] = "line"
     lorenzen_ages: tuple[NonNegativeInt, NonNegativeInt] | None = None
+    spawning: Literal["pups", "eggs", "spawning biomass", "spawning output"] | None = None
+
+    @model_validator(mode="after")
+    def _females_are_whole(self) -> "LengthBiology":
+        if missing := [f"female.{part}" for part in GROWTH_PARTS if getattr(self.female, part) is None]:
+            raise ValueError(f"{', '.join(missing)}: Field required")
+        return self
 
     @model_validator(mode="after")
     def _by_age(self) -> "LengthBiology":

@@ -134,6 +134,8 @@ def entries(
         for part in ("initial_f", "catch_multiplier"):
             if (spec := getattr(fleet, part)) is not None:
                 yield Entry(f"{part}_{name}", ("fleets", name, part), part != "initial_f" or limits(spec)[1] > 0)
+    if settings.initial_depletion not in (None, 1):
+        yield Entry("initial_depletion", ("initial_depletion",), True)
 
 
 def _deviate(settings: Settings, year: int) -> Entry:
@@ -156,7 +158,8 @@ def _stock_entries(settings: Settings) -> Iterator[Entry]:
     for sex in SEXES:
         for part in GROWTH_PARTS:
             is_ratio = (sex == "male" and biology.male_offsets) or (part == "cv_old" and biology.cv_old_offset)
-            yield Entry(f"{sex}_{part}", ("biology", sex, part), not is_ratio)
+            if getattr(getattr(biology, sex), part) is not None:
+                yield Entry(f"{sex}_{part}", ("biology", sex, part), not is_ratio)
         if getattr(biology, sex).richards is not None:
             yield Entry(f"{sex}_richards", ("biology", sex, "richards"))
     for part in ("female_linf", "female_k", "male_linf", "male_k"):

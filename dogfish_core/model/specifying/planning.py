@@ -135,6 +135,7 @@ class Planner:
             degrees_of_freedom=freedom if np.isfinite(freedom).any() else None,
             to_cells=to_cells,
             cells=cells_by_likelihood,
+            initial_depletion=self._at("initial_depletion") if "initial_depletion" in self.parameters.names else None,
         )
 
     @property
@@ -230,10 +231,13 @@ class Planner:
         vectors = [own.m_at_age or np.ones(len(ages)) for own in (biology.female, biology.male)]
         richards = self._at("female_richards", ONE), self._at("male_richards", ZERO if biology.male_offsets else ONE)
         old_enough, bearing = biology.pups.by_age(ages)
+        female = self.positions("female_{}", GROWTH_PARTS)
+        shared = female * 0 + ZERO if biology.male_offsets else female
+        male = [self._at(f"male_{part}", at) for part, at in zip(GROWTH_PARTS, shared, strict=True)]
         changed = [part.removesuffix("_cm") for part in GROWTH_PARTS]
         later = np.array([self.positions(f"growth_change_{sex}_{{}}", changed) for sex in SEXES])
         return Growth(
-            parts=np.array([self.positions(f"{sex}_{{}}", GROWTH_PARTS) for sex in SEXES]),
+            parts=np.array([female, male]),
             male_offsets=biology.male_offsets,
             change=np.array([np.full_like(later, ZERO), later][: 2 if biology.growth_change else 1]),
             plus_group_gain=np.float64(gain),

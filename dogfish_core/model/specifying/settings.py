@@ -18,6 +18,7 @@ from dogfish_core.model.specifying.options import (
     NotNegative,
     Prior,
     Recruitment,
+    Share,
     _Fraction,
     limits,
 )
@@ -188,6 +189,7 @@ class Settings(Frozen):
     shared_years: dict[str, SharedYear] = {}
     fishing: Literal["mid_year", "continuous", "as_2007"] | None = None
     mix_years: tuple[int, ...] = ()
+    initial_depletion: Share | None = None
 
     @model_validator(mode="after")
     def _within_limits(self) -> "Settings":
@@ -222,8 +224,16 @@ class Settings(Frozen):
 
     @model_validator(mode="after")
     def _start_is_possible(self) -> "Settings":
-        if any(fleet.initial_f is not None for fleet in self.fleets.values()) and (self.areas or not self.recruitment):
-            raise ValueError("initial_f needs a biology with `pups`, in one area")
+        starts = [
+            any(own.initial_f is not None for own in self.fleets.values()),
+            self.initial_depletion not in (None, 1),
+        ]
+        if any(starts) and (self.areas or not self.recruitment):
+            raise ValueError(
+                f"{'initial_f' if starts[0] else 'initial_depletion'} needs a biology with `pups`, in one area"
+            )
+        if all(starts):
+            raise ValueError("give initial_depletion or the fleets' initial_f, not both")
         if own := self.recruitment:
             if own.early_years > self.biology.max_age:
                 raise ValueError(f"recruitment.early_years cannot exceed the oldest age, {self.biology.max_age}")
@@ -246,7 +256,9 @@ class Settings(Frozen):
         if self.last_year <= self.first_year:
             raise ValueError(f"last_year {self.last_year} must come after first_year {self.first_year}")
         if shared := sorted(set(self.fleets) & set(self.surveys)):
-            raise ValueError(f"{shared} name both a fleet and a survey; rename one")
+            raise ValueError(
+                f"{shared} name both a fleet and a survey; rename one, such as the survey to {shared[0]}_index"
+            )
         for series, block in self.selectivity_of.items():
             if block not in self.selectivities:
                 raise ValueError(f"{series} uses selectivity {block!r}; choose from {list(self.selectivities)}")

@@ -1,0 +1,301 @@
+"""A user's own stock: each guess is said, and each right value is that of a simulator that shares no code with the model."""
+
+import json
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+import dogfish_core as dc
+from dogfish_core import model as pm
+from dogfish_core.io.text import read_text
+from dogfish_core.model.checking.peels import mohns_rho
+from dogfish_core.model.fitting.weighted import index_scatter
+from dogfish_core.model.specifying._tables import tidy_indices
+from dogfish_core.model.specifying.settings import _merge
+from dogfish_core.report import FirstPage
+
+pytestmark = pytest.mark.filterwarnings("ignore::dogfish_core.DataWarning")
+FOLDER = Path(__file__).parents[1] / "faults/own_stock"
+SETTINGS = yaml.safe_load((FOLDER / "settings.yaml").read_text())
+ONE_MEMBER = {"ensemble": {"axes": {}}}
+SOUND = pd.DataFrame({"sound": [True]})
+
+
+def table(name):
+    return dc.read_table(FOLDER / f"{name}.csv")
+
+
+def prepared(catch="catch", indices="indices", lengths=None, top=None, errors=None, scale="", **base):
+    """The data, and all their doubts as one text."""
+    tables = [table(each) if isinstance(each, str) else each for each in (catch, indices, lengths)]
+    text = json.dumps(_merge(SETTINGS, {"base": base} | (top or {})))
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        data = pm.prepare(*tables, text, "mine.yaml", None, errors, scale)
+    return data, " ".join(str(each.message) for each in caught)
+
+
+def advised(*tables, **base):
+    data = prepared(*tables, top=ONE_MEMBER, **base)[0]
+    return pm.Advice(pm.fit_ensemble(data.members, data.design), data.indices, draws=256)
+
+
+def best(advice):
+    return advice.members.iloc[0]
+
+
+@pytest.fixture(scope="module")
+def advice():
+    return advised()
+
+
+def test_clean_tables_raise_no_doubt():
+    assert prepared()[1] == prepared(indices="indices_with_lengths", lengths="lengths")[1] == ""
+
+
+def test_a_fishery_older_than_its_data_starts_fished_and_its_range_widens():
+    assert "taken to start fished" in prepared("catch_older", "indices_older")[1]
+    assert "starts unfished" in prepared("catch_older", "indices_older", recruitment={"log_r0": 14})[1]
+    free, unfished = (advised("catch_older", "indices_older", **own) for own in ({}, {"initial_depletion": 1}))
+    known = advised("catch_older", "indices_older", initial_depletion=0.39)
+    assert known.record["depletion"][0] == pytest.approx(0.39)
+    ratios = [own.targets.set_index("quantity").loc["pups_over_target"] for own in (free, known, unfished)]
+    assert ratios[1]["estimate"] == pytest.approx(0.35, abs=0.07)
+    assert ratios[0]["upper"] - ratios[0]["lower"] > ratios[2]["upper"] - ratios[2]["lower"]
+    assert "already fished in 1991" in FirstPage("Shark", free, SOUND).unknown()
+
+
+def test_a_fished_start_stays_still_under_its_own_catch():
+    model = prepared("catch_older", "indices_older", initial_depletion=0.5)[0].models["base"]
+    run = pm.project(model)
+    stock = pm.production_model(run, scales="exploitation")
+    f = stock.f_at_spr(0.5 * run.unfished_spawning / run.recruitment(0.5 * run.unfished_spawning) / stock.spr(0))
+    steady = pm.build_model(model.settings, model.catch.assign(catch_t=stock.yield_t(f)), model.indices)
+    assert_allclose(pm.project(steady).pups, 0.5 * run.unfished_spawning, rtol=1e-4)
+
+
+def test_a_prior_on_the_start_can_be_given_in_short():
+    own = prepared(initial_depletion={"centre": 0.8, "sd": 0.1})[0].models["base"].settings
+    assert str(own.priors["initial_depletion"]) == "beta(0.8, 0.1) on 0 to 1"
+
+
+def test_a_fleet_that_vanishes_is_named_unless_its_catch_is_given_as_zero():
+    gap = table("catch_gap")
+    assert "longline has no row for 2020" in prepared(gap)[1]
+    doubts = prepared(pd.concat([gap, pd.DataFrame({"year": [2020], "fleet": "longline", "catch_t": 0})]))[1]
+    assert "no row" not in doubts
+    assert "if the year is incomplete" in doubts
+
+
+def test_zeros_are_named_and_not_listed_as_fitted():
+    indices = table("indices")
+    data, doubts = prepared(indices=indices.assign(value=indices["value"] * (indices["year"] < 2018)))
+    assert "caught nothing in its last years, 2018-2020" in doubts
+    assert data.series.query("use == 'fitted'")["years"].tolist() == ["1991-2017"]
+
+
+@pytest.mark.parametrize("spelt", ["Longline", "long line", "longline.", "ｌｏｎｇｌｉｎｅ"])
+def test_another_spelling_is_the_same_fleet(spelt):
+    catch, lengths = table("catch"), table("lengths").replace("longline", spelt)
+    catch["fleet"] = catch["fleet"].where(catch["year"] < 2003, spelt)
+    data, doubts = prepared(catch, "indices_with_lengths", lengths)
+    assert (
+        data.models["base"].settings == prepared("catch", "indices_with_lengths", "lengths")[0].models["base"].settings
+    )
+    assert f"{spelt!r} was taken to be 'longline'" in doubts
+    with pytest.raises(dc.InputError, match="catch.csv has 'longline', and .*lengths.csv has"):
+        pm.Defaults(table("catch"), table("indices"), lengths)(SETTINGS["base"])
+
+
+def test_a_name_that_matches_nothing_is_named():
+    lengths = table("lengths").replace("longline", "longlnie")
+    assert "'longlnie' is no fleet or index" in prepared("catch", "indices_with_lengths", lengths)[1]
+    catch = table("catch")
+    assert (
+        "fitted as two fleets"
+        in prepared(catch.assign(fleet=catch["fleet"].where(catch["year"] < 2003, "longlines")))[1]
+    )
+
+
+@pytest.mark.parametrize("word", ["Combined", "Both", "Gesamt", "Totaal", "Σ"])
+def test_a_total_by_any_word_is_named(tmp_path, word):
+    rows = (
+        f"year,fleet,catch_t\n2000,trawl,10\n2000,line,20\n2000,{word},30\n2001,trawl,25\n2001,line,35\n2001,{word},60"
+    )
+    (tmp_path / "catch.csv").write_text(rows, encoding="utf-8")
+    with pytest.warns(dc.DataWarning, match=f"{word}' equal the sum of the others"):
+        dc.read_table(tmp_path / "catch.csv")
+
+
+def test_lengths_pasted_twice_are_named_but_single_fish_are_not():
+    lengths = table("lengths")
+    twice = pd.concat([lengths, lengths[lengths["year"] == lengths["year"].max()]], ignore_index=True)
+    assert "pasted twice" in prepared("catch", "indices_with_lengths", twice)[1]
+    fish = lengths.loc[lengths.index.repeat(lengths["number"])].assign(number=1)
+    assert "pasted twice" not in prepared("catch", "indices_with_lengths", fish)[1]
+
+
+def test_a_column_of_errors_is_used_and_any_other_is_named():
+    assert "taken as standard errors of the logarithm" in prepared(indices="indices_se")[1]
+    assert best(advised("catch", "indices_se"))["f_ratio"] == pytest.approx(1.41, abs=0.05)
+    assert "nothing reads the column 'discards_t'" in prepared(table("catch").assign(discards_t=5))[1]
+    assert "nothing reads the column 'cv'" in prepared(indices=table("indices").assign(cv=0.3))[1]
+
+
+@settings(derandomize=True, max_examples=12, deadline=None)
+@given(st.integers(0, 1000), st.sampled_from([1e-3, 1, 1e4]), st.sampled_from(["cv", "se", "log_sd"]))
+def test_every_layout_of_indices_reads_alike(seed, unit, kind):
+    rng = np.random.default_rng(seed)
+    long = pd.DataFrame({"survey": np.repeat(["a", "b"], 12), "year": [*range(2000, 2012), *range(2005, 2017)]})
+    value, cv = unit * rng.lognormal(0, 0.7, 24), rng.uniform(0.2, 0.3, 24)
+    log_sd = np.sqrt(np.log1p(cv**2))
+    long = long.assign(value=value, **{kind: {"cv": cv, "se": cv * value, "log_sd": log_sd}[kind]})
+    values, errors = (long.pivot(index="year", columns="survey", values=name) for name in ("value", kind))
+    scale = {"se": "", "cv": "cv", "log_sd": "log"}[kind]
+    layouts = [
+        (long, None, ""),
+        (values.join(errors.add_suffix(f"_{kind}")).reset_index(), None, ""),
+        (values.reset_index(), errors.reset_index(), scale),
+        (long.drop(columns=kind), long.drop(columns="value"), scale),
+    ]
+    for layout in layouts:
+        assert_allclose(tidy_indices(*layout, [], [])[["value", "log_sd"]], np.column_stack([value, log_sd]))
+
+
+def test_errors_that_cannot_be_right_are_refused():
+    wide = table("indices_wide")
+    assert set(prepared(indices=wide)[0].indices["survey"]) == {"cpue", "research"}
+    with pytest.raises(dc.InputError, match="write 20% as 0.2"):
+        prepared(indices=wide.assign(cpue_cv=20))
+    with pytest.raises(dc.InputError, match="did you mean 'research'"):
+        prepared(indices=wide, errors=wide[["year"]].assign(reserch=0.2))
+
+
+def test_a_fleets_own_index_has_its_selectivity():
+    own = prepared(indices=table("indices").assign(survey="longline"))[0].models["base"].settings
+    assert own.selectivity_of == {"longline": "longline", "longline_index": "longline"}
+
+
+@pytest.mark.parametrize(
+    ("base", "named"),
+    [
+        ({"selectivities": {"longline": {"shape": "constant", "periods": {2021: {}}}}}, "longline.periods has 2021"),
+        ({"fleets": {"longline": {"catch_factors": {2200: 2}}}}, "catch_factors has 2200"),
+        ({"selectivities": {"longlin": {"shape": "constant"}}}, "uses the selectivity 'longlin'"),
+        ({"priors": {"steepness": {"centre": 0.5, "sd": 0.1}}}, "steepness has a prior but is fixed"),
+        ({"priors": {"log_q_survey": {"centre": 0, "sd": 0.3}}}, "taken to count fish"),
+        ({"biology": {"pups": {"l50_cm": 930}}}, "check the units"),
+    ],
+)
+def test_a_setting_that_is_idle_or_doubtful_is_named(base, named):
+    assert named in prepared(**base)[1]
+
+
+def test_a_weight_in_grams_is_refused():
+    with pytest.raises(dc.InputError, match="130 cm weighs 8,407 kg"):
+        prepared(biology={"female": {"weight_coefficient_kg": 3e-3}})
+
+
+def test_every_default_is_listed():
+    listed = set(prepared()[0].defaults["setting"])
+    assert {
+        "surveys.survey.units",
+        "fleets.longline.units",
+        "exploitation_limit",
+        "recruitment_sd",
+        "fishing",
+    } <= listed
+
+
+def test_giving_part_of_a_section_leaves_the_rest_its_defaults():
+    own = prepared("catch", "indices_with_lengths", "lengths", compositions={"longline": {"sexes": "combined"}})[0]
+    assert set(own.models["base"].likelihoods) == {"multinomial"}
+    own = prepared(indices="indices_wide", surveys={"cpue": {"units": "weight"}})[0].models["base"].settings
+    assert {name: each.units for name, each in own.surveys.items()} == {"cpue": "weight", "research": "numbers"}
+
+
+@pytest.mark.parametrize("step", [1.0986, {"start": 0, "lower": -3, "upper": 3}])
+def test_a_step_in_q_is_neither_noise_nor_a_trend(step):
+    surveys = {"survey": {"log_q_changes": {2018: step}}}
+    assert index_scatter(prepared(indices="indices_step", surveys=surveys)[0].models["base"])["survey"] < 0.05
+    assert advised("catch", "indices_step", surveys=surveys).fallback["ratio"][0] == pytest.approx(1.13, abs=0.1)
+
+
+def test_runs_of_other_m_are_about_its_estimate_which_the_males_share():
+    free = {"female": {"m": {"start": 0.1, "lower": 0.05, "upper": 0.4}}}
+    data = prepared(biology=free, priors={"female_m": {"kind": "lognormal", "centre": 0.2, "sd": 0.1}})[0]
+    fits = pm.fit_runs(data.models, starts=1)
+    rates = np.array([fit.schedules().natural_mortality[:, 0] for fit in fits.values()])
+    assert_allclose(rates, np.outer([0.2, 0.16, 0.25], [1, 1]), rtol=0.03)
+    assert set(fits["base"].parameters().query("status != 'fixed'")["parameter"]) == {
+        "female_m",
+        "log_r0",
+        "log_q_survey",
+    }
+
+
+def test_a_run_with_another_likelihood_finds_its_own_weights():
+    own = {"likelihood": "dirichlet_multinomial", "log_theta": {"start": 0, "lower": -5, "upper": 5}}
+    runs = {"runs": {"dirichlet": {"compositions": {"longline": own, "survey": own}}}}
+    fit = pm.fit_runs(prepared("catch", "indices_with_lengths", "lengths", runs)[0].models, starts=1)["dirichlet"]
+    assert fit.model.settings.length_weights == {}
+    assert_allclose(pm.weight_table(fit)["effective_fish"], 24, rtol=0.25)
+
+
+def test_an_index_that_has_ended_is_named_and_not_the_fallback():
+    assert "ends in 2008; the years since rest on the others" in prepared(indices="indices_stale")[1]
+    assert "no index reaches the last years" in prepared(indices=table("indices").query("year < 2010"))[1]
+    assert advised("catch", "indices_stale").fallback["last_year"][0] == 2020
+
+
+def test_a_closure_fails_no_check():
+    assert mohns_rho([1.1, 0, 2.2], [1, 0, 2]) == pytest.approx(0.1)
+    result = dc.assess(table("catch_closure"), table("indices_closure"), settings=SETTINGS | ONE_MEMBER)
+    review = pm.Review(result.runs, result.data.models, effort=pm.Effort(jitters=2, peels=3, self_tests=4))
+    assert review.checks.query("required")["passed"].all()
+    assert result.first_page(review=result.review(jitters=2, self_tests=2), draws=64).verdict() == ""
+
+
+def test_a_closed_fishery_gets_its_status():
+    closed = advised("catch_closed", "indices_closed")
+    assert closed.targets.set_index("quantity").loc["pups_over_target", "estimate"] == pytest.approx(1.04, abs=0.1)
+    assert "nan" not in " ".join(FirstPage("Shark", closed, SOUND).details())
+
+
+def test_msy_is_the_peak_of_the_yield_curve(advice):
+    fit, found = advice.ensemble.first, advice._status["the one member"].iloc[0]
+    stock = pm.production_model(fit, scales="exploitation")
+    f_msy = stock.f_msy()
+    assert_allclose(found[["f_msy", "msy_t", "pups_msy"]], [f_msy, stock.yield_t(f_msy), stock.pups(f_msy)], rtol=1e-4)
+    assert "maximum sustainable yield (MSY) is" in FirstPage("Shark", advice, SOUND).msy()
+    endless = advised(
+        recruitment={"steepness": 1.0}, selectivities={"longline": {"shape": "constant", "first_age": 12}}
+    )
+    assert "no maximum sustainable yield" in FirstPage("Shark", endless, SOUND).msy()
+
+
+def test_the_page_has_the_doubts_and_speaks_of_pups_only_where_there_are_some(advice):
+    page = FirstPage("Shark", advice, SOUND, ["A fleet is missing."])
+    assert "1. A fleet is missing." in page.opening()
+    assert "of the pups" in page.status()
+    biology = {name: own for name, own in SETTINGS["base"]["biology"].items() if name != "pups"}
+    teleost = SETTINGS["base"] | {"biology": biology | {"maturity": {"l50_cm": 93, "slope_per_cm": 0.2}}}
+    result = dc.assess(table("catch"), table("indices"), settings=SETTINGS | ONE_MEMBER | {"base": teleost})
+    eggs = advised(biology={"pups": {"intercept": 1e6}})
+    for own, words in ((result.advice(256), "spawning biomass"), (eggs, "spawning output")):
+        page = FirstPage("Swordfish", own, SOUND)
+        assert words in page.status()
+        assert "pup" not in " ".join([*page.opening(), *page.details(), page.caption(), page.policy(), page.fallback()])
+
+
+def test_settings_open_as_editors_save_them(tmp_path):
+    text = (FOLDER / "settings.yaml").read_text().replace("max_age: 20", 'max_age: "20"  # возраст акулы')
+    (tmp_path / "mine.yaml").write_bytes(text.encode("cp1251"))
+    data = pm.prepare(table("catch"), table("indices"), None, read_text(tmp_path / "mine.yaml", "mine.yaml"))
+    assert data.models["base"].settings == prepared()[0].models["base"].settings
