@@ -28,7 +28,8 @@ class Doubt(str):
 
 def first_catch_share(catch: pd.DataFrame) -> float:
     total = catch.groupby("year")["catch_t"].sum()
-    return float(total.iloc[0] / max(total.rolling(min(RECENT_YEARS, len(total))).mean().max(), 1e-300))
+    peak = total.rolling(RECENT_YEARS, min_periods=1).mean().max()
+    return float(total.iloc[0] / peak) if peak else 0.0
 
 
 def about_catch(catch: pd.DataFrame, settings: Settings) -> Iterator[str]:
@@ -55,9 +56,7 @@ def about_catch(catch: pd.DataFrame, settings: Settings) -> Iterator[str]:
         if _look_alike(*plain) and not by_fleet[list(names)].notna().all(axis=1).any():
             yield f"catch: {names[0]!r} and {names[1]!r} share no year, and are fitted as two fleets; if they are one, spell it one way"
     if (share := first_catch_share(catch)) >= LARGE_FIRST_CATCH and settings.recruitment:
-        found = (
-            f"catch: that of the first year, {total.index[0]}, is already {share:.0%} of the highest three years' mean"
-        )
+        found = f"catch: that of the first year, {total.index[0]}, is already {share:.0%} of the peak catch"
         if settings.initial_depletion is None and all(own.initial_f is None for own in settings.fleets.values()):
             yield f"{found}, yet the stock starts unfished; if the fishery is older, status is too hopeful, so give initial_depletion"
 

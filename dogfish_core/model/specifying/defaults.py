@@ -273,7 +273,7 @@ class Defaults(Filling):
         else:
             prior = FISHED_START
             self._doubt(
-                f"Catch: that of the first year, {fields['first_year']}, is already {share:.0%} of the highest three years' mean. "
+                f"Catch: that of the first year, {fields['first_year']}, is already {share:.0%} of the peak catch. "
                 f"The stock is taken to start fished, at about {prior['centre']:.0%} of its unfished size with an SD of "
                 f"{prior['sd']:.0%}. Status rests partly on that guess; if you know better, give initial_depletion."
             )
