@@ -1,8 +1,9 @@
-"""How far a first page can be trusted: `python benchmarks/own_stock.py [--stocks N] [--creeping N] [--out FILE.csv]`.
+"""How far a first page can be trusted: `python benchmarks/own_stock.py --help`.
 
 Each stock comes from tests/simulator.py, and goes through `dc.assess` with short settings that hold its true biology.
 The review is the default one, but for its self-test, which has no part in the verdict. The first `creeping` stocks are
-assessed again with a catchability that grows by 3% a year.
+assessed again with a catchability that grows by 3% a year. The stocks numbered from 0 to 199 led to a change in the
+verdict's rule, so the test starts at 200.
 """
 
 import argparse
@@ -21,7 +22,7 @@ import dogfish_core as dc
 from dogfish_core.model.computing import parallel
 
 _simulate = runpy.run_path(str(Path(__file__).resolve().parents[1] / "tests/simulator.py"))["stock"]
-LIMIT, CREEP, FIRST_SEED = 0.2, 0.03, 1001
+LIMIT, CREEP, FIRST_SEED, DRAWS = 0.2, 0.03, 1001, 256
 # Stocks take these in turn, so that a few compilations serve all. On every second turn the early catch is `unrecorded`.
 DESIGN: tuple[dict[str, Any], ...] = (
     {"shape": 0, "cpue": (15,), "unrecorded": 25},
@@ -51,7 +52,7 @@ def judged(case: tuple[int, float]) -> dict[str, Any]:
     row |= {"truth": stock.depletion, "do_not_rely": True, "doubts": 0, "covered": False}
     try:
         result = dc.assess(stock.catch, stock.indices, stock.lengths, stock.settings)
-        page = result.first_page(review=(review := result.review(self_tests=2)))
+        page = result.first_page(review=(review := result.review(self_tests=2)), draws=DRAWS)
         found = page.advice.headline.set_index("quantity").loc["depletion"]
     except dc.DogfishError as error:
         return row | {"failed": str(error)}
@@ -81,13 +82,13 @@ def summary(rows: pd.DataFrame) -> dict[str, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--stocks", type=int, default=200)
+    parser.add_argument("--first", type=int, default=200, help="the number of the first stock")
     parser.add_argument("--creeping", type=int, default=48)
     parser.add_argument("--out", type=Path, help="a file for each stock's row")
     options = parser.parse_args()
     os.environ |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    cases = [(number, 0.0) for number in range(options.stocks)] + [
-        (number, CREEP) for number in range(options.creeping)
-    ]
+    numbers = range(options.first, options.first + options.stocks)
+    cases = [(number, 0.0) for number in numbers] + [(number, CREEP) for number in numbers[: options.creeping]]
     with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
         rows = pd.DataFrame(pool.map(judged, cases))
     if options.out:

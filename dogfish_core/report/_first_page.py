@@ -51,6 +51,7 @@ class FirstPage:
             .loc[quantity]
         )
         best, lower, upper = (f"{each:.0%}" if unit == "%" else rounded(each) for each in row)
+        upper = "over 100%" if quantity == "depletion" and row["upper"] > 1 else upper
         return f"{best}{unit * (unit != '%')} (95% range {lower} to {upper})"
 
     def verdict(self) -> str:
@@ -278,9 +279,14 @@ class FirstPage:
         )
 
     def checks(self) -> str:
-        unsound = (~self.glance["sound"]).sum()
-        sound = f"Of the {len(self.glance)} models, {len(self.glance) - unsound} both" if unsound else "All the models"
+        sound = self.glance["sound"].sum()
+        beyond = (self.glance["sound"] & self.glance.get("rho_beyond_range", False)).sum()
+        models = "All the models" if sound == len(self.glance) else f"Of the {len(self.glance)} models, {sound}"
+        noise = (
+            f" In {beyond}, correcting for those revisions would move the estimates out of their 90% ranges, "
+            "but the earlier fits were too unsure for that to show a fault."
+        )
         return (
-            f"{sound} have a proper minimum, and stay within their own ranges when corrected for how they have "
-            "revised earlier years. The review lists every check that one fails, and what that does to the advice."
+            f"{models} have a proper minimum, and have not revised earlier years by more than their ranges allow."
+            f"{noise * bool(beyond)} The review lists every check that one fails, and what that does to the advice."
         )

@@ -89,7 +89,7 @@ def test_what_has_no_default_is_named(tables, text, old, new, named):
 
 def test_a_misspelt_survey_is_refused_and_not_given_defaults(tables, text):
     with pytest.raises(dc.InputError, match="'research'.*choose from.*'reserch'"):
-        pm.settings_by_run(text.replace("research:", "reserch:"), complete=Defaults(*tables))
+        pm.prepare(*tables, text.replace("research:", "reserch:"))
 
 
 @settings(derandomize=True, max_examples=15, deadline=None)

@@ -262,6 +262,17 @@ def test_a_closure_fails_no_check():
     assert result.first_page(review=result.review(jitters=2, self_tests=2), draws=64).verdict() == ""
 
 
+def test_only_a_revision_beyond_the_peels_noise_is_headed_do_not_rely():
+    """An index whose q has quadrupled since 2014 misleads each later peel more."""
+    indices = table("indices")
+    drifting = indices.assign(value=indices["value"] * 1.26 ** (indices["year"] - 2014).clip(lower=0))
+    for own, sound in ((indices, True), (drifting, False)):
+        result = dc.assess(table("catch"), own, settings=SETTINGS | ONE_MEMBER)
+        review = result.review(jitters=2, self_tests=2)
+        assert review.glance["sound"][0] == sound != review.glance["rho_beyond_range"][0]
+        assert result.first_page(review=review, draws=64).verdict().startswith("Do not rely") != sound
+
+
 def test_a_closed_fishery_gets_its_status():
     closed = advised("catch_closed", "indices_closed")
     assert closed.targets.set_index("quantity").loc["pups_over_target", "estimate"] == pytest.approx(1.04, abs=0.1)

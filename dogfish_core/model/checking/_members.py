@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -12,19 +12,21 @@ from dogfish_core.model.advising.history import last_year
 from dogfish_core.model.checking import standards
 from dogfish_core.model.checking._reviewing import Effort, Review
 from dogfish_core.model.checking.cases import BASE, _without
-from dogfish_core.model.checking.checks import Check, as_table, at_most
+from dogfish_core.model.checking.checks import Check, as_table, at_most, near_bounds
 from dogfish_core.model.checking.masking import fitted_series
 from dogfish_core.model.checking.peels import Retrospective, rho_check
 from dogfish_core.model.checking.residuals import residual_checks
 from dogfish_core.model.computing.parallel import map_jobs
 from dogfish_core.model.computing.projection import Projection
 from dogfish_core.model.fitting._members import Ensemble
-from dogfish_core.model.fitting.fit import Fit, descended
+from dogfish_core.model.fitting.fit import Fit, descended, judged
 from dogfish_core.model.specifying.model import Model
 from dogfish_core.tabular import Tabular, stack
 
 ADJUSTED = "rho's adjustment in standard errors"
-UNSOUND = ("largest gradient", "Hessian", "objective gained", "objective lost", ADJUSTED)
+REVISED = "revision in the peels' own standard errors"
+UNSOUND = ("largest gradient", "Hessian", "objective gained", "size on a bound", REVISED)
+Z_90 = float(ndtri(0.95))
 MEASURES = {"pups": "last_pups", "F": "last_f"}
 
 
@@ -76,7 +78,9 @@ class EnsembleReview(Tabular):
 
     @cached_property
     def glance(self) -> pd.DataFrame:
-        """A row for each member. `sound` is false if its minimum fails, or rho moves it out of its own 90% range."""
+        """A row for each member. `sound` is false if its minimum fails, or if rho moves it out of its own 90% range
+        and is more than the noise of its peels.
+        """
         rows = []
         for name in self.reviews:
             own = self.checks[self.checks["run"] == name].set_index("check")
@@ -91,6 +95,7 @@ class EnsembleReview(Tabular):
                     "residual_failures": f"{tested.isin(failed).sum()} of {len(tested)}",
                     "rho_pups": values.get("Mohn's rho of pups", np.nan),
                     "rho_f": values.get("Mohn's rho of F", np.nan),
+                    "rho_beyond_range": failed.str.startswith(ADJUSTED).any(),
                     "worst_mase": values.filter(like="MASE").max(),
                     "jitter_gain": values.get("objective gained by jitter", np.nan),
                     "self_test_bias": values.get("self-test absolute bias of last pups", np.nan),
@@ -109,7 +114,7 @@ class EnsembleReview(Tabular):
         rows = []
         for check, names in failed.groupby("check", sort=False)["run"]:
             series = [own for own in fitted_series(members[names.iloc[0]].model) if _is_about(str(check), *own)]
-            if str(check).startswith(("Mohn", ADJUSTED)):
+            if str(check).startswith(("Mohn", ADJUSTED, REVISED)):
                 rho = self.glance.set_index("run").loc[names, ["rho_pups", "rho_f"]].mean()
                 effect = "corrected for rho, in those members", *(1 / (1 + rho))
             elif series:
@@ -129,20 +134,36 @@ class EnsembleReview(Tabular):
 
 def _own_checks(work: tuple[Fit, Retrospective | None]) -> pd.DataFrame:
     fit, peels = work
-    parts = [standards._converged(fit, searched=True), residual_checks(fit)]
+    remedy = "The objective has no minimum in the stock's size; give a prior on a survey's q, or a longer index."
+    bounded = at_most("size on a bound", float(fit.model.scale_parameter in near_bounds(fit)), 0, remedy)
+    parts = [standards._converged(fit, searched=True), as_table([bounded]), residual_checks(fit)]
     return pd.concat([*parts, as_table(_retrospective(peels)), peels.checks().iloc[1:]] if peels else parts)
 
 
 def _retrospective(peels: Retrospective) -> Iterator[Check]:
     """Rho against its usual limits; and as NEFSC judges it, by whether the adjusted estimate leaves its 90% range."""
-    log_se = peels.fit.standard_errors(
-        lambda run: np.log([last_year(run)[each] + 1e-100 for each in MEASURES.values()]), rough=True
-    )
-    for (name, rho), se in zip(standards.rho(peels).items(), log_se, strict=True):
+    log_se = peels.fit.standard_errors(_logs, rough=True)
+    revised = cache(lambda: np.abs(np.mean([_revision(peels.fit, *own) for own in peels.peels.items()], axis=0)))
+    for at, (name, rho) in enumerate(standards.rho(peels).items()):
         yield (usual := rho_check(name, rho))
-        yield at_most(
-            f"{ADJUSTED}, {name}", abs(np.log1p(rho)) / se if se > 0 else np.nan, float(ndtri(0.95)), usual.remedy
-        )
+        errors = abs(np.log1p(rho)) / log_se[at] if log_se[at] > 0 else np.nan
+        yield at_most(f"{ADJUSTED}, {name}", errors, Z_90, usual.remedy)
+        if errors > Z_90:
+            yield at_most(f"{REVISED}, {name}", revised()[at], Z_90, usual.remedy)
+
+
+def _logs(run: Projection, place: int = -1) -> np.ndarray:
+    return np.log([last_year(run, place)[each] + 1e-100 for each in MEASURES.values()])
+
+
+def _revision(full: Fit, year: int, peel: Fit) -> np.ndarray:
+    """How far the full fit lies from a peel's last year, in the peel's standard errors.
+
+    Short data leave a peel far less sure than the full fit, so even a true model can have a large rho.
+    """
+    logs = partial(_logs, place=full.model.settings.years.index(year))
+    log_se = judged(peel.model, peel.theta).standard_errors(logs, rough=True)
+    return np.divide(logs(full) - logs(peel), log_se, out=np.zeros(len(log_se)), where=log_se > 0)
 
 
 def _is_about(check: str, kind: str, series: str) -> bool:

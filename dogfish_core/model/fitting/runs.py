@@ -48,7 +48,7 @@ def cautions(fits: Mapping[str, Fit]) -> list[str]:
 
 
 def _briefly(fits: Mapping[str, Fit]) -> list[str]:
-    """`cautions`, with one sentence for all the runs that share a doubt."""
+    """`cautions`, with one sentence for all the runs that share a doubt. One that few share hardly moves a pool."""
     by_kind: dict[str, list[str]] = {}
     for name, fit in fits.items():
         for doubt in _doubts(fit):
@@ -56,6 +56,7 @@ def _briefly(fits: Mapping[str, Fit]) -> list[str]:
     return [
         first + f" The like holds for {len(rest)} more of the {len(fits)}." * bool(rest)
         for first, *rest in by_kind.values()
+        if 3 * (1 + len(rest)) >= len(fits)
     ]
 
 
