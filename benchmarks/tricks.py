@@ -16,14 +16,14 @@ from release import ROOT
 
 REVIEW = "import shark_model; shark_model.review()"
 WHOLE_RUN = "import sys; from dogfish_core.pipeline import cli; cli.main(['run', '--jobs', '2', '--out', sys.argv[1]])"
-WITHOUT = {
-    REVIEW: {
-        "the XLA flag": "import os; os.environ['XLA_FLAGS'] = '--xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=1024'",
-        "the compiler options": "from dogfish_core.model.computing import kernel; kernel._OPTIONS.clear(); "
-        "kernel.jax.config.update('jax_cpu_enable_async_dispatch', True)",
-    },
-    WHOLE_RUN: {"forked kernels": "from dogfish_core.pipeline import forking; forking.suits = lambda _: False"},
-}
+NO_FLAG = (
+    "import os; os.environ['XLA_FLAGS'] = '--xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=1024'"
+)
+NO_OPTIONS = (
+    "from dogfish_core.model.computing import kernel; kernel._OPTIONS.clear(); "
+    "kernel.jax.config.update('jax_cpu_enable_async_dispatch', True)"
+)
+WITHOUT = {REVIEW: {"the XLA flag": NO_FLAG, "the compiler options": NO_OPTIONS}, WHOLE_RUN: {"the XLA flag": NO_FLAG}}
 
 
 def seconds(code: str) -> float:

@@ -22,7 +22,7 @@ from release import ROOT, unpack
 def measure(*arguments: str, root: Path | None = None) -> tuple[float, float]:
     """Seconds, and the peak of the memory that `dogfish run` and its kernels hold together, in GB.
 
-    Memory that forked kernels share is counted once for each, so the peak is an upper bound.
+    Memory that kernels share is counted once for each, so the peak is an upper bound.
     """
     started, peak = time.perf_counter(), 0
     command, env = (

@@ -5,15 +5,13 @@ Editors and mypy read those same lines, so a name is listed once.
 
 import ast
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 from dogfish_core import moved
 
 
-@cache
-def homes(package: str) -> dict[str, tuple[str, str]]:
+def _homes(package: str) -> dict[str, tuple[str, str]]:
     """Each name of a lazy door, with its module and its name there. Nothing is imported."""
     path = Path(__file__).parents[1].joinpath(*package.split("."), "__init__.py")
     body = ast.parse(path.read_bytes()).body if path.is_file() else []
@@ -31,7 +29,7 @@ def door(package: str) -> tuple[list[str], Callable[[str], Any], Callable[[], li
     """The package's `__all__`, `__getattr__` and `__dir__`."""
     places = {
         name: f"{module}.{member}" if _is_submodule(module, member) else f"{module}:{member}"
-        for name, (module, member) in homes(package).items()
+        for name, (module, member) in _homes(package).items()
     }
     names = sorted(places)
 

@@ -13,7 +13,6 @@ from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 
 from dogfish_core.errors import DogfishError
-from dogfish_core.pipeline import forking
 from dogfish_core.pipeline.catalogue import Entry
 from dogfish_core.pipeline.project import FINAL_VARIABLE, OUT_VARIABLE, PROJECT_VARIABLE, Project
 
@@ -34,9 +33,9 @@ class NotebookFailed(DogfishError):
 
 
 class Kernels:
-    """Runs notebooks of one project, from any number of threads. With `fork`, call `close` at the end."""
+    """Runs notebooks of one project, from any number of threads."""
 
-    def __init__(self, project: Project, fork: bool = False) -> None:
+    def __init__(self, project: Project) -> None:
         # Notebooks run side by side, so threads within one would only contend.
         threads = {name: os.environ.get(name, "1") for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")}
         folders = {PROJECT_VARIABLE: project.root, OUT_VARIABLE: project.out, FINAL_VARIABLE: project.final or ""}
@@ -48,18 +47,14 @@ class Kernels:
             env={name: value.replace("$", "$$") for name, value in env.items()},  # Jupyter expands $
         )
         self._managers: list[AsyncKernelManager] = []
-        self._server = forking.ForkServer(os.environ | env) if fork and forking.suits(()) else None
 
-    def _manager_class(self, entry: Entry) -> type[AsyncKernelManager]:
-        spec, managers, server = self._spec, self._managers, self._server
+    def _manager_class(self) -> type[AsyncKernelManager]:
+        spec, managers = self._spec, self._managers
 
         class ThisPython(AsyncKernelManager):
             def __init__(self, **options: Any) -> None:
                 super().__init__(**options)
                 managers.append(self)
-                if server and forking.suits(entry.sources):
-                    self.provisioner = forks = forking.ForkingProvisioner(kernel_spec=spec, parent=self)
-                    forks.server, forks.modules = server, forking.imported_modules(entry.sources)
 
             @property
             def kernel_spec(self) -> KernelSpec:
@@ -79,7 +74,7 @@ class Kernels:
                 language="python",
                 progress_bar=False,
                 request_save_on_cell_execute=False,
-                kernel_manager_class=self._manager_class(entry),
+                kernel_manager_class=self._manager_class(),
                 shutdown_kernel="immediate",
             )
         except papermill.PapermillExecutionError as error:
@@ -94,11 +89,6 @@ class Kernels:
         for manager in self._managers:
             if process := getattr(manager.provisioner, "process", None):
                 process.kill()
-
-    def close(self) -> None:
-        """Stop the process that kernels are forked from."""
-        if self._server:
-            self._server.close()
 
 
 def _literal(path: Path) -> str:

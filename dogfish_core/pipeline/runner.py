@@ -6,7 +6,6 @@ import tempfile
 import time
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import closing
 from dataclasses import replace
 from graphlib import TopologicalSorter
 from importlib import import_module
@@ -95,7 +94,7 @@ def _execute_all(
     """Returns why each notebook that did not finish failed, which is only possible with `keep_going`."""
     from dogfish_core.pipeline.kernels import Kernels, NotebookFailed  # as above, for papermill
 
-    kernels = Kernels(stage, fork=True)
+    kernels = Kernels(stage)
     failed: dict[str, str] = {}
 
     def update(entry: Entry) -> None:
@@ -131,7 +130,7 @@ def _execute_all(
     chains = _chain_lengths(chosen)
     ready: list[str] = []
     running: dict[Future, str] = {}
-    with closing(kernels), ThreadPoolExecutor(jobs) as pool:
+    with ThreadPoolExecutor(jobs) as pool:
         try:
             import_module("dogfish_core.pipeline.assemble")  # now, while a core waits for the first kernel
             while order.is_active():

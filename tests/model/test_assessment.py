@@ -144,6 +144,13 @@ def test_a_peel_is_the_same_whatever_the_later_years_hold(model, fit):
     assert_allclose(peels[0].theta, peels[1].theta, rtol=0, atol=1e-12)
 
 
+def test_a_peel_under_fixed_weights_borrows_nothing_from_later_years(fit):
+    values = fit.model.indices["value"].mask(fit.model.indices["year"] > 2023, 50.0)
+    other = pm.fit_model(replace(fit.model, indices=fit.model.indices.assign(value=values)), starts=1)
+    peels = [checking.retrospective(full, 2, 1).peels[2023] for full in (fit, other)]
+    assert_allclose(peels[0].theta, peels[1].theta, rtol=0, atol=1e-12)
+
+
 def test_a_change_of_q_is_the_same_as_rescaling_the_later_values(fit):
     shifted = changed(fit.model, {"surveys": {"research": {"log_q_changes": {2015: 0.3}}}})
     values = fit.model.indices["value"] * np.where(fit.model.indices["year"] >= 2015, np.exp(-0.3), 1)

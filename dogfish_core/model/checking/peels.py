@@ -112,7 +112,8 @@ def retrospective(
     """Refit without the last 1, 2, ... `peels` years of indices, lengths and catch.
 
     Each peel is searched afresh from the settings' starts: the full fit's estimates would carry later data into it.
-    The shortest lends the others its curvature, to size their steps. A `saved` minimum must be of the peel's own data.
+    Under fixed weights the shortest lends the others its curvature, to size their steps.
+    A `saved` minimum must be of the peel's own data.
     For a `weighted_fit`, give the model that it began with as `unweighted`, and each peel finds its own weights too.
     Rho and hindcasts need no `errors`.
     With no `starts`, each peel descends from the full fit and keeps its weights, which is quicker and less strict.
@@ -126,7 +127,8 @@ def retrospective(
     models = [mask(unweighted if unweighted and starts else fit.model, data_to=year) for year in years]
     search: Callable[..., Fit] = weighted_fit if unweighted else partial(fit_model, saved=saved)
     job = partial(search, starts=starts, seed=seed) if starts else partial(_from_full, fit)
-    shortest = [job(models.pop(), errors=True)] if starts and settings.extended and peels > 1 else []
+    lends = starts and settings.extended and peels > 1 and not unweighted
+    shortest = [job(models.pop(), errors=True)] if lends else []
     job = partial(job, near=shortest[0]) if shortest else job
     fits = map_jobs(partial(job, errors=errors), models, scheduler, "Peels") + shortest
     return Retrospective(fit, dict(zip(years, fits, strict=True)))

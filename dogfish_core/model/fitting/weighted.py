@@ -33,9 +33,7 @@ def index_scatter(model: Model) -> dict[str, float]:
     return extra
 
 
-def weighted_fit(
-    model: Model, starts: int = 1, seed: int = 1, scheduler: str = "", errors: bool = True, near: Fit | None = None
-) -> Fit:
+def weighted_fit(model: Model, starts: int = 1, seed: int = 1, scheduler: str = "", errors: bool = True) -> Fit:
     """A fit with the indices weighted by `index_scatter`, and then the lengths by `francis_weights`.
 
     The lengths start light, and gain weight only as far as they agree with the fit. A series keeps any extra SD,
@@ -43,7 +41,7 @@ def weighted_fit(
     """
     check_can_fit(model, starts, seed)
     weights = _first_weights(model)
-    model, theta = settle_weights(with_weights(_with_scatter(model), weights), weights, near)
+    model, theta = settle_weights(with_weights(_with_scatter(model), weights), weights)
     fit = judged(model, theta, seed, errors)
     return fit if starts == 1 else best_of(fit, fit_model(model, starts - 1, seed, scheduler, errors=errors))
 
@@ -99,7 +97,7 @@ def _beside(base: Fit, weighted: bool, model: Model) -> Fit:
         }
         model = with_weights(_with_scatter(model), inherited | ours.length_weights)
         if _first_weights(model):
-            return weighted_fit(model, near=base)
+            return weighted_fit(model)
     layout, known = model.parameters, base.model.parameters
     shared = [name for name in np.array(known.names)[known.free] if name in layout.names]
     return judged(

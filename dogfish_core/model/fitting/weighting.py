@@ -12,7 +12,6 @@ import pandas as pd
 from dogfish_core.model.computing.projection import Projection
 from dogfish_core.model.fitting._descent import Ground
 from dogfish_core.model.fitting._scale import lowest
-from dogfish_core.model.fitting.fit import Fit
 from dogfish_core.model.specifying.biology import Array
 from dogfish_core.model.specifying.model import Model
 from dogfish_core.model.specifying.parameters import entries
@@ -64,21 +63,21 @@ def _moved(run: Projection, series: Collection[str]) -> dict[str, float]:
     return found if any(abs(weight / used.get(name, 1.0) - 1) > SETTLED for name, weight in found.items()) else {}
 
 
-def settle_weights(model: Model, series: Collection[str], near: Fit | None = None) -> tuple[Model, Array]:
+def settle_weights(model: Model, series: Collection[str]) -> tuple[Model, Array]:
     """Descend, and reweight these series, in turn. Gives the model with its last weights, and its minimum.
 
     With options, the stock's size is searched in the first round and in the last.
     """
-    theta, ground = model.parameters.start, Ground.of(model, near)
+    theta, curvature = model.parameters.start, None
     for turn in range(1, MOST_ROUNDS + 1):
+        ground = Ground.of(model) if curvature is None else replace(Ground.of(model), curvature=curvature)
         end = ground.descend(theta)
         if model.settings.extended and (turn == 1 or not _moved(Projection(model, end.theta), series)):
             end = lowest(ground, end)
         theta = end.theta
         if turn == MOST_ROUNDS or not (found := _moved(Projection(model, theta), series)):
             break
-        model, known = with_weights(model, found), ground.measured_at(theta) if turn == 1 and not near else ground
-        ground = replace(Ground.of(model), curvature=known.curvature)
+        model, curvature = with_weights(model, found), ground.measured_at(theta).curvature if turn == 1 else curvature
     return model, theta
 
 

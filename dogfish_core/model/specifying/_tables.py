@@ -153,7 +153,8 @@ def _log_sd(rows: pd.DataFrame, kind: str, scale: str, origin: pd.DataFrame) -> 
             f"{source_of(origin, 'indices')}: as {SCALES[scale]}, the errors of {size.idxmax()} are about {size.max():.0%} of "
             "the index; write 20% as 0.2, or state their scale: log, cv or natural"
         )
-    if (lacking := (log_sd.isna() & (rows["value"] > 0)).sum()) > 0 and log_sd.notna().any():
+    has_some = log_sd.notna().groupby(rows["survey"]).transform("any")
+    if lacking := (log_sd.isna() & has_some & (rows["value"] > 0)).sum():
         note(
             origin,
             f"{lacking} index values have no error, or one of zero, so they take their survey's log_sd",

@@ -203,7 +203,7 @@ def _within_years(table: pd.DataFrame, name: str, settings: Settings, notes: lis
     inside = table["year"].between(settings.first_year, settings.last_year)
     if not inside.all():
         outside = f"{(~inside).sum()} rows outside {settings.first_year}-{settings.last_year}"
-        notes.append(Doubt(f"{name}: {outside} are not used"))
+        notes.append(Doubt(f"{name}: {outside} are not used in the fit"))
     return table[inside]
 
 
