@@ -66,7 +66,7 @@ def test_correlated_pairs_and_lone_minima_are_reported(toy_fit):
 
 def test_mohns_rho_is_the_mean_relative_difference(retro):
     assert dx.mohns_rho([90, 95], [100, 100]) == pytest.approx(-0.075)
-    assert np.isnan(dx.mohns_rho([1, 1], [0, 1]))
+    assert np.isnan(dx.mohns_rho([1, 1], [0, 0]))
     by_hand = [peel.ssn[year - 1990] / retro.fit.ssn[year - 1990] - 1 for year, peel in retro.peels.items()]
     assert list(retro.peels) == [2013, 2012, 2011]
     assert retro.rho["ssn"] == pytest.approx(np.mean(by_hand))

@@ -168,6 +168,13 @@ def test_every_layout_of_indices_reads_alike(seed, unit, kind):
         assert_allclose(tidy_indices(*layout, [], [])[["value", "log_sd"]], np.column_stack([value, log_sd]))
 
 
+def test_only_what_goes_with_another_column_is_no_index():
+    wide = table("indices_wide").set_axis(["year", "se_longline", "n_atlantic"], axis=1).assign(n_atlantic_lcl=1.0)
+    data, doubts = prepared(indices=wide)
+    assert set(data.indices["survey"]) == {"se_longline", "n_atlantic"}
+    assert "nothing reads the column 'n_atlantic_lcl'" in doubts
+
+
 def test_errors_that_cannot_be_right_are_refused():
     wide = table("indices_wide")
     assert set(prepared(indices=wide)[0].indices["survey"]) == {"cpue", "research"}

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterable
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
@@ -23,7 +24,21 @@ ERRORS = {
 }
 USUAL_CV = (0.01, 2.0)
 _LABELS = ("source", "basis", "assumed_t")
-_NO_INDEX = re.compile(r"(.*_)?(lcl|ucl|lci|uci|lower|upper|n|sets|effort|nominal|month|season|seas|unnamed_\d+)(_.*)?")
+_NO_INDEX = (
+    "lcl",
+    "ucl",
+    "lci",
+    "uci",
+    "lower",
+    "upper",
+    "n",
+    "n_positive",
+    "sets",
+    "effort",
+    "nominal",
+    "month",
+    "season",
+)
 _YEAR, _SURVEY = Column("year", "integer"), Column("survey", "label", synonyms=("series", "fleet", "name"))
 _VALUE = replace(INDEX_COLUMNS[2], synonyms=("cpue", "obs", "observed"))
 
@@ -35,7 +50,7 @@ def _header(table: pd.DataFrame, column: Column) -> str | None:
 def name_unused(table: pd.DataFrame, columns: Iterable[Column], what: str, also: Collection[str] = ()) -> None:
     used = {*also, *_LABELS, *(header for column in columns for header, _ in holders(column, table.columns))}
     if unused := [repr(header) for header in table if header not in used and table[header].notna().any()]:
-        read = ", ".join(column.name for column in columns)
+        read = ", ".join(dict.fromkeys([*(column.name for column in columns), *filter(None, also)]))
         note(
             table, f"nothing reads the column{'s' * (len(unused) > 1)} {', '.join(unused)}; those read are {read}", what
         )
@@ -99,8 +114,13 @@ def _from_wide(table: pd.DataFrame, what: str, surveys: list[str], names: Collec
     """An index's errors are in a column such as `trawl_cv` or `cv_trawl`."""
     years = validate(table, [_YEAR], what, unique=["year"])["year"]
     headers = {column_name(header): header for header in table if column_name(header) not in ("year", *_LABELS)}
-    marked = re.compile(rf"(.*_)?({'|'.join(ERRORS)})(_.*)?")
-    indexed = [name for name in headers if not (marked.fullmatch(name) or _NO_INDEX.fullmatch(name))]
+    about = {
+        f"{a}_{b}".strip("_")
+        for mark in (*ERRORS, *_NO_INDEX)
+        for name in ("", *headers)
+        for a, b in permutations((mark, name))
+    }
+    indexed = [name for name in headers if name not in about and not name.startswith("unnamed_")]
     indexed = [name for name in indexed if pd.to_numeric(table[headers[name]], errors="coerce").notna().any()]
     if not indexed:
         raise InputError(f"{source_of(table, what)}: has no index; give survey, year and value, or a column for each")
