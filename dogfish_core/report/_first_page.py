@@ -282,11 +282,12 @@ class FirstPage:
         sound = self.glance["sound"].sum()
         beyond = (self.glance["sound"] & self.glance.get("rho_beyond_range", False)).sum()
         models = "All the models" if sound == len(self.glance) else f"Of the {len(self.glance)} models, {sound}"
+        have = "has" if sound == 1 < len(self.glance) else "have"
         noise = (
             f" In {beyond}, correcting for those revisions would move the estimates out of their 90% ranges, "
             "but the earlier fits were too unsure for that to show a fault."
         )
         return (
-            f"{models} have a proper minimum, and have not revised earlier years by more than their ranges allow."
+            f"{models} {have} a proper minimum, and {have} not revised earlier years by more than their ranges allow."
             f"{noise * bool(beyond)} The review lists every check that one fails, and what that does to the advice."
         )
