@@ -247,6 +247,12 @@ def test_runs_of_other_m_are_about_its_estimate_which_the_males_share():
     }
 
 
+def test_males_with_a_prior_of_their_own_keep_their_own_parameter():
+    free = {"female": {"m": {"start": 0.1, "lower": 0.05, "upper": 0.4}}}
+    layout = prepared(biology=free, priors={"male_m": {"centre": 0.2, "sd": 0.1}})[0].models["base"].parameters
+    assert layout.free[layout.names.index("male_m")]
+
+
 def test_a_run_with_another_likelihood_finds_its_own_weights():
     own = {"likelihood": "dirichlet_multinomial", "log_theta": {"start": 0, "lower": -5, "upper": 5}}
     runs = {"runs": {"dirichlet": {"compositions": {"longline": own, "survey": own}}}}

@@ -237,6 +237,7 @@ class Defaults(Filling):
                     self._set(f"biology.female.{part}", float(f"{start:.3g}"))
         for part, spec in self.fields["biology"]["female"].items():
             shared = isinstance(spec, dict) and part in GROWTH_PARTS  # one estimate serves both sexes
+            shared &= f"male_{part}" not in (self.fields.get("priors") or ())
             if self._set(f"biology.male.{part}", None if shared else spec) and shared:
                 self.chosen[f"biology.male.{part}"] = "the females' estimate"
         return self._set_bins()
