@@ -2,8 +2,8 @@
 
 Each stock comes from tests/simulator.py, and goes through `dc.assess` with short settings that hold its true biology.
 The review is the default one, but for its self-test, which has no part in the verdict. The first `creeping` stocks are
-assessed again with a catchability that grows by 3% a year. The stocks numbered from 0 to 199 led to a change in the
-verdict's rule, so the test starts at 200.
+assessed again with a catchability that grows by 3% a year. The stocks numbered from 0 to 399 led to changes in the
+verdict's rule, so the test starts at 400.
 """
 
 import argparse
@@ -57,7 +57,8 @@ def judged(case: tuple[int, float]) -> dict[str, Any]:
     except dc.DogfishError as error:
         return row | {"failed": str(error)}
     checks = review.checks.query("not passed")["check"].value_counts()
-    row |= {"do_not_rely": bool(page.verdict()), "doubts": len(result.warnings), **found}
+    row |= {"do_not_rely": bool(page.verdict()), "doubts": len(page.doubts()[1:]), **found}
+    row |= {"fault": review.glance["fault"].mode()[0], "unsound": (~review.glance["sound"]).mean()}
     row |= {
         "covered": found["lower"] <= stock.depletion <= found["upper"],
         "failed": "; ".join(checks.index[checks > 4]),
@@ -70,6 +71,7 @@ def summary(rows: pd.DataFrame) -> dict[str, float]:
     return {
         "stocks": len(rows),
         "do_not_rely": rows["do_not_rely"].sum(),
+        "for_revisions": (rows["do_not_rely"] & (rows["fault"] == "revisions")).sum(),
         "any_warning": warned.sum(),
         "covered": rows["covered"].sum(),
         "below_limit": below.sum(),
@@ -81,8 +83,8 @@ def summary(rows: pd.DataFrame) -> dict[str, float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--stocks", type=int, default=200)
-    parser.add_argument("--first", type=int, default=200, help="the number of the first stock")
+    parser.add_argument("--stocks", type=int, default=400)
+    parser.add_argument("--first", type=int, default=400, help="the number of the first stock")
     parser.add_argument("--creeping", type=int, default=48)
     parser.add_argument("--out", type=Path, help="a file for each stock's row")
     options = parser.parse_args()

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from html import escape
 from typing import TYPE_CHECKING, Any
 
@@ -11,12 +12,12 @@ from matplotlib.figure import Figure
 
 from dogfish_core.errors import spans
 from dogfish_core.report import ensemble_figures
+from dogfish_core.report._trust import SETTLED, Trust
 from dogfish_core.report.brief import chance, rounded
 
 if TYPE_CHECKING:
     from dogfish_core.model.advising._pooling import Advice
 
-SETTLED = 0.9  # a chance above this, or as far below a half, is taken to answer its question
 WIDE = 2.0  # the ratio of a range's ends, beyond which a quantity is not well known
 RECORD_YEARS = 10
 LARGEST_LITTER = 150  # a blue shark's
@@ -54,15 +55,13 @@ class FirstPage:
         upper = "over 100%" if quantity == "depletion" and row["upper"] > 1 else upper
         return f"{best}{unit * (unit != '%')} (95% range {lower} to {upper})"
 
+    @cached_property
+    def _trust(self) -> Trust:
+        return Trust(self.advice, self.glance)
+
     def verdict(self) -> str:
-        """Empty unless half the members or more have no proper minimum, or revise themselves beyond their own ranges."""
-        unsound = (~self.glance["sound"]).sum()
-        if 2 * unsound < len(self.glance):
-            return ""
-        return (
-            f"Do not rely on these figures. In {unsound} of the {len(self.glance)} models, the fit has no proper "
-            "minimum, or changes by more than its own range as years are added. The review says which."
-        )
+        """Empty unless half the members or more are unsound: with no proper minimum, or revisions that change the advice."""
+        return self._trust.verdict()
 
     @property
     def _unfished(self) -> str:
@@ -103,6 +102,8 @@ class FirstPage:
         return said
 
     def known(self) -> str:
+        if self.verdict():
+            return "What is well known: Nothing can be said to be, while the models have the fault named above."
         record = self.advice.record.set_index("year")
         said = self._answers(settled=True)
         if (low := record.loc[record["depletion"].idxmin()])["depletion_upper"] < 1:
@@ -143,7 +144,7 @@ class FirstPage:
 
     def doubts(self) -> list[str]:
         """A heading and a sentence for each, or nothing."""
-        doubts = [*dict.fromkeys([*self.warnings, *self.advice.ensemble.warnings])]
+        doubts = [*dict.fromkeys([*self.warnings, *self.advice.ensemble.warnings, *self._trust.doubts()])]
         return [
             "Doubts that could change these figures:",
             *(f"{at}. {each}" for at, each in enumerate(doubts, 1)),
@@ -279,15 +280,4 @@ class FirstPage:
         )
 
     def checks(self) -> str:
-        sound = self.glance["sound"].sum()
-        beyond = (self.glance["sound"] & self.glance.get("rho_beyond_range", False)).sum()
-        models = "All the models" if sound == len(self.glance) else f"Of the {len(self.glance)} models, {sound}"
-        have = "has" if sound == 1 < len(self.glance) else "have"
-        noise = (
-            f" In {beyond}, correcting for those revisions would move the estimates out of their 90% ranges, "
-            "but the earlier fits were too unsure for that to show a fault."
-        )
-        return (
-            f"{models} {have} a proper minimum, and {have} not revised earlier years by more than their ranges allow."
-            f"{noise * bool(beyond)} The review lists every check that one fails, and what that does to the advice."
-        )
+        return self._trust.checks()

@@ -286,6 +286,45 @@ def test_only_a_revision_beyond_the_peels_noise_is_headed_do_not_rely():
         assert result.first_page(review=review, draws=64).verdict().startswith("Do not rely") != sound
 
 
+def reviewed(fault, rho_pups=0.0, rho_f=0.0):
+    return pd.DataFrame(
+        {"run": ["the one member"], "sound": fault == "none", "fault": fault, "rho_pups": rho_pups, "rho_f": rho_f}
+    )
+
+
+@settings(derandomize=True, max_examples=10, deadline=None)
+@given(st.floats(-0.8, 3), st.floats(-0.8, 3))
+def test_correcting_for_rho_divides_by_one_plus_rho(advice, rho_pups, rho_f):
+    quantities = ["depletion", "f_ratio", "catch_at_limit_t"]
+    stated = advice.headline.set_index("quantity").loc[quantities, "estimate"]
+    corrected = advice.corrected_for(reviewed("revisions", rho_pups, rho_f))
+    assert_allclose(corrected[quantities] * [1 + rho_pups, 1 + rho_f, 1 + rho_pups], stated)
+    assert_allclose(advice.corrected_for(reviewed("none")[:0])[quantities], stated)
+
+
+def test_revisions_are_only_a_doubt_unless_they_change_the_status_or_the_catch(advice):
+    headline = advice.headline.set_index("quantity")
+    catch_t, f_ratio = headline.loc["catch_at_limit_t"], headline.loc["f_ratio", "estimate"]
+    assert advice.chances["p_overfishing"] > 0.9
+    beyond_range = catch_t["estimate"] / catch_t["lower"] - 1
+    for rho, changes in (
+        ({"rho_f": -0.5}, False),  # there is overfishing either way
+        ({"rho_f": 2 * f_ratio}, True),
+        ({"rho_pups": 0.5 * beyond_range}, False),
+        ({"rho_pups": 1.5 * beyond_range}, True),
+    ):
+        page = FirstPage("Shark", advice, reviewed("revisions", **rho))
+        assert page.verdict().startswith("Do not rely") == changes
+        assert " ".join(page.opening()).count("Corrected for that") == 1
+
+
+def test_a_page_that_is_not_to_be_relied_on_says_why_and_claims_nothing(advice):
+    assert "Very likely" in FirstPage("Shark", advice, reviewed("none")).known()
+    page = FirstPage("Shark", advice, reviewed("size on a bound"))
+    assert "the data do not set the stock's size" in page.verdict()
+    assert "Very likely" not in page.known()
+
+
 def test_a_closed_fishery_gets_its_status():
     closed = advised("catch_closed", "indices_closed")
     assert closed.targets.set_index("quantity").loc["pups_over_target", "estimate"] == pytest.approx(1.04, abs=0.1)

@@ -106,16 +106,29 @@ class Advice(Tabular):
     def chances(self) -> pd.Series:
         """In the last year. A draw with no target counts among those below the target's limit."""
         draws, terms = self.last_year_draws, self.terms
-        depletion, target = draws["depletion"].to_numpy(), draws["pups_target"].to_numpy()
-        chances = {
-            "p_below_limit": 1 - chance_above(depletion, terms.limit_depletion),
-            "p_below_upper": 1 - chance_above(depletion, terms.upper_depletion),
-            "p_overfishing": chance_above(draws["f_ratio"].to_numpy(), 1),
+        target = draws["pups_target"].to_numpy()
+        chances = _status_chances(draws, terms) | {
             "p_no_target": np.mean(~(target > 0)),
             "p_below_target_limit": 1
             - chance_above(draws["pups"].to_numpy(), np.where(target > 0, terms.limit_share * target, np.inf)),
         }
         return pd.Series(chances, dtype=float, name="estimate").rename_axis("quantity")
+
+    def corrected_for(self, rho: pd.DataFrame) -> pd.Series:
+        """Median depletion, F ratio and catch, and the chances of each status, once some members are corrected for rho.
+
+        `rho` has their `run`, `rho_pups` and `rho_f`. As in NEFSC's practice, the reference points do not move.
+        """
+        draws = self.last_year_draws
+        pups, f = (
+            (1 + rho.astype({"run": str}).set_index("run")[["rho_pups", "rho_f"]])
+            .reindex(draws["run"])
+            .fillna(1)
+            .to_numpy()
+            .T
+        )
+        draws = draws[["depletion", "f_ratio", "catch_at_limit_t"]] / np.column_stack([pups, f, pups])
+        return pd.Series({**draws.median(), **_status_chances(draws, self.terms)}, dtype=float)
 
     @cached_property
     def targets(self) -> pd.DataFrame:
@@ -287,6 +300,15 @@ class Advice(Tabular):
 
     def to_frame(self) -> pd.DataFrame:
         return self.headline
+
+
+def _status_chances(draws: pd.DataFrame, terms: Terms) -> dict[str, np.ndarray]:
+    depletion = draws["depletion"].to_numpy()
+    return {
+        "p_below_limit": 1 - chance_above(depletion, terms.limit_depletion),
+        "p_below_upper": 1 - chance_above(depletion, terms.upper_depletion),
+        "p_overfishing": chance_above(draws["f_ratio"].to_numpy(), 1),
+    }
 
 
 def _ranges(draws: pd.DataFrame) -> pd.DataFrame:

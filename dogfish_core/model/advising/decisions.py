@@ -69,9 +69,8 @@ class Policy:
                 ratios.append(f[at] / stock.f_at_spr(self.spr_share))
             except NotEstimable:
                 ratios.append(np.nan if f[at] else 0.0)
-        return pd.DataFrame(
-            {"year": years, "pups_ratio": fit.pups / self.status(fit)["pups_target"], "f_ratio": ratios}
-        )
+        target = self.status(fit)["pups_target"] or np.nan  # fishing at the limit may empty the stock
+        return pd.DataFrame({"year": years, "pups_ratio": fit.pups / target, "f_ratio": ratios})
 
 
 def _stock(run: Projection) -> Production:

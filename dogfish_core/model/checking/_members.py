@@ -25,7 +25,12 @@ from dogfish_core.tabular import Tabular, stack
 
 ADJUSTED = "rho's adjustment in standard errors"
 REVISED = "revision in the peels' own standard errors"
-UNSOUND = ("largest gradient", "Hessian", "objective gained", "size on a bound", REVISED)
+# What makes a member unsound, gravest first, with the checks that show it.
+FAULTS = {
+    "size on a bound": ("size on a bound",),
+    "no minimum": ("largest gradient", "Hessian", "objective gained"),
+    "revisions": (REVISED,),
+}
 Z_90 = float(ndtri(0.95))
 MEASURES = {"pups": "last_pups", "F": "last_f"}
 
@@ -78,14 +83,17 @@ class EnsembleReview(Tabular):
 
     @cached_property
     def glance(self) -> pd.DataFrame:
-        """A row for each member. `sound` is false if its minimum fails, or if rho moves it out of its own 90% range
-        and is more than the noise of its peels.
+        """A row for each member. It is `sound` if its `fault` is none.
+
+        The faults are a size on a bound, no minimum, and revisions: a rho that moves it out of its own 90% range, and
+        is more than the noise of its peels.
         """
         rows = []
         for name in self.reviews:
             own = self.checks[self.checks["run"] == name].set_index("check")
             values, failed = own["value"], own.index[~own["passed"]]
             tested = own.index[own.index.str.startswith(("runs test", "residual SD"))]
+            fault = next((fault for fault, checks in FAULTS.items() if failed.str.startswith(checks).any()), "none")
             rows.append(
                 {
                     "run": name,
@@ -99,7 +107,8 @@ class EnsembleReview(Tabular):
                     "worst_mase": values.filter(like="MASE").max(),
                     "jitter_gain": values.get("objective gained by jitter", np.nan),
                     "self_test_bias": values.get("self-test absolute bias of last pups", np.nan),
-                    "sound": not failed.str.startswith(UNSOUND).any(),
+                    "sound": fault == "none",
+                    "fault": fault,
                 }
             )
         return pd.DataFrame(rows)
@@ -161,6 +170,8 @@ def _revision(full: Fit, year: int, peel: Fit) -> np.ndarray:
 
     Short data leave a peel far less sure than the full fit, so even a true model can have a large rho.
     """
+    if peel.model.scale_parameter in near_bounds(peel):  # its errors leave out the size, which it does not know at all
+        return np.zeros(len(MEASURES))
     logs = partial(_logs, place=full.model.settings.years.index(year))
     log_se = judged(peel.model, peel.theta).standard_errors(logs, rough=True)
     return np.divide(logs(full) - logs(peel), log_se, out=np.zeros(len(log_se)), where=log_se > 0)
