@@ -47,8 +47,8 @@ def check_size(path: str | Path, n_bytes: int) -> None:
         raise InputError(f"{path}: larger than the limit of {MAX_BYTES / 1e6:g} MB; keep only the rows you need")
 
 
-def decode(content: bytes, path: str | Path, encoding: str | None = None) -> str:
-    """Text in UTF-8, UTF-16, UTF-32 or the Western Windows code page. Any other needs `encoding`."""
+def decode(content: bytes, path: str | Path, encoding: str | None = None, can_name: bool = True) -> str:
+    """Text in UTF-8, UTF-16, UTF-32 or the Western Windows code page. Any other needs `encoding`, if the user `can_name` it."""
     encoding = encoding or _marked_encoding(content)
     try:
         text = content.decode(encoding or "utf-8")
@@ -60,7 +60,7 @@ def decode(content: bytes, path: str | Path, encoding: str | None = None) -> str
             line = text.count("\n", 0, odd.start()) + 1
             raise InputError(
                 f"{path}, line {line}: the text encoding is not clear (near {text[odd.start() :][:12]!r}); "
-                "save the file as UTF-8, or name its encoding with encoding="
+                f"save the file as UTF-8{', or name its encoding with encoding=' * can_name}"
             ) from None
     if "\x00" in text:
         raise InputError(
@@ -73,12 +73,12 @@ def read_text(path: str | Path, name: str | Path) -> str:
     """A file's text; errors call it `name`. The comments of a YAML file may be in any code page."""
     content = read_bytes(path)
     try:
-        return decode(content, name)
-    except InputError as error:
+        return decode(content, name, can_name=False)
+    except InputError:
         if Path(path).suffix.lower() in (".yaml", ".yml"):
             with suppress(InputError):
                 return decode(re.sub(rb"(?<!\S)#.*", b"", content), name)
-        raise InputError(str(error).removesuffix(", or name its encoding with encoding=")) from None
+        raise
 
 
 def _marked_encoding(content: bytes) -> str | None:

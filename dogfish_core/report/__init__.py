@@ -21,6 +21,7 @@ if TYPE_CHECKING:
         model_figures,
         plots,
         projection_figures,
+        style,
         summary,
         tag_figures,
         tally,

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from dogfish_core._words import in_models
 from dogfish_core.report.brief import rounded
 
 if TYPE_CHECKING:
@@ -48,18 +49,10 @@ class Trust:
         corrected_t = self._corrected["catch_at_limit_t"]
         return bool(turned.any() or corrected_t < catch_t["lower"] or corrected_t > catch_t["upper"])
 
-    def _in(self, count: int) -> str:
-        members = len(self.glance)
-        return (
-            "In the model"
-            if members == 1
-            else f"In {'all' if count == members else f'{count} of the'} {members} models"
-        )
-
     def _revisions(self) -> str:
         own = self._corrected
         return (
-            f"{self._in(len(self._revised))}, later data have revised the estimates by more than their ranges allow. "
+            f"{in_models(len(self._revised), len(self.glance))}, later data have revised the estimates by more than their ranges allow. "
             f"Corrected for that, the stock would be at {own['depletion']:.0%} of the unfished one, fishing at "
             f"{own['f_ratio']:.0%} of its limit, and the catch at that limit {rounded(own['catch_at_limit_t'])} t."
         )
@@ -67,7 +60,10 @@ class Trust:
     def verdict(self) -> str:
         improper = self._faults[self._faults != "revisions"]
         if 2 * len(improper) >= len(self.glance):
-            causes = (f"{self._in(count)}, {IMPROPER[str(fault)]}" for fault, count in improper.value_counts().items())
+            causes = (
+                f"{in_models(count, len(self.glance))}, {IMPROPER[str(fault)]}"
+                for fault, count in improper.value_counts().items()
+            )
             return " ".join([HEADING, *causes])
         if 2 * len(self._faults) >= len(self.glance) and self._changes_advice():
             return f"{HEADING} {self._revisions()}"

@@ -55,7 +55,9 @@ def beside_series(table: pd.DataFrame, design: pd.DataFrame, ylabel: str = "Inde
             axis.plot(own["year"], own["observed"] / seen["observed"].mean(), "o", color="black", ms=3.5, **look)
         _by_run(axis, rows.assign(predicted=rows["predicted"] / seen["observed"].mean()), "predicted", design)
         axis.set_yscale("log")
-        axis.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_locator=NullLocator())
+        low, high = axis.get_ylim()
+        subs = (1, 2, 5) if high > 5 * low else (1, 1.2, 1.5, 2, 3, 4, 6, 8)  # or a narrow range has a single tick
+        axis.yaxis.set(major_locator=LogLocator(subs=subs), minor_locator=NullLocator())
     return plots.legend(figure)
 
 

@@ -19,7 +19,7 @@ from dogfish_core.model.checking.peels import mohns_rho
 from dogfish_core.model.fitting.weighted import index_scatter
 from dogfish_core.model.specifying._tables import tidy_indices
 from dogfish_core.model.specifying.settings import _merge
-from dogfish_core.report import FirstPage
+from dogfish_core.report import FirstPage, assessment_figures
 
 pytestmark = pytest.mark.filterwarnings("ignore::dogfish_core.DataWarning")
 FOLDER = Path(__file__).parents[1] / "faults/own_stock"
@@ -175,6 +175,14 @@ def test_only_what_goes_with_another_column_is_no_index():
     assert "nothing reads the column 'n_atlantic_lcl'" in doubts
 
 
+@pytest.mark.parametrize("form", ["{}", "{}_se", "se_{}"])
+def test_a_table_of_errors_serves_an_index_whose_name_looks_like_an_error(form):
+    wide = table("indices_wide").set_axis(["year", "se_longline", "trawl"], axis=1)
+    errors = wide[["year"]].assign(**{form.format("se_longline"): 0.3, form.format("trawl"): 0.1})
+    log_sd = prepared(indices=wide, errors=errors, scale="log")[0].indices.groupby("survey")["log_sd"].max()
+    assert log_sd.to_dict() == {"se_longline": 0.3, "trawl": 0.1}
+
+
 def test_errors_that_cannot_be_right_are_refused():
     wide = table("indices_wide")
     assert set(prepared(indices=wide)[0].indices["survey"]) == {"cpue", "research"}
@@ -202,6 +210,34 @@ def test_a_fleets_own_index_has_its_selectivity():
 )
 def test_a_setting_that_is_idle_or_doubtful_is_named(base, named):
     assert named in prepared(**base)[1]
+
+
+def test_what_a_table_of_biology_gives_is_not_guessed():
+    short = json.loads(json.dumps(SETTINGS))
+    del short["base"]["biology"]["female"]["k"]
+    short["base"]["biology"].pop("male", None)
+    given = table("catch"), table("indices"), None, json.dumps(short), "mine.yaml"
+    with pytest.warns(dc.DataWarning, match="k is a guess"):
+        pm.prepare(*given)
+    with warnings.catch_warnings(action="error"):
+        data = pm.prepare(*given, pd.DataFrame({"sex": ["female"], "parameter": "k", "value": 0.11}))
+    for model in (data.models["base"], *data.members.values()):
+        assert model.settings.biology.female.k == model.settings.biology.male.k == 0.11
+    assert "biology.female.k" not in set(data.defaults["setting"])
+
+
+def test_rows_outside_the_models_years_are_named_by_year():
+    indices = table("indices")
+    later = pd.concat([indices, indices.tail(2).assign(year=[2021, 2022])], ignore_index=True)
+    assert "the rows of 2021-2022 are outside the model's years" in prepared(indices=later)[1]
+
+
+def test_a_catch_in_numbers_is_not_drawn_as_tonnes():
+    catch = pd.concat([table("catch"), table("catch").assign(fleet="anglers", catch_t=3.0)], ignore_index=True)
+    data = prepared(catch, fleets={"anglers": {"units": "numbers"}})[0]
+    figure = assessment_figures.catch(data.catch, data.in_numbers)
+    tallest = {axis.get_title("left"): max(bar.get_height() for bar in axis.patches) for axis in figure.axes}
+    assert tallest == pytest.approx({"Thousands of fish": 3, "Tonnes": table("catch")["catch_t"].max()})
 
 
 def test_a_weight_in_grams_is_refused():

@@ -57,7 +57,7 @@ def _parts(path: Path) -> dict[str, list[float]]:
     """The numbers under each heading. Those of `MGparm[1]` and `MGparm[2]` are one list."""
     parts: dict[str, list[float]] = {}
     values: list[float] = []
-    for at, line in enumerate(decode(read_bytes(path), path).splitlines(), 1):
+    for at, line in enumerate(decode(read_bytes(path), path, can_name=False).splitlines(), 1):
         if heading := re.match(r"\s*#\s*(\w+)(\[\d+\])?\s*:", line):
             values = parts.setdefault(heading[1].replace("SR_parm", "SRparm"), [])
         for word in line.partition("#")[0].split():

@@ -38,7 +38,7 @@ class Tokens:
         content = read_bytes(path)
         if b"\0" not in content:
             content = re.sub(rb"#[^\r\n]*", b"#", content)  # a comment may be in any code page
-        lines = re.split(r"\r*\n|\r", decode(content, path).rstrip())
+        lines = re.split(r"\r*\n|\r", decode(content, path, can_name=False).rstrip())
         self.path, self._last_line, self._taken = path, len(lines), 0
         self._words = [(at, word) for at, line in enumerate(lines, 1) for word in line.partition("#")[0].split()]
 

@@ -14,6 +14,7 @@ from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.fishery.index_rule import IndexAdvice, two_over_three
 from dogfish_core.model.advising._member import Member
 from dogfish_core.model.advising._risk import Future, Futures, chance_above, chosen_index
+from dogfish_core.model.advising._summaries import QUANTILES, ranges, status_chances
 from dogfish_core.model.advising._terms import Terms
 from dogfish_core.model.advising.decisions import Policy
 from dogfish_core.model.advising.forecast import Rule, recent_catch_t
@@ -26,7 +27,6 @@ from dogfish_core.tabular import Tabular, stack
 Result = TypeVar("Result")
 POOLED = "ensemble"
 HEADLINE = ["depletion", "depletion_today", "pups", "f_ratio", "f_mature_females", "spr", "catch_at_limit_t"]
-QUANTILES = {"estimate": 0.5, "lower": 0.025, "upper": 0.975}
 RISKS = ["p_below_limit", "p_overfishing", "p_decline"]
 
 
@@ -100,14 +100,14 @@ class Advice(Tabular):
     @cached_property
     def headline(self) -> pd.DataFrame:
         """Medians and 95% limits for the last year, and for the catch at the F limit in the first year of advice."""
-        return _ranges(self.last_year_draws[HEADLINE])
+        return ranges(self.last_year_draws[HEADLINE])
 
     @cached_property
     def chances(self) -> pd.Series:
         """In the last year. A draw with no target counts among those below the target's limit."""
         draws, terms = self.last_year_draws, self.terms
         target = draws["pups_target"].to_numpy()
-        chances = _status_chances(draws, terms) | {
+        chances = status_chances(draws, terms) | {
             "p_no_target": np.mean(~(target > 0)),
             "p_below_target_limit": 1
             - chance_above(draws["pups"].to_numpy(), np.where(target > 0, terms.limit_share * target, np.inf)),
@@ -128,7 +128,7 @@ class Advice(Tabular):
             .T
         )
         draws = draws[["depletion", "f_ratio", "catch_at_limit_t"]] / np.column_stack([pups, f, pups])
-        return pd.Series({**draws.median(), **_status_chances(draws, self.terms)}, dtype=float)
+        return pd.Series({**draws.median(), **status_chances(draws, self.terms)}, dtype=float)
 
     @cached_property
     def targets(self) -> pd.DataFrame:
@@ -139,8 +139,8 @@ class Advice(Tabular):
         draws = self.last_year_draws
         ratio = (draws["pups"] / draws["pups_target"])[draws["pups_target"] > 0].to_frame("pups_over_target")
         tables = [
-            _ranges(draws[["f_limit", "pups_target", "long_term_yield_t"]]),
-            _ranges(ratio),
+            ranges(draws[["f_limit", "pups_target", "long_term_yield_t"]]),
+            ranges(ratio),
             self.chances.reset_index(),
         ]
         tables.append(pd.DataFrame({"quantity": ["largest_catch_t"], "estimate": [self.largest_catch_t]}))
@@ -152,7 +152,7 @@ class Advice(Tabular):
         draws = self.last_year_draws.dropna(subset="msy_t")
         ratios = {"pups_over_msy": draws["pups"] / draws["pups_msy"], "f_over_msy": draws["f"] / draws["f_msy"]}
         share = pd.DataFrame({"quantity": ["p_msy_exists"], "estimate": [len(draws) / len(self.last_year_draws)]})
-        return pd.concat([_ranges(draws[["msy_t", "f_msy", "pups_msy"]].assign(**ratios)), share], ignore_index=True)
+        return pd.concat([ranges(draws[["msy_t", "f_msy", "pups_msy"]].assign(**ratios)), share], ignore_index=True)
 
     @cached_property
     def members(self) -> pd.DataFrame:
@@ -300,18 +300,3 @@ class Advice(Tabular):
 
     def to_frame(self) -> pd.DataFrame:
         return self.headline
-
-
-def _status_chances(draws: pd.DataFrame, terms: Terms) -> dict[str, np.ndarray]:
-    depletion = draws["depletion"].to_numpy()
-    return {
-        "p_below_limit": 1 - chance_above(depletion, terms.limit_depletion),
-        "p_below_upper": 1 - chance_above(depletion, terms.upper_depletion),
-        "p_overfishing": chance_above(draws["f_ratio"].to_numpy(), 1),
-    }
-
-
-def _ranges(draws: pd.DataFrame) -> pd.DataFrame:
-    """A quantity that more than the outer 2.5% of draws lack is not estimable."""
-    table = pd.DataFrame({side: draws.quantile(share) for side, share in QUANTILES.items()})
-    return table.mask(draws.isna().mean() > QUANTILES["lower"], axis=0).rename_axis("quantity").reset_index()

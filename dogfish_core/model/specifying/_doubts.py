@@ -1,13 +1,14 @@
 """Reasons to doubt a stock's tables and settings that can be seen before any fit, each as a sentence."""
 
 import re
+import warnings
 from collections.abc import Iterator
 from difflib import SequenceMatcher
 from itertools import combinations
 
 import pandas as pd
 
-from dogfish_core.errors import spans
+from dogfish_core.errors import DataWarning, spans
 from dogfish_core.model.specifying.biology import SEXES
 from dogfish_core.model.specifying.options import LengthBiology, limits
 from dogfish_core.model.specifying.settings import Settings
@@ -26,10 +27,17 @@ class Doubt(str):
     """A note on the data that could change the advice, and so belongs on the first page."""
 
 
-def first_catch_share(catch: pd.DataFrame) -> float:
+def warn(doubt: str) -> None:
+    warnings.warn(f"{doubt[0].upper()}{doubt[1:]}.", DataWarning, stacklevel=3)
+
+
+def large_first_catch(catch: pd.DataFrame) -> str:
+    """The start of a doubt, if the fishery looks older than its data."""
     total = catch.groupby("year")["catch_t"].sum()
     peak = total.rolling(RECENT_YEARS, min_periods=1).mean().max()
-    return float(total.iloc[0] / peak) if peak else 0.0
+    if not peak or (share := total.iloc[0] / peak) < LARGE_FIRST_CATCH:
+        return ""
+    return f"the catch of the first year, {total.index[0]}, is already {share:.0%} of the peak catch"
 
 
 def about_catch(catch: pd.DataFrame, settings: Settings) -> Iterator[str]:
@@ -55,10 +63,12 @@ def about_catch(catch: pd.DataFrame, settings: Settings) -> Iterator[str]:
         plain = [str(name).casefold() for name in names]
         if _look_alike(*plain) and not by_fleet[list(names)].notna().all(axis=1).any():
             yield f"catch: {names[0]!r} and {names[1]!r} share no year, and are fitted as two fleets; if they are one, spell it one way"
-    if (share := first_catch_share(catch)) >= LARGE_FIRST_CATCH and settings.recruitment:
-        found = f"catch: that of the first year, {total.index[0]}, is already {share:.0%} of the peak catch"
-        if settings.initial_depletion is None and all(own.initial_f is None for own in settings.fleets.values()):
-            yield f"{found}, yet the stock starts unfished; if the fishery is older, status is too hopeful, so give initial_depletion"
+    unfished = settings.initial_depletion is None and all(own.initial_f is None for own in settings.fleets.values())
+    if settings.recruitment and unfished and (found := large_first_catch(catch)):
+        yield (
+            f"{found}, yet the stock starts unfished. If the fishery is older, the stock is lower than is shown; "
+            "the setting initial_depletion allows for that"
+        )
 
 
 def _look_alike(first: str, second: str) -> bool:
@@ -102,7 +112,7 @@ def about_settings(settings: Settings) -> Iterator[str]:
                 f"settings: {path} has {spans(unused)}, outside the model's years, {spans(settings.years)}; "
                 "it has no effect, on the fit or on the forecast"
             )
-    for block in settings.selectivities.keys() - settings.selectivity_of.values():
+    for block in sorted(settings.selectivities.keys() - settings.selectivity_of.values()):
         yield f"settings: no fleet or survey uses the selectivity {block!r}"
     if isinstance(biology := settings.biology, LengthBiology):
         m, birth_cm, linf_cm = (

@@ -1,12 +1,10 @@
 """Filling the gaps of a run's settings, with a record of every default that was used."""
 
-import warnings
 from typing import Any
 
 import pandas as pd
 from pydantic import BaseModel
 
-from dogfish_core.errors import DataWarning
 from dogfish_core.model.specifying.settings import Settings
 
 # Defaults of the settings' classes that act only beside another entry.
@@ -26,7 +24,6 @@ class Filling:
     def __init__(self) -> None:
         self.fields: dict[str, Any] = {}
         self.chosen: dict[str, Any] = {}
-        self._said: set[str] = set()
 
     def list_the_rest(self, settings: Settings) -> None:
         """Add to `chosen` what the settings' own classes filled in. An option that is simply off is left out."""
@@ -60,11 +57,6 @@ class Filling:
         start, lower, upper = (float(f"{value:.3g}") for value in limits)
         if self._set(path, {"start": start, "lower": lower, "upper": upper}) and prior:
             self._set(("priors", name), {"centre": start} | prior)
-
-    def _doubt(self, sentence: str) -> None:
-        if sentence not in self._said:
-            self._said.add(sentence)
-            warnings.warn(sentence, DataWarning, stacklevel=2)
 
 
 def _in_words(value: Any) -> str:

@@ -1,6 +1,5 @@
 """From a stock's tables and its settings file to the models of an assessment."""
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -8,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from dogfish_core import yaml_text
-from dogfish_core.errors import DataWarning, InputError
+from dogfish_core.errors import InputError
 from dogfish_core.model.specifying import _tables, inventory
-from dogfish_core.model.specifying._doubts import Doubt, impossible_weight
+from dogfish_core.model.specifying._doubts import Doubt, about_settings, impossible_weight, warn
 from dogfish_core.model.specifying._ensemble import members
 from dogfish_core.model.specifying.defaults import Defaults
 from dogfish_core.model.specifying.model import Model, build_models
@@ -88,7 +87,7 @@ def prepare(
     of_fleet = indices["survey"].isin(catch["fleet"])
     indices = indices.assign(survey=indices["survey"].mask(of_fleet, indices["survey"] + _tables.OF_FLEET))
 
-    defaults = Defaults(catch, indices, lengths, source, listed)
+    defaults = Defaults(catch, indices, lengths, source, listed, biology)
     runs = settings_by_run(settings_text, source, defaults)
     defaults.list_the_rest(runs.get(inventory.BASE, next(iter(runs.values()))))
     defaults.chosen |= {"the indices' errors": scale} if scale else {}
@@ -105,9 +104,9 @@ def prepare(
     notes: list[str] = [
         note for models in built for note in next(iter(models.values())).notes if isinstance(note, Doubt)
     ]
-    notes += [note for models in built for own in models.values() for note in own.notes if note.startswith("settings")]
+    notes += [note for own in (runs | grid).values() for note in about_settings(own)]
     for doubt in dict.fromkeys([*notes, *_idle(built[0][inventory.BASE], indices, lengths)]):
-        warnings.warn(f"{doubt[0].upper()}{doubt[1:]}.", DataWarning, stacklevel=2)
+        warn(doubt)
     return AssessmentData(catch, indices, lengths, built[0], defaults.table(), built[1], design)
 
 

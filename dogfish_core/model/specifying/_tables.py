@@ -10,18 +10,12 @@ import pandas as pd
 
 from dogfish_core.cells import column_name
 from dogfish_core.errors import InputError, check_choice, suggest
-from dogfish_core.model.specifying.observations import CATCH_COLUMNS, INDEX_COLUMNS
+from dogfish_core.model.specifying.observations import _ERRORS, CATCH_COLUMNS, INDEX_COLUMNS
 from dogfish_core.schema import Column, note, source_of, validate
 from dogfish_core.schema.columns import holders
 
 OF_FLEET = "_index"  # after a fleet's name, for its own index
 SCALES = {"log": "standard errors of the logarithm", "cv": "CVs", "natural": "standard errors in the index's own units"}
-# A column of errors by its name, best first, with the scale that the name implies.
-ERRORS = {
-    **dict.fromkeys(["log_sd", "sd_log", "log_se", "se_log", "logsd", "logse", "sdlog", "selog"], "log"),
-    "cv": "cv",
-    **dict.fromkeys(["se", "sd", "stderr", "std_error", "standard_error"], ""),
-}
 USUAL_CV = (0.01, 2.0)
 _LABELS = ("source", "basis", "assumed_t")
 _NO_INDEX = (
@@ -98,7 +92,7 @@ def _long(table: pd.DataFrame, what: str, surveys: list[str], names: Collection[
     survey, value = _header(table, _SURVEY), _header(table, _VALUE)
     if not (survey or "value" in headers or "index" in headers):
         return _from_wide(table, what, surveys, names)
-    kind = next((name for name in ERRORS if name in headers), "")
+    kind = next((name for name in _ERRORS if name in headers), "")
     name_unused(table, [_SURVEY, _YEAR, _VALUE, INDEX_COLUMNS[3]], what, [headers.get(kind, "")])
     if not survey and len(surveys) < 2:
         table = table.assign(survey=(surveys or ["index"])[0])
@@ -116,7 +110,7 @@ def _from_wide(table: pd.DataFrame, what: str, surveys: list[str], names: Collec
     headers = {column_name(header): header for header in table if column_name(header) not in ("year", *_LABELS)}
     about = {
         f"{a}_{b}".strip("_")
-        for mark in (*ERRORS, *_NO_INDEX)
+        for mark in (*_ERRORS, *_NO_INDEX)
         for name in ("", *headers)
         for a, b in permutations((mark, name))
     }
@@ -129,7 +123,7 @@ def _from_wide(table: pd.DataFrame, what: str, surveys: list[str], names: Collec
     parts, used, kinds = [], [], set()
     for name in indexed:
         forms = {
-            form: kind for kind in ERRORS for form in (f"{name}_{kind}", f"{kind}_{name}", kind * (len(indexed) == 1))
+            form: kind for kind in _ERRORS for form in (f"{name}_{kind}", f"{kind}_{name}", kind * (len(indexed) == 1))
         }
         form = next((form for form in forms if form in headers), "")
         own = {"value": name} | ({"error": form} if form else {})
@@ -137,7 +131,7 @@ def _from_wide(table: pd.DataFrame, what: str, surveys: list[str], names: Collec
         used += [headers[each] for each in own.values()]
         columns = {column: _numbers(table, headers[each], what) for column, each in own.items()}
         parts.append(table.filter(_LABELS).assign(survey=spelt.get(name, lone or name), year=years, **columns))
-    if len({ERRORS[kind] for kind in kinds}) > 1:
+    if len({_ERRORS[kind] for kind in kinds}) > 1:
         raise InputError(f"{source_of(table, what)}: has errors as {' and '.join(sorted(kinds))}; give all in one way")
     name_unused(table, [_YEAR], what, used)
     rows = pd.concat(parts).dropna(subset="value").reset_index(drop=True)
@@ -147,9 +141,7 @@ def _from_wide(table: pd.DataFrame, what: str, surveys: list[str], names: Collec
 
 def _with_errors(rows: pd.DataFrame, errors: pd.DataFrame, surveys: list[str], names: Collection[str]) -> pd.DataFrame:
     what, known = "the indices' errors", list(rows["survey"].unique())
-    kinds = "|".join(ERRORS)
-    bare = {header: re.sub(rf"^({kinds})_|_({kinds})$", "", column_name(header)) for header in errors}
-    bare = {header: "value" if column_name(header) in ERRORS else name for header, name in bare.items()}
+    bare = {header: _without_kind(column_name(header), set(map(column_name, known))) for header in errors}
     given = _long(errors.rename(columns=bare), what, known, [*names, *known])[0]
     if unknown := [name for name in given["survey"].unique() if name not in known]:
         raise InputError(f"{source_of(errors, what)}: {unknown[0]!r} is not an index; {suggest(unknown[0], known)}")
@@ -157,10 +149,19 @@ def _with_errors(rows: pd.DataFrame, errors: pd.DataFrame, surveys: list[str], n
     return rows.assign(error=by_key.reindex(pd.MultiIndex.from_frame(rows[["survey", "year"]])).to_numpy())
 
 
+def _without_kind(header: str, indices: Collection[str]) -> str:
+    """`trawl` for `se_trawl`, unless an index has that very name."""
+    if header in _ERRORS:
+        return "value"
+    kinds = "|".join(_ERRORS)
+    forms = header, re.sub(rf"_({kinds})$", "", header), re.sub(rf"^({kinds})_", "", header)
+    return next((form for form in forms if form in indices), re.sub(rf"^({kinds})_|_({kinds})$", "", header))
+
+
 def _log_sd(rows: pd.DataFrame, kind: str, scale: str, origin: pd.DataFrame) -> pd.Series:
     error = rows["error"].where(rows["error"] > 0)
     relative = error / rows["value"].where(rows["value"] > 0)
-    if not (stated := scale or ERRORS[kind]):
+    if not (stated := scale or _ERRORS[kind]):
         scale = _likely_scale(rows["survey"], error, relative)
         note(
             origin, f"the errors ({kind}) were taken as {SCALES[scale]}; if they are not, state their scale", "indices"

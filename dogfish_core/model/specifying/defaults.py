@@ -3,27 +3,25 @@
 from collections.abc import Collection
 from contextlib import suppress
 from copy import deepcopy
-from functools import reduce
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from dogfish_core import _limits
-from dogfish_core.errors import InputError, suggest
-from dogfish_core.model.specifying._doubts import LARGE_FIRST_CATCH, first_catch_share
+from dogfish_core.errors import suggest
+from dogfish_core.model.specifying import _given
+from dogfish_core.model.specifying._doubts import large_first_catch, warn
 from dogfish_core.model.specifying._filling import Filling
-from dogfish_core.model.specifying._tables import OF_FLEET, spelling_of
+from dogfish_core.model.specifying._tables import OF_FLEET
 from dogfish_core.model.specifying.biology import SEXES
 from dogfish_core.model.specifying.model import KG_PER_TONNE
 from dogfish_core.model.specifying.observations import spacing_cm
-from dogfish_core.model.specifying.options import GROWTH_PARTS
-from dogfish_core.schema import refuse, source_of
+from dogfish_core.model.specifying.options import GROWTH_PARTS, SexGrowth
+from dogfish_core.model.specifying.settings import BIOLOGY_COLUMNS
+from dogfish_core.schema import source_of, validate
 
 Fields = dict[str, Any]
-SHARED_WITH_FEMALES = ("m", "birth_length_cm", "weight_coefficient_kg", "weight_exponent")
-NO_DEFAULT = ("max_age", *(f"female.{part}" for part in SHARED_WITH_FEMALES))
-LOGISTIC = ("pups.l50_cm", "pups.slope_per_cm")
 USUAL_SURVEY = {"timing": 0.5, "log_sd": 0.2, "units": "numbers"}
 ABOUT_BINS = 30
 FISHED_START = {"kind": "beta", "centre": 0.6, "sd": 0.2}
@@ -43,25 +41,30 @@ class Defaults(Filling):
         lengths: pd.DataFrame | None = None,
         source: str = "model settings",
         listed: Collection[str] = (),
+        biology: pd.DataFrame | None = None,
     ) -> None:
         super().__init__()
         self.catch, self.indices, self.source = catch, indices, source
         self.lengths = pd.DataFrame(columns=["series", "length_cm"]) if lengths is None else lengths
         self._listed = listed
+        no_table = pd.DataFrame(columns=["sex", "parameter", "value"])
+        self._table = no_table if biology is None else validate(biology, BIOLOGY_COLUMNS, "biology")
 
     def __call__(self, fields: Fields) -> Fields:
         self.fields = fields = deepcopy(fields)
         if self._set("first_year", int(self.catch["year"].min())):
-            self._check_year(fields["first_year"])
+            _given.check_year(self.catch, fields["first_year"])
         if self._set("last_year", int(self.catch["year"].max())):
-            self._check_year(fields["last_year"])
+            _given.check_year(self.catch, fields["last_year"])
         if isinstance(fields.get("biology"), dict) and {"pups", "maturity"} & set(fields["biology"]):
             fields["biology"] = _unquoted(fields["biology"])
+            self._from_table()
             self._without_litters()
             self._m_of_the_oldest()
-            self._check_given()
-            self._check_sizes()
-            self._check_names()
+            _given.check_biology(fields["biology"], len(self.lengths) > 0, self.source)
+            _given.check_sizes(self.catch, self.indices, self.lengths)
+            listed = {*(fields.get("fleets") or ()), *(fields.get("surveys") or ()), *self._listed}
+            _given.check_names(self.catch, self.indices, self.lengths, listed)
             bins_given = "length_bins" in fields
             # Whatever else is malformed stops the filling, and the settings' own check then names it.
             with suppress(KeyError, TypeError, AttributeError, ValueError, OverflowError):
@@ -76,40 +79,12 @@ class Defaults(Filling):
             self._set("fishing", "mid_year")  # the 2007 equation would leave some of the catch alive
         return fields
 
-    def _check_year(self, year: int) -> None:
-        """A slip such as 20244 would become an end of the model's years."""
-        years = self.catch["year"]
-        if abs(year - (usual := int(years.quantile(0.5, interpolation="lower")))) >= _limits.MOST_YEARS:
-            remedy = f"is too far from {usual}, as the limit is {_limits.MOST_YEARS:,} years; correct it"
-            refuse(self.catch, years == year, "year", remedy, "catch")
-
-    def _check_sizes(self) -> None:
-        """The filling comes before the settings' own check, and its cost grows with these."""
-        if isinstance(age := self.fields["biology"]["max_age"], int | float):
-            _limits.check_age(age, f"{self.source}: biology.max_age")
-        _limits.check_series(self.catch["fleet"].nunique(), "fleets", source_of(self.catch, "catch"))
-        _limits.check_series(self.indices["survey"].nunique(), "surveys", source_of(self.indices, "indices"))
-        surveys = set(self.lengths["series"]) - set(self.catch["fleet"])
-        _limits.check_series(len(surveys), "surveys", source_of(self.lengths, "lengths"))
-
-    def _check_names(self) -> None:
-        """Two spellings of one name would become two series, and a fleet cannot also be a survey."""
-        tables = {
-            "fleet": (self.catch, "catch"),
-            "survey": (self.indices, "indices"),
-            "series": (self.lengths, "lengths"),
-        }
-        listed, first = {*(self.fields.get("fleets") or ()), *(self.fields.get("surveys") or ()), *self._listed}, {}  # type: ignore[var-annotated]
-        for column, (table, what) in tables.items():
-            for name in table[column].unique():
-                other, file = first.setdefault(spelling_of(name), (name, source_of(table, what)))
-                if other != name and not {name, other} <= listed:
-                    raise InputError(
-                        f"{file} has {other!r}, and {source_of(table, what)} has {name!r}; spell them one way, "
-                        "or list both in the settings to keep them apart"
-                    )
-        remedy = f"is a fleet; add {OF_FLEET} to the name of its index, which then has the fleet's selectivity"
-        refuse(self.indices, self.indices["survey"].isin(self.catch["fleet"]), "survey", remedy, "indices")
+    def _from_table(self) -> None:
+        """What the table of biology gives needs no default."""
+        biology = self.fields["biology"]
+        for sex, part, value in self._table[["sex", "parameter", "value"]].dropna().to_numpy():
+            if part in SexGrowth.model_fields and value > 0 and isinstance(own := biology.get(sex) or {}, dict):
+                biology[sex] = {part: value} | own
 
     def _without_litters(self) -> None:
         """With `maturity` in place of `pups`, each mature female counts by her weight."""
@@ -127,22 +102,6 @@ class Defaults(Filling):
         for sex in SEXES[: 1 if biology.get("male_offsets") else 2]:
             if isinstance(own := biology.get(sex), dict) and isinstance(rates := own.get("m_at_age"), list) and rates:
                 self._set(f"biology.{sex}.m", rates[-1])
-
-    def _check_given(self) -> None:
-        pups = self.fields["biology"].get("pups")
-        logistic = not (isinstance(pups, dict) and {"mature_at_age", "mature_at_length", "at_age"} & set(pups))
-        for path in NO_DEFAULT + LOGISTIC * logistic + (() if len(self.lengths) else ("female.linf_cm",)):
-            value = reduce(
-                lambda place, name: place.get(name) if isinstance(place, dict) else None,
-                path.split("."),
-                self.fields["biology"],
-            )
-            value = value.get("start") if isinstance(value, dict) else value
-            if not (isinstance(value, int | float) and value > 0):
-                found = "missing" if value is None else repr(value)
-                raise InputError(
-                    f"{self.source}: biology.{path} is {found}, and the data cannot supply it; give a number above 0"
-                )
 
     def _quantile_cm(self, share: float, **of: str) -> float:
         """Of the lengths of one series or sex, or of all if it has none. Each sample counts alike."""
@@ -183,17 +142,17 @@ class Defaults(Filling):
         if name not in (known := {*fleets, *self.indices["survey"]}) and name in {*self.lengths["series"]} - {
             *self._listed
         }:
-            self._doubt(
+            warn(
                 f"{source_of(self.lengths, 'Lengths')}: {name!r} is no fleet or index, so its lengths shape no catch's "
-                f"selectivity; list it under surveys if that is meant, or else {suggest(name, known).rstrip('?')}."
+                f"selectivity; list it under surveys if that is meant, or else {suggest(name, known).rstrip('?')}"
             )
 
     def _survey(self, name: str) -> None:
         own = self.fields["surveys"][name]
         scaled = f"log_q_{name}" in (self.fields.get("priors") or ()) or not isinstance(own.get("log_q", {}), dict)
         if scaled and "units" not in own:
-            self._doubt(
-                f"Settings: the q of {name} sets the stock's size, and its index is taken to count fish; give its units."
+            warn(
+                f"Settings: the q of {name} sets the stock's size, and its index is taken to count fish; give its units"
             )
         for part, value in USUAL_SURVEY.items():
             self._set(("surveys", name, part), value)
@@ -230,8 +189,8 @@ class Defaults(Filling):
                     self._estimate(f"biology.{sex}.{part}", f"{sex}_{part}", limits, kind="lognormal", sd=sd)
             elif sex == "female":
                 if "k" not in female:
-                    self._doubt(
-                        f"Settings: no lengths tell how fast the fish grow, so k is a guess, {k:.2g}; give the females' k."
+                    warn(
+                        f"Settings: no lengths tell how fast the fish grow, so k is a guess, {k:.2g}; give the females' k"
                     )
                 for part, (start, *_) in guesses.items():
                     self._set(f"biology.female.{part}", float(f"{start:.3g}"))
@@ -270,15 +229,14 @@ class Defaults(Filling):
             prior = FISHED_START | fields.pop("initial_depletion")
         elif chosen or any("initial_f" in own for own in fields["fleets"].values()):
             return
-        elif (share := first_catch_share(catch)) < LARGE_FIRST_CATCH:
+        elif not (found := large_first_catch(catch)):
             self.chosen.setdefault("initial_depletion", "1: the stock starts unfished, as its first catch is small")
             return
         else:
             prior = FISHED_START
-            self._doubt(
-                f"Catch: that of the first year, {fields['first_year']}, is already {share:.0%} of the peak catch. "
-                f"The stock is taken to start fished, at about {prior['centre']:.0%} of its unfished size with an SD of "
-                f"{prior['sd']:.0%}. Status rests partly on that guess; if you know better, give initial_depletion."
+            warn(
+                f"{found}. The stock is taken to start fished, at about {prior['centre']:.0%} of its unfished size with an SD of "
+                f"{prior['sd']:.0%}. Status rests partly on that guess; if you know better, give initial_depletion"
             )
         self._estimate("initial_depletion", "initial_depletion", (prior["centre"], 0.01, 0.99), **prior)  # type: ignore[arg-type]
 

@@ -16,10 +16,11 @@ from dogfish_core.model.computing.plan import ZERO, Plan
 from dogfish_core.model.specifying import cells, observations
 from dogfish_core.model.specifying._doubts import Doubt, about_settings
 from dogfish_core.model.specifying._index_errors import whitening
+from dogfish_core.model.specifying._priors import prior_rows
 from dogfish_core.model.specifying.biology import SEXES, Biology
 from dogfish_core.model.specifying.observations import SAMPLE
 from dogfish_core.model.specifying.parameters import Parameters, lay_out
-from dogfish_core.model.specifying.planning import TONNES_PER_KG, Planner, prior_rows, sexes_of
+from dogfish_core.model.specifying.planning import TONNES_PER_KG, Planner, sexes_of
 from dogfish_core.model.specifying.settings import Settings
 
 KG_PER_TONNE = 1000.0

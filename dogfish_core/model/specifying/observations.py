@@ -33,6 +33,12 @@ LENGTH_COLUMNS = (
     Column("width_cm", minimum=0, optional=True),
     Column("sample_size", positive=True, blank=True, optional=True),
 )
+# A column of an index's errors by its name, best first, with the scale that the name implies.
+_ERRORS = {
+    **dict.fromkeys(["log_sd", "sd_log", "log_se", "se_log", "logsd", "logse", "sdlog", "selog"], "log"),
+    "cv": "cv",
+    **dict.fromkeys(["se", "sd", "stderr", "std_error", "standard_error"], ""),
+}
 SAMPLE = ["series", "year", "sex"]
 MOSTLY_UNSEXED = 0.5
 MOST_OUTSIDE_BINS = 0.25
@@ -78,9 +84,7 @@ def check_indices(indices: pd.DataFrame, settings: Settings, notes: list[str]) -
     indices = validate(indices, INDEX_COLUMNS, "indices", unique=["survey", "year"])
     _check_names(indices, "indices", "survey", settings.surveys)
     notes += map(Doubt, about_indices(indices, settings))
-    if "log_sd" not in indices and (
-        unread := [name for name in indices if column_name(name) in ("se", "cv", "se_log")]
-    ):
+    if "log_sd" not in indices and (unread := [name for name in indices if column_name(name) in _ERRORS]):
         notes.append(Doubt(f"indices: {unread[0]} is not used, and each survey's log_sd is; give the errors as log_sd"))
     indices = _within_years(indices, "indices", settings, notes).filter(["survey", "year", "value", "log_sd"])
     usable = indices["value"] > 0
@@ -202,8 +206,8 @@ def _check_names(table: pd.DataFrame, what: str, column: str, known: Collection[
 def _within_years(table: pd.DataFrame, name: str, settings: Settings, notes: list[str]) -> pd.DataFrame:
     inside = table["year"].between(settings.first_year, settings.last_year)
     if not inside.all():
-        outside = f"{(~inside).sum()} rows outside {settings.first_year}-{settings.last_year}"
-        notes.append(Doubt(f"{name}: {outside} are not used in the fit"))
+        outside = f"the rows of {spans(table['year'][~inside].unique())} are outside the model's years"
+        notes.append(Doubt(f"{name}: {outside}, {spans(settings.years)}, so the fit does not use them"))
     return table[inside]
 
 

@@ -7,8 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dogfish_core.errors import InputError, check_choice
-from dogfish_core.model.computing.arrays import Priors
 from dogfish_core.model.computing.dynamics import Cap
 from dogfish_core.model.computing.plan import (
     MIDDLE,
@@ -26,6 +24,7 @@ from dogfish_core.model.computing.plan import (
     Views,
 )
 from dogfish_core.model.specifying import cells
+from dogfish_core.model.specifying._priors import prior_rows  # noqa: F401
 from dogfish_core.model.specifying.biology import SEXES
 from dogfish_core.model.specifying.options import (
     GROWTH_PARTS,
@@ -33,7 +32,6 @@ from dogfish_core.model.specifying.options import (
     SHAPE_PARTS,
     LengthBiology,
     LengthSelectivity,
-    Prior,
     Recruitment,
 )
 from dogfish_core.model.specifying.parameters import CURVE_PARTS, STOCK_PARAMETERS, Parameters
@@ -301,35 +299,3 @@ class Planner:
 
 def _by_column(rows: Iterable[tuple[object, ...]]) -> list[np.ndarray]:
     return [np.array(column) for column in zip(*rows, strict=True)]
-
-
-def prior_rows(settings: Settings, parameters: Parameters) -> Priors:
-    absent = [name for name in STOCK_PARAMETERS if getattr(settings, name) is None]
-    for name in settings.priors:
-        check_choice("the parameter of a prior", name, [known for known in parameters.names if known not in absent])
-    flat = Priors(False, False, 0.0, np.inf, (0.0, 0.0))
-    rows = {name: _prior_row(name, prior, parameters) for name, prior in settings.priors.items()}
-    return Priors(*_by_column(rows.get(name, flat) for name in parameters.names))
-
-
-def _prior_row(name: str, prior: Prior, parameters: Parameters) -> Priors:
-    lower, upper = (parameters.natural(bound)[name] for bound in (parameters.lower, parameters.upper))
-    known = (prior.kind == "lognormal", prior.kind == "beta")
-    if prior.kind == "lognormal" and lower <= prior.offset:
-        raise InputError(
-            f"{name} can be {lower:g}, but a lognormal prior needs it above {prior.offset:g}; raise its lower bound, or use a normal prior"
-        )
-    if prior.kind != "beta":
-        return Priors(
-            *known,
-            np.log(prior.centre) if prior.kind == "lognormal" else prior.centre,
-            prior.sd,
-            (0.0, 0.0),
-            prior.offset,
-        )
-    span = prior.upper - prior.lower
-    if lower < prior.lower - 1e-9 * span or upper > prior.upper + 1e-9 * span:
-        raise InputError(f"{name} can lie outside its prior, {prior}; narrow its bounds, or widen the prior's")
-    mean = (prior.centre - prior.lower) / span
-    size = mean * (1 - mean) * (span / prior.sd) ** 2 - 1
-    return Priors(*known, prior.lower, span, (size * mean - 1, size * (1 - mean) - 1))
