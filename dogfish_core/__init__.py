@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from dogfish_core._doors import door
 from dogfish_core.moved import Finder
 
-__version__ = "0.6.0"
+__version__ = "0.6.1"
 sys.meta_path.insert(0, Finder())
 
 if TYPE_CHECKING:

@@ -17,7 +17,7 @@ BASE = {
     "yaml_text",
     "__version__",
 }
-BASE |= {"_doors", "moved"}
+BASE |= {"_doors", "_words", "moved"}
 METHODS = {"survey", "biology", "fishery", "cpue", "length_based", "model"}
 MAY_IMPORT = {
     **dict.fromkeys(BASE - {"__version__"}, BASE),

@@ -11,10 +11,13 @@ import pandas as pd
 import yaml
 
 from dogfish_core import model as pm
+from dogfish_core.cells import column_name
 from dogfish_core.errors import DataWarning, InputError
 from dogfish_core.io.tables import read_table
 from dogfish_core.io.text import read_text
+from dogfish_core.io.totals import without_totals
 from dogfish_core.pipeline.compiled import keep_compilations
+from dogfish_core.schema import Source
 from dogfish_core.tabular import Tabular
 
 if TYPE_CHECKING:
@@ -96,8 +99,8 @@ def assess(
         text, source = read_text(settings, settings), str(settings)
     keep_compilations()
     with warnings.catch_warnings(record=True, action="always", category=DataWarning) as caught:
-        tables = _frame(catch), _frame(indices), _frame(lengths)
-        data = pm.prepare(*tables, text, source, None, _frame(index_errors), index_error_scale)
+        tables = _frame(catch, "catch"), _frame(indices, "indices"), _frame(lengths, "lengths")
+        data = pm.prepare(*tables, text, source, None, _frame(index_errors, "index_errors"), index_error_scale)
     caught = list({str(each.message): each for each in caught}.values())
     for each in caught:
         warnings.warn(each.message, stacklevel=2)
@@ -107,8 +110,26 @@ def assess(
     return Assessment(data, fits, ensemble, doubts + ensemble.warnings, weighting, seed, scheduler)
 
 
-def _frame(table: _Table | None) -> Any:
-    return table if table is None or isinstance(table, pd.DataFrame) else read_table(table)
+def _frame(table: _Table | None, what: str) -> Any:
+    """A data frame gets the warnings that its file got, or else has its totals looked for as a file's are."""
+    if not isinstance(table, pd.DataFrame):
+        return None if table is None else read_table(table)
+    if isinstance(source := table.attrs.get("source"), Source):
+        notes = source.notes
+    else:
+        table, notes = _without_totals(table, Source(what))
+    for note in notes:
+        warnings.warn(note, DataWarning, stacklevel=2)
+    return table
+
+
+def _without_totals(table: pd.DataFrame, source: Source) -> tuple[pd.DataFrame, list[str]]:
+    plain = table.rename(columns=column_name).reset_index(drop=True)
+    if plain.empty or not plain.columns.is_unique:  # its checks will say so
+        return table, []
+    texts = plain.select_dtypes(exclude="number").astype("str").astype("category")
+    kept = without_totals(plain.assign(**{str(name): own for name, own in texts.items()}), source).index
+    return table.iloc[kept], [f"{source}: {note}" for note in source.notes]
 
 
 class _Dumper(yaml.SafeDumper):

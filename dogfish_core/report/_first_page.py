@@ -74,7 +74,8 @@ class FirstPage:
         return (
             f"In {years.iloc[-1]}, {self.stock} {had} {self._with_range('depletion')} of the {self.spawning} "
             f"of the unfished stock{when}. "
-            f"Fishing was at {self._with_range('f_ratio')} of its limit. "
+            f"Fishing was at {self._with_range('f_ratio')} of its limit, "
+            f"the rate that leaves each recruit {self.advice.spr_share:.0%} of its {self._unfished}. "
             f"These ranges pool {len(self.glance)} models."
         )
 
@@ -124,6 +125,10 @@ class FirstPage:
             )
             said.append(f"The stock's size is uncertain, {size}.")
         said += self._start()
+        if self.advice.ensemble.first.model.lengths.empty:
+            said.append(
+                "No lengths show which sizes are caught. The limit on fishing rests on what the settings or their defaults assume."
+            )
         if len(axes):
             own = axes[axes["axis"] == axes["axis"][0]].sort_values("catch_at_limit_t")
             low, high = own.iloc[0], own.iloc[-1]
@@ -164,7 +169,10 @@ class FirstPage:
     def figure(self) -> Figure:
         advice, terms = self.advice, self.advice.terms
         limits = terms.limit_depletion, terms.upper_depletion
-        return ensemble_figures.overview(advice.record, advice.risk, limits, advice.horizons[-1], advice.recent_catch_t)
+        # The text gives the risks of the recent catch, so the curves must pass through them.
+        recent = pd.DataFrame([{**advice.at_horizon(advice.recent_catch_t), "quota_t": advice.recent_catch_t}])
+        risk = pd.concat([advice.risk, recent]).sort_values("quota_t")
+        return ensemble_figures.overview(advice.record, risk, limits, advice.horizons[-1], advice.recent_catch_t)
 
     def caption(self) -> str:
         pups = ", which count the breeding females by their number and size" * (self.spawning == "pups")

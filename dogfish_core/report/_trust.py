@@ -84,7 +84,9 @@ class Trust:
             f" In {beyond}, correcting for those revisions would move the estimates out of their 90% ranges, "
             "but the earlier fits were too unsure for that to show a fault."
         )
+        failures = self.glance.get("residual_failures", pd.Series(["0 of 0"])).mode()[0]
+        misfit = f" A typical one fails {failures} tests of its residuals." * (not failures.startswith("0 "))
         return (
             f"{models} {have} a proper minimum, and {have} not revised earlier years by more than their ranges allow."
-            f"{noise * bool(beyond)} The review lists every check that one fails, and what that does to the advice."
+            f"{noise * bool(beyond)}{misfit} The review lists every check that one fails, and what that does to the advice."
         )

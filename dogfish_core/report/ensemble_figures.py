@@ -56,8 +56,8 @@ def beside_series(table: pd.DataFrame, design: pd.DataFrame, ylabel: str = "Inde
         _by_run(axis, rows.assign(predicted=rows["predicted"] / seen["observed"].mean()), "predicted", design)
         axis.set_yscale("log")
         low, high = axis.get_ylim()
-        subs = (1, 2, 5) if high > 5 * low else (1, 1.2, 1.5, 2, 3, 4, 6, 8)  # or a narrow range has a single tick
-        axis.yaxis.set(major_locator=LogLocator(subs=subs), minor_locator=NullLocator())
+        axis.set_ylim(min(low, 0.48), max(high, 2.1))  # or a steady index has a single tick, and its noise looks large
+        axis.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_locator=NullLocator())
     return plots.legend(figure)
 
 

@@ -133,6 +133,53 @@ def test_a_total_by_any_word_is_named(tmp_path, word):
         dc.read_table(tmp_path / "catch.csv")
 
 
+@pytest.mark.parametrize(("word", "removed_times"), [("Total", 1), ("Alle", 2)])
+def test_a_data_frame_gets_the_doubts_of_a_file(tmp_path, word, removed_times):
+    catch = pd.DataFrame(table("catch").to_dict("list"))
+    shares = {"longline": 0.7, "net": 0.3, word: 1}
+    rows = pd.concat([catch.assign(fleet=name, catch_t=share * catch["catch_t"]) for name, share in shares.items()])
+    rows.to_csv(tmp_path / "catch.csv", index=False)
+    for own in (rows.rename(columns=str.title), dc.read_table(tmp_path / "catch.csv")):
+        result = dc.assess(own, table("indices"), settings=SETTINGS | ONE_MEMBER, starts=1)
+        assert sum(word in doubt for doubt in result.warnings) == 1
+        assert result.data.catch["catch_t"].sum() == pytest.approx(removed_times * catch["catch_t"].sum())
+
+
+@pytest.mark.parametrize("factor", [1000, 0.001])
+def test_a_change_of_units_within_a_series_is_named(factor):
+    catch, indices = table("catch"), table("indices")
+    catch["catch_t"] *= np.where(catch["year"] < 2015, 1, factor)
+    indices["value"] *= np.where(indices["year"] < 2010, 1, factor)
+    doubts = prepared(catch, indices)[1]
+    assert "the total changes by a factor of 100 or more in 2015" in doubts
+    assert "survey changes by a factor of 100 or more in 2010" in doubts
+
+
+def test_a_fishery_may_start_from_nearly_nothing():
+    catch = table("catch")
+    assert prepared(catch.assign(catch_t=catch["catch_t"].where(catch["year"] > 1992, 0.01)))[1] == ""
+
+
+def test_an_index_that_is_copied_constant_or_misspelt_is_named():
+    own = table("indices")
+    assert "repeats another index" in prepared(indices=pd.concat([own, own.assign(survey="trawl")]))[1]
+    assert "shows no change" in prepared(indices=own.assign(value=0.2))[1]
+    assert (
+        "fitted as two series"
+        in prepared(indices=own.assign(survey=np.where(own["year"] < 2005, "survey", "survye")))[1]
+    )
+
+
+def test_lengths_in_mm_are_named():
+    lengths = table("lengths").drop(columns="width_cm", errors="ignore").eval("length_cm = 10 * length_cm")
+    assert "but the stock grows to 130 cm" in prepared("catch", "indices_with_lengths", lengths)[1]
+
+
+def test_a_fish_that_hatches_small_gets_its_bins():
+    bins = prepared(biology={"female": {"birth_length_cm": 0.4}})[0].models["base"].settings.length_bins
+    assert 0 < bins.first_cm <= bins.width_cm
+
+
 def test_lengths_pasted_twice_are_named_but_single_fish_are_not():
     lengths = table("lengths")
     twice = pd.concat([lengths, lengths[lengths["year"] == lengths["year"].max()]], ignore_index=True)
@@ -175,12 +222,40 @@ def test_only_what_goes_with_another_column_is_no_index():
     assert "nothing reads the column 'n_atlantic_lcl'" in doubts
 
 
+@pytest.mark.parametrize("header", ["cpue_var", "error_cpue", "cpue_low", "cv2", "mean", "catch", "x"])
+def test_a_column_that_is_no_index_is_named_unless_the_settings_list_it(header):
+    wide = table("indices_wide")
+    wide[header] = wide.index + 1 if header == "x" else 0.3 * wide["research"]
+    data, doubts = prepared(indices=wide)
+    assert set(data.indices["survey"]) == {"cpue", "research"}
+    assert f"nothing reads the column {header!r}" in doubts
+    assert header in set(prepared(indices=wide, surveys={header: {}})[0].indices["survey"])
+
+
+def test_a_stratified_mean_is_an_index():
+    own = table("indices")
+    means = own[["year"]].assign(mean=own["value"], se=0.1 * own["value"], cv=0.1, total=1e4 * own["value"])
+    assert_allclose(prepared(indices=means)[0].indices[["value", "log_sd"]], own[["value", "log_sd"]], rtol=0.01)
+
+
 @pytest.mark.parametrize("form", ["{}", "{}_se", "se_{}"])
 def test_a_table_of_errors_serves_an_index_whose_name_looks_like_an_error(form):
     wide = table("indices_wide").set_axis(["year", "se_longline", "trawl"], axis=1)
     errors = wide[["year"]].assign(**{form.format("se_longline"): 0.3, form.format("trawl"): 0.1})
     log_sd = prepared(indices=wide, errors=errors, scale="log")[0].indices.groupby("survey")["log_sd"].max()
     assert log_sd.to_dict() == {"se_longline": 0.3, "trawl": 0.1}
+
+
+@pytest.mark.parametrize("header", ["Catch", "Total"])
+def test_tables_laid_out_for_a_production_model_are_read(header):
+    catch = table("catch")[["year", "catch_t"]].set_axis(["Yr", header], axis=1)
+    wide = table("indices_wide").rename(columns={"year": "Yr"})
+    data, doubts = prepared(catch, wide, errors=wide.assign(cpue=0.3, research=0.1), scale="log")
+    assert f"{header!r} was taken as the whole catch, in tonnes" in doubts
+    assert_allclose(data.catch["catch_t"], table("catch")["catch_t"])
+    assert set(data.indices["log_sd"]) == {0.3, 0.1}
+    with pytest.raises(dc.InputError, match="no column 'catch_t'"):
+        prepared(catch.rename(columns={header: "catch_n"}))
 
 
 def test_errors_that_cannot_be_right_are_refused():
@@ -206,6 +281,12 @@ def test_a_fleets_own_index_has_its_selectivity():
         ({"priors": {"steepness": {"centre": 0.5, "sd": 0.1}}}, "steepness has a prior but is fixed"),
         ({"priors": {"log_q_survey": {"centre": 0, "sd": 0.3}}}, "taken to count fish"),
         ({"biology": {"pups": {"l50_cm": 930}}}, "check the units"),
+        ({"biology": {"female": {"linf_cm": 1300}}}, "maturity is at 93 cm"),
+        ({"biology": {"male": {"linf_cm": 1100}}}, "males grow to 1100 cm"),
+        ({"biology": {"female": {"k": 15}}}, "females' k is outside"),
+        ({"biology": {"male": {"m": 0.002}}}, "males' m is outside"),
+        ({"selectivities": {"longline": {"shape": "logistic", "l50_cm": 900, "width_cm": 100}}}, "rises at 900 cm"),
+        ({"surveys": {"survey": {"log_sd": 20}}}, "write 20% as 0.2"),
     ],
 )
 def test_a_setting_that_is_idle_or_doubtful_is_named(base, named):
@@ -383,6 +464,11 @@ def test_the_page_has_the_doubts_and_speaks_of_pups_only_where_there_are_some(ad
     page = FirstPage("Shark", advice, SOUND, ["A fleet is missing."])
     assert "1. A fleet is missing." in page.opening()
     assert "of the pups" in page.status()
+    assert "leaves each recruit 60%" in page.status()
+    assert "No lengths show which sizes are caught" in page.unknown()
+    misfit = FirstPage("Shark", advice, SOUND.assign(residual_failures="3 of 4"))
+    assert "fails 3 of 4 tests of its residuals" in misfit.checks()
+    assert "residuals" not in page.checks()
     biology = {name: own for name, own in SETTINGS["base"]["biology"].items() if name != "pups"}
     teleost = SETTINGS["base"] | {"biology": biology | {"maturity": {"l50_cm": 93, "slope_per_cm": 0.2}}}
     result = dc.assess(table("catch"), table("indices"), settings=SETTINGS | ONE_MEMBER | {"base": teleost})
@@ -391,6 +477,12 @@ def test_the_page_has_the_doubts_and_speaks_of_pups_only_where_there_are_some(ad
         page = FirstPage("Swordfish", own, SOUND)
         assert words in page.status()
         assert "pup" not in " ".join([*page.opening(), *page.details(), page.caption(), page.policy(), page.fallback()])
+
+
+def test_the_pages_figure_agrees_with_its_text_at_the_recent_catch(advice):
+    lines = {line.get_label(): line for line in FirstPage("Shark", advice, SOUND).figure().axes[-1].lines}
+    drawn = np.interp(advice.recent_catch_t, *lines["below the limit"].get_data())
+    assert drawn == pytest.approx(advice.at_horizon(advice.recent_catch_t)["p_below_limit"])
 
 
 def test_settings_open_as_editors_save_them(tmp_path):

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from difflib import SequenceMatcher
 from itertools import combinations
 
+import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import DataWarning, spans
 from dogfish_core.model.specifying.biology import SEXES
-from dogfish_core.model.specifying.options import LengthBiology, limits
+from dogfish_core.model.specifying.options import Free, LengthBiology, limits
 from dogfish_core.model.specifying.settings import Settings
 
 RECENT_YEARS = 3
@@ -20,7 +21,11 @@ SMALL_LAST_CATCH = 1 / 3  # of the three years before
 ALIKE = 0.8
 # Fulton's condition, 100 g / cm3, is 0.1 for an eel and 6 for a sunfish.
 POSSIBLE_CONDITION = (0.01, 50.0)
-HIGHEST_M = 2.0
+JUMP = 100  # times the value before, which is likelier a change of units than of the stock or its fishery
+# Ranges that hold for nearly every assessed fish. They are wide, since they are to catch a slip of units.
+USUAL_RATES = {"m": (0.01, 2.0), "k": (0.005, 2.0)}
+USUAL_SHARE_OF_LINF = (0.2, 2.0)
+HIGHEST_LOG_SD = 2.0
 
 
 class Doubt(str):
@@ -59,22 +64,31 @@ def about_catch(catch: pd.DataFrame, settings: Settings) -> Iterator[str]:
             f"catch: that of {total.index[-1]} is {last / earlier.mean():.0%} of the mean of the years just before; "
             "if the year is incomplete, fishing is understated"
         )
-    for names in combinations(by_fleet, 2):
-        plain = [str(name).casefold() for name in names]
-        if _look_alike(*plain) and not by_fleet[list(names)].notna().all(axis=1).any():
-            yield f"catch: {names[0]!r} and {names[1]!r} share no year, and are fitted as two fleets; if they are one, spell it one way"
+    yield from _two_spellings(by_fleet, "catch")
+    # A fishery may well grow so fast from nearly nothing.
+    yield from _jumps(total[total.cummax() >= total.median() / JUMP], "catch: the total")
     unfished = settings.initial_depletion is None and all(own.initial_f is None for own in settings.fleets.values())
     if settings.recruitment and unfished and (found := large_first_catch(catch)):
         yield (
-            f"{found}, yet the stock starts unfished. If the fishery is older, the stock is lower than is shown; "
+            f"{found}, yet the stock starts unfished. If the fishery is older, the stock may be lower than is shown; "
             "the setting initial_depletion allows for that"
         )
 
 
-def _look_alike(first: str, second: str) -> bool:
-    return (
-        re.findall(r"\d+", first) == re.findall(r"\d+", second) and SequenceMatcher(None, first, second).ratio() > ALIKE
-    )
+def _two_spellings(by_name: pd.DataFrame, what: str) -> Iterator[str]:
+    for names in combinations(by_name, 2):
+        first, second = (str(name).casefold() for name in names)
+        same_numbers = re.findall(r"\d+", first) == re.findall(r"\d+", second)
+        alike = same_numbers and SequenceMatcher(None, first, second).ratio() > ALIKE
+        if alike and not by_name[list(names)].notna().all(axis=1).any():
+            kind = "fleets" if what == "catch" else "series"
+            yield f"{what}: {names[0]!r} and {names[1]!r} share no year, and are fitted as two {kind}; if they are one, spell it one way"
+
+
+def _jumps(by_year: pd.Series, what: str) -> Iterator[str]:
+    steps = np.log(by_year[by_year > 0].sort_index()).diff().abs()
+    if (steps >= np.log(JUMP)).any():
+        yield f"{what} changes by a factor of {JUMP} or more in {spans(steps.index[steps >= np.log(JUMP)])}; check its units there"
 
 
 def about_indices(indices: pd.DataFrame, settings: Settings) -> Iterator[str]:
@@ -85,6 +99,18 @@ def about_indices(indices: pd.DataFrame, settings: Settings) -> Iterator[str]:
         alone = "no index reaches the last years, so their status, and any rule on an index, rest on older data"
         effect = alone if len(ended) == len(ends) else "the years since rest on the others"
         yield f"indices: {', '.join(f'{name} ends in {year}' for name, year in ended.items())}; {effect}"
+    by_survey = indices[indices["value"] > 0].pivot(index="year", columns="survey", values="value")
+    yield from _two_spellings(by_survey, "indices")
+    for name, values in by_survey.items():
+        yield from _jumps(values, f"indices: {name}")
+        if (
+            values.nunique() == 1
+            and isinstance(settings.surveys[str(name)].log_q, Free)
+            and f"log_q_{name}" not in settings.priors
+        ):
+            yield f"indices: {name} has a single value, {values.max():g}, so it shows no change; check that it is an index"
+    for name in by_survey.columns[by_survey.T.duplicated() & (by_survey.nunique() > 2)]:
+        yield f"indices: {name} repeats another index in every year, so those values count twice; remove one"
     for name, own in indices[indices["value"] == 0].groupby("survey"):
         if len(last := own[own["year"] > ends.get(name, 0)]):
             yield f"indices: {name} caught nothing in its last years, {spans(last['year'])}; the stock may be far lower than is shown"
@@ -114,14 +140,45 @@ def about_settings(settings: Settings) -> Iterator[str]:
             )
     for block in sorted(settings.selectivities.keys() - settings.selectivity_of.values()):
         yield f"settings: no fleet or survey uses the selectivity {block!r}"
-    if isinstance(biology := settings.biology, LengthBiology):
-        m, birth_cm, linf_cm = (
-            limits(getattr(biology.female, part))[0] for part in ("m", "birth_length_cm", "linf_cm")
-        )
-        if m > HIGHEST_M:
-            yield f"settings: the females' m is {m:g} a year, which few fish have; check that it is not a percentage"
-        if (l50_cm := biology.pups.l50_cm) and not birth_cm < l50_cm < 1.2 * linf_cm:
-            yield f"settings: females mature at {l50_cm:g} cm, but grow from {birth_cm:g} to {linf_cm:g} cm; check the units"
+    spreads = {f"surveys.{name}.log_sd": own.log_sd for name, own in settings.surveys.items()}
+    for path, log_sd in (spreads | {"recruitment_sd": settings.recruitment_sd or 0}).items():
+        if log_sd > HIGHEST_LOG_SD:
+            yield f"settings: {path} is {log_sd:g}, on the log scale; write 20% as 0.2"
+    if isinstance(settings.biology, LengthBiology):
+        yield from _about_biology(settings.biology, settings)
+
+
+def _about_biology(biology: LengthBiology, settings: Settings) -> Iterator[str]:
+    for sex in SEXES[: 1 if biology.male_offsets else 2]:
+        for part, (lowest, highest) in USUAL_RATES.items():
+            rate = limits(getattr(getattr(biology, sex), part))[0]
+            own = sex == "female" or rate != limits(getattr(biology.female, part))[0]
+            if own and rate is not None and not lowest <= rate <= highest:
+                yield f"settings: the {sex}s' {part} is outside {lowest:g} to {highest:g} a year, as in few fish; check the units"
+    birth_cm, linf_cm = limits(biology.female.birth_length_cm)[0], limits(biology.female.linf_cm)[0]
+    lowest_cm, highest_cm = (share * linf_cm for share in USUAL_SHARE_OF_LINF)
+    grow = f"but females grow from {birth_cm:g} to {linf_cm:g} cm; check the units"
+    if (l50_cm := biology.pups.l50_cm) and not max(birth_cm, lowest_cm) < l50_cm < 1.2 * linf_cm:
+        yield f"settings: maturity is at {l50_cm:g} cm, {grow}"
+    if (
+        not biology.male_offsets
+        and not lowest_cm < (male_cm := limits(biology.male.linf_cm or linf_cm)[0]) < highest_cm
+    ):
+        yield f"settings: males grow to {male_cm:g} cm, {grow}"
+    for name, block in settings.selectivities.items():
+        if (
+            length_cm := limits(getattr(block, "l50_cm", None) or getattr(block, "peak_cm", None) or 0)[0]
+        ) > highest_cm:
+            yield f"settings: the selectivity {name!r} rises at {length_cm:g} cm, {grow}"
+
+
+def about_lengths(lengths: pd.DataFrame, settings: Settings) -> Iterator[str]:
+    """Default bins stretch to hold any length, so they do not catch a series in mm."""
+    linf_cm = max(limits(getattr(settings.biology, sex).linf_cm or 0)[0] for sex in SEXES) or np.inf
+    sums = lengths.assign(cm=lengths["length_cm"] * lengths["number"]).groupby("series")[["cm", "number"]].sum()
+    means_cm = sums["cm"] / sums["number"]
+    for name, mean_cm in means_cm[means_cm > USUAL_SHARE_OF_LINF[1] * linf_cm].items():
+        yield f"lengths: {name} has a mean of {mean_cm:.0f} cm, but the stock grows to {linf_cm:g} cm; check the units"
 
 
 def impossible_weight(settings: Settings) -> str:

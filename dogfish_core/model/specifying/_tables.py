@@ -3,7 +3,6 @@
 import re
 from collections.abc import Collection, Iterable
 from dataclasses import replace
-from itertools import permutations
 
 import numpy as np
 import pandas as pd
@@ -18,21 +17,13 @@ OF_FLEET = "_index"  # after a fleet's name, for its own index
 SCALES = {"log": "standard errors of the logarithm", "cv": "CVs", "natural": "standard errors in the index's own units"}
 USUAL_CV = (0.01, 2.0)
 _LABELS = ("source", "basis", "assumed_t")
-_NO_INDEX = (
-    "lcl",
-    "ucl",
-    "lci",
-    "uci",
-    "lower",
-    "upper",
-    "n",
-    "n_positive",
-    "sets",
-    "effort",
-    "nominal",
-    "month",
-    "season",
+_BARE_CATCH = ("catch", "catches", "total", "total_catch", "landings")
+# Words for a column that tells about an index; and for one that is an index only if the table has no other.
+_ABOUT = re.compile(
+    rf"{'|'.join(_ERRORS)}|var|variance|err|error|sigma|lambda|[lu]c[li]|ci|lo|hi|low|high|lower|upper|lwr|upr"
+    r"|n|n_positive|sets|effort|nominal|month|season"
 )
+_LAST_RESORT = ("mean", "average", "total", "catch", "catch_t", "landings", "weight")
 _YEAR, _SURVEY = Column("year", "integer"), Column("survey", "label", synonyms=("series", "fleet", "name"))
 _VALUE = replace(INDEX_COLUMNS[2], synonyms=("cpue", "obs", "observed"))
 
@@ -41,18 +32,37 @@ def _header(table: pd.DataFrame, column: Column) -> str | None:
     return next(holders(column, table.columns), (None,))[0]
 
 
-def name_unused(table: pd.DataFrame, columns: Iterable[Column], what: str, also: Collection[str] = ()) -> None:
+def name_unused(
+    table: pd.DataFrame, columns: Iterable[Column], what: str, also: Collection[str] = (), remedy: str = ""
+) -> None:
     used = {*also, *_LABELS, *(header for column in columns for header, _ in holders(column, table.columns))}
     if unused := [repr(header) for header in table if header not in used and table[header].notna().any()]:
         read = ", ".join(dict.fromkeys([*(column.name for column in columns), *filter(None, also)]))
         note(
-            table, f"nothing reads the column{'s' * (len(unused) > 1)} {', '.join(unused)}; those read are {read}", what
+            table,
+            f"nothing reads the column{'s' * (len(unused) > 1)} {', '.join(unused)}; those read are {read}{remedy}",
+            what,
         )
+
+
+def _with_year(table: pd.DataFrame, what: str) -> pd.DataFrame:
+    """Other programs' tables often call it `Yr`."""
+    if _header(validate(table, [], what), _YEAR):
+        return table
+    return table.rename(columns={header: "year" for header in table if column_name(header) == "yr"})
 
 
 def tidy_catch(catch: pd.DataFrame) -> pd.DataFrame:
     """A table with no `fleet` is of one fishery, unless another column may name its fleets."""
-    if isinstance(catch, pd.DataFrame) and not _header(catch, CATCH_COLUMNS[1]):
+    catch = _with_year(catch, "catch")
+    if not _header(catch, CATCH_COLUMNS[2]) and len(bare := [h for h in catch if column_name(h) in _BARE_CATCH]) == 1:
+        note(
+            catch,
+            f"{bare[0]!r} was taken as the whole catch, in tonnes; to say so, call it catch_t, or else catch_kg",
+            "catch",
+        )
+        catch = catch.rename(columns={bare[0]: "catch_t"})
+    if not _header(catch, CATCH_COLUMNS[1]):
         others = [header for header in catch if column_name(header) not in ("year", *_LABELS)]
         if len(others) == 1:
             catch = catch.assign(fleet="fishery")
@@ -74,7 +84,7 @@ def tidy_indices(
     """
     if scale:
         check_choice("the scale of the indices' errors", scale, SCALES)
-    validate(table, [_YEAR], "indices")
+    validate(table := _with_year(table, "indices"), [_YEAR], "indices")
     rows, kind = _long(table, "indices", surveys, names)
     if errors is not None:
         if kind:
@@ -108,14 +118,12 @@ def _from_wide(table: pd.DataFrame, what: str, surveys: list[str], names: Collec
     """An index's errors are in a column such as `trawl_cv` or `cv_trawl`."""
     years = validate(table, [_YEAR], what, unique=["year"])["year"]
     headers = {column_name(header): header for header in table if column_name(header) not in ("year", *_LABELS)}
-    about = {
-        f"{a}_{b}".strip("_")
-        for mark in (*_ERRORS, *_NO_INDEX)
-        for name in ("", *headers)
-        for a, b in permutations((mark, name))
+    numeric = {
+        name: own
+        for name, header in headers.items()
+        if len(own := pd.to_numeric(table[header], errors="coerce").dropna())
     }
-    indexed = [name for name in headers if name not in about and not name.startswith("unnamed_")]
-    indexed = [name for name in indexed if pd.to_numeric(table[headers[name]], errors="coerce").notna().any()]
+    indexed = _index_columns(numeric, set(map(column_name, surveys)))
     if not indexed:
         raise InputError(f"{source_of(table, what)}: has no index; give survey, year and value, or a column for each")
     spelt = {column_name(name): name for name in names}
@@ -123,7 +131,9 @@ def _from_wide(table: pd.DataFrame, what: str, surveys: list[str], names: Collec
     parts, used, kinds = [], [], set()
     for name in indexed:
         forms = {
-            form: kind for kind in _ERRORS for form in (f"{name}_{kind}", f"{kind}_{name}", kind * (len(indexed) == 1))
+            form: kind
+            for kind in _ERRORS
+            for form in (f"{name}_{kind}", f"{name}{kind}", f"{kind}_{name}", kind * (len(indexed) == 1))
         }
         form = next((form for form in forms if form in headers), "")
         own = {"value": name} | ({"error": form} if form else {})
@@ -133,14 +143,30 @@ def _from_wide(table: pd.DataFrame, what: str, surveys: list[str], names: Collec
         parts.append(table.filter(_LABELS).assign(survey=spelt.get(name, lone or name), year=years, **columns))
     if len({_ERRORS[kind] for kind in kinds}) > 1:
         raise InputError(f"{source_of(table, what)}: has errors as {' and '.join(sorted(kinds))}; give all in one way")
-    name_unused(table, [_YEAR], what, used)
+    name_unused(table, [_YEAR], what, used, ". If it is an index, list it under the settings' surveys")
     rows = pd.concat(parts).dropna(subset="value").reset_index(drop=True)
     rows.attrs["source"] = source_of(table, what)
     return rows, min(kinds, default="")
 
 
+def _index_columns(numeric: dict[str, pd.Series], listed: Collection[str]) -> list[str]:
+    """All but the rows' numbers, and those such as `cv2` or `trawl_var` that tell about another."""
+
+    def is_index(name: str) -> bool:
+        beside = [
+            part for other in numeric if other != name for part in (name.removeprefix(other), name.removesuffix(other))
+        ]
+        tells = any(_ABOUT.fullmatch(part.strip("_0123456789")) for part in (name, *beside))
+        counts_rows = len(numeric[name]) > 3 and (numeric[name].diff().iloc[1:] == 1).all()
+        return not (tells or counts_rows or name in _LAST_RESORT or name.startswith("unnamed_"))
+
+    found = [name for name in numeric if name in listed or is_index(name)]
+    return found or [name for name in _LAST_RESORT if name in numeric][:1]
+
+
 def _with_errors(rows: pd.DataFrame, errors: pd.DataFrame, surveys: list[str], names: Collection[str]) -> pd.DataFrame:
     what, known = "the indices' errors", list(rows["survey"].unique())
+    errors = _with_year(errors, what)
     bare = {header: _without_kind(column_name(header), set(map(column_name, known))) for header in errors}
     given = _long(errors.rename(columns=bare), what, known, [*names, *known])[0]
     if unknown := [name for name in given["survey"].unique() if name not in known]:

@@ -219,6 +219,7 @@ class Defaults(Filling):
         )  # edges fall between whole centimetres
         ends_cm = shortest_cm, max([longest_cm, *seen_cm])
         first_cm, last_cm = (origin_cm + round((end - origin_cm) / width_cm) * width_cm for end in ends_cm)
+        first_cm += width_cm * (first_cm <= 0)  # a larva's length rounds to nothing
         return {"first_cm": first_cm, "last_cm": last_cm, "width_cm": width_cm}
 
     def _fished_start(self) -> None:

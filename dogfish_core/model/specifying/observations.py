@@ -12,7 +12,7 @@ from dogfish_core import yaml_text
 from dogfish_core.cells import column_name
 from dogfish_core.errors import InputError, spans
 from dogfish_core.model.specifying import cells
-from dogfish_core.model.specifying._doubts import Doubt, about_catch, about_indices
+from dogfish_core.model.specifying._doubts import Doubt, about_catch, about_indices, about_lengths
 from dogfish_core.model.specifying.settings import LengthBins, Settings
 from dogfish_core.schema import Column, refuse, source_of, validate
 from dogfish_core.schema.source import fault
@@ -99,7 +99,7 @@ def bin_lengths(lengths: pd.DataFrame, settings: Settings, notes: list[str]) -> 
     lengths = validate(lengths, LENGTH_COLUMNS, "lengths")
     _check_names(lengths, "lengths", "series", settings.selectivity_of)
     lengths = _within_years(lengths, "lengths", settings, notes)
-    notes += map(Doubt, _pasted_twice(lengths))
+    notes += map(Doubt, [*_pasted_twice(lengths), *about_lengths(lengths, settings)])
     if not (own := lengths["series"].isin(list(settings.compositions))).any():
         return _in_model_bins(lengths, settings, notes)
     tables = [_in_own_bins(rows, str(series), settings, notes) for series, rows in lengths[own].groupby("series")]
