@@ -37,7 +37,7 @@ lowest:
 	$(LOWEST)/bin/dogfish run --help > /dev/null
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(LOWEST)/bin/pytest -q tests/io tests/report tests/test_schema.py \
 		tests/test_yaml_text.py tests/test_limits.py tests/model/test_fit.py tests/model/test_inputs.py \
-		tests/pipeline/test_runner.py tests/pipeline/test_compiled.py
+		tests/model/test_own_stock.py tests/pipeline/test_runner.py tests/pipeline/test_compiled.py
 	$(LOWEST)/bin/dogfish run landings --out $(LOWEST)/reports
 
 # Needs uv. Add UPGRADE=--upgrade to move to newer versions.

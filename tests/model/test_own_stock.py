@@ -160,14 +160,10 @@ def test_a_fishery_may_start_from_nearly_nothing():
     assert prepared(catch.assign(catch_t=catch["catch_t"].where(catch["year"] > 1992, 0.01)))[1] == ""
 
 
-def test_an_index_that_is_copied_constant_or_misspelt_is_named():
+def test_an_index_that_is_copied_or_constant_is_named():
     own = table("indices")
     assert "repeats another index" in prepared(indices=pd.concat([own, own.assign(survey="trawl")]))[1]
     assert "shows no change" in prepared(indices=own.assign(value=0.2))[1]
-    assert (
-        "fitted as two series"
-        in prepared(indices=own.assign(survey=np.where(own["year"] < 2005, "survey", "survye")))[1]
-    )
 
 
 def test_lengths_in_mm_are_named():

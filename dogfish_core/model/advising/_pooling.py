@@ -172,10 +172,10 @@ class Advice(Tabular):
     @cached_property
     def axes(self) -> pd.DataFrame:
         """For each level of each axis, the geometric mean of its members. The axis that moves the catch most is first."""
-        rows = self.members.query("weight > 0").melt(
-            ["depletion", "f_ratio", "catch_at_limit_t"], self.ensemble.axes, "axis", "level"
-        )
-        table = rows.groupby(["axis", "level"], sort=False).agg(lambda own: own.prod() ** (1 / len(own))).reset_index()
+        results = ["depletion", "f_ratio", "catch_at_limit_t"]
+        rows = self.members.query("weight > 0").melt(results, self.ensemble.axes, "axis", "level")
+        levels = rows.groupby(["axis", "level"], sort=False, as_index=False)
+        table = levels[results].agg(lambda own: own.prod() ** (1 / len(own)))
         spread = table.groupby("axis")["catch_at_limit_t"].transform(lambda own: own.max() / own.min())
         return table.assign(catch_spread=spread).sort_values(
             "catch_spread", ascending=False, kind="stable", ignore_index=True

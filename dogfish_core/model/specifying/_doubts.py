@@ -64,7 +64,7 @@ def about_catch(catch: pd.DataFrame, settings: Settings) -> Iterator[str]:
             f"catch: that of {total.index[-1]} is {last / earlier.mean():.0%} of the mean of the years just before; "
             "if the year is incomplete, fishing is understated"
         )
-    yield from _two_spellings(by_fleet, "catch")
+    yield from _two_spellings(by_fleet)
     # A fishery may well grow so fast from nearly nothing.
     yield from _jumps(total[total.cummax() >= total.median() / JUMP], "catch: the total")
     unfished = settings.initial_depletion is None and all(own.initial_f is None for own in settings.fleets.values())
@@ -75,14 +75,13 @@ def about_catch(catch: pd.DataFrame, settings: Settings) -> Iterator[str]:
         )
 
 
-def _two_spellings(by_name: pd.DataFrame, what: str) -> Iterator[str]:
-    for names in combinations(by_name, 2):
+def _two_spellings(by_fleet: pd.DataFrame) -> Iterator[str]:
+    for names in combinations(by_fleet, 2):
         first, second = (str(name).casefold() for name in names)
         same_numbers = re.findall(r"\d+", first) == re.findall(r"\d+", second)
         alike = same_numbers and SequenceMatcher(None, first, second).ratio() > ALIKE
-        if alike and not by_name[list(names)].notna().all(axis=1).any():
-            kind = "fleets" if what == "catch" else "series"
-            yield f"{what}: {names[0]!r} and {names[1]!r} share no year, and are fitted as two {kind}; if they are one, spell it one way"
+        if alike and not by_fleet[list(names)].notna().all(axis=1).any():
+            yield f"catch: {names[0]!r} and {names[1]!r} share no year, and are fitted as two fleets; if they are one, spell it one way"
 
 
 def _jumps(by_year: pd.Series, what: str) -> Iterator[str]:
@@ -100,14 +99,10 @@ def about_indices(indices: pd.DataFrame, settings: Settings) -> Iterator[str]:
         effect = alone if len(ended) == len(ends) else "the years since rest on the others"
         yield f"indices: {', '.join(f'{name} ends in {year}' for name, year in ended.items())}; {effect}"
     by_survey = indices[indices["value"] > 0].pivot(index="year", columns="survey", values="value")
-    yield from _two_spellings(by_survey, "indices")
     for name, values in by_survey.items():
         yield from _jumps(values, f"indices: {name}")
-        if (
-            values.nunique() == 1
-            and isinstance(settings.surveys[str(name)].log_q, Free)
-            and f"log_q_{name}" not in settings.priors
-        ):
+        relative = isinstance(settings.surveys[str(name)].log_q, Free) and f"log_q_{name}" not in settings.priors
+        if relative and values.nunique() == 1:
             yield f"indices: {name} has a single value, {values.max():g}, so it shows no change; check that it is an index"
     for name in by_survey.columns[by_survey.T.duplicated() & (by_survey.nunique() > 2)]:
         yield f"indices: {name} repeats another index in every year, so those values count twice; remove one"
@@ -160,15 +155,12 @@ def _about_biology(biology: LengthBiology, settings: Settings) -> Iterator[str]:
     grow = f"but females grow from {birth_cm:g} to {linf_cm:g} cm; check the units"
     if (l50_cm := biology.pups.l50_cm) and not max(birth_cm, lowest_cm) < l50_cm < 1.2 * linf_cm:
         yield f"settings: maturity is at {l50_cm:g} cm, {grow}"
-    if (
-        not biology.male_offsets
-        and not lowest_cm < (male_cm := limits(biology.male.linf_cm or linf_cm)[0]) < highest_cm
-    ):
+    male_cm = limits(biology.male.linf_cm or linf_cm)[0]
+    if not biology.male_offsets and not lowest_cm < male_cm < highest_cm:
         yield f"settings: males grow to {male_cm:g} cm, {grow}"
     for name, block in settings.selectivities.items():
-        if (
-            length_cm := limits(getattr(block, "l50_cm", None) or getattr(block, "peak_cm", None) or 0)[0]
-        ) > highest_cm:
+        length_cm = limits(getattr(block, "l50_cm", None) or getattr(block, "peak_cm", None) or 0)[0]
+        if length_cm > highest_cm:
             yield f"settings: the selectivity {name!r} rises at {length_cm:g} cm, {grow}"
 
 

@@ -38,11 +38,8 @@ def name_unused(
     used = {*also, *_LABELS, *(header for column in columns for header, _ in holders(column, table.columns))}
     if unused := [repr(header) for header in table if header not in used and table[header].notna().any()]:
         read = ", ".join(dict.fromkeys([*(column.name for column in columns), *filter(None, also)]))
-        note(
-            table,
-            f"nothing reads the column{'s' * (len(unused) > 1)} {', '.join(unused)}; those read are {read}{remedy}",
-            what,
-        )
+        columns_are = f"column{'s' * (len(unused) > 1)} {', '.join(unused)}"
+        note(table, f"nothing reads the {columns_are}; those read are {read}{remedy}", what)
 
 
 def _with_year(table: pd.DataFrame, what: str) -> pd.DataFrame:
@@ -55,12 +52,9 @@ def _with_year(table: pd.DataFrame, what: str) -> pd.DataFrame:
 def tidy_catch(catch: pd.DataFrame) -> pd.DataFrame:
     """A table with no `fleet` is of one fishery, unless another column may name its fleets."""
     catch = _with_year(catch, "catch")
-    if not _header(catch, CATCH_COLUMNS[2]) and len(bare := [h for h in catch if column_name(h) in _BARE_CATCH]) == 1:
-        note(
-            catch,
-            f"{bare[0]!r} was taken as the whole catch, in tonnes; to say so, call it catch_t, or else catch_kg",
-            "catch",
-        )
+    bare = [header for header in catch if column_name(header) in _BARE_CATCH]
+    if len(bare) == 1 and not _header(catch, CATCH_COLUMNS[2]):
+        note(catch, f"{bare[0]!r} was taken as the whole catch, in tonnes; if it is, call it catch_t", "catch")
         catch = catch.rename(columns={bare[0]: "catch_t"})
     if not _header(catch, CATCH_COLUMNS[1]):
         others = [header for header in catch if column_name(header) not in ("year", *_LABELS)]
@@ -153,9 +147,8 @@ def _index_columns(numeric: dict[str, pd.Series], listed: Collection[str]) -> li
     """All but the rows' numbers, and those such as `cv2` or `trawl_var` that tell about another."""
 
     def is_index(name: str) -> bool:
-        beside = [
-            part for other in numeric if other != name for part in (name.removeprefix(other), name.removesuffix(other))
-        ]
+        cuts = [(name[:at], name[at:]) for at in range(1, len(name))]
+        beside = [rest for cut in cuts for other, rest in (cut, cut[::-1]) if other in numeric]
         tells = any(_ABOUT.fullmatch(part.strip("_0123456789")) for part in (name, *beside))
         counts_rows = len(numeric[name]) > 3 and (numeric[name].diff().iloc[1:] == 1).all()
         return not (tells or counts_rows or name in _LAST_RESORT or name.startswith("unnamed_"))
