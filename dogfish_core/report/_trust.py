@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from dogfish_core.model.advising._pooling import Advice
 
 SETTLED = 0.9  # a chance above this, or as far below a half, is taken to answer its question
+LARGEST_CORRECTION = 10  # one peel that sets no limit on the stock can make rho any size
 HEADING = "Do not rely on these figures."
 IMPROPER = {
     "size on a bound": "the data do not set the stock's size, which ends on a bound, so its ranges are too narrow. "
@@ -50,10 +51,12 @@ class Trust:
         return bool(turned.any() or corrected_t < catch_t["lower"] or corrected_t > catch_t["upper"])
 
     def _revisions(self) -> str:
-        own = self._corrected
+        own, stated = self._corrected, self.advice.headline.set_index("quantity")["estimate"]
+        found = f"{in_models(len(self._revised), len(self.glance))}, later data have revised the estimates by more than their ranges allow."
+        if own["depletion"] < stated["depletion"] / LARGEST_CORRECTION:
+            return f"{found} The revisions are too large to correct for."
         return (
-            f"{in_models(len(self._revised), len(self.glance))}, later data have revised the estimates by more than their ranges allow. "
-            f"Corrected for that, the stock would be at {own['depletion']:.0%} of the unfished one, fishing at "
+            f"{found} Corrected for that, the stock would be at {own['depletion']:.0%} of the unfished one, fishing at "
             f"{own['f_ratio']:.0%} of its limit, and the catch at that limit {rounded(own['catch_at_limit_t'])} t."
         )
 

@@ -429,6 +429,9 @@ def test_revisions_are_only_a_doubt_unless_they_change_the_status_or_the_catch(a
         page = FirstPage("Shark", advice, reviewed("revisions", **rho))
         assert page.verdict().startswith("Do not rely") == changes
         assert " ".join(page.opening()).count("Corrected for that") == 1
+    assert (
+        FirstPage("Shark", advice, reviewed("revisions", rho_pups=300)).verdict().endswith("too large to correct for.")
+    )
 
 
 def test_a_page_that_is_not_to_be_relied_on_says_why_and_claims_nothing(advice):
