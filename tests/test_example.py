@@ -39,7 +39,7 @@ def test_the_files_agree_with_the_model_settings(given):
     settings = pm.settings_by_run(Path(own["model_settings_file"]).read_text(encoding="utf-8"))["base"]
     sets = dc.read_table(index["sets_file"])
     assert {index["response"], index["effort"], *index["factors"]} <= set(sets)
-    standardised = pd.DataFrame({"year": sets["year"].unique(), "index": 1.0})
+    standardised = pd.DataFrame({"year": sets["year"].unique(), "index": 1 + sets["year"].unique() % 7})
     catch, lengths = (dc.read_table(own[f"model_{name}_file"]) for name in ("catch", "lengths"))
     model = pm.build_model(settings, catch, with_survey(standardised, settings), lengths)
     assert model.notes == ()

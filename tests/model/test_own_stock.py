@@ -155,6 +155,11 @@ def test_a_change_of_units_within_a_series_is_named(factor):
     assert "survey changes by a factor of 100 or more in 2010" in doubts
 
 
+def test_an_index_that_always_jumps_about_raises_no_doubt():
+    own = table("indices")
+    assert prepared(indices=own.assign(value=np.resize([1, 5, 0.5, 3, 400, 20], len(own))))[1] == ""
+
+
 def test_a_fishery_may_start_from_nearly_nothing():
     catch = table("catch")
     assert prepared(catch.assign(catch_t=catch["catch_t"].where(catch["year"] > 1992, 0.01)))[1] == ""

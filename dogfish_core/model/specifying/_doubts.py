@@ -22,6 +22,7 @@ ALIKE = 0.8
 # Fulton's condition, 100 g / cm3, is 0.1 for an eel and 6 for a sunfish.
 POSSIBLE_CONDITION = (0.01, 50.0)
 JUMP = 100  # times the value before, which is likelier a change of units than of the stock or its fishery
+USUAL_STEPS = 3  # of its median change from year to year, that a series must jump besides
 # Ranges that hold for nearly every assessed fish. They are wide, since they are to catch a slip of units.
 USUAL_RATES = {"m": (0.01, 2.0), "k": (0.005, 2.0)}
 USUAL_SHARE_OF_LINF = (0.2, 2.0)
@@ -85,9 +86,10 @@ def _two_spellings(by_fleet: pd.DataFrame) -> Iterator[str]:
 
 
 def _jumps(by_year: pd.Series, what: str) -> Iterator[str]:
-    steps = np.log(by_year[by_year > 0].sort_index()).diff().abs()
-    if (steps >= np.log(JUMP)).any():
-        yield f"{what} changes by a factor of {JUMP} or more in {spans(steps.index[steps >= np.log(JUMP)])}; check its units there"
+    """Beyond the series' own noise, since a survey of a schooling fish can jump that far by chance."""
+    steps = pd.Series(np.log(by_year[by_year > 0].sort_index())).diff().abs().dropna()
+    if len(steps) and len(years := steps.index[steps >= np.log(JUMP) + USUAL_STEPS * steps.median()]):
+        yield f"{what} changes by a factor of {JUMP} or more in {spans(years)}; check those values and their units"
 
 
 def about_indices(indices: pd.DataFrame, settings: Settings) -> Iterator[str]:
@@ -98,7 +100,8 @@ def about_indices(indices: pd.DataFrame, settings: Settings) -> Iterator[str]:
         alone = "no index reaches the last years, so their status, and any rule on an index, rest on older data"
         effect = alone if len(ended) == len(ends) else "the years since rest on the others"
         yield f"indices: {', '.join(f'{name} ends in {year}' for name, year in ended.items())}; {effect}"
-    by_survey = indices[indices["value"] > 0].pivot(index="year", columns="survey", values="value")
+    fitted = indices[(indices["value"] > 0) & indices["year"].isin(settings.years)]
+    by_survey = fitted.pivot(index="year", columns="survey", values="value")
     for name, values in by_survey.items():
         yield from _jumps(values, f"indices: {name}")
         relative = isinstance(settings.surveys[str(name)].log_q, Free) and f"log_q_{name}" not in settings.priors
