@@ -59,9 +59,11 @@ def _sums_by_any_name(table: pd.DataFrame, texts: list[Any], suspects: dict[Any,
     amounts = _amounts(table) if labels and len(table) <= _MOST_ROWS else {}
     for name in (name for name in labels if amounts and name not in amounts):
         keys = table.drop(columns=[name, *amounts]).filter(regex=r"^(?!source$)")
-        groups = keys.groupby(list(keys), dropna=False, observed=True).ngroup() if len(keys.columns) else None
-        for values in amounts.values() if groups is not None else ():
-            whole, parts = (np.bincount(groups, each)[groups] for each in (np.nan_to_num(values), values > 0))  # type: ignore[arg-type]
+        if keys.columns.empty:
+            continue
+        groups = keys.groupby(list(keys), dropna=False, observed=True).ngroup().to_numpy()
+        for values in amounts.values():
+            whole, parts = (np.bincount(groups, each)[groups] for each in (np.nan_to_num(values), values > 0))
             adds = pd.Series(np.abs(2 * values - whole) <= np.minimum(0.5 * parts, 0.002 * whole), table.index)
             found = adds.groupby(table[name], observed=True).all() & (
                 (adds & (parts > 2)).groupby(table[name], observed=True).sum() > 1

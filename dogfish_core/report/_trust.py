@@ -60,23 +60,25 @@ class Trust:
             f"{own['f_ratio']:.0%} of its limit, and the catch at that limit {rounded(own['catch_at_limit_t'])} t."
         )
 
+    @property
+    def _mostly_improper(self) -> bool:
+        return 2 * (len(self._faults) - len(self._revised)) >= len(self.glance)
+
+    @cached_property
+    def _rejected_for_revisions(self) -> bool:
+        return not self._mostly_improper and 2 * len(self._faults) >= len(self.glance) and self._changes_advice()
+
     def verdict(self) -> str:
-        improper = self._faults[self._faults != "revisions"]
-        if 2 * len(improper) >= len(self.glance):
-            causes = (
-                f"{in_models(count, len(self.glance))}, {IMPROPER[str(fault)]}"
-                for fault, count in improper.value_counts().items()
-            )
+        if self._mostly_improper:
+            counts = self._faults[self._faults != "revisions"].value_counts()
+            causes = (f"{in_models(n, len(self.glance))}, {IMPROPER[str(fault)]}" for fault, n in counts.items())
             return " ".join([HEADING, *causes])
-        if 2 * len(self._faults) >= len(self.glance) and self._changes_advice():
-            return f"{HEADING} {self._revisions()}"
-        return ""
+        return f"{HEADING} {self._revisions()}" if self._rejected_for_revisions else ""
 
     def doubts(self) -> list[str]:
         """Revisions that a third of the members share, unless the verdict speaks of them."""
-        if 3 * len(self._revised) < len(self.glance) or self._revisions() in self.verdict():
-            return []
-        return [self._revisions()]
+        shared = 3 * len(self._revised) >= len(self.glance)
+        return [self._revisions()] if shared and not self._rejected_for_revisions else []
 
     def checks(self) -> str:
         sound = self.glance["sound"].sum()

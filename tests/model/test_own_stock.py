@@ -327,6 +327,12 @@ def test_a_weight_in_grams_is_refused():
         prepared(biology={"female": {"weight_coefficient_kg": 3e-3}})
 
 
+def test_a_swept_area_index_in_tonnes_gives_the_right_status():
+    prior = {"log_q_survey": {"centre": -0.223, "sd": 0.3}}
+    found = best(advised("catch", "indices_swept", priors=prior, surveys={"survey": {"units": "weight"}}))
+    assert_allclose([found["pups"] / found["pups_target"], found["f_ratio"]], [0.75, 1.47], atol=0.05)
+
+
 def test_every_default_is_listed():
     listed = set(prepared()[0].defaults["setting"])
     assert {

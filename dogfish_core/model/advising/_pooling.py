@@ -120,13 +120,8 @@ class Advice(Tabular):
         `rho` has their `run`, `rho_pups` and `rho_f`. As in NEFSC's practice, the reference points do not move.
         """
         draws = self.last_year_draws
-        pups, f = (
-            (1 + rho.astype({"run": str}).set_index("run")[["rho_pups", "rho_f"]])
-            .reindex(draws["run"])
-            .fillna(1)
-            .to_numpy()
-            .T
-        )
+        by_run = rho.astype({"run": str}).set_index("run")[["rho_pups", "rho_f"]]
+        pups, f = 1 + by_run.reindex(draws["run"]).fillna(0).to_numpy().T
         draws = draws[["depletion", "f_ratio", "catch_at_limit_t"]] / np.column_stack([pups, f, pups])
         return pd.Series({**draws.median(), **status_chances(draws, self.terms)}, dtype=float)
 

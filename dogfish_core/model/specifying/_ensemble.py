@@ -11,13 +11,14 @@ from scipy.special import expit, logit
 
 from dogfish_core import _limits, yaml_text
 from dogfish_core.errors import InputError
+from dogfish_core.model.specifying import inventory
 from dogfish_core.model.specifying.biology import SEXES, Frozen
 from dogfish_core.model.specifying.inventory import BASE, scaled_mortality
 from dogfish_core.model.specifying.options import Free
 from dogfish_core.model.specifying.settings import Settings, make_settings
 
 Fields = dict[str, Any]
-M_FACTORS = {"given M": 1.0, "low M": 0.8, "high M": 1.25}
+M_FACTORS = {"given M": 1.0} | inventory.M_FACTORS
 PRODUCTIVITY_ODDS = {"given productivity": 1.0, "low productivity": 0.5, "high productivity": 2.0}
 DESIGN_COLUMNS = ["run", "weight", "description"]
 

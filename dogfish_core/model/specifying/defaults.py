@@ -139,9 +139,8 @@ class Defaults(Filling):
         return given + [name for name in in_data if name not in given and not (given and name in self._listed)]
 
     def _check_matched(self, name: str, fleets: list[str]) -> None:
-        if name not in (known := {*fleets, *self.indices["survey"]}) and name in {*self.lengths["series"]} - {
-            *self._listed
-        }:
+        known = {*fleets, *self.indices["survey"]}
+        if name in set(self.lengths["series"]) and name not in known and name not in self._listed:
             warn(
                 f"{source_of(self.lengths, 'Lengths')}: {name!r} is no fleet or index, so its lengths shape no catch's "
                 f"selectivity; list it under surveys if that is meant, or else {suggest(name, known).rstrip('?')}"

@@ -7,7 +7,7 @@ from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, mod
 
 from dogfish_core import _limits
 from dogfish_core.model.specifying._free import Free, NotNegative, Share, _Fraction, _within, limits  # noqa: F401
-from dogfish_core.model.specifying._length_biology import GROWTH_PARTS, GrowthChange, LengthBiology, Pupping, SexGrowth  # noqa: F401
+from dogfish_core.model.specifying._length_biology import GROWTH_PARTS, LengthBiology, SexGrowth  # noqa: F401
 from dogfish_core.model.specifying.biology import Frozen
 
 SHAPE_PARTS = {

@@ -24,7 +24,6 @@ from dogfish_core.model.computing.plan import (
     Views,
 )
 from dogfish_core.model.specifying import cells
-from dogfish_core.model.specifying._priors import prior_rows  # noqa: F401
 from dogfish_core.model.specifying.biology import SEXES
 from dogfish_core.model.specifying.options import (
     GROWTH_PARTS,

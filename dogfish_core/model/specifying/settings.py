@@ -10,7 +10,7 @@ from pydantic import Discriminator, Field, NonNegativeFloat, PositiveFloat, Tag,
 from dogfish_core import _limits, yaml_text
 from dogfish_core.errors import InputError
 from dogfish_core.model.computing.dynamics import Fishing
-from dogfish_core.model.specifying._series import Area, Curve, Fleet, Selectivity, SharedYear, Survey  # noqa: F401
+from dogfish_core.model.specifying._series import Area, Fleet, Selectivity, SharedYear, Survey
 from dogfish_core.model.specifying.biology import SEXES, Array, Biology, Frozen
 from dogfish_core.model.specifying.options import (
     Composition,
