@@ -93,6 +93,14 @@ def test_a_fleet_that_vanishes_is_named_unless_its_catch_is_given_as_zero():
     assert "if the year is incomplete" in doubts
 
 
+def test_with_its_missing_row_a_fleet_gives_the_status_of_the_whole_catch(advice):
+    row = pd.DataFrame({"year": [2020], "fleet": "longline", "catch_t": 342})
+    whole = best(advised(pd.concat([table("catch_gap"), row])))
+    assert whole["f_ratio"] == pytest.approx(1.34, abs=0.02)
+    assert whole["pups"] == pytest.approx(1.14e6, rel=0.01)
+    assert whole["pups"] == pytest.approx(best(advice)["pups"], rel=1e-3)
+
+
 def test_zeros_are_named_and_not_listed_as_fitted():
     indices = table("indices")
     data, doubts = prepared(indices=indices.assign(value=indices["value"] * (indices["year"] < 2018)))
@@ -111,6 +119,11 @@ def test_another_spelling_is_the_same_fleet(spelt):
     assert f"{spelt!r} was taken to be 'longline'" in doubts
     with pytest.raises(dc.InputError, match="catch.csv has 'longline', and .*lengths.csv has"):
         pm.Defaults(table("catch"), table("indices"), lengths)(SETTINGS["base"])
+
+
+def test_lengths_under_another_spelling_set_the_fleets_limit_on_fishing():
+    found = advised("catch", "indices_with_lengths", table("lengths").replace("longline", "Longline"))
+    assert found._status["the one member"]["f_limit"][0] == pytest.approx(0.078, abs=0.002)
 
 
 def test_a_name_that_matches_nothing_is_named():
@@ -191,7 +204,8 @@ def test_lengths_pasted_twice_are_named_but_single_fish_are_not():
 
 def test_a_column_of_errors_is_used_and_any_other_is_named():
     assert "taken as standard errors of the logarithm" in prepared(indices="indices_se")[1]
-    assert best(advised("catch", "indices_se"))["f_ratio"] == pytest.approx(1.41, abs=0.05)
+    found = best(advised("catch", "indices_se"))
+    assert_allclose([found["pups"] / found["pups_target"], found["f_ratio"]], [0.76, 1.41], atol=0.05)
     assert "nothing reads the column 'discards_t'" in prepared(table("catch").assign(discards_t=5))[1]
     assert "nothing reads the column 'cv'" in prepared(indices=table("indices").assign(cv=0.3))[1]
 
@@ -347,6 +361,7 @@ def test_every_default_is_listed():
 def test_giving_part_of_a_section_leaves_the_rest_its_defaults():
     own = prepared("catch", "indices_with_lengths", "lengths", compositions={"longline": {"sexes": "combined"}})[0]
     assert set(own.models["base"].likelihoods) == {"multinomial"}
+    assert pm.fit_runs({"base": own.models["base"]}, starts=1)["base"].pups[-1] == pytest.approx(729_000, rel=0.01)
     own = prepared(indices="indices_wide", surveys={"cpue": {"units": "weight"}})[0].models["base"].settings
     assert {name: each.units for name, each in own.surveys.items()} == {"cpue": "weight", "research": "numbers"}
 
@@ -355,7 +370,8 @@ def test_giving_part_of_a_section_leaves_the_rest_its_defaults():
 def test_a_step_in_q_is_neither_noise_nor_a_trend(step):
     surveys = {"survey": {"log_q_changes": {2018: step}}}
     assert index_scatter(prepared(indices="indices_step", surveys=surveys)[0].models["base"])["survey"] < 0.05
-    assert advised("catch", "indices_step", surveys=surveys).fallback["ratio"][0] == pytest.approx(1.13, abs=0.1)
+    fallback = advised("catch", "indices_step", surveys=surveys).fallback.iloc[0]
+    assert_allclose([fallback["ratio"], fallback["catch_t"]], [1.13, 450], rtol=0.09)
 
 
 def test_runs_of_other_m_are_about_its_estimate_which_the_males_share():
@@ -383,6 +399,7 @@ def test_a_run_with_another_likelihood_finds_its_own_weights():
     fit = pm.fit_runs(prepared("catch", "indices_with_lengths", "lengths", runs)[0].models, starts=1)["dirichlet"]
     assert fit.model.settings.length_weights == {}
     assert_allclose(pm.weight_table(fit)["effective_fish"], 24, rtol=0.25)
+    assert fit.pups[-1] == pytest.approx(624_000, rel=0.01)
 
 
 def test_an_index_that_has_ended_is_named_and_not_the_fallback():
@@ -396,6 +413,8 @@ def test_a_closure_fails_no_check():
     result = dc.assess(table("catch_closure"), table("indices_closure"), settings=SETTINGS | ONE_MEMBER)
     review = pm.Review(result.runs, result.data.models, effort=pm.Effort(jitters=2, peels=3, self_tests=4))
     assert review.checks.query("required")["passed"].all()
+    found = best(result.advice(64))
+    assert found["pups"] / found["pups_target"] == pytest.approx(0.88, abs=0.02)
     assert result.first_page(review=result.review(jitters=2, self_tests=2), draws=64).verdict() == ""
 
 

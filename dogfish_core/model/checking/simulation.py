@@ -50,12 +50,13 @@ class SelfTest(Tabular):
         """Coverage passes if true 95% intervals would do as badly at least one time in twenty."""
         row = self.summary.set_index("quantity").loc[quantity]
         least = np.ceil(bdtrik(0.05, row["replicates"], LEVEL)) / row["replicates"]
+        coverage = np.nan if np.isnan(row["bias"]) else row["coverage"]  # as for F in a closed fishery
         biased = "The estimator is biased even when the model is true; simplify it, or change the likelihood."
         narrow = "The delta-method intervals are too narrow; use the self-test's spread, or posterior sampling."
         return as_table(
             [
                 at_most(f"self-test absolute bias of {name}", abs(row["bias"]), BIAS_LIMIT, biased),
-                no_less(f"self-test coverage of {name}", row["coverage"] + 0 * row["bias"], least, narrow),
+                no_less(f"self-test coverage of {name}", coverage, least, narrow),
             ]
         )
 
