@@ -105,7 +105,19 @@ def test_zeros_are_named_and_not_listed_as_fitted():
     indices = table("indices")
     data, doubts = prepared(indices=indices.assign(value=indices["value"] * (indices["year"] < 2018)))
     assert "caught nothing in its last years, 2018-2020" in doubts
-    assert data.series.query("use == 'fitted'")["years"].tolist() == ["1991-2017"]
+    assert "ends in" not in doubts
+    for column in ("use", "use_in_ensemble"):
+        assert data.series.loc[data.series[column] == "fitted", "years"].tolist() == ["1991-2017"]
+
+
+def test_a_later_value_is_not_listed_as_fitted_by_the_members_alone():
+    indices = table("indices_wide")
+    indices = pd.concat([indices, indices.tail(1).assign(year=2021)], ignore_index=True)
+    top = {"ensemble": {"common": {"leave_out": []}, "axes": {}}}
+    own = prepared(indices=indices, leave_out=["research"], top=top)[0].series.query("series == 'research'")
+    assert own["use"].tolist() == ["a check", "a check"]
+    assert own["use_in_ensemble"].tolist() == ["fitted", "a check"]
+    assert own["years"].iloc[-1] == "2021"
 
 
 @pytest.mark.parametrize("spelt", ["Longline", "long line", "longline.", "ｌｏｎｇｌｉｎｅ"])

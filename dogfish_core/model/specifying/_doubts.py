@@ -96,9 +96,13 @@ def about_indices(indices: pd.DataFrame, settings: Settings) -> Iterator[str]:
     """`indices` has its zeros, and any later years."""
     indices = indices[~indices["survey"].isin(settings.leave_out)]
     ends = indices[indices["value"] > 0].groupby("survey")["year"].max()
-    if len(ended := ends[ends <= settings.last_year - RECENT_YEARS]):
-        alone = "no index reaches the last years, so their status, and any rule on an index, rest on older data"
-        effect = alone if len(ended) == len(ends) else "the years since rest on the others"
+    zeros = indices[(indices["value"] == 0) & (indices["year"] > indices["survey"].map(ends).fillna(0))]
+    for name, years in zeros.groupby("survey")["year"]:
+        yield f"indices: {name} caught nothing in its last years, {spans(years)}; the stock may be far lower than is shown"
+    old = ends[ends <= settings.last_year - RECENT_YEARS]
+    if len(ended := old[~old.index.isin(zeros["survey"])]):
+        alone = "no index reaches the last years, so their status rests on older data"
+        effect = alone if len(old) == len(ends) else "the years since rest on the others"
         yield f"indices: {', '.join(f'{name} ends in {year}' for name, year in ended.items())}; {effect}"
     fitted = indices[(indices["value"] > 0) & indices["year"].isin(settings.years)]
     by_survey = fitted.pivot(index="year", columns="survey", values="value")
@@ -109,9 +113,6 @@ def about_indices(indices: pd.DataFrame, settings: Settings) -> Iterator[str]:
             yield f"indices: {name} has a single value, {values.max():g}, so it shows no change; check that it is an index"
     for name in by_survey.columns[by_survey.T.duplicated() & (by_survey.nunique() > 2)]:
         yield f"indices: {name} repeats another index in every year, so those values count twice; remove one"
-    for name, own in indices[indices["value"] == 0].groupby("survey"):
-        if len(last := own[own["year"] > ends.get(name, 0)]):
-            yield f"indices: {name} caught nothing in its last years, {spans(last['year'])}; the stock may be far lower than is shown"
 
 
 def about_settings(settings: Settings) -> Iterator[str]:

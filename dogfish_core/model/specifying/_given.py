@@ -56,8 +56,9 @@ def check_names(catch: pd.DataFrame, indices: pd.DataFrame, lengths: pd.DataFram
         for name in table[column].unique():
             other, file = first.setdefault(spelling_of(name), (name, source_of(table, what)))
             if other != name and not (name in listed and other in listed):
+                also = "" if (own := source_of(table, what)) == file else f"{own} has "
                 raise InputError(
-                    f"{file} has {other!r}, and {source_of(table, what)} has {name!r}; spell them one way, "
+                    f"{file} has {other!r}, and {also}{name!r}; spell them one way, "
                     "or list both in the settings to keep them apart"
                 )
     remedy = f"is a fleet; add {OF_FLEET} to the name of its index, which then has the fleet's selectivity"

@@ -37,12 +37,7 @@ class AssessmentData:
     def series(self) -> pd.DataFrame:
         """Each series, with its years, its source, and its use in the base run and in the ensemble."""
         tables = {"catch": self.catch, "index": self.indices, "lengths": self.lengths}
-        models = self.models[inventory.BASE], next(iter(self.members.values()))
-        base, member = (inventory.series_table(model, tables) for model in models)
-        uses = member.groupby(["kind", "series"])["use"].agg(lambda own: own.iloc[own.ne("fitted").argmin()])
-        within = base["years"].str[:4].astype(int).isin(models[1].settings.years)
-        in_ensemble = base.join(uses.rename("own"), ["kind", "series"])["own"].where(within, base["use"])
-        return base.assign(use_in_ensemble=in_ensemble)
+        return inventory.series_table(self.models[inventory.BASE], tables, next(iter(self.members.values())))
 
     @property
     def in_numbers(self) -> list[str]:

@@ -14,6 +14,7 @@ from dogfish_core.model.specifying.settings import Settings
 BASE = "base"
 M_FACTORS = {"low M": 0.8, "high M": 1.25}
 _OTHER_M = "natural mortality is {:g} times as high"
+_NAMED_BY = {"catch": "fleet", "index": "survey", "lengths": "series"}
 
 
 def assessment_runs(runs: Mapping[str, Settings]) -> dict[str, Settings]:
@@ -46,27 +47,32 @@ def scaled_mortality(settings: Settings, factor: float, values: Mapping[str, flo
     }
 
 
-def series_table(model: Model, tables: Mapping[str, pd.DataFrame | None]) -> pd.DataFrame:
-    """Each series of `catch`, `index` and `lengths`: its years, whether they are fitted, and its source."""
+def series_table(model: Model, tables: Mapping[str, pd.DataFrame | None], member: Model | None = None) -> pd.DataFrame:
+    """Each series of `catch`, `index` and `lengths`: its years, whether they are fitted, and its source.
+
+    With a `member` of the ensemble, its use of those years is given too.
+    """
     rows = []
     for kind, table in tables.items():
         if table is None:
             continue
-        name = {"catch": "fleet", "index": "survey", "lengths": "series"}[kind]
         table = table[table["catch_t"] > 0] if kind == "catch" else table
         source = table.reindex(columns=["source"])["source"].astype(object).fillna("your file")
-        wanted = set(model.settings.selectivity_of) - set(() if kind == "catch" else model.settings.leave_out)
-        fitted = table["year"].isin(model.settings.years) & table[name].isin(wanted)
-        use = fitted.map(
-            {True: "removed" if kind == "catch" else "fitted", False: "a check" if kind == "index" else "not used"}
-        )
-        use = use.where(table["value"] > 0, "zero or empty") if kind == "index" else use
-        groups = table["year"].groupby([table[name], use, source], sort=False)
-        rows += sorted(
-            ((kind, series, spans(years), used, origin) for (series, used, origin), years in groups),
-            key=lambda row: row[1:3],
-        )
-    return pd.DataFrame(rows, columns=["kind", "series", "years", "use", "source"])
+        keys = [table[_NAMED_BY[kind]], _use(model, kind, table), source, _use(member or model, kind, table)]
+        groups = table["year"].groupby(keys, sort=False)
+        rows += sorted((kind, series, spans(years), *rest) for (series, *rest), years in groups)
+    series = pd.DataFrame(rows, columns=["kind", "series", "years", "use", "source", "use_in_ensemble"])
+    return series if member else series.drop(columns="use_in_ensemble")
+
+
+def _use(model: Model, kind: str, table: pd.DataFrame) -> pd.Series:
+    """What the model does with each row."""
+    wanted = set(model.settings.selectivity_of) - set(() if kind == "catch" else model.settings.leave_out)
+    fitted = table["year"].isin(model.settings.years) & table[_NAMED_BY[kind]].isin(wanted)
+    use = fitted.map(
+        {True: "removed" if kind == "catch" else "fitted", False: "a check" if kind == "index" else "not used"}
+    )
+    return use.where(table["value"] > 0, "zero or empty") if kind == "index" else use
 
 
 def run_table(models: Mapping[str, Model]) -> pd.DataFrame:
