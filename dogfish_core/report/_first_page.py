@@ -270,7 +270,7 @@ class FirstPage:
         chances = self.advice.chances
         lacking = chances["p_no_target"]
         rest = (
-            f" In {lacking:.0%} of the draws, fishing at the limit would in the end empty the stock. They have no target, "
+            f" In {chance(lacking)} of the draws, fishing at the limit would in the end empty the stock. They have no target, "
             "so they are not in that range, and they count as below the limit."
         )
         return (

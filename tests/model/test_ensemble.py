@@ -14,6 +14,7 @@ from numpy.testing import assert_allclose
 from dogfish_core import InputError
 from dogfish_core import model as pm
 from dogfish_core.fishery.index_rule import two_over_three
+from dogfish_core.model.advising._risk import chance_above
 from dogfish_core.report import FirstPage
 
 STOCK = run_path(str(Path(__file__).parents[1] / "simulator.py"))["stock"](
@@ -177,3 +178,8 @@ def test_the_first_page_says_what_is_undetermined_and_warns_of_unsound_members(a
         0.1 < advice.chances["p_overfishing"] < 0.9
     )
     assert "2021-2022 is not known" in page.catch()
+
+
+def test_a_chance_counts_whole_draws_except_on_the_limit():
+    draws = np.array([[0, 0.99, 1.01, 1], [0.5, 1.01, np.inf, 1]])
+    assert chance_above(draws, 1).tolist() == [0, 0.5, 1, 0.5]

@@ -32,7 +32,7 @@ def test_the_example_gets_a_whole_report_of_its_own(root, tmp_path):
     command = ["run", "assessment_advice", "--config", "data/example/config.yaml", "--out", str(tmp_path), *quick]
     subprocess.run([sys.executable, "-m", "dogfish_core", *command], cwd=root, check=True)
     page = (tmp_path / "index.html").read_text(encoding="utf-8")
-    assert not re.search(r"dogfish|2007|partial|<b>shark|\bnan\b", page, re.IGNORECASE)
+    assert not re.search(r"dogfish|2007|partial|do not rely|<b>shark|\bnan\b", page, re.IGNORECASE)
     assert re.findall(r'<section id="(\w+)"', page) == ["in_brief", *assessment.NOTEBOOKS]
     opening = page[: page.index("</section>")]
     assert all(words in opening for words in ("Slate &lt;b&gt;shark bore", "SIMULATED", "not official advice"))

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
 
 from dogfish_core.errors import NotEstimable, check_choice
 from dogfish_core.fishery.index_rule import EARLIER, LATEST
@@ -17,13 +16,13 @@ from dogfish_core.model.specifying.biology import Array
 from dogfish_core.model.specifying.model import KG_PER_TONNE
 
 LEVEL_VALUES = 10  # the last values of an index, which set its level against the stock
-EDGE = 0.002
+EDGE = 0.004
 
 
 def chance_above(values: Array, limit: Array | float) -> Array:
-    """The share of draws above the limit. One within 0.2% of it counts in part, so that rounding cannot tip a draw."""
+    """The share of draws above the limit. One within 0.4% of it counts in part, so that rounding cannot tip a draw."""
     with np.errstate(divide="ignore"):
-        return np.asarray(np.nan_to_num(expit(np.log(values / limit) / EDGE)).mean(axis=0))
+        return np.asarray(np.nan_to_num(np.clip(0.5 + np.log(values / limit) / (2 * EDGE), 0, 1)).mean(axis=0))
 
 
 def chosen_index(fit: Fit, indices: pd.DataFrame, survey: str = "") -> pd.Series:

@@ -44,7 +44,8 @@ def index_residuals(fit: Fit) -> pd.DataFrame:
     """By index: the plain log residuals' mean, its standard error, and their mean in the last ten values."""
     by_survey = fit.index_fit().groupby("survey")["residual"]
     recent = by_survey.agg(lambda own: own.tail(RECENT_VALUES).mean())
-    return by_survey.agg(n="size", mean="mean", mean_se="sem", sd="std").assign(recent_mean=recent).reset_index()
+    table = by_survey.agg(n="size", mean="mean", mean_se="sem", sd="std").assign(recent_mean=recent)
+    return table.round({"mean": 4}).reset_index()  # an estimated q makes it zero, but for rounding
 
 
 def residual_summary(fit: Fit) -> pd.DataFrame:
@@ -103,7 +104,7 @@ def _centred(fit: Fit) -> Iterator[Check]:
     """Within two standard errors of zero. An estimated q all but ensures that of all years, but not of the last ones."""
     remedy = "The fit lies to one side of this index; see whether a prior or the lengths overrule it."
     for row in index_residuals(fit).dropna(subset="mean_se").to_dict("records"):
-        yield at_most(f"mean residual, {row['survey']} index", round(abs(row["mean"]), 4), 2 * row["mean_se"], remedy)
+        yield at_most(f"mean residual, {row['survey']} index", abs(row["mean"]), 2 * row["mean_se"], remedy)
         if row["n"] >= 2 * RECENT_VALUES:
             limit = 2 * row["sd"] / np.sqrt(RECENT_VALUES)
             yield at_most(f"last ten residuals' mean, {row['survey']} index", abs(row["recent_mean"]), limit, remedy)
