@@ -136,8 +136,9 @@ def overview(
         axis.legend(loc="upper right" if name == "depletion" else "upper left")
         plots.whole_ticks(axis)
     rows, axis = table.query("run == 'ensemble' and year == @year").dropna(subset="quota_t"), axes["risk"]
-    for colour, (column, label) in zip(COLOURS[1:], _RISKS.items(), strict=False):
-        axis.plot(rows["quota_t"], rows[column], color=colour, lw=2, label=label.lower())
+    dashes = "-", "--", ":"  # two risks often coincide
+    for colour, dash, (column, label) in zip(COLOURS[1:], dashes, _RISKS.items(), strict=False):
+        axis.plot(rows["quota_t"], rows[column], color=colour, ls=dash, lw=2, label=label.lower())
     axis.axvline(recent_t, color="0.4", lw=1, label="recent catch")
     axis.set_title(f"Chance of each outcome in {year}, under a constant catch", loc="left")
     axis.set_xlabel("Catch a year (t)")
