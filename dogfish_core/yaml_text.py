@@ -16,6 +16,7 @@ _PLAIN = {
     "float": r"[-+]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][-+]?\d+)?|[-+]?\.(inf|Inf|INF)|\.(nan|NaN|NAN)",
     "merge": r"<<",
 }
+_NO_BREAK_SPACE = re.compile(r"^(?:[^#\n]*[:,-])? *\xa0", re.MULTILINE)
 
 
 class _Spelt:
@@ -96,7 +97,13 @@ def parse(text: str, source: object) -> Any:
     except _limits.TooLarge as error:
         raise _limits.TooLarge(f"{source}, {error}") from None
     except (yaml.YAMLError, ValueError) as error:
-        raise InputError(f"{source}: is not valid YAML; mend it here: {_limits.cut(error)}") from None
+        problem = f"{source}: is not valid YAML; mend it here: {_limits.cut(error)}"
+        if unseen := _NO_BREAK_SPACE.search(text):  # it looks right, and the parser often stumbles only lines later
+            line = text.count("\n", 0, unseen.start()) + 1
+            problem += (
+                f"\nLine {line} has a no-break space, as text from a web page often does; type a plain space there."
+            )
+        raise InputError(problem) from None
 
 
 def plain(value: Any) -> Any:

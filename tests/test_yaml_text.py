@@ -50,6 +50,13 @@ def test_a_repeated_key_is_refused_with_its_lines(text, lines):
             read()
 
 
+@pytest.mark.parametrize("text", ["# a:\xa0b\nb:\xa01\nc: 2", "a:\n\xa0\xa0b: 1\n  c: 2"])
+def test_a_no_break_space_is_named_where_it_spoils_the_text(text):
+    with pytest.raises(InputError, match="Line 2 has a no-break space"):
+        yaml_text.parse(text, "a.yaml")
+    assert yaml_text.parse("a: 5\xa0cm", "") == {"a": "5\xa0cm"}
+
+
 def test_a_merged_block_may_be_overridden():
     assert yaml_text.parse("a: &a {x: 1, y: 2}\nb: {<<: *a, x: 3}", "")["b"] == {"x": 3, "y": 2}
 
