@@ -138,6 +138,12 @@ def test_lengths_under_another_spelling_set_the_fleets_limit_on_fishing():
     assert found._status["the one member"]["f_limit"][0] == pytest.approx(0.078, abs=0.002)
 
 
+def test_a_doubt_keeps_the_spelling_of_its_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    table("lengths").replace("longline", "longlnie").to_csv("sizes.csv", index=False)
+    assert "sizes.csv: 'longlnie'" in prepared("catch", "indices_with_lengths", dc.read_table("sizes.csv"))[1]
+
+
 def test_a_name_that_matches_nothing_is_named():
     lengths = table("lengths").replace("longline", "longlnie")
     assert "'longlnie' is no fleet or index" in prepared("catch", "indices_with_lengths", lengths)[1]

@@ -19,7 +19,7 @@ from dogfish_core.model.specifying.model import KG_PER_TONNE
 from dogfish_core.model.specifying.observations import spacing_cm
 from dogfish_core.model.specifying.options import GROWTH_PARTS, SexGrowth
 from dogfish_core.model.specifying.settings import BIOLOGY_COLUMNS
-from dogfish_core.schema import source_of, validate
+from dogfish_core.schema import note, source_of, validate
 
 Fields = dict[str, Any]
 USUAL_SURVEY = {"timing": 0.5, "log_sd": 0.2, "units": "numbers"}
@@ -141,10 +141,9 @@ class Defaults(Filling):
     def _check_matched(self, name: str, fleets: list[str]) -> None:
         known = {*fleets, *self.indices["survey"]}
         if name in set(self.lengths["series"]) and name not in known and name not in self._listed:
-            warn(
-                f"{source_of(self.lengths, 'Lengths')}: {name!r} is no fleet or index, so its lengths shape no catch's "
-                f"selectivity; list it under surveys if that is meant, or else {suggest(name, known).rstrip('?')}"
-            )
+            found = f"{name!r} is no fleet or index, so its lengths shape no catch's selectivity"
+            remedy = f"list it under surveys if that is meant, or else {suggest(name, known).rstrip('?')}"
+            note(self.lengths, f"{found}; {remedy}", "Lengths")
 
     def _survey(self, name: str) -> None:
         own = self.fields["surveys"][name]
