@@ -389,7 +389,8 @@ def test_a_step_in_q_is_neither_noise_nor_a_trend(step):
     surveys = {"survey": {"log_q_changes": {2018: step}}}
     assert index_scatter(prepared(indices="indices_step", surveys=surveys)[0].models["base"])["survey"] < 0.05
     fallback = advised("catch", "indices_step", surveys=surveys).fallback.iloc[0]
-    assert_allclose([fallback["ratio"], fallback["catch_t"]], [1.13, 450], rtol=0.09)
+    assert fallback["ratio"] == pytest.approx(1.13, abs=0.1)
+    assert fallback["catch_t"] == pytest.approx(450, rel=0.09)
 
 
 def test_runs_of_other_m_are_about_its_estimate_which_the_males_share():
