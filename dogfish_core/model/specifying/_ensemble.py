@@ -13,7 +13,6 @@ from dogfish_core import _limits, yaml_text
 from dogfish_core.errors import InputError
 from dogfish_core.model.specifying import inventory
 from dogfish_core.model.specifying.biology import SEXES, Frozen
-from dogfish_core.model.specifying.inventory import BASE, scaled_mortality
 from dogfish_core.model.specifying.options import Free
 from dogfish_core.model.specifying.settings import Settings, make_settings
 
@@ -52,7 +51,7 @@ def members(
             "changes to the base, and may have `common` changes and runs that are only `shown`"
         ) from None
     fields, own = document["base"], {str(name): run for name, run in document["runs"].items()}
-    fields = _overlaid(fields, own.get(BASE, next(iter(own.values()))) or {})
+    fields = _overlaid(fields, own.get(inventory.BASE, next(iter(own.values()))) or {})
     if biology is not None:  # before the axes, which may change it again
         fields = _overlaid(fields, {"biology": base.model_dump()["biology"]})
     return _on_grid(grid, fields, complete, source)
@@ -109,7 +108,7 @@ def _default_axes(base: Settings) -> dict[str, dict[str, Fields | None]]:
 
 
 def _with_m(base: Settings, factor: float) -> Fields:
-    changes: Fields = {"biology": scaled_mortality(base, factor), "priors": {}}
+    changes: Fields = {"biology": inventory.scaled_mortality(base, factor), "priors": {}}
     for sex in SEXES:
         if isinstance(getattr(getattr(base.biology, sex), "m", None), Free):
             del changes["biology"][sex]

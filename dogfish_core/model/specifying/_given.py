@@ -53,10 +53,11 @@ def check_names(catch: pd.DataFrame, indices: pd.DataFrame, lengths: pd.DataFram
     tables = {"fleet": (catch, "catch"), "survey": (indices, "indices"), "series": (lengths, "lengths")}
     first: dict[str, tuple[str, str]] = {}
     for column, (table, what) in tables.items():
+        source = source_of(table, what)
         for name in table[column].unique():
-            other, file = first.setdefault(spelling_of(name), (name, source_of(table, what)))
+            other, file = first.setdefault(spelling_of(name), (name, source))
             if other != name and not (name in listed and other in listed):
-                also = "" if (own := source_of(table, what)) == file else f"{own} has "
+                also = "" if source == file else f"{source} has "
                 raise InputError(
                     f"{file} has {other!r}, and {also}{name!r}; spell them one way, "
                     "or list both in the settings to keep them apart"
