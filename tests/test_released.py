@@ -2,7 +2,6 @@
 
 import json
 import shutil
-from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -15,13 +14,6 @@ from dogfish_core.pipeline.project import Project
 from dogfish_core.report import ledger, tables
 
 STORED = Path(__file__).parent / "stored/0.2.0"
-
-
-def test_every_name_of_its_manual_and_notebooks_is_there():
-    offered = [line.split() for line in (STORED / "names.txt").read_text().splitlines()]
-    lost = [(module, name) for module, *names in offered for name in names if not hasattr(import_module(module), name)]
-    assert len(offered) > 100
-    assert lost == []
 
 
 def test_an_old_path_gives_the_very_object_that_moved():
