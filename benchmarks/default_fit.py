@@ -13,10 +13,10 @@ from typing import Any
 import yaml
 
 from dogfish_core import model as pm
+from dogfish_core.assessment.defaults import Defaults
+from dogfish_core.compilation_cache import keep_compilations
 from dogfish_core.errors import DogfishError
 from dogfish_core.model.checking.refit import refit
-from dogfish_core.model.specifying.defaults import Defaults
-from dogfish_core.pipeline.compiled import keep_compilations
 
 _simulate = runpy.run_path(str(Path(__file__).resolve().parents[1] / "tests/simulator.py"))["stock"]
 _AGREEMENT = 0.01

@@ -19,7 +19,7 @@ import numpy as np
 import pandas as pd
 
 import dogfish_core as dc
-from dogfish_core.model.computing import parallel
+from dogfish_core.model import parallel
 
 _simulate = runpy.run_path(str(Path(__file__).resolve().parents[1] / "tests/simulator.py"))["stock"]
 LIMIT, CREEP, FIRST_SEED, DRAWS = 0.2, 0.03, 1001, 256

@@ -17,7 +17,7 @@ import pandas as pd
 
 from dogfish_core import model as pm
 from dogfish_core.io.published import read_published
-from dogfish_core.model.computing import objective
+from dogfish_core.model.equations import objective
 from dogfish_core.studies.canada import model_inputs as canada
 
 HERE = Path(__file__).resolve().parent

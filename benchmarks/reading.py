@@ -14,8 +14,8 @@ from release import ROOT, unpack
 GOAL = 1.2
 TIMED = """
 import sys, time
-from dogfish_core.io.tables import read_table
-from dogfish_core.schema import Column, validate
+from dogfish_core.tables.reading import read_table
+from dogfish_core.tables.validation import Column, validate
 
 columns = [Column("year", "integer"), Column("date", "date"), Column("hooks", positive=True)]
 columns += [Column(name, "label") for name in ("set_id", "stratum", "gear")]

@@ -19,7 +19,7 @@ import numpy as np
 
 from dogfish_core import model as pm
 from dogfish_core.model.fitting.saved import SavedStart, fingerprint, saved_starts_text
-from dogfish_core.model.fitting.search import WORTH_KEEPING
+from dogfish_core.model.fitting.size_search import WORTH_KEEPING
 from dogfish_core.model.fitting.weighting import started_at
 from dogfish_core.pipeline import catalogue, runner
 from dogfish_core.pipeline.project import Project

@@ -24,11 +24,11 @@ from tmb_inputs import tmb_run
 from whole_stock import HERE, whole_stock_model
 
 from dogfish_core import model as pm
+from dogfish_core.compilation_cache import keep_compilations
 from dogfish_core.model import checking
-from dogfish_core.model.computing import objective
-from dogfish_core.model.computing.arrays import Arrays
-from dogfish_core.model.computing.parallel import MOST_THREADS
-from dogfish_core.pipeline.compiled import keep_compilations
+from dogfish_core.model.equations import objective
+from dogfish_core.model.equations.arrays import Arrays
+from dogfish_core.model.parallel import MOST_THREADS
 
 PEELS, JITTERS, SPREAD, SEED = 7, 20, 0.1, 1
 CORES = min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, MOST_THREADS)

@@ -4,9 +4,9 @@ import numpy as np
 from scipy.special import expit, gammaln
 
 from dogfish_core import model as pm
-from dogfish_core.model.specifying import cells
-from dogfish_core.model.specifying.options import GROWTH_PARTS
-from dogfish_core.model.specifying.planning import curve_in, curve_list
+from dogfish_core.model import length_bins as cells
+from dogfish_core.model.settings.biology import GROWTH_PARTS
+from dogfish_core.model.wiring import curve_in, curve_list
 
 TIMINGS = [0.25, 0.5, 0.55]
 ADDED = 1e-5

@@ -1,8 +1,12 @@
-"""Import paths of earlier releases. moved.csv gives each one's present place: `module`, or `module:name`."""
+"""Import paths of earlier releases.
+
+_released/moved.csv gives each one's present place: `module`, or `module:name`. A folder that is gone has none.
+"""
 
 import csv
 import sys
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
@@ -11,8 +15,8 @@ from types import ModuleType
 from typing import Any
 
 _PREFIX = f"{__package__}."
-with Path(__file__).with_suffix(".csv").open(encoding="utf-8") as _file:
-    PLACES = {_PREFIX + row["was"]: _PREFIX + row["now"] for row in csv.DictReader(_file)}
+with (Path(__file__).parent / "_released/moved.csv").open(encoding="utf-8") as _file:
+    PLACES = {_PREFIX + row["was"]: _PREFIX + (row["now"] or row["was"]) for row in csv.DictReader(_file)}
 
 
 def _lost_names() -> dict[str, dict[str, str]]:
@@ -24,7 +28,7 @@ def _lost_names() -> dict[str, dict[str, str]]:
     return lost
 
 
-_LOST = _lost_names()
+LOST = _lost_names()
 
 
 def find(place: str) -> Any:
@@ -33,23 +37,27 @@ def find(place: str) -> Any:
     return getattr(import_module(module), name) if name else import_module(module)
 
 
+def _lost(module: str, name: str) -> Any:
+    if name not in LOST[module]:
+        raise AttributeError(f"module {module!r} has no attribute {name!r}")
+    return find(LOST[module][name])
+
+
 class _Alias(Loader):
-    """An old module's name gives the very module that replaced it."""
+    """An old module's name gives the very module that replaced it. An old folder holds only such names."""
 
     def exec_module(self, module: ModuleType) -> None:
-        sys.modules[module.__name__] = find(PLACES[module.__name__])
+        name = module.__name__
+        if PLACES[name] == name:
+            vars(module).update(__path__=[], __getattr__=partial(_lost, name))
+        else:
+            sys.modules[name] = find(PLACES[name])
 
 
 class _WithLostNames(SourceFileLoader):
     def exec_module(self, module: ModuleType) -> None:
         super().exec_module(module)
-
-        def lost(name: str) -> Any:
-            if name not in _LOST[module.__name__]:
-                raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
-            return find(_LOST[module.__name__][name])
-
-        vars(module).setdefault("__getattr__", lost)
+        vars(module).setdefault("__getattr__", partial(_lost, module.__name__))
 
 
 class Finder(MetaPathFinder):
@@ -58,7 +66,7 @@ class Finder(MetaPathFinder):
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
         if name in PLACES:
             return ModuleSpec(name, _Alias())
-        if name in _LOST and (spec := PathFinder.find_spec(name, path)) and spec.origin:
+        if name in LOST and (spec := PathFinder.find_spec(name, path)) and spec.origin:
             spec.loader = _WithLostNames(name, spec.origin)
             return spec
         return None

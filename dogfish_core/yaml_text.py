@@ -5,7 +5,7 @@ from typing import Any
 
 import yaml
 
-from dogfish_core import _limits
+from dogfish_core import size_limits
 from dogfish_core.errors import InputError
 
 _TAG = "tag:yaml.org,2002:"
@@ -51,11 +51,11 @@ class _Loader(yaml.SafeLoader):
         if isinstance(event, yaml.AliasEvent):
             node = super().compose_node(parent, index)
             if event.anchor not in self._anchored:
-                raise _limits.TooLarge(f"{line}: the alias *{event.anchor} is inside its own anchor; remove it")
+                raise size_limits.TooLarge(f"{line}: the alias *{event.anchor} is inside its own anchor; remove it")
             self._count(*self._anchored[event.anchor], line)
             return node
         before, deepest, self._deepest = self._nodes, self._deepest, 0
-        self._count(1 + len(getattr(event, "value", "")) // _limits.CHARACTERS_IN_A_NODE, 1, line)
+        self._count(1 + len(getattr(event, "value", "")) // size_limits.CHARACTERS_IN_A_NODE, 1, line)
         self._depth += 1
         node = super().compose_node(parent, index)
         self._depth -= 1
@@ -68,8 +68,10 @@ class _Loader(yaml.SafeLoader):
         self._nodes += nodes
         self._deepest = max(self._deepest, self._depth + levels)
         what = "the number of keys and values so far, with aliases written out,"
-        _limits.check(self._nodes, _limits.MOST_NODES, what, "use fewer, or fewer aliases within aliases", line)
-        _limits.check(self._deepest, _limits.MOST_DEPTH, "the depth of nesting", "check the brackets and aliases", line)
+        size_limits.check(self._nodes, size_limits.MOST_NODES, what, "use fewer, or fewer aliases within aliases", line)
+        size_limits.check(
+            self._deepest, size_limits.MOST_DEPTH, "the depth of nesting", "check the brackets and aliases", line
+        )
 
     def construct_number(self, node: yaml.ScalarNode) -> _Spelt:
         number = _Whole(node.value) if node.tag.endswith("int") else _Decimal(self.construct_yaml_float(node))
@@ -94,10 +96,10 @@ def parse(text: str, source: object) -> Any:
     """The value of a YAML document. `str` of a number in it gives the number as it was typed."""
     try:
         return yaml.load(text, _Loader)
-    except _limits.TooLarge as error:
-        raise _limits.TooLarge(f"{source}, {error}") from None
+    except size_limits.TooLarge as error:
+        raise size_limits.TooLarge(f"{source}, {error}") from None
     except (yaml.YAMLError, ValueError) as error:
-        problem = f"{source}: is not valid YAML; mend it here: {_limits.cut(error)}"
+        problem = f"{source}: is not valid YAML; mend it here: {size_limits.cut(error)}"
         if unseen := _NO_BREAK_SPACE.search(text):  # it looks right, and the parser often stumbles only lines later
             line = text.count("\n", 0, unseen.start()) + 1
             problem += (

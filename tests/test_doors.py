@@ -105,7 +105,7 @@ def test_the_command_line_loads_no_heavy_library():
 
 def test_opening_a_lazy_door_loads_nothing_behind_it():
     ours = {name for name in loaded_by(f"import {', '.join(LAZY)}") if name.startswith("dogfish_core")}
-    assert ours - set(LAZY) == {"dogfish_core._doors", "dogfish_core.moved", "dogfish_core.studies"}
+    assert ours - set(LAZY) == {"dogfish_core.doors", "dogfish_core.moved", "dogfish_core.studies"}
 
 
 def test_a_submodule_behind_a_door_loads_in_a_new_process():

@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 
 import dogfish_core as dc
 from dogfish_core import model as pm
-from dogfish_core.model.computing.objective import value_and_gradient
+from dogfish_core.model.equations.objective import value_and_gradient
 from dogfish_core.pipeline import store
 from dogfish_core.pipeline.ss3_import import import_ss3
 from dogfish_core.report import tables

@@ -9,9 +9,9 @@ import pytest
 import yaml
 
 import dogfish_core as dc
-from dogfish_core import _limits, yaml_text
 from dogfish_core import model as pm
-from dogfish_core.model.specifying.defaults import Defaults
+from dogfish_core import size_limits, yaml_text
+from dogfish_core.assessment.defaults import Defaults
 from dogfish_core.pipeline.parameters import conform, read_config
 
 FEMALE = {"m": 0.2, "birth_length_cm": 30, "linf_cm": 110, "weight_coefficient_kg": 3e-6, "weight_exponent": 3}
@@ -194,4 +194,6 @@ def test_stock_synthesis_files_have_the_limits(root, tmp_path, changes, said):
 
 def test_the_manual_lists_every_limit(root):
     page = (root / "docs/own-data.md").read_text(encoding="utf-8").partition("## Limits on models")[2]
-    assert [name for name, most in vars(_limits).items() if name[:5] == "MOST_" and f"| {most:,} " not in page] == []
+    assert [
+        name for name, most in vars(size_limits).items() if name[:5] == "MOST_" and f"| {most:,} " not in page
+    ] == []

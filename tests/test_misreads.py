@@ -17,8 +17,8 @@ from dogfish_core.fishery.composition import counted_fish
 from dogfish_core.fishery.discards import expand_discards
 from dogfish_core.fishery.landings import annual_landings
 from dogfish_core.fishery.trips import classify_trips
-from dogfish_core.schema import Column, Source, validate
 from dogfish_core.survey import distribution
+from dogfish_core.tables import Column, Source, validate
 
 pytestmark = pytest.mark.filterwarnings("error::dogfish_core.errors.DataWarning")
 seeded = settings(derandomize=True, deadline=None, max_examples=30, database=None)

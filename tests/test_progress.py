@@ -6,9 +6,9 @@ import sys
 import pytest
 from jupyter_client.manager import start_new_kernel
 
-from dogfish_core import _progress
+from dogfish_core import progress
 
-WORK = "from dogfish_core._progress import counted; list(counted(range(3), 3, 'Peels'));"
+WORK = "from dogfish_core.progress import counted; list(counted(range(3), 3, 'Peels'));"
 
 
 class Terminal(io.StringIO):
@@ -19,13 +19,13 @@ class Terminal(io.StringIO):
 @pytest.mark.parametrize(("stream", "shown"), [(Terminal(), True), (io.StringIO(), False)])
 def test_a_terminal_gets_a_bar_and_a_log_file_none(stream, shown, monkeypatch):
     monkeypatch.setattr(sys, "stderr", stream)
-    assert list(_progress.counted("abc", 3, "Peels")) == list("abc")
+    assert list(progress.counted("abc", 3, "Peels")) == list("abc")
     assert ("Peels: 0/3" in stream.getvalue()) == shown
 
 
 def test_a_kernel_of_the_runner_keeps_its_bar_in_a_file_until_the_end(tmp_path, monkeypatch):
-    monkeypatch.setenv(_progress.FOLDER_VARIABLE, str(tmp_path))
-    during = [next(tmp_path.iterdir()).read_text(encoding="utf-8") for _ in _progress.counted("a", 1, "Peels")]
+    monkeypatch.setenv(progress.FOLDER_VARIABLE, str(tmp_path))
+    during = [next(tmp_path.iterdir()).read_text(encoding="utf-8") for _ in progress.counted("a", 1, "Peels")]
     assert during[0].startswith("Peels: 0/1")
     assert next(tmp_path.iterdir()).read_text(encoding="utf-8") == ""
 

@@ -23,9 +23,9 @@ def test_an_old_path_gives_the_very_object_that_moved():
 
 def test_every_form_of_import_finds_a_moved_module():
     import dogfish_core.model.diagnostics.peels
-    from dogfish_core.model.settings import Settings
 
     from dogfish_core.model import diagnostics, settings
+    from dogfish_core.model.settings import Settings
 
     assert settings.Settings is Settings is dogfish_core.model.Settings
     assert dogfish_core.model.diagnostics.peels.retrospective is diagnostics.retrospective

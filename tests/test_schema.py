@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import dogfish_core as dc
-from dogfish_core.schema import Column, validate
+from dogfish_core.tables import Column, validate
 
 LENGTH = Column("length_cm", positive=True, typical=(15, 150))
 

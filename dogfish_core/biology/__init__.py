@@ -3,7 +3,7 @@
 # ruff: noqa: F401
 from typing import TYPE_CHECKING
 
-from dogfish_core._doors import door
+from dogfish_core.doors import door
 
 if TYPE_CHECKING:
     from dogfish_core.biology.ageing import age_composition, age_length_key, ageing_precision, length_at_age

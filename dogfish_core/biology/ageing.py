@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from dogfish_core.biology.growth import AGE, LENGTH
 from dogfish_core.biology.regression import complete_cases
 from dogfish_core.errors import InputError, NotEstimable
-from dogfish_core.schema import Column, validate
+from dogfish_core.tables import Column, validate
 from dogfish_core.tabular import Tabular
 
 

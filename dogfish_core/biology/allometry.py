@@ -9,7 +9,7 @@ from scipy.optimize import least_squares
 from dogfish_core.biology.growth import ERRORS, LENGTH
 from dogfish_core.biology.regression import Regression, complete_cases, from_residuals, r_squared, straight_line
 from dogfish_core.errors import NotEstimable, check_choice
-from dogfish_core.schema import Column
+from dogfish_core.tables import Column
 from dogfish_core.tabular import Tabular
 
 _WEIGHT = Column("weight", positive=True, blank=True, wild=(100, 8))

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from dogfish_core.biology.growth import LENGTH
 from dogfish_core.biology.regression import Regression, complete_cases, linked_line, straight_line
 from dogfish_core.errors import NotEstimable, check_choice
-from dogfish_core.schema import Column
+from dogfish_core.tables import Column
 from dogfish_core.tabular import Tabular
 
 FECUNDITY_MODELS = ("linear", "power", "poisson")

@@ -16,9 +16,9 @@ from dogfish_core.biology.maturity import MATURE, fit_maturity
 from dogfish_core.biology.regression import Regression, straight_line
 from dogfish_core.errors import DataWarning, NotEstimable
 from dogfish_core.fishery.composition import SEX, counted_fish
-from dogfish_core.schema import Column, doubt, refuse, validate
-from dogfish_core.schema.columns import far_from_the_rest
-from dogfish_core.schema.rows import name_unused
+from dogfish_core.tables import Column, doubt, refuse, validate
+from dogfish_core.tables.columns import far_from_the_rest
+from dogfish_core.tables.rows import name_unused
 
 READINGS = ["age_1", "age_2", "age_3", "age_4"]
 _WILD_LENGTH = (5, 2.5)

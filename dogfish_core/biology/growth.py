@@ -9,7 +9,7 @@ from scipy.special import chdtrc, exprel, fdtrc
 
 from dogfish_core.biology.regression import Regression, complete_cases, from_residuals
 from dogfish_core.errors import InputError, NotEstimable, check_choice
-from dogfish_core.schema import Column
+from dogfish_core.tables import Column
 from dogfish_core.tabular import Tabular
 
 ERRORS = ("additive", "lognormal")

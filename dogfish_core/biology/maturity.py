@@ -9,7 +9,7 @@ from scipy.special import chdtrc, expit, logit, ndtri, xlogy
 from dogfish_core.biology.growth import AGE
 from dogfish_core.biology.regression import Regression, complete_cases, linked_line
 from dogfish_core.errors import NotEstimable
-from dogfish_core.schema import Column
+from dogfish_core.tables import Column
 from dogfish_core.tabular import Tabular
 
 MATURE = Column("mature", "flag", blank=True, synonyms=("maturity", "maturité", "is_mature"))

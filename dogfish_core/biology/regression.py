@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from dogfish_core.errors import InputError, NotEstimable
-from dogfish_core.schema import Column, validate
+from dogfish_core.tables import Column, validate
 from dogfish_core.tabular import Tabular
 
 

@@ -5,12 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from dogfish_core import cells
 from dogfish_core.biology import geodesy
 from dogfish_core.errors import InputError, NotEstimable
-from dogfish_core.schema import Column, doubt, refuse, validate
-from dogfish_core.schema.rows import name_unused
 from dogfish_core.smoothing import lowess
+from dogfish_core.tables import Column, cells, doubt, refuse, validate
+from dogfish_core.tables.rows import name_unused
 
 _ENDS = ("release", "recapture")
 _LENGTH = Column("length_cm", positive=True, blank=True, optional=True, typical=(10, 250), wild=(5, 2.5))

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import NotEstimable
-from dogfish_core.schema import Column, refuse, validate
+from dogfish_core.tables import Column, refuse, validate
 
 _COUNTS = ("tagged", "recaptured", "us_early", "us_later", "canada_early", "canada_later")
 STUDY_COLUMNS = (

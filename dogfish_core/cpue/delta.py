@@ -15,7 +15,7 @@ from dogfish_core.cpue.lo import Method, limits, lo_index, log_limits
 from dogfish_core.cpue.parts import FITTERS, Part
 from dogfish_core.cpue.sets import Preparation, Sets, prepare
 from dogfish_core.errors import InputError, NotEstimable, suggest
-from dogfish_core.schema import names_its_files
+from dogfish_core.tables import names_its_files
 from dogfish_core.tabular import Tabular, stack
 
 

@@ -8,10 +8,10 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from dogfish_core.cells import column_name
 from dogfish_core.errors import InputError
-from dogfish_core.schema import Column, source_of, validate
-from dogfish_core.schema.rows import one_row_for_each_tow
+from dogfish_core.tables import Column, source_of, validate
+from dogfish_core.tables.cells import column_name
+from dogfish_core.tables.rows import one_row_for_each_tow
 
 MAX_LEVELS = 500
 TEMPERATURE = Column("temperature_c", minimum=-3, maximum=40, blank=True)  # the limits catch Fahrenheit

@@ -3,7 +3,7 @@
 # ruff: noqa: F401
 from typing import TYPE_CHECKING
 
-from dogfish_core._doors import door
+from dogfish_core.doors import door
 
 if TYPE_CHECKING:
     from dogfish_core.fishery.composition import SAMPLE_COLUMNS, catch_summary, length_frequency

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import pandas as pd
 
 from dogfish_core.errors import InputError, NotEstimable
-from dogfish_core.schema import Column, doubt, names_its_files, validate
-from dogfish_core.schema.rows import name_unused
 from dogfish_core.survey.seasonal import length_group_cm
+from dogfish_core.tables import Column, doubt, names_its_files, validate
+from dogfish_core.tables.rows import name_unused
 
 LENGTH = Column("length_cm", positive=True, maximum=200, typical=(15, 130), wild=(5, 2.5))
 SEX = Column("sex", "sex", synonyms=("gender", "sexe"))

@@ -9,8 +9,8 @@ import pandas as pd
 from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.fishery.landings import YEAR
 from dogfish_core.fishery.ratio import discard_ratio
-from dogfish_core.schema import Column, doubt, names_its_files, note, validate
-from dogfish_core.schema.rows import with_own_names, without_totals
+from dogfish_core.tables import Column, doubt, names_its_files, note, validate
+from dogfish_core.tables.rows import with_own_names, without_totals
 
 SERIES = ["fishery", "area", "season"]
 CELL = [*SERIES, "year"]

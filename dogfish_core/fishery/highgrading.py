@@ -10,9 +10,9 @@ from scipy import stats
 from dogfish_core.errors import InputError
 from dogfish_core.fishery.composition import LENGTH, NUMBER, SAMPLE_COLUMNS, counted_fish
 from dogfish_core.fishery.landings import YEAR
-from dogfish_core.schema import Column
-from dogfish_core.schema.rows import VOYAGES, with_own_names
 from dogfish_core.significance import adjust
+from dogfish_core.tables import Column
+from dogfish_core.tables.rows import VOYAGES, with_own_names
 
 STAGES = ("at_sea", "landed")
 _STAGE = Column("stage", "label", choices=STAGES)

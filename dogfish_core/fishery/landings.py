@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import pandas as pd
 
 from dogfish_core.errors import NotEstimable
-from dogfish_core.schema import Column, names_its_files, validate
-from dogfish_core.schema.rows import without_totals
+from dogfish_core.tables import Column, names_its_files, validate
+from dogfish_core.tables.rows import without_totals
 
 YEAR = Column("year", "integer", minimum=1800, maximum=2200)
 # The whole northwest Atlantic has never reported 30,000 t in a year, so far more means pounds or kilograms.

@@ -7,7 +7,7 @@ import pandas as pd
 
 from dogfish_core.errors import InputError, suggest
 from dogfish_core.fishery.landings import YEAR
-from dogfish_core.schema import Column, doubt, refuse, validate
+from dogfish_core.tables import Column, doubt, refuse, validate
 
 DISCARD_COLUMNS = (YEAR, Column("fishery", "label"), Column("discards_t", minimum=0, blank=True))
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dogfish_core.errors import InputError, NotEstimable
-from dogfish_core.schema import non_negative
+from dogfish_core.tables import non_negative
 from dogfish_core.tabular import Tabular
 
 

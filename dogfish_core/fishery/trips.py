@@ -5,8 +5,8 @@ import pandas as pd
 
 from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.fishery.discards import doubt_repeated_totals
-from dogfish_core.schema import Column, doubt, refuse, source_of, validate
-from dogfish_core.schema.rows import with_own_names, without_totals
+from dogfish_core.tables import Column, doubt, refuse, source_of, validate
+from dogfish_core.tables.rows import with_own_names, without_totals
 
 DOGFISH = "dogfish"
 NO_GROUP = "nothing landed"

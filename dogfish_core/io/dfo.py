@@ -12,7 +12,7 @@ from dogfish_core.io.dfo_files import TABLES, by_survey, described, find_files
 from dogfish_core.io.dfo_sets import SET_KEY, in_fathoms, read_sets, set_id
 from dogfish_core.io.rfiles import read_any
 from dogfish_core.records import SurveyRecords
-from dogfish_core.schema import KM2_PER_NMI2, Column, validate
+from dogfish_core.tables import KM2_PER_NMI2, Column, validate
 
 __all__ = ["SPINY_DOGFISH", "TABLES", "DfoRecords", "find_files", "read_dfo"]
 

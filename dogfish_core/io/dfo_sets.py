@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.io.dfo_state import STANDARD_TOW_NMI
-from dogfish_core.schema import Column, refuse, validate
+from dogfish_core.tables import Column, refuse, validate
 
 RANDOM_SET, COMPARATIVE_SET = 1, 5
 SET_KEY = [Column("mission", "label"), Column("setno", "integer")]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from dogfish_core.errors import InputError
 from dogfish_core.io.rfiles import read_any
-from dogfish_core.schema import Column, validate
+from dogfish_core.tables import Column, validate
 
 CAPTURE, FISHERY_LENGTHS, LENGTH_CLASSES = "capture.RData", "realFisheryLencomp.rda", "dogfish_prepped_data.zip"
 _SPINY_CODES = ["DGS", "DGX", "DGZ"]  # the US and Canada have each booked it as unspecified dogfish in some years

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from dogfish_core.errors import InputError
-from dogfish_core.io.tables import with_source
-from dogfish_core.io.text import decode, read_bytes
-from dogfish_core.schema import Source
+from dogfish_core.tables import Source
+from dogfish_core.tables.reading import with_source
+from dogfish_core.tables.text import decode, read_bytes
 
 _GENOTYPE = re.compile(r"[0-9]{4}|[0-9]{6}|0+")
 _ENDS_IN_GENOTYPE = re.compile(r",.*\b[0-9]{2,6}$")

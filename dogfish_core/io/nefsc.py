@@ -19,9 +19,9 @@ from dogfish_core.io.nefsc_rows import (
     without_yt,
 )
 from dogfish_core.io.rfiles import ENDINGS, R_ENDINGS, read_any
-from dogfish_core.io.tables import read_table
 from dogfish_core.records import SurveyRecords
-from dogfish_core.schema import Column, source_of, validate
+from dogfish_core.tables import Column, source_of, validate
+from dogfish_core.tables.reading import read_table
 
 SPINY_DOGFISH, SMOOTH_DOGFISH = 15, 13
 STATES = ("raw", "calibrated")

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from rdata.parser import RObject, RObjectType
 
-from dogfish_core.io.rformat import _parse
-from dogfish_core.io.text import read_bytes
+from dogfish_core.tables.rformat import _parse
+from dogfish_core.tables.text import read_bytes
 
 _ARGUMENT = b"conversion.factor"
 _TRUTH = {b"T": True, b"F": False}

@@ -8,7 +8,7 @@ import pandas as pd
 
 from dogfish_core.errors import NotEstimable
 from dogfish_core.records import SurveyRecords
-from dogfish_core.schema import Column, refuse, source_of, validate
+from dogfish_core.tables import Column, refuse, source_of, validate
 
 _KEY = ["cruise6", "station", "stratum", "tow"]
 CRUISE_ID = Column("cruise6", "integer")

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from dogfish_core.cells import column_name
-from dogfish_core.io.tables import read_table
-from dogfish_core.io.text import read_bytes
-from dogfish_core.schema import Source
+from dogfish_core.tables import Source
+from dogfish_core.tables.cells import column_name
+from dogfish_core.tables.reading import read_table
+from dogfish_core.tables.text import read_bytes
 
 R_ENDINGS = (".rda", ".rdata", ".rds")
 ENDINGS = (".csv", ".csv.gz", ".tsv", ".tsv.gz", ".xlsx", *R_ENDINGS)
@@ -17,7 +17,7 @@ def read_any(path: Path, keep_totals: bool = False) -> pd.DataFrame:
     """The file's table; of several in one R file, the longest."""
     if path.suffix.lower() not in R_ENDINGS:
         return read_table(path, keep_totals=keep_totals)
-    from dogfish_core.io.rformat import r_frames  # rdata is slow to import, and seldom needed
+    from dogfish_core.tables.rformat import r_frames  # rdata is slow to import, and seldom needed
 
     table = max(r_frames(read_bytes(path), str(path)).values(), key=len).plain().rename(columns=column_name)
     source = Source(path)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from dogfish_core.errors import InputError
 from dogfish_core.io.rfiles import find_named, read_any
-from dogfish_core.schema import Column, validate
+from dogfish_core.tables import Column, validate
 
 NAME = "stock_assessment_data"
 _STOCK, _ASSESSMENT_YEAR = "Spiny dogfish - Atlantic Coast", 2018  # the last to use SARC 37's methods

@@ -3,7 +3,7 @@
 # ruff: noqa: F401
 from typing import TYPE_CHECKING
 
-from dogfish_core._doors import door
+from dogfish_core.doors import door
 
 if TYPE_CHECKING:
     from dogfish_core.length_based import mass_balance, outlook, projection_summary, recruitment_tables, status

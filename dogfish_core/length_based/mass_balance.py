@@ -11,8 +11,8 @@ from scipy import stats
 from dogfish_core.errors import InputError, NotEstimable, check_choice
 from dogfish_core.fishery.landings import YEAR
 from dogfish_core.length_based.biology import MATURE_CM, Biology
-from dogfish_core.schema import Column, non_negative
 from dogfish_core.survey.northeast import swept_area_t
+from dogfish_core.tables import Column, non_negative
 from dogfish_core.tabular import Tabular
 
 CATCH_COLUMNS = (YEAR, Column("catch_t", minimum=0, maximum=200_000, typical=(1, 100_000)))

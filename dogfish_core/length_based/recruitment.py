@@ -10,9 +10,9 @@ from scipy.special import logit
 
 from dogfish_core.errors import NotEstimable, check_choice
 from dogfish_core.length_based.biology import MATURE_CM, Biology, Logistic
-from dogfish_core.schema import Column, validate
 from dogfish_core.smoothing import lowess, moving_mean
 from dogfish_core.survey.northeast import swept_area_t
+from dogfish_core.tables import Column, validate
 from dogfish_core.tabular import Tabular
 
 PUP_CM = (20, 35)

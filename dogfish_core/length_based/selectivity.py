@@ -10,7 +10,7 @@ from scipy.special import log_expit, log_softmax
 
 from dogfish_core.errors import NotEstimable
 from dogfish_core.length_based.biology import Logistic
-from dogfish_core.schema import Column, validate
+from dogfish_core.tables import Column, validate
 
 SHORTEST_CM = 50  # where the document's sum starts
 _YEAR, _LENGTH = Column("year", "integer"), Column("length_cm", positive=True, maximum=150, typical=(30, 120))

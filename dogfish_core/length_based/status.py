@@ -11,8 +11,8 @@ from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.length_based import stochastic
 from dogfish_core.length_based.biology import Logistic
 from dogfish_core.length_based.stock_model import SEXES
-from dogfish_core.schema import Column
 from dogfish_core.survey.swept_area import FOOTPRINTS_NMI2, SpringSurvey, Window
+from dogfish_core.tables import Column
 
 FOOTPRINTS = ("minimum", "maximum")
 CATCH_COLUMNS = (

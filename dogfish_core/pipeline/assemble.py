@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from dogfish_core.errors import DogfishError
-from dogfish_core.pipeline import assessment, cache, store
+from dogfish_core.pipeline import cache, store, which_stock
 from dogfish_core.pipeline.catalogue import Entry
 from dogfish_core.pipeline.parameters import is_path
 from dogfish_core.pipeline.project import Project, file_hash
@@ -66,7 +66,7 @@ def assemble(
 def _stock_title(records: dict[str, dict]) -> str:
     """Another stock's report does not bear the default one's name."""
     given = records.get("assessment_data", {}).get("parameters", {})
-    if not assessment.is_another_stock(given):
+    if not which_stock.is_another_stock(given):
         return ""
     return f"{given['stock_name']}: stock assessment" if given.get("stock_name") else "Stock assessment"
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from dogfish_core.errors import InputError, suggest
-from dogfish_core.pipeline import assessment
+from dogfish_core.pipeline import which_stock
 
 GUIDE = "00_start_here"  # it stands alone, and is no part of the report
 
@@ -30,7 +30,9 @@ class Entry:
 def read_catalogue(root: Path) -> dict[str, Entry]:
     """The project's numbered notebooks, by name, in running order. The assessment's have no part in the ledger."""
     paths = {_name(path.stem): path for path in sorted((root / "notebooks").glob("[0-9]*.ipynb")) if path.stem != GUIDE}
-    return {name: read_entry(path, others=paths.keys() - {name, *assessment.NOTEBOOKS}) for name, path in paths.items()}
+    return {
+        name: read_entry(path, others=paths.keys() - {name, *which_stock.NOTEBOOKS}) for name, path in paths.items()
+    }
 
 
 def read_entry(path: Path, others: Iterable[str] = ()) -> Entry:

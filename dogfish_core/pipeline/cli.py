@@ -14,9 +14,9 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, ProgressColumn, Task, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
-from dogfish_core import _progress
+from dogfish_core import progress as _progress
 from dogfish_core.errors import DogfishError, InputError
-from dogfish_core.pipeline import assessment, catalogue, parameters, runner, store
+from dogfish_core.pipeline import catalogue, parameters, runner, store, which_stock
 from dogfish_core.pipeline.project import Project, start_project
 
 app = typer.Typer(
@@ -96,7 +96,7 @@ def run(
     if config:
         stored = parameters.distribute(parameters.read_config(config), everything, config.parent, project.out)
         overrides = {name: stored[name] | overrides[name] for name in chosen}
-    if set(chosen) <= set(assessment.NOTEBOOKS) and assessment.is_another_stock(overrides.get("assessment_data", {})):
+    if set(chosen) <= set(which_stock.NOTEBOOKS) and which_stock.is_another_stock(overrides.get("assessment_data", {})):
         sections = sections or sorted(chosen)  # or the report would mix in earlier results for the default stock
     columns = (BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
     with tempfile.TemporaryDirectory() as bars, Progress(*columns, _KernelBars(bars), console=console) as progress:

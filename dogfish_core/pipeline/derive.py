@@ -8,13 +8,14 @@ from pathlib import Path
 
 import pandas as pd
 
+from dogfish_core.compilation_cache import cache_folder
 from dogfish_core.cpue import nefsc_index
 from dogfish_core.errors import DataWarning, InputError, NotEstimable, check_choice
 from dogfish_core.io import dfo, extracts, nefsc, stocksmart
 from dogfish_core.io.published import read_published
 from dogfish_core.pipeline import store
 from dogfish_core.pipeline.cache import versions
-from dogfish_core.pipeline.project import Project, cache_folder, file_hash
+from dogfish_core.pipeline.project import Project, file_hash
 from dogfish_core.report.tables import to_csv
 from dogfish_core.studies.us import catch_history
 from dogfish_core.survey import atlas, maritimes, northeast

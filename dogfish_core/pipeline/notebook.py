@@ -14,18 +14,19 @@ from IPython import get_ipython
 from IPython.display import display
 from matplotlib.figure import Figure
 
+from dogfish_core import compilation_cache as compiled
 from dogfish_core.errors import DataWarning, InputError, MissingResult, NotEstimable
 from dogfish_core.io.published import read_published
-from dogfish_core.io.tables import read_table
-from dogfish_core.io.text import read_text
-from dogfish_core.pipeline import audit, catalogue, compiled, store
+from dogfish_core.pipeline import audit, catalogue, store
 from dogfish_core.pipeline.ending import Ended
 from dogfish_core.pipeline.parameters import conform, refuse_unknown
 from dogfish_core.pipeline.project import Project, file_hash, without_sheet
 from dogfish_core.report import ledger, style, tables
 from dogfish_core.report.checks import Checks
-from dogfish_core.schema import Column, validate
 from dogfish_core.survey import years
+from dogfish_core.tables import Column, validate
+from dogfish_core.tables.reading import read_table
+from dogfish_core.tables.text import read_text
 
 # These do not change what a ledger row compares.
 _NEUTRAL_PARAMETERS = {"out_dir", "raw_dir", "column_names", "scheduler"}

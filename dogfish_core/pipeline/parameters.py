@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from dogfish_core import _limits, yaml_text
+from dogfish_core import size_limits, yaml_text
 from dogfish_core.errors import InputError, suggest
-from dogfish_core.io.text import read_text
 from dogfish_core.pipeline.catalogue import Entry
 from dogfish_core.pipeline.project import without_sheet
+from dogfish_core.tables.text import read_text
 
 CONFIG_VERSION = 1
 _SWITCHES = {"yes": True, "on": True, "no": False, "off": False}
@@ -40,7 +40,7 @@ def conform(name: str, value: Any, default: Any) -> Any:
         and abs(value) <= sys.float_info.max
         and kind(value) == value
     ):
-        _limits.check_parameter(name, value)
+        size_limits.check_parameter(name, value)
         return kind(value)
     if kind is list and value is not None and not isinstance(value, dict):
         items = spelt if isinstance(spelt, list | tuple) else [given]  # one item needs no brackets
@@ -51,7 +51,7 @@ def conform(name: str, value: Any, default: Any) -> Any:
         return {str(theirs): str(ours) for theirs, ours in spelt.items()}
     if kind in (bool, dict) and isinstance(value, kind):
         return value
-    found = _limits.cut(repr(given), 200)
+    found = size_limits.cut(repr(given), 200)
     raise InputError(f"parameter {name} is {found}, but must be {_KINDS[kind]} (its default is {default!r})")
 
 
@@ -59,7 +59,7 @@ def _parsed(name: str, text: str) -> Any:
     try:
         return yaml_text.parse(text, f"parameter {name}")
     except InputError as error:
-        if isinstance(error, _limits.TooLarge) or text.lstrip().startswith(("{", "[")):
+        if isinstance(error, size_limits.TooLarge) or text.lstrip().startswith(("{", "[")):
             raise
         return text
 
@@ -71,7 +71,7 @@ def read_config(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: must hold lines of `name: value`, not {str(config)[:40]!r}")
     version = config.pop("format_version", CONFIG_VERSION)
     if not yaml_text.is_version(version, CONFIG_VERSION):
-        found = _limits.cut(repr(version), 40)
+        found = size_limits.cut(repr(version), 40)
         raise InputError(f"{path}: format_version is {found}, but this release reads {CONFIG_VERSION}; upgrade it")
     return config
 

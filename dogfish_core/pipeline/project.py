@@ -6,8 +6,6 @@ import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
-import platformdirs
-
 from dogfish_core.errors import InputError
 
 PACKAGE = Path(__file__).resolve().parents[1]
@@ -96,11 +94,6 @@ def start_project(folder: Path) -> list[Path]:
         elif file_hash(target) != file_hash(source):
             kept.append(target)
     return kept
-
-
-def cache_folder() -> Path:
-    """Where derived tables and compiled models are kept between runs."""
-    return Path(os.environ.get("DOGFISH_CACHE") or platformdirs.user_cache_dir("dogfish")).absolute()
 
 
 def without_sheet(path: str | Path) -> Path:

@@ -9,16 +9,16 @@ import pandas as pd
 import yaml
 
 from dogfish_core.errors import InputError
-from dogfish_core.io.ss3._results import par_file
-from dogfish_core.io.ss3.data import read_data
-from dogfish_core.io.ss3.starter import find, read_starter
-from dogfish_core.io.ss3.translation import Fields
-from dogfish_core.model.advising.mix import MIX
-from dogfish_core.model.specifying.settings import SETTINGS_VERSION
+from dogfish_core.model.mix import MIX
+from dogfish_core.model.settings.run import SETTINGS_VERSION
 from dogfish_core.pipeline import store
 from dogfish_core.pipeline.parameters import CONFIG_VERSION
-from dogfish_core.pipeline.ss3 import StockSynthesis, _with_tables
 from dogfish_core.report.tables import to_csv
+from dogfish_core.ss3.data import read_data
+from dogfish_core.ss3.reading import StockSynthesis, _with_tables
+from dogfish_core.ss3.results import par_file
+from dogfish_core.ss3.starter import find, read_starter
+from dogfish_core.ss3.translation import Fields
 
 CONFIG = "config.yaml"
 _RECORD = "imported.json"

@@ -3,7 +3,7 @@
 # ruff: noqa: F401
 from typing import TYPE_CHECKING
 
-from dogfish_core._doors import door
+from dogfish_core.doors import door
 
 if TYPE_CHECKING:
     from dogfish_core.report import (
@@ -27,7 +27,6 @@ if TYPE_CHECKING:
         tally,
         us_figures,
     )
-    from dogfish_core.report._first_page import FirstPage
     from dogfish_core.report.brief import rounded
     from dogfish_core.report.checks import Checks
     from dogfish_core.report.labels import axis_label

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dogfish_core.model.advising.mix import RECENT_YEARS
+from dogfish_core.model.mix import RECENT_YEARS
 
 MOST_NAMED = 3
 LOW_TARGET = 0.2  # of the unfished stock, a usual limit

@@ -8,7 +8,7 @@ import pandas as pd
 
 from dogfish_core.errors import InputError, suggest
 from dogfish_core.report.ledger import Ledger, rounding, spelt_key
-from dogfish_core.schema import Column, source_of, validate
+from dogfish_core.tables import Column, source_of, validate
 
 _TEXTS = ("key", "at", "document", "item", "quantity", "evidence", "shown", "note", "cause")
 _NUMBERS = ("published", "tolerance", "relative", "times")

@@ -15,8 +15,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.report.style import PLAIN_NUMBERS, WIDTH_IN
-from dogfish_core.schema import Column, validate
 from dogfish_core.survey.atlas import titled
+from dogfish_core.tables import Column, validate
 
 Extent = tuple[float, float, float, float]  # west, east, south, north
 COASTLINE_COLUMNS = [Column("ring", "integer"), Column("lat"), Column("lon")]

@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from dogfish_core.errors import InputError, check_choice
+from dogfish_core.errors import InputError, check_choice, spans
 from dogfish_core.records import SurveyRecords
 from dogfish_core.survey import calibration_clues as clues
-from dogfish_core.survey.years import spans
 
 
 @dataclass(frozen=True)

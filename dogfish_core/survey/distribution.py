@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import InputError
-from dogfish_core.schema import Column, doubt, refuse, source_of, validate
-from dogfish_core.schema.columns import far_from_the_rest
-from dogfish_core.schema.rows import name_unused, one_row_for_each_tow
 from dogfish_core.smoothing import linear_trend
 from dogfish_core.survey.stratified import MIN_COVERAGE
+from dogfish_core.tables import Column, doubt, refuse, source_of, validate
+from dogfish_core.tables.columns import far_from_the_rest
+from dogfish_core.tables.rows import name_unused, one_row_for_each_tow
 
 CATCHES = ("number", "females", "males", "mature_females")
 PLACES = ("lat", "lon", "depth_m", "bottom_temp_c")

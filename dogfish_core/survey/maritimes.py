@@ -7,9 +7,9 @@ import pandas as pd
 
 from dogfish_core.errors import NotEstimable, check_choice
 from dogfish_core.records import SurveyRecords
-from dogfish_core.schema import refuse
 from dogfish_core.survey import nets, years
 from dogfish_core.survey.stratified import MIN_SETS_FOR_LENGTHS, numbers_at_length, per_tow_indices, stratified_mean
+from dogfish_core.tables import refuse
 
 TOW_AREA_NMI2 = 1.75 * 41 / 6080.2  # a tow of 1.75 nmi with wings 41 ft apart
 MATURE_FEMALE_CM = 81  # the lower edge of the 3 cm group that the document calls 82

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from dogfish_core.errors import NotEstimable
+from dogfish_core.errors import NotEstimable, spans
 from dogfish_core.records import SurveyRecords
 from dogfish_core.survey import calibration, spread
 from dogfish_core.survey.stratified import MIN_COVERAGE, MIN_SETS_FOR_LENGTHS, numbers_at_length, per_tow_indices
-from dogfish_core.survey.years import held, spans
+from dogfish_core.survey.years import held
 
 # Offshore strata 1-30, 33-40 and 61-76 (SARC 37, section 5.1.1); areas in nmi2 from NEFSC's table SVMSTRATA.
 _AREAS = {

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import InputError, NotEstimable, check_choice
-from dogfish_core.schema import Column, doubt, names_its_files, note, refuse, validate
-from dogfish_core.schema.columns import holders
-from dogfish_core.schema.rows import VOYAGES, one_row_for_each_tow, without_totals
-from dogfish_core.schema.units import read as read_units
+from dogfish_core.tables import Column, doubt, names_its_files, note, refuse, validate
+from dogfish_core.tables.columns import holders
+from dogfish_core.tables.rows import VOYAGES, one_row_for_each_tow, without_totals
+from dogfish_core.tables.units import read as read_units
 
 SINGLE_TOW_RULES = ("pooled_cv", "zero", "error")
 UNSAMPLED_RULES = ("drop", "extend", "zero", "error")

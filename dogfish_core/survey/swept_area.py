@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.optimize import brentq
 from scipy.special import softmax
 
-from dogfish_core.errors import NotEstimable
+from dogfish_core.errors import NotEstimable, spans
 from dogfish_core.smoothing import lowess
 from dogfish_core.survey import entropy
 from dogfish_core.survey.northeast import (
@@ -19,7 +19,7 @@ from dogfish_core.survey.northeast import (
     swept_area_t,
     weight_kg,
 )
-from dogfish_core.survey.years import lacking, spans
+from dogfish_core.survey.years import lacking
 
 TABLES = ("nefsc_survey_indices", "nefsc_indices_by_sex", "nefsc_lengths", "nefsc_partial_lengths")
 ALL_TABLES = (*TABLES, "nefsc_length_classes")

@@ -11,9 +11,9 @@ from scipy import stats
 
 from dogfish_core.biology import geodesy, tag_effects, tag_movement, tag_retention
 from dogfish_core.errors import InputError, NotEstimable
-from dogfish_core.io.tables import read_table
 from dogfish_core.report import tag_figures
 from dogfish_core.studies.canada.simulate_tags import simulate_recaptures
+from dogfish_core.tables.reading import read_table
 
 positions = st.tuples(st.floats(-85, 85), st.floats(-70, 70))
 

@@ -7,7 +7,7 @@ import xlsxwriter
 import dogfish_core as dc
 from dogfish_core.errors import DataWarning
 from dogfish_core.fishery.landings import annual_landings
-from dogfish_core.schema import Column, validate
+from dogfish_core.tables import Column, validate
 
 pytestmark = pytest.mark.filterwarnings("error::dogfish_core.errors.DataWarning")
 

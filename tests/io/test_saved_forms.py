@@ -17,7 +17,7 @@ from hypothesis import strategies as st
 
 import dogfish_core as dc
 from dogfish_core.io.rfiles import read_any
-from dogfish_core.schema import Column, validate
+from dogfish_core.tables import Column, validate
 
 
 def ints(*numbers):

@@ -7,9 +7,9 @@ import pytest
 
 import dogfish_core as dc
 from dogfish_core import model as pm
-from dogfish_core.io.ss3 import control
 from dogfish_core.pipeline.ss3_import import import_ss3
 from dogfish_core.report.tables import from_csv
+from dogfish_core.ss3 import control
 
 CASES = Path(__file__).parent / "ss3_cases"
 SHARKS = ["atlantic_mako", "bc_dogfish", "indian_blue_shark", "oceanic_whitetip", "sandbar"]

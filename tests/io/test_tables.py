@@ -7,7 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dogfish_core as dc
-from dogfish_core.io import tables, text
+from dogfish_core.tables import reading as tables
+from dogfish_core.tables import text
 
 CLEAN = "year,site,catch_kg\n2001,Île Verte,1234.5\n2002,Digby,\n2003,Digby,0.25\n"
 EXPECTED = pd.DataFrame(

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from dogfish_core import model as pm
-from dogfish_core.model.computing import schedules
+from dogfish_core.model.equations import growth as schedules
 from dogfish_core.studies.canada import model_inputs as canada
 
 SEXES = ("female", "male")

@@ -12,8 +12,8 @@ from numpy.testing import assert_allclose
 from dogfish_core import InputError, NotEstimable
 from dogfish_core import model as pm
 from dogfish_core.model import checking as dx
-from dogfish_core.model.advising import status
-from dogfish_core.model.advising.forecast import Rule, catch_rules, forecast, parameter_draws
+from dogfish_core.model import status
+from dogfish_core.model.forecast import Rule, catch_rules, forecast, parameter_draws
 from dogfish_core.report import model_figures
 from dogfish_core.studies.canada import iteration, revisions
 

@@ -11,16 +11,17 @@ from numpy.testing import assert_allclose
 
 import dogfish_core as dc
 from dogfish_core import model as pm
+from dogfish_core.assessment import inventory, standards
+from dogfish_core.assessment import policy as decisions
+from dogfish_core.assessment import trends as history
+from dogfish_core.assessment.defaults import Defaults
 from dogfish_core.fishery.index_rule import two_over_three
-from dogfish_core.model import checking
-from dogfish_core.model.advising import decisions, forecast, history
-from dogfish_core.model.advising.draws import lognormal_draws
-from dogfish_core.model.checking import standards, unfitted
-from dogfish_core.model.computing.objective import value_and_gradient
+from dogfish_core.model import checking, forecast
+from dogfish_core.model.checking import unfitted
+from dogfish_core.model.equations.objective import value_and_gradient
+from dogfish_core.model.fitting.draws import lognormal_draws
 from dogfish_core.model.fitting.weighted import index_scatter
 from dogfish_core.model.fitting.weighting import weights_settled
-from dogfish_core.model.specifying import inventory
-from dogfish_core.model.specifying.defaults import Defaults
 
 # So that one compiled shape serves every test.
 EXTRAS = {

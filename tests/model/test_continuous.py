@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import dogfish_core as dc
 from dogfish_core import model as pm
-from dogfish_core.model.computing import dynamics
+from dogfish_core.model.equations import dynamics
 
 CASES = Path(__file__).parents[1] / "io/ss3_cases"
 

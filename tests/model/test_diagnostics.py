@@ -14,7 +14,7 @@ from dogfish_core import model as pm
 from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.model import checking as dx
 from dogfish_core.model.checking.refit import refit
-from dogfish_core.model.computing.objective import value_and_gradient
+from dogfish_core.model.equations.objective import value_and_gradient
 from dogfish_core.report import diagnostic_figures
 
 

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from dogfish_core import model as pm
-from dogfish_core.model.computing import objective
+from dogfish_core.model.equations import objective
 from dogfish_core.model.fitting import curvature
 
 

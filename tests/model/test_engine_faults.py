@@ -16,7 +16,7 @@ import dogfish_core as dc
 from dogfish_core import model as pm
 from dogfish_core.model import checking
 from dogfish_core.model.checking.refit import refit
-from dogfish_core.model.computing import dynamics
+from dogfish_core.model.equations import dynamics
 
 TESTS = Path(__file__).parents[1]
 simulated = run_path(str(TESTS / "simulator.py"))["stock"]

@@ -13,9 +13,9 @@ from numpy.testing import assert_allclose
 
 from dogfish_core import InputError
 from dogfish_core import model as pm
+from dogfish_core.assessment.first_page import FirstPage
+from dogfish_core.assessment.index_rule import chance_above
 from dogfish_core.fishery.index_rule import two_over_three
-from dogfish_core.model.advising._risk import chance_above
-from dogfish_core.report import FirstPage
 
 STOCK = run_path(str(Path(__file__).parents[1] / "simulator.py"))["stock"](
     3, fleets=2, recruitment_sd=0.3, depletion=0.3

@@ -5,8 +5,8 @@ import pytest
 
 from dogfish_core import model as pm
 from dogfish_core.errors import InputError
-from dogfish_core.model.advising import status
-from dogfish_core.model.advising.forecast import Rule, catch_rules, forecast, parameter_draws
+from dogfish_core.model import status
+from dogfish_core.model.forecast import Rule, catch_rules, forecast, parameter_draws
 
 RULES = [Rule("quota", 0), Rule("quota", 50), Rule("f", 0.1), Rule("quota", 1e6)]
 

@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose
 from dogfish_core import InputError
 from dogfish_core import model as pm
 from dogfish_core.model import checking
-from dogfish_core.model.specifying._index_errors import correlations
+from dogfish_core.model.index_errors import correlations
 
 STOCK = run_path(str(Path(__file__).parents[1] / "simulator.py"))["stock"](2)
 FREE_Q = {"start": -8, "lower": -50, "upper": 50}

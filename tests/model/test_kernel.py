@@ -10,13 +10,13 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from dogfish_core import model as pm
-from dogfish_core.model.advising import forecast
-from dogfish_core.model.computing import kernel
+from dogfish_core.model import compiling as kernel
+from dogfish_core.model import forecast
 
 
 def test_a_file_of_xla_flags_is_still_read(tmp_path):
     (flags := tmp_path / "flags").write_text("--xla_force_host_platform_device_count=3")
-    code = "import dogfish_core.model.computing.kernel, jax; print(jax.device_count('cpu'))"
+    code = "import dogfish_core.model.compiling, jax; print(jax.device_count('cpu'))"
     ran = subprocess.run([sys.executable, "-c", code], env=os.environ | {"XLA_FLAGS": str(flags)}, capture_output=True)
     assert ran.stdout.strip() == b"3", ran.stderr
 

@@ -10,8 +10,8 @@ from scipy.stats import binom, norm
 
 from dogfish_core import model as pm
 from dogfish_core.errors import InputError
-from dogfish_core.model.advising import forecast
-from dogfish_core.model.computing.objective import value_and_gradient
+from dogfish_core.model import forecast
+from dogfish_core.model.equations.objective import value_and_gradient
 
 SEXES, AGES, BINS, AREAS = ("female", "male"), range(1, 13), range(20, 101, 4), ("north", "south")
 LEAVING = {"north": 0.1, "south": 0.25}

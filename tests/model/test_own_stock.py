@@ -14,12 +14,13 @@ from numpy.testing import assert_allclose
 
 import dogfish_core as dc
 from dogfish_core import model as pm
-from dogfish_core.io.text import read_text
+from dogfish_core.assessment.first_page import FirstPage
+from dogfish_core.assessment.tables import tidy_indices
 from dogfish_core.model.checking.peels import mohns_rho
 from dogfish_core.model.fitting.weighted import index_scatter
-from dogfish_core.model.specifying._tables import tidy_indices
-from dogfish_core.model.specifying.settings import _merge
-from dogfish_core.report import FirstPage, assessment_figures
+from dogfish_core.model.settings.run import _merge
+from dogfish_core.report import assessment_figures
+from dogfish_core.tables.text import read_text
 
 pytestmark = pytest.mark.filterwarnings("ignore::dogfish_core.DataWarning")
 FOLDER = Path(__file__).parents[1] / "faults/own_stock"

@@ -9,7 +9,7 @@ from numpy.testing import assert_array_equal
 
 from dogfish_core import DogfishError, InputError, NotEstimable
 from dogfish_core import model as pm
-from dogfish_core.model.computing import parallel
+from dogfish_core.model import parallel
 
 
 def local_cluster(n_workers, processes=False):

@@ -11,8 +11,9 @@ from scipy import special, stats
 
 import dogfish_core.model as pm
 from dogfish_core.errors import InputError
-from dogfish_core.model.computing import dynamics, kernel
-from dogfish_core.model.computing.objective import value_and_gradient
+from dogfish_core.model import compiling as kernel
+from dogfish_core.model.equations import dynamics
+from dogfish_core.model.equations.objective import value_and_gradient
 from dogfish_core.model.fitting.weighting import mean_lengths, started_at
 
 RUNS, drawn, placeholder = map(

@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 from dogfish_core.errors import InputError
-from dogfish_core.pipeline import assessment, catalogue
+from dogfish_core.pipeline import catalogue
+from dogfish_core.pipeline import which_stock as assessment
 
 WHOLE = {f"assessment_{part}_file": part for part in ("settings", "catch", "indices")}
 COLUMNS = {

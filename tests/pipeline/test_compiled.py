@@ -8,9 +8,9 @@ from types import SimpleNamespace
 import pytest
 from filelock import FileLock
 
+from dogfish_core import compilation_cache as compiled
+from dogfish_core.compilation_cache import keep_compilations
 from dogfish_core.errors import DataWarning
-from dogfish_core.pipeline import compiled
-from dogfish_core.pipeline.compiled import keep_compilations
 
 
 @pytest.fixture
@@ -109,7 +109,7 @@ def test_an_entry_that_is_being_written_is_left_alone(environment, folder, monke
 
 
 def test_jax_itself_replaces_a_cut_entry(tmp_path):
-    code = "import dogfish_core.pipeline.compiled as c; c.keep_compilations(); import jax; jax.jit(abs).lower(1.0).compile()"
+    code = "import dogfish_core.compilation_cache as c; c.keep_compilations(); import jax; jax.jit(abs).lower(1.0).compile()"
     env = {name: value for name, value in os.environ.items() if not name.startswith("JAX_COMPILATION")}
     env |= {"DOGFISH_CACHE": str(tmp_path), "JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS": "0"}
     command = [sys.executable, "-W", "error::UserWarning", "-c", code]

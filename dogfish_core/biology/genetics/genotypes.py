@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from dogfish_core.schema import MAX_LEVELS, Column, validate
+from dogfish_core.tables import MAX_LEVELS, Column, validate
 
 GENOTYPE_COLUMNS = (
     Column("population", "label"),

@@ -1,6 +1,5 @@
 """The checks that a review panel asks of a fitted population model. docs/methods/model-diagnostics.md describes them."""
 
-from dogfish_core.model.checking import standards
 from dogfish_core.model.checking.cases import Comparison, assumption_cases, leave_one_out, sensitivity, with_added_catch
 from dogfish_core.model.checking.checks import side_by_side, verdict
 from dogfish_core.model.checking.masking import fitted_series, mask
@@ -47,7 +46,6 @@ __all__ = [
     "side_by_side",
     "simulate",
     "standardised_residuals",
-    "standards",
     "verdict",
     "with_added_catch",
 ]

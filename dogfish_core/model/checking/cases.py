@@ -8,20 +8,20 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
+from dogfish_core.assessment.inventory import BASE as BASE  # noqa: PLC0414
+from dogfish_core.assessment.inventory import scaled_mortality
 from dogfish_core.errors import InputError, NotEstimable, check_choice
 from dogfish_core.model.checking.masking import fitted_series, mask
 from dogfish_core.model.checking.refit import at_least, refit_and_search
-from dogfish_core.model.computing.parallel import map_jobs
-from dogfish_core.model.computing.projection import Projection, project
 from dogfish_core.model.fitting.fit import Fit
 from dogfish_core.model.fitting.runs import by_model
 from dogfish_core.model.fitting.saved import SavedStarts
-from dogfish_core.model.specifying.inventory import BASE as BASE  # noqa: PLC0414
-from dogfish_core.model.specifying.inventory import scaled_mortality
-from dogfish_core.model.specifying.model import Model
-from dogfish_core.model.specifying.observations import CATCH_COLUMNS, check_catch
-from dogfish_core.model.specifying.parameters import entries
-from dogfish_core.schema import validate
+from dogfish_core.model.model import Model
+from dogfish_core.model.observations import CATCH_COLUMNS, check_catch
+from dogfish_core.model.parallel import map_jobs
+from dogfish_core.model.parameters import entries
+from dogfish_core.model.projection import Projection, project
+from dogfish_core.tables import validate
 from dogfish_core.tabular import Tabular
 
 

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.model.checking.refit import SAME_MINIMUM
-from dogfish_core.model.fitting._descent import Ground, Point
-from dogfish_core.model.fitting._scale import PLATEAU, cost_of_larger, lowest
 from dogfish_core.model.fitting.curvature import FLAT, GRADIENT_LIMIT, hessian
+from dogfish_core.model.fitting.descent import Ground, Point
 from dogfish_core.model.fitting.fit import Fit
+from dogfish_core.model.fitting.size_search import PLATEAU, cost_of_larger, lowest
 
 NEAR_BOUND = 0.01
 CORRELATION_LIMIT = 0.95

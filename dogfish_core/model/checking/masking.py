@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import InputError, check_choice
-from dogfish_core.model.computing.arrays import Arrays
-from dogfish_core.model.specifying._index_errors import whitening
-from dogfish_core.model.specifying.model import Model
-from dogfish_core.model.specifying.parameters import Parameters, entries
+from dogfish_core.model.equations.arrays import Arrays
+from dogfish_core.model.index_errors import whitening
+from dogfish_core.model.model import Model
+from dogfish_core.model.parameters import Parameters, entries
 
 COMPONENTS = ("index", "lengths")
 

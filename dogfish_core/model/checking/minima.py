@@ -11,10 +11,10 @@ from dogfish_core.errors import InputError, check_choice
 from dogfish_core.model.checking.checks import as_table, at_most
 from dogfish_core.model.checking.masking import COMPONENTS, mask
 from dogfish_core.model.checking.refit import SAME_MINIMUM, at_least, refit
-from dogfish_core.model.computing.parallel import map_jobs
 from dogfish_core.model.fitting.fit import Fit, descended, judged
-from dogfish_core.model.specifying.model import Model
-from dogfish_core.model.specifying.parameters import entries
+from dogfish_core.model.model import Model
+from dogfish_core.model.parallel import map_jobs
+from dogfish_core.model.parameters import entries
 from dogfish_core.tabular import Tabular
 
 PROFILE_COLUMNS = ["parameter", "value", "component", "series", "change", "last_ssn", "converged"]

@@ -9,16 +9,16 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from dogfish_core.errors import NotEstimable
-from dogfish_core.model.advising.mix import f_by_fleet
 from dogfish_core.model.checking.checks import Check, as_table, at_most, no_less
 from dogfish_core.model.checking.masking import fitted_series, mask
 from dogfish_core.model.checking.refit import at_least
-from dogfish_core.model.computing.parallel import map_jobs
-from dogfish_core.model.computing.projection import Projection
 from dogfish_core.model.fitting.fit import Fit, descended, fit_model, judged
 from dogfish_core.model.fitting.saved import SavedStarts
 from dogfish_core.model.fitting.weighted import weighted_fit
-from dogfish_core.model.specifying.model import Model
+from dogfish_core.model.mix import f_by_fleet
+from dogfish_core.model.model import Model
+from dogfish_core.model.parallel import map_jobs
+from dogfish_core.model.projection import Projection
 from dogfish_core.tabular import Tabular, stack
 
 RHO_LIMITS = (-0.15, 0.20)  # the usual range for a long-lived stock

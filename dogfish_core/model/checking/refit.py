@@ -9,8 +9,8 @@ from dogfish_core.model.fitting.curvature import AT_BOUND
 from dogfish_core.model.fitting.fit import Fit, descended, fit_model, judged
 from dogfish_core.model.fitting.saved import SavedStarts
 from dogfish_core.model.fitting.search import FINE
-from dogfish_core.model.specifying.biology import Array
-from dogfish_core.model.specifying.model import Model
+from dogfish_core.model.model import Model
+from dogfish_core.model.settings.biology_2007 import Array
 
 SAME_MINIMUM = 0.01  # objectives this close count as one minimum
 

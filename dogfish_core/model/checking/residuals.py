@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from scipy.special import chdtri
 
 from dogfish_core.model.checking.checks import as_table, at_most, no_less
-from dogfish_core.model.computing.projection import Projection
 from dogfish_core.model.fitting.weighting import mean_lengths
-from dogfish_core.model.specifying.cells import composition
+from dogfish_core.model.length_bins import composition
+from dogfish_core.model.projection import Projection
 
 SIGNIFICANCE = 0.05
 # With fewer values, no order of mixed signs is rare enough to fail the runs test.

@@ -11,12 +11,12 @@ from scipy.special import bdtrik, ndtri
 from dogfish_core.errors import check_choice
 from dogfish_core.model.checking.checks import as_table, at_most, no_less
 from dogfish_core.model.checking.refit import at_least, refit
-from dogfish_core.model.computing.parallel import map_jobs
-from dogfish_core.model.computing.projection import Projection
 from dogfish_core.model.fitting.fit import Fit, descended
-from dogfish_core.model.specifying.biology import Array
-from dogfish_core.model.specifying.model import Model
-from dogfish_core.model.specifying.observations import SAMPLE, sample_keys
+from dogfish_core.model.model import Model
+from dogfish_core.model.observations import SAMPLE, sample_keys
+from dogfish_core.model.parallel import map_jobs
+from dogfish_core.model.projection import Projection
+from dogfish_core.model.settings.biology_2007 import Array
 from dogfish_core.tabular import Tabular
 
 QUANTITIES = ("n1", "last_ssn", "ssn_last_over_first")

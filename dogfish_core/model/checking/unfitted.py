@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from dogfish_core.model.advising.forecast import next_numbers
-from dogfish_core.model.advising.mix import RECENT_YEARS
-from dogfish_core.model.computing.projection import Projection
-from dogfish_core.model.specifying.biology import Array
+from dogfish_core.model.forecast import next_numbers
+from dogfish_core.model.mix import RECENT_YEARS
+from dogfish_core.model.projection import Projection
+from dogfish_core.model.settings.biology_2007 import Array
 
 
 def every_index(run: Projection, indices: pd.DataFrame) -> pd.DataFrame:

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dogfish_core.model.computing.arrays import State
-from dogfish_core.model.computing.likelihoods import robust_normal_nll
-from dogfish_core.model.computing.projection import Projection
-from dogfish_core.model.specifying.biology import Array, double_half_gaussian
+from dogfish_core.model.equations.arrays import State
+from dogfish_core.model.equations.lengths import robust_normal_nll
+from dogfish_core.model.projection import Projection
+from dogfish_core.model.settings.biology_2007 import Array, double_half_gaussian
 
 # A curve is a row of peak, log left variance and log right variance.
 Misfit = Callable[[Array], Array]

@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import InputError, NotEstimable
-from dogfish_core.model.computing.objective import value_and_gradient
-from dogfish_core.model.computing.parallel import map_jobs
-from dogfish_core.model.computing.projection import Projection
-from dogfish_core.model.fitting._descent import Ground
-from dogfish_core.model.fitting._scale import lowest
+from dogfish_core.model.equations.objective import value_and_gradient
 from dogfish_core.model.fitting.curvature import Verdict, jacobian, judge, polish
+from dogfish_core.model.fitting.descent import Ground
 from dogfish_core.model.fitting.saved import SavedStarts
-from dogfish_core.model.fitting.search import WORTH_KEEPING, search
-from dogfish_core.model.specifying.biology import Array
-from dogfish_core.model.specifying.model import Model
+from dogfish_core.model.fitting.search import search
+from dogfish_core.model.fitting.size_search import WORTH_KEEPING, lowest
+from dogfish_core.model.model import Model
+from dogfish_core.model.parallel import map_jobs
+from dogfish_core.model.projection import Projection
+from dogfish_core.model.settings.biology_2007 import Array
 
 STARTS_BESIDE_SAVED = 2
 

@@ -6,11 +6,11 @@ from typing import TypeVar
 
 import pandas as pd
 
-from dogfish_core._words import in_models
-from dogfish_core.model.fitting._descent import Ground
-from dogfish_core.model.fitting._scale import PLATEAU, cost_of_larger
+from dogfish_core.assessment.phrases import in_models
+from dogfish_core.model.fitting.descent import Ground
 from dogfish_core.model.fitting.fit import Fit
-from dogfish_core.model.specifying.model import Model
+from dogfish_core.model.fitting.size_search import PLATEAU, cost_of_larger
+from dogfish_core.model.model import Model
 from dogfish_core.tabular import stack
 
 Run = TypeVar("Run")

@@ -16,16 +16,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dogfish_core.model.computing.objective import value_and_gradient
-from dogfish_core.model.computing.parallel import map_jobs
-from dogfish_core.model.computing.projection import Projection
-from dogfish_core.model.fitting._descent import Ground, Point, q_parameters
-from dogfish_core.model.fitting._scale import WORTH_KEEPING as WORTH_KEEPING
-from dogfish_core.model.fitting._scale import lowest
+from dogfish_core.model.equations.objective import value_and_gradient
 from dogfish_core.model.fitting.curves import FINALISTS, curve_misfit, draw_curves
-from dogfish_core.model.specifying.biology import SEXES, Array
-from dogfish_core.model.specifying.model import Model
-from dogfish_core.model.specifying.parameters import STOCK_PARAMETERS, Parameters
+from dogfish_core.model.fitting.descent import Ground, Point, q_parameters
+from dogfish_core.model.fitting.size_search import WORTH_KEEPING
+from dogfish_core.model.fitting.size_search import lowest
+from dogfish_core.model.model import Model
+from dogfish_core.model.parallel import map_jobs
+from dogfish_core.model.parameters import STOCK_PARAMETERS, Parameters
+from dogfish_core.model.projection import Projection
+from dogfish_core.model.settings.biology_2007 import SEXES, Array
 
 if TYPE_CHECKING:
     from dogfish_core.model.fitting.fit import Fit

@@ -12,8 +12,8 @@ from dogfish_core import __version__
 from dogfish_core.errors import InputError
 from dogfish_core.model.fitting.curvature import Verdict
 from dogfish_core.model.fitting.fit import Fit
-from dogfish_core.model.specifying.model import Model
-from dogfish_core.model.specifying.settings import make_settings
+from dogfish_core.model.model import Model
+from dogfish_core.model.settings.run import make_settings
 
 FIT_FORMAT = 2
 TABLES = ("catch", "indices", "lengths")

@@ -7,14 +7,14 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from dogfish_core.assessment.inventory import _about_estimate
 from dogfish_core.errors import check_choice
-from dogfish_core.model.computing.parallel import map_jobs
 from dogfish_core.model.fitting.fit import Fit, best_of, check_can_fit, descended, fit_model, judged
 from dogfish_core.model.fitting.weighting import mean_lengths, settle_weights, with_weights
-from dogfish_core.model.specifying._index_errors import about_smooth, correlations
-from dogfish_core.model.specifying.cells import composition
-from dogfish_core.model.specifying.inventory import _about_estimate
-from dogfish_core.model.specifying.model import Model
+from dogfish_core.model.index_errors import about_smooth, correlations
+from dogfish_core.model.length_bins import composition
+from dogfish_core.model.model import Model
+from dogfish_core.model.parallel import map_jobs
 
 WEIGHTINGS = ("francis", "as given")
 FIRST_SIZE = 10.0  # what a length sample is worth, in fish, before its weight is known

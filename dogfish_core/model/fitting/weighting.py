@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dogfish_core.model.computing.projection import Projection
-from dogfish_core.model.fitting._descent import Ground
-from dogfish_core.model.fitting._scale import lowest
-from dogfish_core.model.specifying.biology import Array
-from dogfish_core.model.specifying.model import Model
-from dogfish_core.model.specifying.parameters import entries
-from dogfish_core.model.specifying.settings import make_settings
+from dogfish_core.model.fitting.descent import Ground
+from dogfish_core.model.fitting.size_search import lowest
+from dogfish_core.model.model import Model
+from dogfish_core.model.parameters import entries
+from dogfish_core.model.projection import Projection
+from dogfish_core.model.settings.biology_2007 import Array
+from dogfish_core.model.settings.run import make_settings
 
 FEWEST_SAMPLES = 3
 MOST_ROUNDS = 10

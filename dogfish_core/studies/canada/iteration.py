@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from dogfish_core.errors import InputError, NotEstimable
-from dogfish_core.model.advising.production import low_density_rate
 from dogfish_core.model.checking.checks import near_bounds
 from dogfish_core.model.fitting.fit import Fit, fit_model
 from dogfish_core.model.fitting.runs import by_model, summary
 from dogfish_core.model.fitting.saved import SavedStarts
 from dogfish_core.model.fitting.weighting import reweighted, started_at, weights_settled
-from dogfish_core.model.specifying.model import Model
+from dogfish_core.model.model import Model
+from dogfish_core.model.production import low_density_rate
 from dogfish_core.studies.canada.revisions import CHANGES, Evidence, revise
 from dogfish_core.tabular import Tabular
 

@@ -9,12 +9,13 @@ import pandas as pd
 
 from dogfish_core.errors import InputError, NotEstimable, check_choice
 from dogfish_core.model.checking.cases import with_added_catch
-from dogfish_core.model.specifying._series import Curve
-from dogfish_core.model.specifying.biology import SEXES
-from dogfish_core.model.specifying.model import Model, build_model
-from dogfish_core.model.specifying.observations import CATCH_COLUMNS, with_sample_sizes
-from dogfish_core.model.specifying.settings import Free, make_settings, with_biology
-from dogfish_core.schema import Column, validate
+from dogfish_core.model.model import Model, build_model
+from dogfish_core.model.observations import CATCH_COLUMNS, with_sample_sizes
+from dogfish_core.model.settings.biology_2007 import SEXES
+from dogfish_core.model.settings.run import make_settings, with_biology
+from dogfish_core.model.settings.series import Curve
+from dogfish_core.model.settings.values import Free
+from dogfish_core.tables import Column, validate
 
 SURVEY_DETAIL_COLUMNS = (
     Column("survey", "label"),

@@ -8,8 +8,8 @@ import pandas as pd
 from dogfish_core.biology.growth import VonBertalanffy
 from dogfish_core.errors import InputError
 from dogfish_core.fishery import composition
-from dogfish_core.schema import Column
 from dogfish_core.smoothing import linear_trend
+from dogfish_core.tables import Column
 
 SINK_COLUMNS = (Column("year", "integer"), *composition.SAMPLE_COLUMNS)
 

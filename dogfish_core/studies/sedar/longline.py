@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.cpue.sets import TEMPERATURE
-from dogfish_core.schema import Column, validate
 from dogfish_core.studies.sedar.simulate import DESIGNS, simulate_sets
+from dogfish_core.tables import Column, validate
 
 SET_COLUMNS = (
     Column("date", "date", optional=True),

@@ -8,8 +8,8 @@ from scipy.special import chdtrc
 
 from dogfish_core.cpue.lo import limits
 from dogfish_core.cpue.selection import forward
-from dogfish_core.schema import Column
 from dogfish_core.studies import released
+from dogfish_core.tables import Column
 from dogfish_core.tabular import stack
 
 LENGTH_COLUMNS = (Column("year", "integer"), Column("length_cm", positive=True, typical=(20, 160), wild=(4, 2.5)))

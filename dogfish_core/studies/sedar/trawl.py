@@ -7,7 +7,7 @@ import pandas as pd
 
 from dogfish_core.cpue.delta import DeltaFit, delta_lognormal
 from dogfish_core.cpue.sets import TEMPERATURE
-from dogfish_core.schema import Column, source_of
+from dogfish_core.tables import Column, source_of
 
 ANALYSES = {
     "Monthly": "table_2",

@@ -6,8 +6,8 @@ import pandas as pd
 from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.fishery.composition import SAMPLE_COLUMNS, counted_fish
 from dogfish_core.fishery.landings import LANDINGS, YEAR, landings_by
-from dogfish_core.schema import Column, names_its_files, validate
 from dogfish_core.survey.northeast import weight_kg
+from dogfish_core.tables import Column, names_its_files, validate
 
 COMMERCIAL_FLEETS = ["us_commercial", "canada", "distant_water"]
 # Table 8's "US discards" are anglers' releases: with their landings they give section 4.2's totals for 1991 and 1996.

@@ -2,9 +2,8 @@
 
 import pandas as pd
 
-from dogfish_core.errors import InputError
+from dogfish_core.errors import InputError, spans
 from dogfish_core.studies.us.catch import fleet_landings
-from dogfish_core.survey.years import spans
 
 FLEETS = ["us_commercial", "us_recreational", "canada", "other_countries", "dead_discards"]
 ASSESSMENTS = (2013, 2018, 2023)  # NOAA's: the first gives landings, and the others total catch

@@ -11,8 +11,8 @@ from dogfish_core.fishery.landings import YEAR
 from dogfish_core.fishery.mortality import check_rated, mortality_rates
 from dogfish_core.fishery.ratio import discard_ratio
 from dogfish_core.fishery.trips import NO_GROUP
-from dogfish_core.schema import Column, names_its_files, refuse, validate
-from dogfish_core.schema.rows import without_totals
+from dogfish_core.tables import Column, names_its_files, refuse, validate
+from dogfish_core.tables.rows import without_totals
 
 CELL = ["year", "gear", "species_group"]
 ESTIMATORS = {"catch": "landings_t", "trip": "trips"}  # and the fleet total that raises each

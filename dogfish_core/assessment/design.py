@@ -1,0 +1,139 @@
+"""An ensemble's members: the grid of a settings file's axes, or a default one over mortality and productivity."""
+
+import math
+from collections.abc import Callable, Mapping
+from itertools import product
+from typing import Any, NamedTuple
+
+import pandas as pd
+from pydantic import Field, ValidationError
+from scipy.special import expit, logit
+
+from dogfish_core import size_limits, yaml_text
+from dogfish_core.assessment import inventory
+from dogfish_core.errors import InputError
+from dogfish_core.model.settings.biology_2007 import SEXES, Frozen
+from dogfish_core.model.settings.run import Settings, make_settings
+from dogfish_core.model.settings.values import Free
+
+Fields = dict[str, Any]
+M_FACTORS = {"given M": 1.0} | inventory.M_FACTORS
+PRODUCTIVITY_ODDS = {"given productivity": 1.0, "low productivity": 0.5, "high productivity": 2.0}
+DESIGN_COLUMNS = ["run", "weight", "description"]
+
+
+class _Grid(Frozen):
+    common: Fields | None = None
+    axes: dict[str, dict[str, Fields | None]] = Field(default={})
+    shown: dict[str, Fields | None] | None = None
+
+
+class Members(NamedTuple):
+    """`design` has each run's weight and description, and a column for each axis, with its level there."""
+
+    settings: dict[str, Settings]
+    design: pd.DataFrame
+
+
+def members(
+    text: str, source: str, base: Settings, complete: Callable[[Fields], Fields], biology: pd.DataFrame | None
+) -> Members:
+    """Those of a settings file's `ensemble`, or else the default ones around its `base` run."""
+    document = yaml_text.plain(yaml_text.parse(text, source))
+    if document.get("ensemble") is None:
+        return _on_grid(_Grid(axes=_default_axes(base)), base.model_dump(), dict, source)
+    try:
+        grid = _Grid.model_validate(_with_text_keys(document["ensemble"], depth=3))
+    except ValidationError as error:
+        where = ".".join(map(str, ["ensemble", *error.errors()[0]["loc"]]))
+        raise InputError(
+            f"{source}: {where}: {error.errors()[0]['msg']}; an ensemble has `axes`, each with named levels that hold "
+            "changes to the base, and may have `common` changes and runs that are only `shown`"
+        ) from None
+    fields, own = document["base"], {str(name): run for name, run in document["runs"].items()}
+    fields = _overlaid(fields, own.get(inventory.BASE, next(iter(own.values()))) or {})
+    if biology is not None:  # before the axes, which may change it again
+        fields = _overlaid(fields, {"biology": base.model_dump()["biology"]})
+    return _on_grid(grid, fields, complete, source)
+
+
+def _with_text_keys(ensemble: Any, depth: int) -> Any:
+    """A level may be called 0.1. The keys inside `common` and the runs are settings, and stay as they are."""
+    if not (depth and isinstance(ensemble, dict)):
+        return ensemble
+    below = {"common": 0, "shown": 1} if depth == 3 else {}
+    return {str(key): _with_text_keys(value, below.get(key, depth - 1)) for key, value in ensemble.items()}
+
+
+def _on_grid(grid: _Grid, base: Fields, complete: Callable[[Fields], Fields], source: str) -> Members:
+    count = math.prod(map(len, grid.axes.values()))
+    size_limits.check_runs(base, count + len(grid.shown or ()), source)
+    if wrong := [axis for axis, levels in grid.axes.items() if not levels or axis in DESIGN_COLUMNS]:
+        raise InputError(
+            f"{source}: the ensemble's axis {wrong[0]!r} needs a level, and a name other than {DESIGN_COLUMNS}"
+        )
+    fields: dict[str, Fields] = {}
+    rows: list[Fields] = []
+    for levels in product(*grid.axes.values()):
+        name, own = ", ".join(levels) or "the one member", _overlaid(base, grid.common or {})
+        for axis, level in zip(grid.axes, levels, strict=True):
+            own = _overlaid(own, grid.axes[axis][level] or {})
+        fields[name] = own | {"description": name}
+        rows.append({"run": name, "weight": 1 / count, "description": ""} | dict(zip(grid.axes, levels, strict=True)))
+    for name, changes in (grid.shown or {}).items():
+        if name in fields or name == "ensemble":
+            raise InputError(f"{source}: the shown run {name!r} has a name that is taken; give it another")
+        fields[name] = _overlaid(fields[rows[0]["run"]] | {"description": name}, changes or {})
+        rows.append({"run": name, "weight": 0.0, "description": fields[name]["description"]})
+    settings = {name: make_settings(complete(own), f"{source}, member {name}") for name, own in fields.items()}
+    return Members(settings, pd.DataFrame(rows))
+
+
+def _overlaid(base: Any, changes: Any) -> Any:
+    """Key by key; a null takes its key away."""
+    if not isinstance(changes, Mapping):
+        return changes
+    base = base if isinstance(base, Mapping) else {}
+    merged = {**base, **{key: _overlaid(base.get(key), value) for key, value in changes.items()}}
+    return {key: value for key, value in merged.items() if changes.get(key, True) is not None}
+
+
+def _default_axes(base: Settings) -> dict[str, dict[str, Fields | None]]:
+    """A fixed value is moved, and so is a prior. What is estimated without a prior gets no axis: its fit has a range."""
+    axes = {
+        "natural mortality": {level: _with_m(base, factor) for level, factor in M_FACTORS.items()},
+        "productivity": {level: _with_productivity(base, odds) for level, odds in PRODUCTIVITY_ODDS.items()},
+    }
+    return {axis: dict(levels) for axis, levels in axes.items() if len({repr(own) for own in levels.values()}) > 1}
+
+
+def _with_m(base: Settings, factor: float) -> Fields:
+    changes: Fields = {"biology": inventory.scaled_mortality(base, factor), "priors": {}}
+    for sex in SEXES:
+        if isinstance(getattr(getattr(base.biology, sex), "m", None), Free):
+            del changes["biology"][sex]
+            prior = base.priors.get(f"{sex}_m")
+            if prior and prior.kind != "beta" and not (sex == "male" and getattr(base.biology, "male_offsets", False)):
+                changes["priors"][f"{sex}_m"] = {"centre": factor * prior.centre}
+    return changes
+
+
+def _with_productivity(base: Settings, odds: float) -> Fields:
+    """The odds of `z_frac`, or of steepness within 0.2 to 1, are multiplied; a 2007 `alpha` by the cube root of that."""
+    if base.recruitment is None:
+        return {} if isinstance(base.alpha, Free) or base.alpha is None else {"alpha": base.alpha * odds ** (1 / 3)}
+    name, least = ("z_frac", 0.0) if base.recruitment.kind == "survival" else ("steepness", 0.2)
+
+    def moved(value: float, lower: float = least, upper: float = 1.0) -> float:
+        share = expit(logit((value - lower) / (upper - lower)) + math.log(odds))
+        return value if odds == 1 or not lower < value < upper else round(lower + float(share) * (upper - lower), 3)
+
+    if not isinstance(spec := getattr(base.recruitment, name), Free):
+        return {"recruitment": {name: moved(spec)}}
+    if (prior := base.priors.get(name)) is None:
+        return {}
+    if prior.kind != "beta":
+        return {"priors": {name: {"centre": moved(prior.centre)}}}
+    centre = moved(prior.centre, prior.lower, prior.upper)
+    widest = [(each - prior.lower) * (prior.upper - each) for each in (centre, prior.centre)]
+    return {"priors": {name: {"centre": centre, "sd": prior.sd * math.sqrt(widest[0] / widest[1])}}}

@@ -1,0 +1,79 @@
+"""An ensemble's fits."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import pandas as pd
+
+from dogfish_core.assessment.design import DESIGN_COLUMNS
+from dogfish_core.model.fitting.fit import Fit
+from dogfish_core.model.fitting.runs import _briefly
+from dogfish_core.model.fitting.weighted import base_fit
+from dogfish_core.model.model import Model
+from dogfish_core.model.parallel import map_jobs
+from dogfish_core.tabular import Tabular, stack
+
+
+@dataclass(frozen=True, eq=False)
+class Ensemble(Tabular):
+    """`design` has a row for each of `fits`: its weight, which is 0 if it is only shown, and its level on each axis."""
+
+    fits: Mapping[str, Fit]
+    design: pd.DataFrame
+
+    def __post_init__(self) -> None:
+        """A design that comes from a saved table may have a `basis` column, and numbers for names."""
+        object.__setattr__(
+            self, "design", self.design.drop(columns="basis", errors="ignore").assign(run=list(self.fits))
+        )
+
+    @property
+    def weighted(self) -> dict[str, Fit]:
+        """The members."""
+        return {
+            name: fit for (name, fit), weight in zip(self.fits.items(), self.design["weight"], strict=True) if weight
+        }
+
+    @property
+    def first(self) -> Fit:
+        return next(iter(self.fits.values()))
+
+    @property
+    def axes(self) -> list[str]:
+        return [name for name in self.design if name not in DESIGN_COLUMNS]
+
+    @property
+    def converged(self) -> dict[str, bool]:
+        """At a single minimum, with standard errors."""
+        return {name: fit.covariance is not None for name, fit in self.fits.items()}
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """A sentence for each reason to doubt the members' sizes."""
+        return _briefly(self.weighted)
+
+    def table(self, of: Callable[[Fit], pd.DataFrame]) -> pd.DataFrame:
+        """One table from each member, stacked, with its name in `run`."""
+        return stack({name: of(fit) for name, fit in self.weighted.items()}, "run")
+
+    def to_frame(self) -> pd.DataFrame:
+        fits = self.fits.values()
+        return self.design[["run", "weight"]].assign(
+            parameters=[fit.model.parameters.free.sum() for fit in fits],
+            converged=list(self.converged.values()),
+            on_bound=[", ".join(fit.verdict.on_bound) or "none" for fit in fits],
+        )
+
+
+def fit_ensemble(
+    models: Mapping[str, Model],
+    design: pd.DataFrame,
+    weighting: str = "francis",
+    starts: int = 1,
+    seed: int = 1,
+    scheduler: str = "",
+) -> Ensemble:
+    """Each run from its own settings' start, and with weights of its own, so that none leans on another."""
+    job = partial(base_fit, weighting=weighting, starts=starts, seed=seed)
+    return Ensemble(dict(zip(models, map_jobs(job, models.values(), scheduler, "Members"), strict=True)), design)

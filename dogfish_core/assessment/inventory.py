@@ -1,0 +1,102 @@
+"""An assessment's runs, and plain lists of what they are given and what they assume."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from dogfish_core.errors import spans
+from dogfish_core.model.model import Model
+from dogfish_core.model.settings.biology import LengthBiology
+from dogfish_core.model.settings.biology_2007 import SEXES
+from dogfish_core.model.settings.run import Settings
+from dogfish_core.model.settings.values import limits
+
+BASE = "base"
+M_FACTORS = {"low M": 0.8, "high M": 1.25}
+_OTHER_M = "natural mortality is {:g} times as high"
+_NAMED_BY = {"catch": "fleet", "index": "survey", "lengths": "series"}
+
+
+def assessment_runs(runs: Mapping[str, Settings]) -> dict[str, Settings]:
+    """With the run called `base`, or else the first, in front under that name. A lone run gains two of other M."""
+    first = BASE if BASE in runs else next(iter(runs))
+    others = {name: own for name, own in runs.items() if name != first}
+    return {BASE: runs[first]} | (others or {name: _with_m(runs[first], factor) for name, factor in M_FACTORS.items()})
+
+
+def _with_m(settings: Settings, factor: float, values: Mapping[str, float] | None = None) -> Settings:
+    rates = scaled_mortality(settings, factor, values)
+    return settings.updated({"description": _OTHER_M.format(factor), "biology": rates})
+
+
+def _about_estimate(settings: Settings, values: Mapping[str, float]) -> Settings:
+    """A run of other M is made before any fit. If the base run's `values` hold an estimate, it is a multiple of that."""
+    factor = next((own for own in M_FACTORS.values() if settings.description == _OTHER_M.format(own)), None)
+    return _with_m(settings, factor, values) if factor else settings
+
+
+def scaled_mortality(settings: Settings, factor: float, values: Mapping[str, float] | None = None) -> dict[str, Any]:
+    """By sex, each rate of natural mortality times `factor`: its start, or its estimate in `values`."""
+    biology = settings.biology
+    parts = ("m",) if isinstance(biology, LengthBiology) else ("m_immature", "m_mature")
+    specs = {sex: {m: own for m in parts if (own := getattr(getattr(biology, sex), m)) is not None} for sex in SEXES}
+    factors = {"female": factor, "male": 1 if getattr(biology, "male_offsets", False) else factor}
+    return {
+        sex: {m: factors[sex] * (values or {}).get(f"{sex}_{m}", limits(own)[0]) for m, own in specs[sex].items()}
+        for sex in SEXES
+    }
+
+
+def series_table(model: Model, tables: Mapping[str, pd.DataFrame | None], member: Model | None = None) -> pd.DataFrame:
+    """Each series of `catch`, `index` and `lengths`: its years, whether they are fitted, and its source.
+
+    With a `member` of the ensemble, its use of those years is given too.
+    """
+    rows = []
+    for kind, table in tables.items():
+        if table is None:
+            continue
+        table = table[table["catch_t"] > 0] if kind == "catch" else table
+        source = table.reindex(columns=["source"])["source"].astype(object).fillna("your file")
+        keys = [table[_NAMED_BY[kind]], _use(model, kind, table), source, _use(member or model, kind, table)]
+        groups = table["year"].groupby(keys, sort=False)
+        rows += sorted((kind, series, spans(years), *rest) for (series, *rest), years in groups)
+    series = pd.DataFrame(rows, columns=["kind", "series", "years", "use", "source", "use_in_ensemble"])
+    return series if member else series.drop(columns="use_in_ensemble")
+
+
+def _use(model: Model, kind: str, table: pd.DataFrame) -> pd.Series:
+    """What the model does with each row."""
+    wanted = set(model.settings.selectivity_of) - set(() if kind == "catch" else model.settings.leave_out)
+    fitted = table["year"].isin(model.settings.years) & table[_NAMED_BY[kind]].isin(wanted)
+    use = fitted.map(
+        {True: "removed" if kind == "catch" else "fitted", False: "a check" if kind == "index" else "not used"}
+    )
+    return use.where(table["value"] > 0, "zero or empty") if kind == "index" else use
+
+
+def run_table(models: Mapping[str, Model]) -> pd.DataFrame:
+    rows = [(name, own.parameters.free.sum(), own.settings.description) for name, own in models.items()]
+    return pd.DataFrame(rows, columns=["run", "parameters", "description"])
+
+
+def assumptions(model: Model) -> pd.DataFrame:
+    """Each parameter that is held fixed or has a prior."""
+    layout, priors = model.parameters, model.settings.priors
+    values = layout.natural(layout.start)
+    rows = [
+        (name, str(priors[name]) if free else f"fixed at {values[name]:g}")
+        for name, used, free in zip(layout.names, layout.used, layout.free, strict=True)
+        if used and (name in priors or not free)
+    ]
+    if isinstance(biology := model.settings.biology, LengthBiology):
+        given = {f"pups.{name}": value for name, value in biology.pups if (name, value) != ("exponent", 1)}
+        for name, value in (given | {f"{sex}.m_at_age": getattr(biology, sex).m_at_age for sex in SEXES}).items():
+            if isinstance(value, tuple):
+                rows.append((name, f"given, from {value[0]:g} to {value[-1]:g}"))
+            elif value is not None:
+                rows.append((name, f"fixed at {value:g}"))
+    sd = model.settings.recruitment_sd
+    rows += [("recruitment_sd", f"fixed at {sd:g}" if sd else "none: recruitment follows its curve exactly")]
+    return pd.DataFrame(rows, columns=["parameter", "assumption"])

@@ -1,1 +1,0 @@
-"""From parameters to predictions, the objective and its gradient."""

@@ -1,0 +1,193 @@
+"""The parameter vector: names, bounds and the scale on which it is searched.
+
+Every parameter is always in the vector, free or not, so that freeing one needs no new compilation.
+"""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dogfish_core.errors import InputError
+from dogfish_core.model.settings.biology import GROWTH_PARTS, LengthBiology
+from dogfish_core.model.settings.biology_2007 import SEXES, Array
+from dogfish_core.model.settings.run import Settings
+from dogfish_core.model.settings.selectivity import LengthSelectivity
+from dogfish_core.model.settings.values import Free, limits
+
+STOCK_PARAMETERS = ("n1", "z_start", "alpha", "r_asy")
+CURVE_PARTS = ("peak", "var_left", "var_right")
+RECRUITMENT_DEVIATE = Free(start=0, lower=-10, upper=10)
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """`start`, `lower` and `upper` are on the search scale, which is logarithmic where `logged`.
+
+    `used` is false for a parameter that the run has no part for, such as the q of a survey left out.
+    """
+
+    names: tuple[str, ...]
+    start: Array
+    lower: Array
+    upper: Array
+    logged: NDArray[np.bool_]
+    used: NDArray[np.bool_]
+    free: NDArray[np.bool_]
+
+    def natural(self, theta: Array) -> dict[str, float]:
+        values = np.exp(theta, out=theta.copy(), where=self.logged)
+        return dict(zip(self.names, values.tolist(), strict=True))
+
+    def vector(self, values: Mapping[str, float]) -> Array:
+        """The starts, with the named values put in their place."""
+        theta = self.start.copy()
+        for name, value in values.items():
+            if name not in self.names:
+                raise InputError(f"no parameter is called {name!r}; choose from {', '.join(self.names)}")
+            i = self.names.index(name)
+            theta[i] = _scaled(name, value, bool(self.logged[i]))
+        return theta
+
+    def curve(self, block: str, sex: str) -> slice:
+        """Where a double half-Gaussian's parameters lie; nowhere, for another shape."""
+        if f"{block}_{sex}_{CURVE_PARTS[0]}" not in self.names:
+            return slice(0)
+        first = self.names.index(f"{block}_{sex}_{CURVE_PARTS[0]}")
+        return slice(first, first + len(CURVE_PARTS))
+
+
+class Entry(NamedTuple):
+    """A parameter, and the `path` to it in the settings; a deviate has its own `spec` instead."""
+
+    name: str
+    path: tuple[str | int, ...]
+    logged: bool = False
+    used: bool = True
+    spec: float | Free | None = None
+
+
+def lay_out(settings: Settings, indexed_surveys: set[str], sampled_series: Collection[str] = ()) -> Parameters:
+    """The parameters of a run that fits the indices of `indexed_surveys` and the lengths of `sampled_series`."""
+    names, paths, logged, used, own = zip(*entries(settings, indexed_surveys, sampled_series), strict=True)
+    if repeated := sorted({name for name in names if names.count(name) > 1}):
+        raise InputError(f"two parameters would be called {repeated[0]}; rename the selectivity or series in that name")
+    specs = [_spec(settings, path) if spec is None else spec for path, spec in zip(paths, own, strict=True)]
+    start, lower, upper = np.array(
+        [
+            [_scaled(name, value, log) for value in limits(spec)]
+            for name, spec, log in zip(names, specs, logged, strict=True)
+        ]
+    ).T
+    return Parameters(names, start, lower, upper, np.array(logged), np.array(used), np.array(used) & (lower < upper))
+
+
+def _spec(settings: Settings, path: tuple[str | int, ...]) -> float | Free:
+    found: Any = settings
+    for step in path:
+        found = found[step] if isinstance(found, dict) else getattr(found, str(step))
+    return 1.0 if found is None else found
+
+
+def entries(
+    settings: Settings, indexed_surveys: Collection[str] = (), sampled_series: Collection[str] = ()
+) -> Iterator[Entry]:
+    """In the order of a saved fit: those of the 2007 model, and then those of the options."""
+    for name in STOCK_PARAMETERS:
+        yield Entry(name, (name,), True, getattr(settings, name) is not None)
+    for name, survey in settings.surveys.items():
+        yield Entry(
+            f"log_q_{name}", ("surveys", name, "log_q"), False, name in indexed_surveys and not survey.floating_q
+        )
+    in_use = {
+        block
+        for series, block in settings.selectivity_of.items()
+        if series in settings.fleets or series not in settings.leave_out
+    }
+    for block, selectivity in settings.selectivities.items():
+        for sex in () if isinstance(selectivity, LengthSelectivity) else SEXES:
+            for part in CURVE_PARTS:
+                yield Entry(
+                    f"{block}_{sex}_{part}", ("selectivities", block, sex, part), part != "peak", block in in_use
+                )
+    yield from (_deviate(settings, year) for year in settings.years[1:])
+    for name in settings.areas:
+        yield Entry(f"leaving_{name}", ("areas", name, "leaving"), True)
+    yield from _stock_entries(settings)
+    for block, selectivity in settings.selectivities.items():
+        if isinstance(selectivity, LengthSelectivity):
+            seen = {*settings.fleets, *indexed_surveys, *sampled_series}
+            yield from _curve_entries(
+                block, selectivity, settings.years, block in map(settings.selectivity_of.get, seen)
+            )
+    for name, survey in settings.surveys.items():
+        if survey.extra_sd is not None:
+            yield Entry(f"extra_sd_{name}", ("surveys", name, "extra_sd"), False, name in indexed_surveys)
+    for name, composition in settings.compositions.items():
+        if composition.log_theta is not None:
+            yield Entry(f"log_theta_{name}", ("compositions", name, "log_theta"), False, name in sampled_series)
+    for name, survey in settings.surveys.items():
+        for year in sorted(survey.log_q_changes):
+            used = name in indexed_surveys and year <= settings.last_year
+            yield Entry(f"log_q_change_{name}_{year}", ("surveys", name, "log_q_changes", year), False, used)
+    for name, fleet in settings.fleets.items():
+        for part in ("initial_f", "catch_multiplier"):
+            if (spec := getattr(fleet, part)) is not None:
+                yield Entry(f"{part}_{name}", ("fleets", name, part), part != "initial_f" or limits(spec)[1] > 0)
+    if settings.initial_depletion not in (None, 1):
+        yield Entry("initial_depletion", ("initial_depletion",), True)
+
+
+def _deviate(settings: Settings, year: int) -> Entry:
+    name, own = f"recruitment_deviate_{year}", settings.recruitment
+    given = own.deviates.get(year) if own else None
+    if settings.recruitment_sd is not None and (own is None or own.has_deviate(year)):
+        return Entry(name, (), spec=RECRUITMENT_DEVIATE.model_copy(update={"start": given or 0.0}))
+    return Entry(name, (), used=given is not None, spec=RECRUITMENT_DEVIATE if given is None else given)
+
+
+def _stock_entries(settings: Settings) -> Iterator[Entry]:
+    if not isinstance(biology := settings.biology, LengthBiology):
+        return
+    yield from (_deviate(settings, year) for year in range(settings.cohorts[0], settings.first_year + 1))
+    for year in sorted(getattr(settings.recruitment, "shifts", ())):
+        yield Entry(f"recruitment_shift_{year}", ("recruitment", "shifts", year), False, year <= settings.last_year)
+    for name in ("log_r0", "z_frac", "beta", "steepness", "initial_shift"):
+        if getattr(settings.recruitment, name) is not None:
+            yield Entry(name, ("recruitment", name), name == "beta")
+    for sex in SEXES:
+        for part in GROWTH_PARTS:
+            is_ratio = (sex == "male" and biology.male_offsets) or (part == "cv_old" and biology.cv_old_offset)
+            if getattr(getattr(biology, sex), part) is not None:
+                yield Entry(f"{sex}_{part}", ("biology", sex, part), not is_ratio)
+        if getattr(biology, sex).richards is not None:
+            yield Entry(f"{sex}_richards", ("biology", sex, "richards"))
+    for part in ("female_linf", "female_k", "male_linf", "male_k"):
+        if (change := biology.growth_change) and getattr(change, part) is not None:
+            yield Entry(
+                f"growth_change_{part}",
+                ("biology", "growth_change", part),
+                False,
+                change.first_year <= settings.last_year,
+            )
+
+
+def _curve_entries(block: str, selectivity: LengthSelectivity, years: range, seen: bool) -> Iterator[Entry]:
+    """A parameter is used only if it holds in one of the model's years."""
+    periods = selectivity.periods
+    held = {max((since for since in periods if since <= year), default=None) for year in years}
+    for part in selectivity.parts:
+        used = any(since is None or part not in periods[since].parts for since in held)
+        yield Entry(f"{block}_{part}", ("selectivities", block, part), part == "width_cm", seen and used)
+    for since in sorted(periods):
+        for part in periods[since].parts:
+            path = ("selectivities", block, "periods", since, part)
+            yield Entry(f"{block}_{part}_{since}", path, part == "width_cm", seen and since in held)
+
+
+def _scaled(name: str, value: float, logged: bool) -> float:
+    if not np.isfinite(value) or (logged and value <= 0):
+        raise InputError(f"{name} and its bounds must be finite{' and above 0' if logged else ''}; found {value:g}")
+    return float(np.log(value)) if logged else value

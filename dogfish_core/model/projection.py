@@ -1,0 +1,192 @@
+"""What the model predicts at one set of parameter values, as tidy tables."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from dogfish_core.model.equations.arrays import State
+from dogfish_core.model.equations.dynamics import exposed
+from dogfish_core.model.equations.objective import predict
+from dogfish_core.model.index_errors import walk_covariance
+from dogfish_core.model.model import KG_PER_TONNE, Model
+from dogfish_core.model.schedules import LifeHistory, Schedules
+from dogfish_core.model.settings.biology_2007 import SEXES, Array
+from dogfish_core.tabular import Tabular
+
+__all__ = ["Projection", "Schedules", "project"]
+
+PENALTIES = ("positive numbers", "exploitation limit", "recruitment deviates", "tags", "initial catch")
+
+
+@dataclass(frozen=True, eq=False)
+class Projection(LifeHistory, Tabular):
+    """The model at the parameter vector `theta`, which is on the search scale."""
+
+    @cached_property
+    def state(self) -> State:
+        return predict(self.theta, self.model.on_device)
+
+    @cached_property
+    def values(self) -> dict[str, float]:
+        """Every parameter, on its natural scale. A floating q is solved."""
+        values, floats = self.model.parameters.natural(self.theta), self.model.arrays.solve_q
+        names = [f"log_q_{name}" for name in self.model.settings.surveys]
+        return values | {names[at]: float(self.state.log_q[at]) for at in np.flatnonzero(floats)}
+
+    @property
+    def ssn(self) -> Array:
+        """Mature females at the start of each year."""
+        return np.asarray((self.state.numbers[:, 0] * self._maturity).sum(axis=1))
+
+    @property
+    def spawning(self) -> Array:
+        """What drives recruitment, by year: pups, or in a 2007 biology mature females."""
+        return np.asarray(self.state.spawning)
+
+    @property
+    def pups(self) -> Array:
+        """Pups at the start of each year. In a 2007 biology they are alpha times the mature females."""
+        return self.spawning * (1 if self._plan.growth else self.values["alpha"])
+
+    @property
+    def n(self) -> Array:
+        """All fish, from the first age, at the start of each year."""
+        return np.asarray(self.state.numbers.sum(axis=(1, 2)))
+
+    @property
+    def recruits(self) -> Array:
+        return np.asarray(self.state.numbers[:, :, 0].sum(axis=1) / self._life.newborn.sum())
+
+    @property
+    def catch_kg(self) -> Array:
+        """By year and fleet. A catch in numbers is weighed at the mean of the fish that it takes."""
+        catch, settings = (
+            self.model.arrays.stock.catch_kg / self._natural[self._plan.catch_multiplier],
+            self.model.settings,
+        )
+        counted = np.array([fleet.units == "numbers" for fleet in settings.fleets.values()])
+        for at in np.flatnonzero(catch[:, counted].any(axis=1)):
+            own = self.schedules(settings.years[at])
+            fish = np.tensordot(self.model.arrays.fleet_area, self.state.area_numbers[at], 1)
+            half_survival = np.exp(-0.5 * own.natural_mortality)
+            survival = np.tensordot(self.model.arrays.fleet_area, self.state.survival[at], 1)
+            fish *= own.selectivity * exposed(settings.fishing_in_use, half_survival, survival, np)
+            catch[at, counted] *= ((fish * own.catch_weight_kg).sum(axis=(1, 2)) / (fish.sum(axis=(1, 2)) + 1e-100))[
+                counted
+            ]
+        return np.asarray(catch)
+
+    @property
+    def index_sd(self) -> Array:
+        """Each index value's standard deviation on the log scale, with any extra one."""
+        return np.asarray(self.state.index_sd)
+
+    @property
+    def q_walk(self) -> Array:
+        """By index value, fitted or not, how far its log q is expected to have walked, given the fitted values."""
+        rows, whitening = self.model.arrays.indices, self.model.arrays.whitening
+        if whitening is None:
+            return np.zeros(len(rows.year))
+        return walk_covariance(rows, self.model.settings) @ (self.state.index_z @ whitening / self.index_sd)
+
+    @property
+    def dirichlet_theta(self) -> Array:
+        """By length sample; infinite where the likelihood is not Dirichlet-multinomial."""
+        return np.exp([self.values.get(f"log_theta_{name}", np.inf) for name in self.model.samples["series"]])
+
+    @property
+    def effective_sizes(self) -> Array:
+        """By length sample, the size of a multinomial sample that is as precise."""
+        size = self.model.arrays.lengths.sample_size
+        return np.asarray(size - (size - 1) / (1 + self.dirichlet_theta))
+
+    def abundance(self) -> pd.DataFrame:
+        """Mature females, all fish and recruits by year; and pups, if the biology has litters."""
+        table = _grid(year=self.model.settings.years).assign(ssn=self.ssn, n=self.n, recruits=self.recruits)
+        return table.assign(pups=self.pups) if self._plan.growth else table
+
+    def numbers_at_age(self) -> pd.DataFrame:
+        grid = _grid(year=self.model.settings.years, sex=SEXES, age=self._ages)
+        return grid.assign(number=self.state.numbers.ravel())
+
+    def abundance_by_area(self) -> pd.DataFrame:
+        """Mature females and all fish in each area."""
+        numbers, settings = self.state.area_numbers, self.model.settings
+        ssn = (numbers[:, :, 0] * self._maturity[:, None]).sum(axis=2)
+        grid = _grid(year=settings.years, area=list(settings.areas or ["all"]))
+        return grid.assign(ssn=ssn.ravel(), n=numbers.sum(axis=(2, 3)).ravel())
+
+    def selectivities(self) -> pd.DataFrame:
+        """Every selectivity that the run uses, as it is in the last year."""
+        parameters, settings = self.model.parameters, self.model.settings
+        in_use = {
+            b
+            for name, b in settings.selectivity_of.items()
+            if name in settings.fleets or name not in settings.leave_out
+        }
+        blocks = [
+            b for b in settings.selectivities if b in in_use and parameters.used[parameters.curve(b, SEXES[0])].all()
+        ]
+        grid = _grid(selectivity=blocks, sex=SEXES, age=self._ages)
+        return grid.assign(value=np.ravel([self.selectivity(block) for block in blocks]))
+
+    def exploitation(self) -> pd.DataFrame:
+        """Each fleet's rate on fully selected fish, and the catch that it could not take because the rate is capped."""
+        rate, demanded = self.state.rate.ravel(), self.state.demanded_rate.ravel()
+        catch_t = self.catch_kg.ravel() / KG_PER_TONNE
+        taken = np.divide(rate, demanded, out=np.ones_like(rate), where=demanded > rate)
+        grid = _grid(year=self.model.settings.years, fleet=list(self.model.settings.fleets))
+        return grid.assign(catch_t=catch_t, rate=rate, shortfall_t=catch_t * (1 - taken))
+
+    def index_fit(self) -> pd.DataFrame:
+        """Observed and predicted indices; `residual` is the log of their ratio."""
+        rows, log_index = self.model.arrays.indices, self.state.log_index
+        table = self.model.indices.rename(columns={"value": "observed"})
+        table = table.assign(predicted=np.exp(log_index), residual=rows.log_value - log_index)
+        return table[rows.weight > 0].reset_index(drop=True)
+
+    def length_fit(self) -> pd.DataFrame:
+        """Observed and predicted proportions at length; `residual` is their difference."""
+        rows, cells = self.model.arrays.lengths, self.model.cells
+        cells = cells[rows.weight[cells["sample"]] > 0].reset_index(drop=True)
+        observed, predicted = (
+            each[cells["sample"], cells["cell"]] for each in (rows.proportions, self.state.proportions)
+        )
+        table = cells[["series", "year", "sex", "length_cm"]]
+        return table.assign(observed=observed, predicted=predicted, residual=observed - predicted)
+
+    def components(self) -> pd.DataFrame:
+        """The objective, split by kind of data and series."""
+        model, state = self.model, self.state
+        with_prior = [model.parameters.names.index(name) for name in model.settings.priors]
+        parts = [
+            pd.DataFrame({"component": "index", "series": model.indices["survey"], "value": state.index_nll}),
+            pd.DataFrame({"component": "lengths", "series": model.samples["series"], "value": state.length_nll}),
+            pd.DataFrame({"component": "penalty", "series": PENALTIES, "value": state.penalties}),
+            pd.DataFrame(
+                {"component": "prior", "series": list(model.settings.priors), "value": state.prior_nll[with_prior]}
+            ),
+        ]
+        table = pd.concat(parts).groupby(["component", "series"], sort=False)[["value"]].sum().reset_index()
+        unused = [*model.settings.leave_out, *([] if model.settings.areas else ["tags"])]
+        unused += [] if self._plan.initial else ["initial catch"]
+        return table[~table["series"].isin(unused)].reset_index(drop=True)
+
+    @property
+    def _ages(self) -> range:
+        return range(self.model.settings.first_age, self.model.settings.biology.max_age + 1)
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.abundance()
+
+
+def project(model: Model, values: Mapping[str, float] | None = None) -> Projection:
+    """Run the model without fitting, at the named parameter values; the rest keep their fixed or starting values."""
+    return Projection(model, model.parameters.vector(values or {}))
+
+
+def _grid(**levels: range | list[str] | tuple[str, ...]) -> pd.DataFrame:
+    return pd.MultiIndex.from_product(list(levels.values()), names=list(levels)).to_frame(index=False)

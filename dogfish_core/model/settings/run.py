@@ -1,0 +1,276 @@
+"""What a model run assumes: years, biology, fleets, surveys, and which parameters are free."""
+
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Discriminator, Field, NonNegativeFloat, PositiveFloat, Tag, ValidationError, model_validator
+
+from dogfish_core import size_limits, yaml_text
+from dogfish_core.errors import InputError
+from dogfish_core.model.equations.dynamics import Fishing
+from dogfish_core.model.settings.biology import LengthBiology
+from dogfish_core.model.settings.biology_2007 import SEXES, Array, Biology, Frozen
+from dogfish_core.model.settings.selectivity import Composition, LengthSelectivity, Prior, Recruitment
+from dogfish_core.model.settings.series import Area, Fleet, Selectivity, SharedYear, Survey
+from dogfish_core.model.settings.values import Free, Share, limits
+from dogfish_core.tables import Column, source_of, validate
+
+SETTINGS_VERSION = 1
+BIOLOGY_COLUMNS = (Column("sex", "sex", choices=SEXES), Column("parameter", "label"), Column("value", blank=True))
+
+
+class LengthBins(Frozen):
+    """Bins of equal width, named by their centres."""
+
+    first_cm: PositiveFloat
+    last_cm: PositiveFloat
+    width_cm: PositiveFloat
+
+    @model_validator(mode="after")
+    def _whole_bins(self) -> "LengthBins":
+        steps = (self.last_cm - self.first_cm) / self.width_cm
+        size_limits.check_bins(steps + 1)
+        if steps < 1 or abs(steps - round(steps)) > 1e-9:
+            raise ValueError(f"last_cm must lie a whole number of {self.width_cm:g} cm bins above first_cm")
+        return self
+
+    @property
+    def centres_cm(self) -> Array:
+        return np.arange(self.first_cm, self.last_cm + self.width_cm / 2, self.width_cm, dtype=float)
+
+
+def _told_by(field: str) -> Discriminator:
+    """Choose between two kinds of settings by a field that only one has, so that an error speaks of that kind alone."""
+    return Discriminator(
+        lambda given: (
+            "<with>" if (field in given if isinstance(given, Mapping) else hasattr(given, field)) else "<without>"
+        )
+    )
+
+
+AnyBiology = Annotated[Annotated[Biology, Tag("<without>")] | Annotated[LengthBiology, Tag("<with>")], _told_by("pups")]
+AnySelectivity = Annotated[
+    Annotated[Selectivity, Tag("<without>")] | Annotated[LengthSelectivity, Tag("<with>")], _told_by("shape")
+]
+
+
+class Settings(Frozen):
+    """One run of the model. docs/methods/population-model.md and model-options.md describe each field."""
+
+    description: str = ""
+    first_year: int
+    last_year: int
+    biology: AnyBiology
+    length_bins: LengthBins
+    sample_size: PositiveFloat
+    n1: float | Free | None = None
+    z_start: float | Free | None = None
+    alpha: float | Free | None = None
+    r_asy: float | Free | None = None
+    recruitment_sd: PositiveFloat | None = None
+    selectivities: dict[str, AnySelectivity] = Field(min_length=1)
+    fleets: dict[str, Fleet] = Field(min_length=1)
+    surveys: dict[str, Survey]
+    areas: dict[str, Area] = {}
+    length_weights: dict[str, PositiveFloat] = {}
+    leave_out: tuple[str, ...] = ()
+    exploitation_limit: float = Field(default=0.5, gt=0, le=1)
+    penalty_weight: NonNegativeFloat = 1000.0
+    recruitment: Recruitment | None = None
+    compositions: dict[str, Composition] = {}
+    priors: dict[str, Prior] = {}
+    shared_years: dict[str, SharedYear] = {}
+    fishing: Literal["mid_year", "continuous", "as_2007"] | None = None
+    mix_years: tuple[int, ...] = ()
+    initial_depletion: Share | None = None
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> "Settings":
+        curves = sum(1 + len(getattr(block, "periods", ())) for block in self.selectivities.values())
+        curves += sum(len(survey.log_q_changes) for survey in self.surveys.values())
+        ages, bins = len(self.biology.ages), len(self.length_bins.centres_cm)
+        size_limits.check_model(
+            self.first_year, self.last_year, ages, bins, len(self.fleets), len(self.surveys), curves
+        )
+        return self
+
+    @model_validator(mode="after")
+    def _one_kind_of_stock(self) -> "Settings":
+        given = [name for name in ("n1", "z_start", "alpha", "r_asy") if getattr(self, name) is not None]
+        if isinstance(self.biology, LengthBiology):
+            if self.recruitment is None or given:
+                raise ValueError("a biology with pups takes `recruitment` in place of n1, z_start, alpha and r_asy")
+        elif self.recruitment is not None:
+            raise ValueError("`recruitment` needs a biology with `pups`; without one give n1, alpha and r_asy")
+        elif missing := [name for name in ("n1", "alpha", "r_asy") if name not in given]:
+            raise ValueError(f"{', '.join(missing)}: Field required")
+        return self
+
+    @model_validator(mode="after")
+    def _rates_are_shares(self) -> "Settings":
+        for name, fleet in self.fleets.items():
+            block = self.selectivities.get(fleet.selectivity)
+            curves = (block, *block.periods.values()) if isinstance(block, LengthSelectivity) else ()
+            if self.fishing_in_use is Fishing.AS_2007 and any(limits(own.male_scale or 0)[2] > 1 for own in curves):
+                raise ValueError(
+                    f"{name} is a fleet, so its male_scale and that one's bounds cannot exceed 1 under the 2007 equation"
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _start_is_possible(self) -> "Settings":
+        starts = [
+            any(own.initial_f is not None for own in self.fleets.values()),
+            self.initial_depletion not in (None, 1),
+        ]
+        if any(starts) and (self.areas or not self.recruitment):
+            raise ValueError(
+                f"{'initial_f' if starts[0] else 'initial_depletion'} needs a biology with `pups`, in one area"
+            )
+        if all(starts):
+            raise ValueError("give initial_depletion or the fleets' initial_f, not both")
+        if own := self.recruitment:
+            if own.early_years > self.biology.max_age:
+                raise ValueError(f"recruitment.early_years cannot exceed the oldest age, {self.biology.max_age}")
+            if wrong := sorted({*own.deviates, *(own.sum_to_zero or ())} - set(self.cohorts)):
+                raise ValueError(f"recruitment names the deviate of {wrong[0]}; raise early_years, or leave it out")
+            varies = own.early_years or own.sum_to_zero or own.autocorrelation or isinstance(own.initial_shift, Free)
+            if varies and not self.recruitment_sd:
+                raise ValueError("recruitment has options for its deviates; give them a recruitment_sd")
+        if wrong := sorted(set(self.mix_years) - set(self.years)):
+            raise ValueError(f"mix_years has {wrong[0]}; choose years of {self.first_year}-{self.last_year}")
+        given = getattr(getattr(self.biology, "pups", None), "mature_at_length", None)
+        if given and len(given) != (bins := len(self.length_bins.centres_cm)):
+            raise ValueError(
+                f"pups.mature_at_length has {len(given)} values; give one for each of the {bins} length bins"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _consistent(self) -> "Settings":
+        if self.last_year <= self.first_year:
+            raise ValueError(f"last_year {self.last_year} must come after first_year {self.first_year}")
+        if shared := sorted(set(self.fleets) & set(self.surveys)):
+            raise ValueError(
+                f"{shared} name both a fleet and a survey; rename one, such as the survey to {shared[0]}_index"
+            )
+        for series, block in self.selectivity_of.items():
+            if block not in self.selectivities:
+                raise ValueError(f"{series} uses selectivity {block!r}; choose from {list(self.selectivities)}")
+        for field in ("leave_out", "length_weights", "compositions"):
+            if unknown := sorted(set(getattr(self, field)) - set(self.selectivity_of)):
+                raise ValueError(f"{field} names {unknown}; choose from {list(self.selectivity_of)}")
+        sharing = [name for shared in self.shared_years.values() for name in shared.surveys]
+        if wrong := [name for name in sharing if name not in self.surveys or sharing.count(name) > 1]:
+            raise ValueError(f"shared_years names {wrong[0]!r}; name each once, from {list(self.surveys)}")
+        if len(self.areas) not in (0, 2):
+            raise ValueError(f"areas has {len(self.areas)} entries; give two, or none for a single area")
+        for series, area in self.area_of.items():
+            if area not in (self.areas or [""]):
+                raise ValueError(f"{series} is in area {area!r}; choose from the areas {list(self.areas)}")
+        return self
+
+    @property
+    def years(self) -> range:
+        return range(self.first_year, self.last_year + 1)
+
+    @property
+    def cohorts(self) -> range:
+        """The years of birth that can have a deviate."""
+        return range(self.first_year - (self.recruitment.early_years if self.recruitment else 0), self.last_year + 1)
+
+    @property
+    def first_age(self) -> int:
+        return int(self.biology.ages[0])
+
+    @property
+    def fishing_in_use(self) -> Fishing:
+        """Unless `fishing` says otherwise, a 2007 biology keeps its document's equation."""
+        return Fishing(self.fishing or ("mid_year" if self.recruitment else "as_2007"))
+
+    @property
+    def extended(self) -> bool:
+        """Whether the run uses any option beyond the 2007 model's, other than priors."""
+        return bool(
+            self.recruitment
+            or self.compositions
+            or any(isinstance(block, LengthSelectivity) for block in self.selectivities.values())
+            or any(fleet.units != "weight" for fleet in self.fleets.values())
+            or any(survey.units != "numbers" or survey.extra_sd is not None for survey in self.surveys.values())
+            or any(survey.log_q_changes or survey.q_walk_sd for survey in self.surveys.values())
+            or self.shared_years
+        )
+
+    @property
+    def selectivity_of(self) -> dict[str, str]:
+        """The selectivity that each fleet and survey uses."""
+        fleets = {name: fleet.selectivity for name, fleet in self.fleets.items()}
+        return fleets | {name: survey.selectivity for name, survey in self.surveys.items()}
+
+    @property
+    def area_of(self) -> dict[str, str]:
+        """Where each fleet fishes and each survey samples."""
+        return {name: series.area for table in (self.fleets, self.surveys) for name, series in table.items()}
+
+    def updated(self, changes: Mapping[str, Any]) -> "Settings":
+        """A checked copy with nested changes, such as `{"biology": {"female": {"k": 0.07}}}`."""
+        return make_settings(_merge(self.model_dump(), changes))
+
+
+def make_settings(fields: Mapping[str, Any], source: str = "model settings") -> Settings:
+    """Settings from nested mappings, or an error that names each bad field."""
+    try:
+        return Settings.model_validate(fields)
+    except ValidationError as error:
+        # A `float | Free` field fails twice; for a mapping, only the complaint about Free helps.
+        faults = [e for e in error.errors() if not (e["loc"][-1:] == ("float",) and isinstance(e["input"], dict))]
+        raise InputError(f"{source}: " + size_limits.listed([_describe(fault) for fault in faults], "; ")) from None
+
+
+def settings_by_run(
+    text: str, source: str = "model settings", complete: Callable[[dict[str, Any]], dict[str, Any]] = dict
+) -> dict[str, Settings]:
+    """Each run of a YAML settings file, given its text: the `base`, overlaid with the run's own entries.
+
+    `complete` may add what a run leaves out.
+    """
+    document = yaml_text.parse(text, source)
+    if not isinstance(document, Mapping) or not yaml_text.is_version(document.get("format_version"), SETTINGS_VERSION):
+        raise InputError(f"{source}: expected a settings file with `format_version: {SETTINGS_VERSION}`")
+    base, runs = document.get("base"), document.get("runs")
+    if set(document) - {"ensemble"} != {"format_version", "base", "runs"} or not (
+        isinstance(base, dict) and isinstance(runs, dict) and runs
+    ):
+        found = size_limits.cut(list(document))
+        raise InputError(
+            f"{source}: expected the keys format_version, base, runs and optionally ensemble; found {found}"
+        )
+    size_limits.check_runs(base, len(runs), source)
+    merged = {str(run): yaml_text.plain(_merge(base, own or {})) for run, own in runs.items()}
+    merged = {run: complete(fields) if isinstance(fields, dict) else fields for run, fields in merged.items()}
+    return {run: make_settings(fields, f"{source}, run {run}") for run, fields in merged.items()}
+
+
+def with_biology(settings: Settings, biology: pd.DataFrame) -> Settings:
+    """Settings with some biology replaced from a table of sex, parameter and value. An empty value unsets one."""
+    biology = validate(biology, BIOLOGY_COLUMNS, "biology", unique=["sex", "parameter"])
+    changes: dict[str, dict[str, float | None]] = {sex: {} for sex in SEXES}
+    for sex, parameter, value in biology[["sex", "parameter", "value"]].to_numpy():
+        changes[sex][parameter] = None if pd.isna(value) else value
+    return make_settings(_merge(settings.model_dump(), {"biology": changes}), source_of(biology, "biology"))
+
+
+def _merge(base: Any, changes: Any) -> Any:
+    if not (isinstance(base, Mapping) and isinstance(changes, Mapping)):
+        return changes
+    return {**base, **{key: _merge(base.get(key), value) for key, value in changes.items()}}
+
+
+def _describe(fault: Mapping[str, Any]) -> str:
+    where = ".".join(
+        str(part) for part in fault["loc"] if part not in ("float", "<with>", "<without>") and "Free" not in str(part)
+    )
+    found = "" if isinstance(fault["input"], dict) else f" (found {size_limits.cut(repr(fault['input']), 80)})"
+    return f"{where or 'settings'}: {fault['msg'].removeprefix('Value error, ')}{found}"

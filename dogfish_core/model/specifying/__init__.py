@@ -1,1 +1,0 @@
-"""What a run assumes: its settings, parameters and data."""
