@@ -1,17 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
-LOWEST ?= .venv/lowest
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist loadgroup
 # Every notebook starts a new Python, which would otherwise compile its imports again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: assessment test lint lock lowest
+.PHONY: assessment test unit lint lock
 
 assessment: .venv/installed
 	$(BIN)/dogfish run
 
 test: .venv/installed
 	$(MAKE) lint TYPED=dogfish_core
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist loadgroup
+	$(PYTEST)
+
+# The tests that run no notebook.
+unit: .venv/installed
+	$(PYTEST) tests -m "not notebooks"
 
 # By itself, this also checks the types of notebooks/audit.
 lint: .venv/installed
@@ -20,27 +24,14 @@ lint: .venv/installed
 	$(BIN)/mypy $(TYPED)
 
 .venv/installed: requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 15) and "Python 3.15 or later is needed: make PYTHON=python3.15")'
+	$(PYTHON) -m venv --clear .venv
 	$(BIN)/python -m pip install --quiet --no-deps --no-compile -r requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation -e .
 	-$(BIN)/python -m compileall -qq -j 0 -x '/tests/' .venv/lib  # faster than pip, which uses one core
 	touch $@
 
-# The lower bounds of pyproject.toml, with the newest of what they need in turn. Use the oldest Python allowed.
-lowest:
-	$(PYTHON) -m venv --clear $(LOWEST)
-	$(LOWEST)/bin/python -m pip install --quiet uv
-	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST)/bin/python --resolution lowest-direct \
-		--all-extras -r pyproject.toml -e .
-	$(LOWEST)/bin/dogfish --help > /dev/null
-	$(LOWEST)/bin/dogfish run --help > /dev/null
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(LOWEST)/bin/pytest -q tests/io tests/report tests/test_schema.py \
-		tests/test_yaml_text.py tests/test_limits.py tests/model/test_fit.py tests/model/test_inputs.py \
-		tests/model/test_own_stock.py tests/pipeline/test_runner.py tests/pipeline/test_compiled.py
-	$(LOWEST)/bin/dogfish run landings --out $(LOWEST)/reports
-
 # Needs uv. Add UPGRADE=--upgrade to move to newer versions.
 lock:
-	uv pip compile pyproject.toml --all-extras --group build --universal --python-version 3.11 \
+	uv pip compile pyproject.toml --all-extras --group build --universal --python-version 3.15 \
 		--no-header --no-annotate --quiet $(UPGRADE) -o requirements.txt

@@ -3,7 +3,7 @@ name: dogfish
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11,<3.15  # the pinned versions have no wheels for later ones
+  - python>=3.15,<3.16  # the pinned versions have no wheels for later ones
   - pip
   - pip:
       # The pinned versions of everything that pyproject.toml asks for, then the package itself.

@@ -17,7 +17,8 @@ import pandas as pd
 
 from dogfish_core import model as pm
 from dogfish_core.io.published import read_published
-from dogfish_core.model.equations import objective
+from dogfish_core.model.compiling import on_device, value_and_gradient
+from dogfish_core.model.equations.objective import Arrays
 from dogfish_core.studies.canada import model_inputs as canada
 
 HERE = Path(__file__).resolve().parent
@@ -36,10 +37,21 @@ def all_data_model() -> pm.Model:
 
 def run_tmb(model: pm.Model, points: np.ndarray) -> dict:
     arrays, layout, settings = model.arrays, model.parameters, model.settings
-    data = arrays.stock._asdict() | {"length_key": arrays.length_key}
+    biology, indices, lengths = settings.biology, arrays.indices, arrays.lengths
+    block_of = np.array([list(settings.selectivities).index(block) for block, _ in model.wiring.curves])
+    data = {
+        "natural_mortality": biology.natural_mortality,
+        "weight_kg": biology.weight_kg,
+        "female_maturity": biology.maturity[0],
+        "catch_kg": arrays.stock.catch_kg,
+        "length_key": arrays.stock.biology.length_key[0, 0],
+        "index_block": block_of[indices.curve],
+        "index_timing": arrays.stock.times.timing[indices.time],
+        "length_block": block_of[lengths.curve],
+    }
     data["fleet_block"] = [list(settings.selectivities).index(fleet.selectivity) for fleet in settings.fleets.values()]
-    for prefix, rows in (("index", arrays.indices), ("length", arrays.lengths)):
-        data |= {f"{prefix}_{name}": values for name, values in rows._asdict().items()}
+    data |= {f"index_{name}": getattr(indices, name) for name in ("year", "survey", "log_value", "log_sd")}
+    data |= {f"length_{name}": getattr(lengths, name) for name in ("year", "sexes", "proportions", "sample_size")}
     data |= {name: getattr(settings, name) for name in ("alpha", "r_asy", "exploitation_limit", "penalty_weight")}
     names = pd.Series(layout.names)
     is_q, is_curve = names.str.startswith("log_q_"), names.str.endswith(("_peak", "_var_left", "_var_right"))
@@ -60,9 +72,9 @@ def run_tmb(model: pm.Model, points: np.ndarray) -> dict:
         return json.loads(Path(folder, "output.json").read_text())
 
 
-def gradient_seconds(theta: np.ndarray, arrays: objective.Arrays) -> float:
-    placed = objective.on_device(arrays)
-    return min(timeit.repeat(lambda: objective.value_and_gradient(theta, placed), number=50, repeat=20)) / 50
+def gradient_seconds(theta: np.ndarray, arrays: Arrays) -> float:
+    placed = on_device(arrays)
+    return min(timeit.repeat(lambda: value_and_gradient(theta, placed), number=50, repeat=20)) / 50
 
 
 def main() -> None:
@@ -74,9 +86,7 @@ def main() -> None:
     layout = model.parameters
     points = np.array([layout.start, fit.theta, layout.vector({"n1": 5e6})])  # the last one meets both penalties
     tmb, gradient_s = run_tmb(model, points), gradient_seconds(layout.start, model.arrays)
-    values, gradients = map(
-        np.array, zip(*(objective.value_and_gradient(point, model.arrays) for point in points), strict=True)
-    )
+    values, gradients = map(np.array, zip(*(value_and_gradient(point, model.arrays) for point in points), strict=True))
     gradient_gap = np.abs(gradients[:, layout.free] - tmb["gradients"]).max() / np.abs(gradients).max()
     tmb_fit_s = tmb["compile_s"] + tmb["fit_s"]
     print(f"{layout.free.sum()} parameters, {len(model.indices)} index values, {len(model.samples)} length samples")

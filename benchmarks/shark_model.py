@@ -26,8 +26,8 @@ from whole_stock import HERE, whole_stock_model
 from dogfish_core import model as pm
 from dogfish_core.compilation_cache import keep_compilations
 from dogfish_core.model import checking
-from dogfish_core.model.equations import objective
-from dogfish_core.model.equations.arrays import Arrays
+from dogfish_core.model.compiling import on_device, value_and_gradient
+from dogfish_core.model.equations.objective import Arrays
 from dogfish_core.model.parallel import MOST_THREADS
 
 PEELS, JITTERS, SPREAD, SEED = 7, 20, 0.1, 1
@@ -102,7 +102,7 @@ def own_gradient(points: np.ndarray, arrays: Arrays) -> np.ndarray:
     for _ in range(3):
         before = np.array([time.perf_counter(), time.process_time()])
         for i in range(50):
-            objective.value_and_gradient(points[i % 2], arrays)
+            value_and_gradient(points[i % 2], arrays)
         clocks.append([time.perf_counter(), time.process_time()] - before)
     return np.median(clocks, axis=0) / 50
 
@@ -115,8 +115,8 @@ def compare(what: str, theirs: Sequence[np.ndarray], ours: Sequence[np.ndarray],
 
 
 def compare_gradients(model: pm.Model, points: np.ndarray, folder: Path, repeats: int) -> None:
-    arrays, free = objective.on_device(model.arrays), model.parameters.free
-    values, gradients = map(np.array, zip(*(objective.value_and_gradient(x, arrays) for x in points), strict=True))
+    arrays, free = on_device(model.arrays), model.parameters.free
+    values, gradients = map(np.array, zip(*(value_and_gradient(x, arrays) for x in points), strict=True))
     runs = [(tmb(folder, "gradient").output, own_gradient(points, arrays)) for _ in range(repeats)]
     rival = runs[0][0]
     gaps = np.abs(gradients[:, free] - rival["gradients"]).max(axis=1) / np.abs(gradients[:, free]).max(axis=1).clip(1)

@@ -6,7 +6,7 @@ from scipy.special import expit, gammaln
 from dogfish_core import model as pm
 from dogfish_core.model import length_bins as cells
 from dogfish_core.model.settings.biology import GROWTH_PARTS
-from dogfish_core.model.wiring import curve_in, curve_list
+from dogfish_core.model.wiring import curve_list
 
 TIMINGS = [0.25, 0.5, 0.55]
 ADDED = 1e-5
@@ -90,7 +90,7 @@ def _samples(model: pm.Model) -> dict:
 
 
 def _curve(model: pm.Model, series: str, year: int) -> int:
-    return curve_in(model.settings, model.settings.selectivity_of[series], year)
+    return model.wiring.curve(model.settings.selectivity_of[series], year)
 
 
 def _where(model: pm.Model, series: str, year: int) -> list[int]:

@@ -20,8 +20,8 @@ NO_FLAG = (
     "import os; os.environ['XLA_FLAGS'] = '--xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=1024'"
 )
 NO_OPTIONS = (
-    "from dogfish_core.model.computing import kernel; kernel._OPTIONS.clear(); "
-    "kernel.jax.config.update('jax_cpu_enable_async_dispatch', True)"
+    "from dogfish_core.model import compiling; compiling._OPTIONS.clear(); "
+    "compiling.jax.config.update('jax_cpu_enable_async_dispatch', True)"
 )
 WITHOUT = {REVIEW: {"the XLA flag": NO_FLAG, "the compiler options": NO_OPTIONS}, WHOLE_RUN: {"the XLA flag": NO_FLAG}}
 

@@ -19,14 +19,14 @@ import psutil
 from release import ROOT, unpack
 
 
-def measure(*arguments: str, root: Path | None = None) -> tuple[float, float]:
+def measure(*arguments: str, root: Path | None = None, python: str = sys.executable) -> tuple[float, float]:
     """Seconds, and the peak of the memory that `dogfish run` and its kernels hold together, in GB.
 
     Memory that kernels share is counted once for each, so the peak is an upper bound.
     """
     started, peak = time.perf_counter(), 0
     command, env = (
-        [sys.executable, "-m", "dogfish_core", "run", *arguments],
+        [python, "-m", "dogfish_core", "run", *arguments],
         os.environ | {"PYTHONPATH": str(root or ROOT)},
     )
     process = psutil.Popen(command, stdout=subprocess.DEVNULL, cwd=root, env=env)
@@ -58,6 +58,7 @@ def share_of_whole_run(name: str, task: Callable[[], object], goal: float, whole
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--against", metavar="COMMIT")
+    parser.add_argument("--python", default=sys.executable, help="one with that release's own pinned libraries")
     options, given = parser.parse_known_args()
     with tempfile.TemporaryDirectory() as out:
         os.environ["DOGFISH_CACHE"] = str(Path(out, "cache"))  # from nothing: no compiled model is at hand
@@ -72,7 +73,7 @@ def main() -> None:
     if options.against:
         with tempfile.TemporaryDirectory() as folder:
             root, before_s = unpack(options.against, Path(folder)), cpu_seconds()
-            release_s, release_gb = measure(*given, "--jobs", "2", root=root)
+            release_s, release_gb = measure(*given, "--jobs", "2", root=root, python=options.python)
         print(
             f"{options.against:17}{release_s:6.1f} s, {cpu_seconds() - before_s:.1f} CPU seconds, {release_gb:.2f} GB; "
             f"ours takes {first_s / release_s:.2f} of that"

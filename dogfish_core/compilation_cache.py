@@ -8,14 +8,13 @@ import platform
 import shutil
 import stat
 import sys
-import warnings
 from contextlib import suppress
 from pathlib import Path
 
 import platformdirs
 from filelock import FileLock, Timeout
 
-from dogfish_core.errors import DataWarning
+from dogfish_core.tables.notes import tell
 
 MOST_BYTES = 200_000_000  # with a limit, JAX also locks the folder, so that no kernel reads what another is writing
 # JAX's names for an entry, its time stamp and the lock.
@@ -68,11 +67,9 @@ def _make_private(folder: Path) -> bool:
             elif found.st_mode & 0o077:
                 each.chmod(0o700)
         if fault := _open_to_others(each.stat(), above=each == cache):
-            warnings.warn(
+            tell(
                 f"Compiled models are not kept, because the cache's folder {each.name!r} {fault}; "
                 "delete it, or set DOGFISH_CACHE to a folder that only you can write to.",
-                DataWarning,
-                stacklevel=3,
             )
             return False
     return True
@@ -107,7 +104,7 @@ def _drop_broken(folder: Path) -> None:
     """
     try:
         checked = dict(json.loads((folder / _CHECKED).read_bytes()))
-    except (OSError, ValueError, TypeError):
+    except OSError, ValueError, TypeError:
         checked = {}
     whole = {}
     for entry in folder.glob(f"*{_ENTRY}"):

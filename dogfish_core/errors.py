@@ -1,7 +1,10 @@
 """The errors and warnings that a user's input can cause, and words for their messages."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
+from numbers import Integral, Real
+from typing import Any
 
 
 class DogfishError(Exception):
@@ -48,3 +51,31 @@ def check_choice(name: str, value: object, choices: Iterable[str]) -> None:
     choices = list(choices)
     if value not in choices:
         raise InputError(f"{name} is {value!r}; choose from: {', '.join(choices)}")
+
+
+def check_amount(name: str, value: object) -> None:
+    """Refuse anything but a single finite number that is not negative."""
+    if not (isinstance(value, Real) and 0 <= float(value) < math.inf):
+        raise InputError(f"{name} must be a finite number, 0 or more; found {value!r}")
+
+
+def at_least(least: int, **counts: object) -> None:
+    """Refuse anything but whole numbers of this size."""
+    for name, count in counts.items():
+        if not isinstance(count, Integral) or int(count) < least:
+            raise InputError(f"{name} is {count!r}; give a whole number, {least} or more")
+
+
+def amounts(name: str, given: Any) -> list[Any]:
+    """One number, or a sequence or array of them, as a list. Each must be finite, and 0 or more."""
+    given = given.tolist() if hasattr(given, "tolist") else given
+    values = list(given) if isinstance(given, Iterable) and not isinstance(given, str | Mapping) else [given]
+    for value in values:
+        check_amount(f"each of {name}", value)
+    return values
+
+
+def check_share(name: str, share: object) -> None:
+    """Refuse anything but a number between 0 and 1."""
+    if not (isinstance(share, Real) and 0 < float(share) < 1):
+        raise InputError(f"{name} is {share!r}, but must lie between 0 and 1 (write 60% as 0.6)")

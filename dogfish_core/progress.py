@@ -5,9 +5,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import TypeVar
 
-Item = TypeVar("Item")
 FOLDER_VARIABLE = "DOGFISH_PROGRESS"  # where `dogfish run` looks for its kernels' bars
 _FORMAT = "{desc}: {n}/{total} |{bar:12}| {elapsed}"
 
@@ -25,7 +23,7 @@ class _Line(io.TextIOBase):
         return len(text)
 
 
-def counted(items: Iterable[Item], total: int, label: str) -> Iterator[Item]:
+def counted[Item](items: Iterable[Item], total: int, label: str) -> Iterator[Item]:
     """The items, with a bar that is erased at the end."""
     if not (label and (screen := _screen())):
         yield from items

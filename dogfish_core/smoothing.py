@@ -1,14 +1,10 @@
 """Smoothers that several methods share."""
 
-from typing import TypeVar
-
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from dogfish_core.errors import InputError
-
-Yearly = TypeVar("Yearly", pd.Series, pd.DataFrame)
 
 
 def lowess(x: ArrayLike, y: ArrayLike, span: float = 0.5, robust_passes: int = 3) -> np.ndarray:
@@ -20,7 +16,7 @@ def lowess(x: ArrayLike, y: ArrayLike, span: float = 0.5, robust_passes: int = 3
     return smooth(np.asarray(y, float), np.asarray(x, float), frac=span, it=robust_passes, return_sorted=False)
 
 
-def moving_mean(values: Yearly, years: int) -> Yearly:
+def moving_mean[Yearly: (pd.Series, pd.DataFrame)](values: Yearly, years: int) -> Yearly:
     """The mean of each year and those just before it. A gap is bridged if more than half of the years are there."""
     if values.empty:
         return values

@@ -8,7 +8,7 @@ import pytest
 import dogfish_core as dc
 from dogfish_core import model as pm
 from dogfish_core.biology.fish import FISH_COLUMNS
-from dogfish_core.model.observations import with_survey
+from dogfish_core.model.indices import with_survey
 from dogfish_core.pipeline import catalogue, parameters
 from dogfish_core.tables import validate
 

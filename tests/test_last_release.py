@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 
 import dogfish_core as dc
 from dogfish_core import model as pm
-from dogfish_core.model.equations.objective import value_and_gradient
+from dogfish_core.model.compiling import value_and_gradient
 from dogfish_core.pipeline import store
 from dogfish_core.pipeline.ss3_import import import_ss3
 from dogfish_core.report import tables
@@ -66,7 +66,7 @@ def test_a_results_folder_opens_and_gives_its_advice_again():
     advice = pm.Advice(ensemble, result("indices"), pm.Terms(horizons_years=[5], quotas_t=[0, 100, 200]), 256)
     quantities = ["depletion", "f_ratio", "catch_at_limit_t"]
     assert_allclose(advice.members[quantities], result("ensemble")[quantities], rtol=1e-6)
-    assert_allclose(advice.headline["estimate"], result("headline")["estimate"], rtol=0.01)  # of other draws
+    assert_allclose(advice.headline["estimate"], result("headline")["estimate"], rtol=1e-4)
 
 
 def test_its_base_run_gives_the_same_status_and_decisions():
@@ -82,6 +82,6 @@ def test_its_stock_is_read_into_the_same_models():
     assert [str(each.message) for each in caught] == result("warnings")["warning"].tolist()
     for ours, name in ((data.models, "models"), (data.members, "member_models")):
         theirs = pm.models_from_json(text(f"results/assessment_{name}.json"))
-        assert {run: model.settings for run, model in ours.items()} == {
-            run: model.settings for run, model in theirs.items()
-        }
+        assert list(ours) == list(theirs)
+        for run, model in ours.items():  # that release knew a run of other M by its description
+            assert model.settings.updated({"m_over_base": None}) == theirs[run].settings

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from dogfish_core import yaml_text
 from dogfish_core.errors import InputError
-from dogfish_core.model.settings.run import settings_by_run
+from dogfish_core.model.settings.file import settings_by_run
 from dogfish_core.pipeline.parameters import conform, read_config
 
 

@@ -3,30 +3,29 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
-from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
+from dogfish_core.assessment.design import HEADLINE, OF_EACH_RUN, POOLED
 from dogfish_core.assessment.ensemble import Ensemble
-from dogfish_core.assessment.index_rule import Future, Futures, chance_above, chosen_index
+from dogfish_core.assessment.index_rule import by_index, chosen_index
 from dogfish_core.assessment.member import Member
 from dogfish_core.assessment.policy import Policy
-from dogfish_core.assessment.summaries import QUANTILES, ranges, status_chances
+from dogfish_core.assessment.summaries import QUANTILES, chance_above, ranges, status_chances
 from dogfish_core.assessment.terms import Terms
-from dogfish_core.errors import InputError, NotEstimable
+from dogfish_core.errors import NotEstimable
 from dogfish_core.fishery.index_rule import IndexAdvice, two_over_three
-from dogfish_core.model.forecast import Rule, recent_catch_t
-from dogfish_core.model.mix import RECENT_YEARS
-from dogfish_core.model.model import KG_PER_TONNE
+from dogfish_core.model.fitting.draws import check_draws
+from dogfish_core.model.forecast import Rule
+from dogfish_core.model.forms import KG_PER_TONNE
+from dogfish_core.model.futures import Future
+from dogfish_core.model.mix import RECENT_YEARS, recent_catch_t
 from dogfish_core.model.parallel import map_jobs
 from dogfish_core.progress import counted
 from dogfish_core.tabular import Tabular, stack
 
-Result = TypeVar("Result")
-POOLED = "ensemble"
-HEADLINE = ["depletion", "depletion_today", "pups", "f_ratio", "f_mature_females", "spr", "catch_at_limit_t"]
 RISKS = ["p_below_limit", "p_overfishing", "p_decline"]
 
 
@@ -41,8 +40,7 @@ class Advice(Tabular):
     seed: int = 2007
 
     def __post_init__(self) -> None:
-        if self.draws < 2 or self.seed < 0:
-            raise InputError(f"draws must be 2 or more and seed 0 or more; found draws={self.draws}, seed={self.seed}")
+        check_draws(self.draws, self.seed)
 
     @cached_property
     def first_year(self) -> int:
@@ -54,7 +52,8 @@ class Advice(Tabular):
 
     @cached_property
     def recent_catch_t(self) -> float:
-        return float(recent_catch_t(self.ensemble.first).sum())
+        """The mean over the members, which may differ in what they take the catch to have been."""
+        return float(np.mean([recent_catch_t(fit).sum() for fit in self.ensemble.weighted.values()]))
 
     @cached_property
     def interim_t(self) -> dict[int, float]:
@@ -72,25 +71,22 @@ class Advice(Tabular):
         return round(float(np.median([asked.sustainable_in(fit).spr_share for fit in fits])), 2)
 
     @cached_property
-    def _futures(self) -> dict[str, Futures]:
-        years = len(self.interim_t) + max(self.terms.horizons_years) + 1
+    def _members(self) -> dict[str, Member]:
+        years, interim_t = len(self.interim_t) + max(self.terms.horizons_years) + 1, tuple(self.interim_t.values())
         return {
-            name: Futures(Member(fit, self.spr_share, self.draws, years, (self.seed, at)), (*self.interim_t.values(),))
+            name: Member(fit, self.spr_share, self.draws, years, (self.seed, at), interim_t)
             for at, (name, fit) in enumerate(self.ensemble.fits.items())
         }
 
     @cached_property
     def _status(self) -> dict[str, pd.DataFrame]:
-        def with_catch(own: Futures) -> pd.DataFrame:
-            f_limit = own.member.status["f_limit"].to_numpy()
-            return own.member.status.assign(catch_at_limit_t=own.under(f=f_limit).catch_t[:, 0] + 0 * f_limit)
+        tables = map_jobs(lambda member: member.status, self._members.values(), label="Draws")
+        return dict(zip(self._members, tables, strict=True))
 
-        return dict(zip(self._futures, map_jobs(with_catch, self._futures.values(), label="Draws"), strict=True))
-
-    def _each(self, work: Callable[[Futures], Result]) -> dict[str, Result]:
+    def _each[Result](self, work: Callable[[Member], Result]) -> dict[str, Result]:
         """For the members that have weight."""
         names = list(self.ensemble.weighted)
-        return dict(zip(names, map_jobs(work, [self._futures[name] for name in names]), strict=True))
+        return dict(zip(names, map_jobs(work, [self._members[name] for name in names]), strict=True))
 
     @cached_property
     def last_year_draws(self) -> pd.DataFrame:
@@ -152,13 +148,13 @@ class Advice(Tabular):
     @cached_property
     def members(self) -> pd.DataFrame:
         """Every run at its own estimates, with its weight and its level on each axis."""
-        best = pd.DataFrame([own.iloc[0] for own in self._status.values()]).reset_index(drop=True)
+        best = pd.DataFrame([status.iloc[0] for status in self._status.values()]).reset_index(drop=True)
         design = self.ensemble.design
         return pd.concat(
             [
                 design[["run", "weight"]].assign(converged=list(self.ensemble.converged.values())),
-                best[[*HEADLINE, "pups_target", "long_term_yield_t"]],
-                pd.DataFrame({"autocorrelation": [own.member.autocorrelation for own in self._futures.values()]}),
+                best[OF_EACH_RUN],
+                pd.DataFrame({"autocorrelation": [member.autocorrelation for member in self._members.values()]}),
                 design.drop(columns=["run", "weight"]),
             ],
             axis=1,
@@ -168,10 +164,12 @@ class Advice(Tabular):
     def axes(self) -> pd.DataFrame:
         """For each level of each axis, the geometric mean of its members. The axis that moves the catch most is first."""
         results = ["depletion", "f_ratio", "catch_at_limit_t"]
-        rows = self.members.query("weight > 0").melt(results, self.ensemble.axes, "axis", "level")
-        levels = rows.groupby(["axis", "level"], sort=False, as_index=False)
-        table = levels[results].agg(lambda own: own.prod() ** (1 / len(own)))
-        spread = table.groupby("axis")["catch_at_limit_t"].transform(lambda own: own.max() / own.min())
+        members = self.members[self.members["weight"] > 0]
+        levels = members[self.ensemble.axes].melt(var_name="_axis", value_name="_level", ignore_index=False)
+        rows = levels.set_axis(["axis", "level"], axis=1).join(members[results])
+        by_level = rows.groupby(["axis", "level"], sort=False, as_index=False)
+        table = by_level[results].agg(lambda values: values.prod() ** (1 / len(values)))
+        spread = table.groupby("axis")["catch_at_limit_t"].transform(lambda catch_t: catch_t.max() / catch_t.min())
         return table.assign(catch_spread=spread).sort_values(
             "catch_spread", ascending=False, kind="stable", ignore_index=True
         )
@@ -179,32 +177,24 @@ class Advice(Tabular):
     @cached_property
     def record(self) -> pd.DataFrame:
         """By year: depletion, and F over the limit for that year's own fishery, with limits and the risk of overfishing."""
-
-        def past(own: Futures) -> tuple[np.ndarray, np.ndarray]:
-            # Each year's limit is the fit's, and varies between draws as the last year's does.
-            member, at_fit = own.member, Policy(self.spr_share).track(own.member.fit)["f_ratio"].to_numpy()
-            relative = member.f / member.status[["f_limit"]].to_numpy()
-            return member.pups[1:] / member.unfished_pups[1:], at_fit * relative[1:] / (relative[0] + 1e-300)
-
-        depletion, f_ratio = (np.concatenate(part) for part in zip(*self._each(past).values(), strict=True))
+        years = min((fit.model.settings.years for fit in self.ensemble.weighted.values()), key=len)
+        records = [np.array(record)[:, 1:, -len(years) :] for record in self._each(Member.record).values()]
+        depletion, f_ratio = np.hstack(records)
         columns = {
-            name + f"_{side}" * (side != "estimate"): np.quantile(values, share, axis=0)
+            name if side == "estimate" else f"{name}_{side}": np.quantile(values, share, axis=0)
             for name, values in {"depletion": depletion, "f_ratio": f_ratio}.items()
             for side, share in QUANTILES.items()
         }
-        years = self.ensemble.first.model.settings.years
         return pd.DataFrame({"year": years, **columns, "p_overfishing": chance_above(f_ratio, 1)})
 
-    def _risks(self, rule: Callable[[Futures], Future]) -> pd.DataFrame:
+    def _risks(self, rule: Callable[[Member], Future]) -> pd.DataFrame:
         """By run and year. The ensemble comes first."""
 
-        def judged(own: Futures) -> np.ndarray:
-            future, status = rule(own), own.member.status
-            f_ratio, change = (
-                future.f / status[["f_limit"]].to_numpy(),
-                future.depletion / status[["depletion"]].to_numpy(),
-            )
-            return np.array([future.catch_t, future.depletion, f_ratio, change])[:, 1:]
+        def judged(member: Member) -> np.ndarray:
+            future = rule(member)
+            f_ratio = future.f / member.status[["f_limit"]].to_numpy()
+            change = future.pups / member.status[["pups"]].to_numpy()
+            return np.array([future.catch_t, member.depletion(future.pups), f_ratio, change])[:, 1:]
 
         by_run, tables = self._each(judged), {}
         for name, (catch_t, depletion, f_ratio, change) in ({POOLED: np.hstack([*by_run.values()])} | by_run).items():
@@ -220,7 +210,7 @@ class Advice(Tabular):
 
     @cached_property
     def _by_quota(self) -> Callable[[float], pd.DataFrame]:
-        return cache(lambda quota_t: self._risks(lambda own: own.under(quota_t)))
+        return cache(lambda quota_t: self._risks(lambda member: member.futures.under(quota_t)))
 
     @property
     def horizons(self) -> list[int]:
@@ -264,14 +254,17 @@ class Advice(Tabular):
 
     def index(self) -> pd.Series:
         """The index of the fallback rule, by year, up to the advice."""
-        return chosen_index(self.ensemble.first, self.indices[self.indices["year"] < self.first_year], self.terms.index)
+        known = self.indices[self.indices["year"] < self.first_year]
+        return chosen_index(self.ensemble.weighted.values(), known, self.terms.index)
 
     @cached_property
     def fallback(self) -> pd.DataFrame:
         """The first catch by the two-over-three rule. It has no rows if the index is too short."""
-        known_t = [*self.ensemble.first.catch_kg.sum(axis=1) / KG_PER_TONNE, *self.interim_t.values()]
+        recent_kg = [fit.catch_kg[-RECENT_YEARS:].sum(axis=1) for fit in self.ensemble.weighted.values()]
+        known_t = [*np.mean(recent_kg, axis=0) / KG_PER_TONNE, *self.interim_t.values()]
         try:
-            advice = two_over_three(index := self.index(), float(np.mean(known_t[-RECENT_YEARS:])))
+            index = self.index()
+            advice = two_over_three(index, float(np.mean(known_t[-RECENT_YEARS:])))
         except NotEstimable:
             return pd.DataFrame(columns=["survey", *IndexAdvice._fields])
         return pd.DataFrame([{"survey": index.name, **advice._asdict()}])
@@ -281,13 +274,13 @@ class Advice(Tabular):
         """By run, rule and year: the three risks, the mean catch and the median depletion."""
         quotas_t = sorted({*map(float, self.terms.quotas_t or self._usual_quotas_t)})
         tables = {
-            str(Rule("quota", own)): self._by_quota(own).assign(quota_t=own)
-            for own in counted(quotas_t, len(quotas_t), "Catches")
+            str(Rule("quota", quota_t)): self._by_quota(quota_t).assign(quota_t=quota_t)
+            for quota_t in counted(quotas_t, len(quotas_t), "Catches")
         }
         if len(self.fallback):
             drifts = {"index rule": 0.0, "index rule, drifting index": self.terms.index_drift_sd}
             for name, sd in drifts.items():
-                tables[name] = self._risks(partial(Futures.by_index, index=self.index(), drift_sd=sd))
+                tables[name] = self._risks(partial(by_index, index=self.index(), drift_sd=sd))
         table = stack(tables, "rule").reindex(
             columns=["run", "rule", "quota_t", "year", *RISKS, "catch_t", "depletion"]
         )

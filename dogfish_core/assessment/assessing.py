@@ -1,10 +1,12 @@
 """A whole assessment from a script, by the same calls as the four notebooks."""
 
-import warnings
+import inspect
+from collections import UserDict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,52 +19,81 @@ from dogfish_core.assessment.review import EnsembleReview
 from dogfish_core.assessment.run_review import Effort
 from dogfish_core.assessment.terms import Terms
 from dogfish_core.compilation_cache import keep_compilations
-from dogfish_core.errors import DataWarning, InputError
-from dogfish_core.model.fitting.fit import Fit
-from dogfish_core.model.fitting.weighted import fit_runs
-from dogfish_core.tables import Source
-from dogfish_core.tables.cells import column_name
+from dogfish_core.errors import InputError, check_choice, suggest
+from dogfish_core.model.fitting.fit import Fit, check_can_fit
+from dogfish_core.model.fitting.weighted import WEIGHTINGS, base_fit, fits_beside
+from dogfish_core.model.settings.file import BASE
+from dogfish_core.tables.notes import Note, collected
 from dogfish_core.tables.reading import read_table
 from dogfish_core.tables.text import read_text
-from dogfish_core.tables.totals import without_totals
 from dogfish_core.tabular import Tabular
+lazy from dogfish_core.assessment.first_page import FirstPage
 
-if TYPE_CHECKING:
-    from dogfish_core.assessment.first_page import FirstPage
+type _Table = pd.DataFrame | str | Path
 
-_Table: TypeAlias = pd.DataFrame | str | Path
+
+class _Fits(UserDict[str, Any]):
+    """A dictionary of fits, each of which is made when it is first looked up."""
+
+    def __getitem__(self, name: str) -> Fit:
+        entry = self.data[name]
+        return entry(name) if callable(entry) else entry
 
 
 @dataclass(frozen=True, eq=False)
 class Assessment(Tabular):
-    """`warnings` has a sentence for each doubt about the data or the fits."""
+    """Nothing is fitted until something asks for it, and nothing is fitted twice."""
 
     data: AssessmentData
-    runs: dict[str, Fit]
-    ensemble: Ensemble
-    warnings: list[str]
     weighting: str
+    starts: int
     seed: int
     scheduler: str
 
+    @cached_property
+    def ensemble(self) -> Ensemble:
+        return fit_ensemble(self.data.members, self.data.design, self.weighting, 1, self.seed, self.scheduler)
+
+    @cached_property
+    def warnings(self) -> list[Note]:
+        """A sentence for each doubt about the data or the members' fits."""
+        return [*self.data.doubts, *self.ensemble.warnings]
+
     @property
-    def fits(self) -> dict[str, Fit]:
-        """By name: `base`, its sensitivity runs, and the ensemble's members."""
-        return self.runs | dict(self.ensemble.fits)
+    def runs(self) -> _Fits:
+        """By name: `base`, and its sensitivity runs."""
+        return _Fits(dict.fromkeys(self.data.models, self._fit))
+
+    @property
+    def fits(self) -> _Fits:
+        """By name: those runs, and the ensemble's members."""
+        return _Fits(dict.fromkeys([*self.data.models, *self.data.members], self._fit))
+
+    def _fit(self, name: str) -> Fit:
+        if name == BASE:
+            return self._base
+        return self.ensemble.fits[name] if name in self.data.members else self._beside_base[name]
+
+    @cached_property
+    def _base(self) -> Fit:
+        return base_fit(self.data.models[BASE], self.weighting, self.starts, self.seed, self.scheduler)
+
+    @cached_property
+    def _beside_base(self) -> dict[str, Fit]:
+        others = {name: model for name, model in self.data.models.items() if name != BASE}
+        return fits_beside(self._base, others, self.weighting, self.scheduler)
 
     def review(self, every_member: bool = False, **effort: int) -> EnsembleReview:
         """Of the ensemble. `effort` may set jitters, profile_points, peels, peel_starts and self_tests."""
-        given = self.weighting, Effort(**effort), every_member, self.seed, self.scheduler
+        given = self.weighting, _made(Effort, effort), every_member, self.seed, self.scheduler
         return EnsembleReview(self.ensemble, self.data.members, *given)
 
     def advice(self, draws: int = Advice.draws, **terms: Any) -> Advice:
-        """Status and the risk of each catch, over the ensemble. `terms` are those of `model.Terms`."""
-        return Advice(self.ensemble, self.data.indices, Terms(**terms), draws, self.seed)
+        """Status and the risk of each catch, over the ensemble. `terms` are those of `assessment.Terms`."""
+        return Advice(self.ensemble, self.data.indices, _made(Terms, terms), draws, self.seed)
 
-    def first_page(self, stock: str = "the stock", review: EnsembleReview | None = None, **terms: Any) -> "FirstPage":
+    def first_page(self, stock: str = "the stock", review: EnsembleReview | None = None, **terms: Any) -> FirstPage:
         """The report's opening, in plain sentences. Without a `review`, one is made. `terms` are those of `advice`."""
-        from dogfish_core.assessment.first_page import FirstPage
-
         return FirstPage(stock, self.advice(**terms), (review or self.review()).glance, self.warnings)
 
     @property
@@ -103,38 +134,25 @@ def assess(
     else:
         text, source = read_text(settings, settings), str(settings)
     keep_compilations()
-    with warnings.catch_warnings(record=True, action="always", category=DataWarning) as caught:
-        tables = _frame(catch, "catch"), _frame(indices, "indices"), _frame(lengths, "lengths")
-        data = prepare(*tables, text, source, None, _frame(index_errors, "index_errors"), index_error_scale)
-    caught = list({str(each.message): each for each in caught}.values())
-    for each in caught:
-        warnings.warn(each.message, stacklevel=2)
-    fits = fit_runs(data.models, weighting, starts, seed, scheduler)
-    ensemble = fit_ensemble(data.members, data.design, weighting, 1, seed, scheduler)
-    doubts = [str(each.message) for each in caught if issubclass(each.category, DataWarning)]
-    return Assessment(data, fits, ensemble, doubts + ensemble.warnings, weighting, seed, scheduler)
+    check_choice("weighting", weighting, WEIGHTINGS)
+    tables = _frame(catch), _frame(indices), _frame(lengths)
+    data = prepare(*tables, text, source, None, _frame(index_errors), index_error_scale)
+    check_can_fit(data.models[BASE], starts, seed)
+    return Assessment(data, weighting, starts, seed, scheduler)
 
 
-def _frame(table: _Table | None, what: str) -> Any:
-    """A data frame gets the warnings that its file got, or else has its totals looked for as a file's are."""
-    if not isinstance(table, pd.DataFrame):
-        return None if table is None else read_table(table)
-    if isinstance(source := table.attrs.get("source"), Source):
-        notes = source.notes
-    else:
-        table, notes = _without_totals(table, Source(what))
-    for note in notes:
-        warnings.warn(note, DataWarning, stacklevel=2)
-    return table
+def _made[Options](kind: type[Options], given: Mapping[str, Any]) -> Options:
+    known = list(inspect.signature(kind).parameters)
+    if unknown := [name for name in given if name not in known]:
+        raise InputError(f"there is no option called {unknown[0]!r}; {suggest(unknown[0], known)}")
+    return kind(**given)
 
 
-def _without_totals(table: pd.DataFrame, source: Source) -> tuple[pd.DataFrame, list[str]]:
-    plain = table.rename(columns=column_name).reset_index(drop=True)
-    if plain.empty or not plain.columns.is_unique:  # its checks will say so
-        return table, []
-    texts = plain.select_dtypes(exclude="number").astype("str").astype("category")
-    kept = without_totals(plain.assign(**{str(name): own for name, own in texts.items()}), source).index
-    return table.iloc[kept], [f"{source}: {note}" for note in source.notes]
+def _frame(table: _Table | None) -> Any:
+    if table is None or isinstance(table, pd.DataFrame):
+        return table
+    with collected():  # the table keeps its notes, which `prepare` tells
+        return read_table(table)
 
 
 class _Dumper(yaml.SafeDumper):

@@ -1,37 +1,51 @@
 """What a short settings file leaves out, taken from the data. Every choice is listed, for the report."""
 
 from collections.abc import Collection
-from contextlib import suppress
 from copy import deepcopy
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from dogfish_core import size_limits
-from dogfish_core.assessment import given as _given
 from dogfish_core.assessment.filling import Filling
+from dogfish_core.assessment.given import (
+    Given,
+    GivenSex,
+    GivenSurvey,
+    check_biology,
+    check_names,
+    check_sizes,
+    check_year,
+)
 from dogfish_core.assessment.tables import OF_FLEET
-from dogfish_core.errors import suggest
-from dogfish_core.model.doubts import large_first_catch, warn
-from dogfish_core.model.model import KG_PER_TONNE
-from dogfish_core.model.observations import spacing_cm
+from dogfish_core.errors import InputError, suggest
+from dogfish_core.model.binning import spacing_cm
+from dogfish_core.model.doubts import large_first_catch
+from dogfish_core.model.forms import KG_PER_TONNE
 from dogfish_core.model.settings.biology import GROWTH_PARTS, SexGrowth
-from dogfish_core.model.settings.biology_2007 import SEXES
-from dogfish_core.model.settings.run import BIOLOGY_COLUMNS
+from dogfish_core.model.settings.changes import BIOLOGY_COLUMNS
+from dogfish_core.model.settings.fields import checked_as
+from dogfish_core.model.settings.values import SEXES, Fields, Prior
 from dogfish_core.tables import note, source_of, validate
+from dogfish_core.tables.notes import Note, tell
 
-Fields = dict[str, Any]
 USUAL_SURVEY = {"timing": 0.5, "log_sd": 0.2, "units": "numbers"}
 ABOUT_BINS = 30
 FISHED_START = {"kind": "beta", "centre": 0.6, "sd": 0.2}
+
+
+class Guess(NamedTuple):
+    start: float
+    factor: float  # to each bound
+    log_sd: float  # of its prior
 
 
 class Defaults(Filling):
     """Call it on a run's fields to fill the gaps of a biology with pups. `chosen` then has each setting and value.
 
     Whatever it leaves to be estimated gets a start, bounds and, except for R0, a weak prior. A series that the
-    settings have `listed` anywhere is added to no run that lacks it. A guess that could mislead is a DataWarning.
+    settings have `listed` anywhere is added to no run that lacks it. A guess that could mislead is told as a doubt.
     """
 
     def __init__(
@@ -52,55 +66,59 @@ class Defaults(Filling):
 
     def __call__(self, fields: Fields) -> Fields:
         self.fields = fields = deepcopy(fields)
-        if self._set("first_year", int(self.catch["year"].min())):
-            _given.check_year(self.catch, fields["first_year"])
-        if self._set("last_year", int(self.catch["year"].max())):
-            _given.check_year(self.catch, fields["last_year"])
-        if isinstance(fields.get("biology"), dict) and {"pups", "maturity"} & set(fields["biology"]):
-            fields["biology"] = _unquoted(fields["biology"])
-            self._from_table()
-            self._without_litters()
-            self._m_of_the_oldest()
-            _given.check_biology(fields["biology"], len(self.lengths) > 0, self.source)
-            _given.check_sizes(self.catch, self.indices, self.lengths)
-            listed = {*(fields.get("fleets") or ()), *(fields.get("surveys") or ()), *self._listed}
-            _given.check_names(self.catch, self.indices, self.lengths, listed)
-            bins_given = "length_bins" in fields
-            # Whatever else is malformed stops the filling, and the settings' own check then names it.
-            with suppress(KeyError, TypeError, AttributeError, ValueError, OverflowError):
-                self._series()
-                self._growth()
-                self._fished_start()
-                self._recruitment()
-            if not bins_given and len(self.lengths) and (bins := fields.get("length_bins")):
-                source = f"{source_of(self.lengths, 'lengths')}, with bins up to {bins['last_cm']:g} cm"
-                size_limits.check_bins((bins["last_cm"] - bins["first_cm"]) / bins["width_cm"] + 1, source)
-        elif isinstance(fields.get("biology"), dict):
+        for name, year in {"first_year": self.catch["year"].min(), "last_year": self.catch["year"].max()}.items():
+            if self._set(name, int(year)):
+                check_year(self.catch, int(year))
+        biology = fields.get("biology")
+        if isinstance(biology, dict) and {"pups", "maturity"} & set(biology):
+            self._with_pups()
+        elif isinstance(biology, dict):
             self._set("fishing", "mid_year")  # the 2007 equation would leave some of the catch alive
         return fields
 
+    @property
+    def _given(self) -> Given:
+        """The fields as they are so far."""
+        return checked_as(Given, self.fields, self.source)
+
+    def _with_pups(self) -> None:
+        self._from_table()
+        self._without_litters()
+        self._m_of_the_oldest()
+        given = self._given
+        check_biology(given.biology, len(self.lengths) > 0, self.source)
+        check_sizes(self.catch, self.indices, self.lengths)
+        check_names(self.catch, self.indices, self.lengths, {*given.fleets, *given.surveys, *self._listed})
+        self._series()
+        self._growth()
+        self._bins()
+        self._fished_start()
+        self._recruitment()
+
     def _from_table(self) -> None:
         """What the table of biology gives needs no default."""
-        biology = self.fields["biology"]
         for sex, part, value in self._table[["sex", "parameter", "value"]].dropna().to_numpy():
-            if part in SexGrowth.model_fields and value > 0 and isinstance(own := biology.get(sex) or {}, dict):
-                biology[sex] = {part: value} | own
+            if (
+                part in SexGrowth.model_fields
+                and value > 0
+                and getattr(getattr(self._given.biology, sex), part, None) is None
+            ):
+                self.fields["biology"][sex] = {part: value} | self.fields["biology"].get(sex, {})
 
     def _without_litters(self) -> None:
         """With `maturity` in place of `pups`, each mature female counts by her weight."""
-        biology = self.fields["biology"]
-        if "pups" not in biology and isinstance(biology["maturity"], dict) and isinstance(biology.get("female"), dict):
-            weight = {"per_cm": "weight_coefficient_kg", "exponent": "weight_exponent"}
-            biology["pups"] = biology.pop("maturity") | {"intercept": 0}
-            biology["pups"] |= {name: biology["female"].get(part) for name, part in weight.items()}
+        given, biology = self._given.biology, self.fields["biology"]
+        if given.pups is None and given.maturity is not None:
+            weight = {"per_cm": given.female.weight_coefficient_kg, "exponent": given.female.weight_exponent}
+            biology["pups"] = biology.pop("maturity") | {"intercept": 0} | weight
             self._set("biology.spawning", "spawning biomass")
             self._set("recruitment.kind", "beverton_holt")
             self._set("recruitment.at_most_pups", False)
 
     def _m_of_the_oldest(self) -> None:
-        biology = self.fields["biology"]
-        for sex in SEXES[: 1 if biology.get("male_offsets") else 2]:
-            if isinstance(own := biology.get(sex), dict) and isinstance(rates := own.get("m_at_age"), list) and rates:
+        biology = self._given.biology
+        for sex in SEXES[: 1 if biology.male_offsets else 2]:
+            if rates := getattr(biology, sex).m_at_age:
                 self._set(f"biology.{sex}.m", rates[-1])
 
     def _quantile_cm(self, share: float, **of: str) -> float:
@@ -111,29 +129,29 @@ class Defaults(Filling):
         return float(np.quantile(rows["length_cm"], share, weights=weights, method="inverted_cdf"))
 
     def _series(self) -> None:
-        sampled = list(self.lengths["series"].unique())
-        fleets = self._names("fleets", list(self.catch["fleet"].unique()))
-        seen = [name for name in dict.fromkeys([*self.indices["survey"], *sampled]) if name not in fleets]
-        uses: dict[str, str] = {}
-        for kind, names in {"fleets": fleets, "surveys": self._names("surveys", seen)}.items():
+        given, sampled = self._given, list(self.lengths["series"].unique())
+        fleets = self._names(list(given.fleets), list(self.catch["fleet"].unique()))
+        in_data = [name for name in dict.fromkeys([*self.indices["survey"], *sampled]) if name not in fleets]
+        blocks: dict[str, str] = {}
+        for kind, names in {"fleets": fleets, "surveys": self._names(list(given.surveys), in_data)}.items():
             for name in names:
                 fleet = name.removesuffix(OF_FLEET)
-                if self._set((kind, name, "selectivity"), uses[fleet] if fleet in fleets and fleet != name else name):
+                if self._set((kind, name, "selectivity"), blocks.get(fleet, name) if fleet in fleets else name):
                     self._check_matched(name, fleets)
                 if kind == "surveys":
-                    self._survey(name)
-                uses[name] = self.fields[kind][name]["selectivity"]
-        for name in sorted(uses, key=lambda name: name not in sampled):
-            if uses[name] not in self.fields.get("selectivities", {}):
-                self._selectivity(uses[name], name if name in sampled else "")
+                    self._survey(name, given)
+                blocks[name] = self.fields[kind][name]["selectivity"]
+        for name in sorted(blocks, key=lambda name: name not in sampled):
+            if blocks[name] not in self.fields.get("selectivities", {}):
+                self._selectivity(blocks[name], name if name in sampled else "", given)
         self._set("sample_size", 100)
-        given = self.fields.get("compositions")
-        for name in [] if given == {} else [name for name in sampled if name in uses and name not in (given or ())]:
-            self._set(("compositions", name, "likelihood"), "multinomial")
+        if given.compositions != {}:
+            for name in sampled:
+                if name in blocks and name not in (given.compositions or ()):
+                    self._set(("compositions", name, "likelihood"), "multinomial")
 
-    def _names(self, kind: str, in_data: list[str]) -> list[str]:
+    def _names(self, given: list[str], in_data: list[str]) -> list[str]:
         """If the settings list one that the data lack, none is added, so that a misspelt name is still refused."""
-        given = list(self.fields.get(kind) or ())
         if not set(given) <= set(in_data):
             return given
         return given + [name for name in in_data if name not in given and not (given and name in self._listed)]
@@ -145,23 +163,28 @@ class Defaults(Filling):
             remedy = f"list it under surveys if that is meant, or else {suggest(name, known).rstrip('?')}"
             note(self.lengths, f"{found}; {remedy}", "Lengths")
 
-    def _survey(self, name: str) -> None:
-        own = self.fields["surveys"][name]
-        scaled = f"log_q_{name}" in (self.fields.get("priors") or ()) or not isinstance(own.get("log_q", {}), dict)
-        if scaled and "units" not in own:
-            warn(
-                f"Settings: the q of {name} sets the stock's size, and its index is taken to count fish; give its units"
+    def _survey(self, name: str, given: Given) -> None:
+        survey = given.surveys.get(name, GivenSurvey())
+        sets_the_size = f"log_q_{name}" in given.priors or isinstance(survey.log_q, float)
+        if sets_the_size and survey.units is None:
+            tell(
+                f"Settings: the q of {name} sets the stock's size, and its index is taken to count fish; give its units."
             )
         for part, value in USUAL_SURVEY.items():
             self._set(("surveys", name, part), value)
 
-    def _selectivity(self, block: str, series: str) -> None:
+    def _selectivity(self, block: str, series: str, given: Given) -> None:
         """Logistic. Without lengths to shape it, it is the females' maturity."""
-        path, pups = ("selectivities", block), self.fields["biology"]["pups"]
+        path, pups = ("selectivities", block), given.biology.pups
         self._set((*path, "shape"), "logistic")
         if not series:
-            self._set((*path, "l50_cm"), pups["l50_cm"])
-            self._set((*path, "width_cm"), round(np.log(19) / pups["slope_per_cm"], 1).item())
+            if not (pups and pups.l50_cm and pups.slope_per_cm):
+                raise InputError(
+                    f"{self.source}: nothing shapes the selectivity {block!r}: it has no lengths, and maturity is not given "
+                    f"by l50_cm. Give selectivities.{block}, such as {{shape: logistic, l50_cm: 80, width_cm: 10}}"
+                )
+            self._set((*path, "l50_cm"), pups.l50_cm)
+            self._set((*path, "width_cm"), round(np.log(19) / pups.slope_per_cm, 1).item())
             return
         longest_cm, l50_cm = self._quantile_cm(1), self._quantile_cm(0.25, series=series)
         self._estimate((*path, "l50_cm"), f"{block}_l50_cm", (l50_cm, 0, 1.2 * longest_cm), sd=round(longest_cm / 6, 1))
@@ -169,115 +192,118 @@ class Defaults(Filling):
         self._estimate((*path, "width_cm"), f"{block}_width_cm", widths_cm, kind="lognormal", sd=0.5)
 
     def _growth(self) -> None:
-        female, k = self.fields["biology"]["female"], 3 / self.fields["biology"]["max_age"]
-        if self.fields["biology"].get("male_offsets"):  # its parameters are ratios, which the user must give
-            return self._set_bins()
-        sexes = set(self.lengths.query("number > 0")["sex"]) if len(self.lengths) else set()
+        biology = self._given.biology
+        if biology.male_offsets:  # its parameters are ratios, which the user must give
+            return
+        k = 3 / (biology.max_age or 1)
+        guesses = {"k": Guess(k, 6, 0.5), "cv_young": Guess(0.1, 4, 0.3), "cv_old": Guess(0.07, 4, 0.3)}
+        measured = set(self.lengths.query("number > 0")["sex"]) if len(self.lengths) else set()
+        if not measured:
+            if biology.female.k is None:
+                tell(
+                    f"Settings: no lengths tell how fast the fish grow, so k is a guess, {k:.2g}; give the females' k."
+                )
+            for part, guess in guesses.items():
+                self._set(f"biology.female.{part}", float(f"{guess.start:.3g}"))
         for sex in SEXES:
-            # Each start, the factor to its bounds, and its prior's log SD.
-            guesses: dict[str, tuple[float, ...]] = {
-                "k": (k, 6, 0.5),
-                "cv_young": (0.1, 4, 0.3),
-                "cv_old": (0.07, 4, 0.3),
-            }
-            if sexes and (sex == "female" or sex in sexes):
-                guesses["linf_cm"] = (self._quantile_cm(0.99, sex=sex), 1.5, 0.1)
-                for part, (start, room, sd) in guesses.items():
-                    limits = (start, start / room, start * room)
-                    self._estimate(f"biology.{sex}.{part}", f"{sex}_{part}", limits, kind="lognormal", sd=sd)
-            elif sex == "female":
-                if "k" not in female:
-                    warn(
-                        f"Settings: no lengths tell how fast the fish grow, so k is a guess, {k:.2g}; give the females' k"
-                    )
-                for part, (start, *_) in guesses.items():
-                    self._set(f"biology.female.{part}", float(f"{start:.3g}"))
+            if measured and (sex == "female" or sex in measured):
+                longest = {"linf_cm": Guess(self._quantile_cm(0.99, sex=sex), 1.5, 0.1)}
+                for part, (start, factor, sd) in (guesses | longest).items():
+                    bounded = (start, start / factor, start * factor)
+                    self._estimate(f"biology.{sex}.{part}", f"{sex}_{part}", bounded, kind="lognormal", sd=sd)
+        self._males()
+
+    def _males(self) -> None:
+        """They are as the females, and one estimate serves both sexes unless the males have a prior of their own."""
+        priors = self._given.priors
         for part, spec in self.fields["biology"]["female"].items():
-            shared = isinstance(spec, dict) and part in GROWTH_PARTS  # one estimate serves both sexes
-            shared &= f"male_{part}" not in (self.fields.get("priors") or ())
+            shared = isinstance(spec, dict) and part in GROWTH_PARTS and f"male_{part}" not in priors
             if self._set(f"biology.male.{part}", None if shared else spec) and shared:
                 self.chosen[f"biology.male.{part}"] = "the females' estimate"
-        return self._set_bins()
 
-    def _set_bins(self) -> None:
-        if "length_bins" not in self.fields:
-            self._set("length_bins", self._bins())
+    @property
+    def _female(self) -> GivenSex:
+        """With all that her growth needs."""
+        female = self._given.biology.female
+        if missing := [part for part in ("linf_cm", "k") if getattr(female, part) is None]:
+            raise InputError(f"{self.source}: biology.female.{missing[0]} is missing, and has no default here; give it")
+        return female
 
-    def _bins(self) -> Fields:
+    def _bins(self) -> None:
         """From birth to beyond the longest fish, on the data's own groups if they have any."""
-        female, seen_cm = self.fields["biology"]["female"], self.lengths["length_cm"]
-        shortest_cm, longest_cm = 0.8 * _start(female["birth_length_cm"]), 1.15 * _start(female["linf_cm"])
-        grouped_cm = (
-            max(spacing_cm(seen_cm), self.lengths.reindex(columns=["width_cm"]).max().iloc[0]) if len(seen_cm) else 0
-        )
-        grouped_cm = float(grouped_cm) if grouped_cm > 1 else 0
-        width_cm = grouped_cm or max(1, round(longest_cm / ABOUT_BINS))
-        origin_cm = (
-            float(seen_cm.min()) if grouped_cm else (width_cm + 1) % 2 / 2
-        )  # edges fall between whole centimetres
-        ends_cm = shortest_cm, max([longest_cm, *seen_cm])
+        if "length_bins" in self.fields:
+            return
+        female, measured_cm = self._female, self.lengths["length_cm"]
+        shortest_cm, longest_cm = 0.8 * female.start("birth_length_cm"), 1.15 * female.start("linf_cm")
+        grouped_cm = max([spacing_cm(measured_cm), *self.lengths.get("width_cm", ())]) if len(measured_cm) else 0
+        if grouped_cm > 1:
+            width_cm, origin_cm = float(grouped_cm), float(measured_cm.min())
+        else:
+            width_cm = max(1, round(longest_cm / ABOUT_BINS))
+            origin_cm = (width_cm + 1) % 2 / 2  # edges fall between whole centimetres
+        ends_cm = shortest_cm, max([longest_cm, *measured_cm])
         first_cm, last_cm = (origin_cm + round((end - origin_cm) / width_cm) * width_cm for end in ends_cm)
-        first_cm += width_cm * (first_cm <= 0)  # a larva's length rounds to nothing
-        return {"first_cm": first_cm, "last_cm": last_cm, "width_cm": width_cm}
+        if first_cm <= 0:  # a larva's length rounds to nothing
+            first_cm += width_cm
+        if len(measured_cm):
+            source = f"{source_of(self.lengths, 'lengths')}, with bins up to {last_cm:g} cm"
+            size_limits.check_bins((last_cm - first_cm) / width_cm + 1, source)
+        self._set("length_bins", {"first_cm": first_cm, "last_cm": last_cm, "width_cm": width_cm})
 
     def _fished_start(self) -> None:
         """Settings that give R0 are taken to have chosen their start too."""
-        fields, catch = self.fields, self.catch[self.catch["year"] >= self.fields["first_year"]]
-        chosen = "log_r0" in (fields.get("recruitment") or ()) or fields.get("areas") or "initial_depletion" in fields
-        if isinstance(spec := fields.get("initial_depletion"), dict) and "centre" in spec:
-            prior = FISHED_START | fields.pop("initial_depletion")
-        elif chosen or any("initial_f" in own for own in fields["fleets"].values()):
-            return
-        elif not (found := large_first_catch(catch)):
+        given, spec = self._given, self.fields.get("initial_depletion")
+        if isinstance(spec, dict) and "centre" in spec:
+            return self._estimate_start(FISHED_START | self.fields.pop("initial_depletion"))
+        has_initial_f = any(fleet.initial_f is not None for fleet in given.fleets.values())
+        if given.recruitment.log_r0 is not None or given.areas or has_initial_f or "initial_depletion" in self.fields:
+            return None
+        found = large_first_catch(self.catch[self.catch["year"] >= given.first_year])
+        if not found:
             self.chosen.setdefault("initial_depletion", "1: the stock starts unfished, as its first catch is small")
-            return
-        else:
-            prior = FISHED_START
-            warn(
-                f"{found}. The stock is taken to start fished, at about {prior['centre']:.0%} of its unfished size with an SD of "
-                f"{prior['sd']:.0%}. Status rests partly on that guess; if you know better, give initial_depletion"
-            )
-        self._estimate("initial_depletion", "initial_depletion", (prior["centre"], 0.01, 0.99), **prior)  # type: ignore[arg-type]
+            return None
+        doubt = (
+            f"{found}. The stock is taken to start fished, at about {FISHED_START['centre']:.0%} of its unfished size with an "
+            f"SD of {FISHED_START['sd']:.0%}. Status rests partly on that guess; if you know better, give initial_depletion"
+        )
+        tell(Note(doubt).as_sentence())
+        return self._estimate_start(FISHED_START)
+
+    def _estimate_start(self, prior: Fields) -> None:
+        centre = checked_as(Prior, prior, f"{self.source}, initial_depletion").centre
+        self._estimate("initial_depletion", "initial_depletion", (centre, 0.01, 0.99), **prior)
 
     def _recruitment(self) -> None:
         """Bounds lie inside a beta prior's ends, where a descent would stick."""
         self._set("recruitment.kind", "survival")
-        if self.fields.get("recruitment_sd") and self.fields["recruitment"].get("bias_correction") is None:
+        given = self._given
+        if given.recruitment_sd and given.recruitment.bias_correction is None:
             self.chosen["recruitment.bias_correction"] = (
                 "1 for fish that a length sample sees by age 2, and 0 for others"
             )
-        if self.fields["recruitment"]["kind"] == "survival":
+        if given.recruitment.kind == "survival":
             self._set("recruitment.beta", 1)
             self._estimate("recruitment.z_frac", "z_frac", (0.5, 0.01, 0.99), kind="beta", sd=0.2)
         else:
             self._estimate("recruitment.steepness", "steepness", (0.6, 0.21, 0.99), kind="beta", sd=0.15, lower=0.2)
+        if given.recruitment.log_r0 is not None:
+            return
         # A stock that could give all its catch at once is a safe place to start.
-        log_r0 = np.log(2 * KG_PER_TONNE * self._whole_catch_t() / self._kg_per_recruit())
+        log_r0 = np.log(2 * KG_PER_TONNE * self._whole_catch_t(given) / self._kg_per_recruit(given))
         self._estimate("recruitment.log_r0", "log_r0", (log_r0, log_r0 - 5, log_r0 + 5))
 
-    def _whole_catch_t(self) -> float:
+    def _whole_catch_t(self, given: Given) -> float:
         """Roughly: a fish that is counted is taken to be three quarters grown."""
-        own, fleets = self.fields["biology"]["female"], self.fields["fleets"]
-        weight_kg = own["weight_coefficient_kg"] * (0.75 * _start(own["linf_cm"])) ** own["weight_exponent"]
-        counted = self.catch["fleet"].isin([name for name in fleets if fleets[name].get("units") == "numbers"])
+        weight_kg = self._weight_kg(0.75 * self._female.start("linf_cm"))
+        counted = self.catch["fleet"].isin([name for name, fleet in given.fleets.items() if fleet.units == "numbers"])
         return float(self.catch["catch_t"] @ np.where(counted, weight_kg, 1))
 
-    def _kg_per_recruit(self) -> float:
-        own = {part: _start(spec) for part, spec in self.fields["biology"]["female"].items() if part != "m_at_age"}
-        ages = np.arange(2 * self.fields["biology"]["max_age"])
-        length_cm = own["linf_cm"] + (own["birth_length_cm"] - own["linf_cm"]) * np.exp(-own["k"] * ages)
-        return float(np.exp(-own["m"] * ages) @ (own["weight_coefficient_kg"] * length_cm ** own["weight_exponent"]))
+    def _kg_per_recruit(self, given: Given) -> float:
+        m, k, birth_cm, linf_cm = map(self._female.start, ("m", "k", "birth_length_cm", "linf_cm"))
+        ages = np.arange(2 * (given.biology.max_age or 0))
+        length_cm = linf_cm + (birth_cm - linf_cm) * np.exp(-k * ages)
+        return float(np.exp(-m * ages) @ self._weight_kg(length_cm))
 
-
-def _unquoted(value: Any) -> Any:
-    """Some editors and programs put numbers in quotation marks."""
-    if isinstance(value, dict):
-        return {name: _unquoted(each) for name, each in value.items()}
-    for kind in (int, float) if isinstance(value, str) else ():
-        with suppress(ValueError):
-            return kind(value)
-    return value
-
-
-def _start(spec: Any) -> float:
-    return float(spec["start"] if isinstance(spec, dict) else spec)
+    def _weight_kg(self, length_cm: Any) -> Any:
+        female = self._female
+        return female.start("weight_coefficient_kg") * length_cm ** female.start("weight_exponent")

@@ -1,7 +1,9 @@
 """An ensemble's members: the grid of a settings file's axes, or a default one over mortality and productivity."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Iterable
+from functools import reduce
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -9,17 +11,22 @@ import pandas as pd
 from pydantic import Field, ValidationError
 from scipy.special import expit, logit
 
-from dogfish_core import size_limits, yaml_text
+from dogfish_core import size_limits
 from dogfish_core.assessment import inventory
 from dogfish_core.errors import InputError
-from dogfish_core.model.settings.biology_2007 import SEXES, Frozen
+from dogfish_core.model.settings.fields import overlaid
+from dogfish_core.model.settings.file import Complete, SettingsFile
 from dogfish_core.model.settings.run import Settings, make_settings
-from dogfish_core.model.settings.values import Free
+from dogfish_core.model.settings.values import SEXES, Fields, Free, Frozen
 
-Fields = dict[str, Any]
 M_FACTORS = {"given M": 1.0} | inventory.M_FACTORS
 PRODUCTIVITY_ODDS = {"given productivity": 1.0, "low productivity": 0.5, "high productivity": 2.0}
 DESIGN_COLUMNS = ["run", "weight", "description"]
+POOLED = "ensemble"  # the name of all the members together
+HEADLINE = ["depletion", "depletion_today", "pups", "f_ratio", "f_mature_females", "spr", "catch_at_limit_t"]
+OF_EACH_RUN = [*HEADLINE, "pups_target", "long_term_yield_t"]
+# The table of members has these beside a column for each axis.
+TAKEN_COLUMNS = [*DESIGN_COLUMNS, *OF_EACH_RUN, "converged", "autocorrelation", "basis"]
 
 
 class _Grid(Frozen):
@@ -35,25 +42,22 @@ class Members(NamedTuple):
     design: pd.DataFrame
 
 
-def members(
-    text: str, source: str, base: Settings, complete: Callable[[Fields], Fields], biology: pd.DataFrame | None
-) -> Members:
+def members(file: SettingsFile, base: Settings, complete: Complete, biology: pd.DataFrame | None) -> Members:
     """Those of a settings file's `ensemble`, or else the default ones around its `base` run."""
-    document = yaml_text.plain(yaml_text.parse(text, source))
-    if document.get("ensemble") is None:
+    source = file.source
+    if file.ensemble is None:
         return _on_grid(_Grid(axes=_default_axes(base)), base.model_dump(), dict, source)
     try:
-        grid = _Grid.model_validate(_with_text_keys(document["ensemble"], depth=3))
+        grid = _Grid.model_validate(_with_text_keys(file.ensemble, depth=3))
     except ValidationError as error:
         where = ".".join(map(str, ["ensemble", *error.errors()[0]["loc"]]))
         raise InputError(
             f"{source}: {where}: {error.errors()[0]['msg']}; an ensemble has `axes`, each with named levels that hold "
             "changes to the base, and may have `common` changes and runs that are only `shown`"
         ) from None
-    fields, own = document["base"], {str(name): run for name, run in document["runs"].items()}
-    fields = _overlaid(fields, own.get(inventory.BASE, next(iter(own.values()))) or {})
+    fields = file.fields(file.base_run)
     if biology is not None:  # before the axes, which may change it again
-        fields = _overlaid(fields, {"biology": base.model_dump()["biology"]})
+        fields = overlaid(fields, {"biology": base.model_dump()["biology"]})
     return _on_grid(grid, fields, complete, source)
 
 
@@ -65,37 +69,37 @@ def _with_text_keys(ensemble: Any, depth: int) -> Any:
     return {str(key): _with_text_keys(value, below.get(key, depth - 1)) for key, value in ensemble.items()}
 
 
-def _on_grid(grid: _Grid, base: Fields, complete: Callable[[Fields], Fields], source: str) -> Members:
-    count = math.prod(map(len, grid.axes.values()))
-    size_limits.check_runs(base, count + len(grid.shown or ()), source)
-    if wrong := [axis for axis, levels in grid.axes.items() if not levels or axis in DESIGN_COLUMNS]:
+def check_design_names(runs: Iterable[str], axes: Iterable[str], source: str) -> None:
+    """The user's names stand in the same tables as those of the results, so they must differ from them."""
+    if taken := [axis for axis in axes if axis in TAKEN_COLUMNS]:
         raise InputError(
-            f"{source}: the ensemble's axis {wrong[0]!r} needs a level, and a name other than {DESIGN_COLUMNS}"
+            f"{source}: the ensemble's axis {taken[0]!r} has the name of a result; call it '{taken[0]} axis'"
         )
-    fields: dict[str, Fields] = {}
+    if taken := [name for name, count in Counter([POOLED, *runs]).items() if count > 1]:
+        raise InputError(f"{source}: the run {taken[0]!r} has a name that is taken; rename it, or one of its levels")
+
+
+def _on_grid(grid: _Grid, base: Fields, complete: Complete, source: str) -> Members:
+    count, shown = math.prod(map(len, grid.axes.values())), grid.shown or {}
+    size_limits.check_runs(base, count + len(shown), source)
+    if empty := [axis for axis, levels in grid.axes.items() if not levels]:
+        raise InputError(f"{source}: the ensemble's axis {empty[0]!r} needs a level")
+    combinations = list(product(*grid.axes.values()))
+    names = [", ".join(levels) or "the one member" for levels in combinations]
+    check_design_names([*names, *shown], grid.axes, source)
+
+    by_run: dict[str, Fields] = {}
     rows: list[Fields] = []
-    for levels in product(*grid.axes.values()):
-        name, own = ", ".join(levels) or "the one member", _overlaid(base, grid.common or {})
-        for axis, level in zip(grid.axes, levels, strict=True):
-            own = _overlaid(own, grid.axes[axis][level] or {})
-        fields[name] = own | {"description": name}
-        rows.append({"run": name, "weight": 1 / count, "description": ""} | dict(zip(grid.axes, levels, strict=True)))
-    for name, changes in (grid.shown or {}).items():
-        if name in fields or name == "ensemble":
-            raise InputError(f"{source}: the shown run {name!r} has a name that is taken; give it another")
-        fields[name] = _overlaid(fields[rows[0]["run"]] | {"description": name}, changes or {})
-        rows.append({"run": name, "weight": 0.0, "description": fields[name]["description"]})
-    settings = {name: make_settings(complete(own), f"{source}, member {name}") for name, own in fields.items()}
+    for name, levels in zip(names, combinations, strict=True):
+        by_axis = dict(zip(grid.axes, levels, strict=True))
+        changes = [grid.common, *(grid.axes[axis][level] for axis, level in by_axis.items())]
+        by_run[name] = reduce(overlaid, filter(None, changes), base) | {"description": name}
+        rows.append({"run": name, "weight": 1 / count, "description": ""} | by_axis)
+    for name, change in shown.items():
+        by_run[name] = overlaid(by_run[names[0]] | {"description": name}, change or {})
+        rows.append({"run": name, "weight": 0.0, "description": by_run[name].get("description", name)})
+    settings = {name: make_settings(complete(run), f"{source}, member {name}") for name, run in by_run.items()}
     return Members(settings, pd.DataFrame(rows))
-
-
-def _overlaid(base: Any, changes: Any) -> Any:
-    """Key by key; a null takes its key away."""
-    if not isinstance(changes, Mapping):
-        return changes
-    base = base if isinstance(base, Mapping) else {}
-    merged = {**base, **{key: _overlaid(base.get(key), value) for key, value in changes.items()}}
-    return {key: value for key, value in merged.items() if changes.get(key, True) is not None}
 
 
 def _default_axes(base: Settings) -> dict[str, dict[str, Fields | None]]:
@@ -108,7 +112,7 @@ def _default_axes(base: Settings) -> dict[str, dict[str, Fields | None]]:
 
 
 def _with_m(base: Settings, factor: float) -> Fields:
-    changes: Fields = {"biology": inventory.scaled_mortality(base, factor), "priors": {}}
+    changes: Fields = {"biology": base.biology.scaled_mortality(factor, {}), "priors": {}}
     for sex in SEXES:
         if isinstance(getattr(getattr(base.biology, sex), "m", None), Free):
             del changes["biology"][sex]

@@ -1,18 +1,30 @@
 """An ensemble's fits."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
 
 import pandas as pd
 
-from dogfish_core.assessment.design import DESIGN_COLUMNS
+from dogfish_core.assessment.design import DESIGN_COLUMNS, check_design_names
+from dogfish_core.model.checking.checks import CheckKind
+from dogfish_core.model.checking.soundness import size_failures
 from dogfish_core.model.fitting.fit import Fit
-from dogfish_core.model.fitting.runs import _briefly
 from dogfish_core.model.fitting.weighted import base_fit
 from dogfish_core.model.model import Model
 from dogfish_core.model.parallel import map_jobs
+from dogfish_core.tables.notes import Note
 from dogfish_core.tabular import Tabular, stack
+
+IN_MANY = {
+    CheckKind.STANDARD_ERRORS: "the fit has no single minimum, so the ranges leave out its uncertainty; "
+    "the review says what the data do not determine",
+    CheckKind.SIZE_HELD: "the stock's size ends on a bound, and the ranges leave out the doubt about it",
+    CheckKind.PLATEAU: "a stock ten times as large fits about as well, so the data set no upper limit on its size",
+    CheckKind.EXPLOITATION: "some year's catch takes so much of the stock that a penalty, and not the data alone, sets its size",
+    CheckKind.SHORTFALL: "the stock is too small to give all of the recorded catch",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +39,7 @@ class Ensemble(Tabular):
         object.__setattr__(
             self, "design", self.design.drop(columns="basis", errors="ignore").assign(run=list(self.fits))
         )
+        check_design_names(self.fits, self.axes, "the ensemble")
 
     @property
     def weighted(self) -> dict[str, Fit]:
@@ -49,9 +62,12 @@ class Ensemble(Tabular):
         return {name: fit.covariance is not None for name, fit in self.fits.items()}
 
     @cached_property
-    def warnings(self) -> list[str]:
-        """A sentence for each reason to doubt the members' sizes."""
-        return _briefly(self.weighted)
+    def warnings(self) -> list[Note]:
+        """A sentence for each reason to doubt the members' sizes. One that under a third share hardly moves the pool."""
+        members = self.weighted
+        counts = Counter(check.kind for fit in members.values() for check in size_failures(fit))
+        shared = {kind: count for kind, count in counts.items() if 3 * count >= len(members)}
+        return [Note(f"{in_models(count, len(members))}, {IN_MANY[kind]}.") for kind, count in shared.items()]
 
     def table(self, of: Callable[[Fit], pd.DataFrame]) -> pd.DataFrame:
         """One table from each member, stacked, with its name in `run`."""
@@ -77,3 +93,10 @@ def fit_ensemble(
     """Each run from its own settings' start, and with weights of its own, so that none leans on another."""
     job = partial(base_fit, weighting=weighting, starts=starts, seed=seed)
     return Ensemble(dict(zip(models, map_jobs(job, models.values(), scheduler, "Members"), strict=True)), design)
+
+
+def in_models(count: int, of: int) -> str:
+    """The start of a sentence about some of an ensemble's members."""
+    if of == 1:
+        return "In the model"
+    return f"In all {of} models" if count == of else f"In {count} of the {of} models"

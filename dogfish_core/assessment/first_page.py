@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,9 +14,7 @@ from dogfish_core.assessment.trust import SETTLED, Trust
 from dogfish_core.errors import spans
 from dogfish_core.report import ensemble_figures
 from dogfish_core.report.brief import chance, rounded
-
-if TYPE_CHECKING:
-    from dogfish_core.assessment.advice import Advice
+lazy from dogfish_core.assessment.advice import Advice
 
 WIDE = 2.0  # the ratio of a range's ends, beyond which a quantity is not well known
 RECORD_YEARS = 10
@@ -29,7 +27,7 @@ class FirstPage:
     """`glance` is the review's table of members, and `warnings` are the doubts about the data."""
 
     stock: str
-    advice: "Advice"
+    advice: Advice
     glance: pd.DataFrame
     warnings: Sequence[str] = ()
 

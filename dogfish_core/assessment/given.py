@@ -1,18 +1,89 @@
-"""What must hold of a stock's tables and short settings before defaults can complete them."""
+"""What a short settings file gives, as typed values; and what must hold of it and the tables before defaults."""
 
 from collections.abc import Collection
+from operator import attrgetter
 from typing import Any
 
 import pandas as pd
+from pydantic import BaseModel, ConfigDict
 
 from dogfish_core import size_limits
 from dogfish_core.assessment.tables import OF_FLEET, spelling_of
 from dogfish_core.errors import InputError
+from dogfish_core.model.settings.values import Free, limits
 from dogfish_core.tables import refuse, source_of
 
 SHARED_WITH_FEMALES = ("m", "birth_length_cm", "weight_coefficient_kg", "weight_exponent")
 NO_DEFAULT = ("max_age", *(f"female.{part}" for part in SHARED_WITH_FEMALES))
 LOGISTIC = ("pups.l50_cm", "pups.slope_per_cm")
+
+
+class Partial(BaseModel):
+    """The entries that defaults depend on. The whole settings' own check names any that are unknown."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class GivenSex(Partial):
+    m: float | Free | None = None
+    birth_length_cm: float | Free | None = None
+    linf_cm: float | Free | None = None
+    k: float | Free | None = None
+    weight_coefficient_kg: float | None = None
+    weight_exponent: float | None = None
+    m_at_age: tuple[float, ...] | None = None
+
+    def start(self, part: str) -> float:
+        return limits(getattr(self, part))[0]
+
+
+class GivenPups(Partial):
+    l50_cm: float | None = None
+    slope_per_cm: float | None = None
+    mature_at_age: tuple[float, ...] | None = None
+    mature_at_length: tuple[float, ...] | None = None
+    at_age: tuple[float, ...] | None = None
+
+
+class GivenBiology(Partial):
+    max_age: int | None = None
+    female: GivenSex = GivenSex()
+    male: GivenSex = GivenSex()
+    pups: GivenPups | None = None
+    maturity: GivenPups | None = None
+    male_offsets: bool = False
+
+
+class GivenFleet(Partial):
+    selectivity: str | None = None
+    units: str = "weight"
+    initial_f: float | Free | None = None
+
+
+class GivenSurvey(Partial):
+    selectivity: str | None = None
+    units: str | None = None
+    log_q: float | Free | None = None
+
+
+class GivenRecruitment(Partial):
+    kind: str | None = None
+    log_r0: float | Free | None = None
+    bias_correction: Any = None
+
+
+class Given(Partial):
+    first_year: int
+    last_year: int
+    biology: GivenBiology
+    fleets: dict[str, GivenFleet] = {}
+    surveys: dict[str, GivenSurvey] = {}
+    selectivities: dict[str, Any] = {}
+    compositions: dict[str, dict[str, Any]] | None = None
+    priors: dict[str, Any] = {}
+    areas: dict[str, Any] = {}
+    recruitment: GivenRecruitment = GivenRecruitment()
+    recruitment_sd: float | None = None
 
 
 def check_year(catch: pd.DataFrame, year: int) -> None:
@@ -23,21 +94,21 @@ def check_year(catch: pd.DataFrame, year: int) -> None:
         refuse(catch, years == year, "year", remedy, "catch")
 
 
-def check_biology(biology: dict[str, Any], has_lengths: bool, source: str) -> None:
-    pups = biology.get("pups")
-    logistic = not (isinstance(pups, dict) and {"mature_at_age", "mature_at_length", "at_age"} & set(pups))
-    for path in NO_DEFAULT + LOGISTIC * logistic + (() if has_lengths else ("female.linf_cm",)):
-        value: Any = biology
-        for name in path.split("."):
-            value = value.get(name) if isinstance(value, dict) else None
-        value = value.get("start") if isinstance(value, dict) else value
-        if not (isinstance(value, int | float) and value > 0):
-            found = "missing" if value is None else repr(value)
+def check_biology(biology: GivenBiology, has_lengths: bool, source: str) -> None:
+    pups = biology.pups or GivenPups()
+    is_logistic = (pups.mature_at_age, pups.mature_at_length, pups.at_age) == (None, None, None)
+    needed = [*NO_DEFAULT, *(LOGISTIC if is_logistic else ()), *(() if has_lengths else ["female.linf_cm"])]
+    for path in needed:
+        value = limits(attrgetter(path)(biology.model_copy(update={"pups": pups})))[0]
+        if value is None or value <= 0:
+            found = "missing" if value is None else f"{value:g}"
             raise InputError(
                 f"{source}: biology.{path} is {found}, and the data cannot supply it; give a number above 0"
             )
-    if isinstance(age := biology["max_age"], int | float):
-        size_limits.check_age(age, f"{source}: biology.max_age")
+    for part in ("linf_cm", "k"):
+        if (value := biology.female.start(part)) is not None and value <= 0:
+            raise InputError(f"{source}: biology.female.{part} is {value:g}; give a number above 0")
+    size_limits.check_age(biology.max_age or 0, f"{source}: biology.max_age")
 
 
 def check_sizes(catch: pd.DataFrame, indices: pd.DataFrame, lengths: pd.DataFrame) -> None:

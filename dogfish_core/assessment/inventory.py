@@ -1,20 +1,18 @@
 """An assessment's runs, and plain lists of what they are given and what they assume."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import pandas as pd
 
 from dogfish_core.errors import spans
 from dogfish_core.model.model import Model
 from dogfish_core.model.settings.biology import LengthBiology
-from dogfish_core.model.settings.biology_2007 import SEXES
+from dogfish_core.model.settings.changes import with_mortality
+from dogfish_core.model.settings.file import BASE
 from dogfish_core.model.settings.run import Settings
-from dogfish_core.model.settings.values import limits
+from dogfish_core.model.settings.values import SEXES
 
-BASE = "base"
 M_FACTORS = {"low M": 0.8, "high M": 1.25}
-_OTHER_M = "natural mortality is {:g} times as high"
 _NAMED_BY = {"catch": "fleet", "index": "survey", "lengths": "series"}
 
 
@@ -25,27 +23,9 @@ def assessment_runs(runs: Mapping[str, Settings]) -> dict[str, Settings]:
     return {BASE: runs[first]} | (others or {name: _with_m(runs[first], factor) for name, factor in M_FACTORS.items()})
 
 
-def _with_m(settings: Settings, factor: float, values: Mapping[str, float] | None = None) -> Settings:
-    rates = scaled_mortality(settings, factor, values)
-    return settings.updated({"description": _OTHER_M.format(factor), "biology": rates})
-
-
-def _about_estimate(settings: Settings, values: Mapping[str, float]) -> Settings:
-    """A run of other M is made before any fit. If the base run's `values` hold an estimate, it is a multiple of that."""
-    factor = next((own for own in M_FACTORS.values() if settings.description == _OTHER_M.format(own)), None)
-    return _with_m(settings, factor, values) if factor else settings
-
-
-def scaled_mortality(settings: Settings, factor: float, values: Mapping[str, float] | None = None) -> dict[str, Any]:
-    """By sex, each rate of natural mortality times `factor`: its start, or its estimate in `values`."""
-    biology = settings.biology
-    parts = ("m",) if isinstance(biology, LengthBiology) else ("m_immature", "m_mature")
-    specs = {sex: {m: own for m in parts if (own := getattr(getattr(biology, sex), m)) is not None} for sex in SEXES}
-    factors = {"female": factor, "male": 1 if getattr(biology, "male_offsets", False) else factor}
-    return {
-        sex: {m: factors[sex] * (values or {}).get(f"{sex}_{m}", limits(own)[0]) for m, own in specs[sex].items()}
-        for sex in SEXES
-    }
+def _with_m(settings: Settings, factor: float) -> Settings:
+    description = f"natural mortality is {factor:g} times as high"
+    return with_mortality(settings, factor).updated({"description": description, "m_over_base": factor})
 
 
 def series_table(model: Model, tables: Mapping[str, pd.DataFrame | None], member: Model | None = None) -> pd.DataFrame:

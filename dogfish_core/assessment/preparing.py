@@ -2,21 +2,26 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import pandas as pd
 
-from dogfish_core import yaml_text
 from dogfish_core.assessment import inventory
-from dogfish_core.assessment import tables as _tables
 from dogfish_core.assessment.defaults import Defaults
 from dogfish_core.assessment.design import members
+from dogfish_core.assessment.tables import OF_FLEET, SCALES, name_unused, tidy_catch, tidy_indices, with_one_spelling
 from dogfish_core.errors import InputError
-from dogfish_core.model.doubts import Doubt, about_settings, impossible_weight, warn
-from dogfish_core.model.model import Model, build_models
-from dogfish_core.model.observations import CATCH_COLUMNS, LENGTH_COLUMNS
-from dogfish_core.model.settings.run import Settings, settings_by_run, with_biology
+from dogfish_core.model.doubts import about_settings, impossible_weight
+from dogfish_core.model.kinds import KINDS
+from dogfish_core.model.lengths import LENGTH_COLUMNS
+from dogfish_core.model.model import Model, models_of
+from dogfish_core.model.observations import CATCH_COLUMNS
+from dogfish_core.model.settings.changes import with_biology
+from dogfish_core.model.settings.file import BASE, SettingsFile, names_under
+from dogfish_core.model.settings.run import Settings
 from dogfish_core.tables import validate
+from dogfish_core.tables.notes import Note, collected, tell
+from dogfish_core.tables.reading import read_frame
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,83 +38,110 @@ class AssessmentData:
     defaults: pd.DataFrame
     members: dict[str, Model]
     design: pd.DataFrame
+    doubts: tuple[Note, ...] = ()  # about the tables and the settings
 
     @property
     def series(self) -> pd.DataFrame:
         """Each series, with its years, its source, and its use in the base run and in the ensemble."""
         tables = {"catch": self.catch, "index": self.indices, "lengths": self.lengths}
-        return inventory.series_table(self.models[inventory.BASE], tables, next(iter(self.members.values())))
+        return inventory.series_table(self.models[BASE], tables, next(iter(self.members.values())))
 
     @property
     def in_numbers(self) -> list[str]:
         """The fleets whose catch is in thousands of fish."""
-        return [name for name, own in self.models[inventory.BASE].settings.fleets.items() if own.units == "numbers"]
+        return [name for name, own in self.models[BASE].settings.fleets.items() if own.units == "numbers"]
 
     @property
     def notes(self) -> pd.DataFrame:
         """What was set aside or changed before fitting."""
-        return pd.DataFrame({"note": self.models[inventory.BASE].notes})
+        return pd.DataFrame({"note": self.models[BASE].notes})
 
 
 def prepare(
     catch: pd.DataFrame,
     indices: pd.DataFrame,
     lengths: pd.DataFrame | None,
-    settings_text: str,
+    settings_text: str | SettingsFile,
     source: str = "model settings",
     biology: pd.DataFrame | None = None,
     index_errors: pd.DataFrame | None = None,
     index_error_scale: str = "",
 ) -> AssessmentData:
-    """Check the tables, complete the settings from them, and build each run. Each doubt about them is a DataWarning.
+    """Check the tables, complete the settings from them, and build each run. Each doubt is also a DataWarning.
 
     `biology` replaces entries of the settings'. `index_errors` has the shape of `indices`. The `index_error_scale` is
     log, cv or natural; without it, a column's name or its values decide.
     """
-    document = yaml_text.parse(settings_text, source)
-    listed = [*_names_under(document, "fleets"), *_names_under(document, "surveys")]
-    catch = _tables.tidy_catch(catch)
-    _tables.name_unused(catch, CATCH_COLUMNS, "catch")
-    surveys = [*dict.fromkeys(_names_under(document.get("base") if isinstance(document, dict) else None, "surveys"))]
-    if lengths is not None:
-        lengths = validate(lengths, LENGTH_COLUMNS, "lengths")
-        _tables.name_unused(lengths, LENGTH_COLUMNS, "lengths")
-    names = [*(() if lengths is None else lengths["series"].unique()), *catch["fleet"].unique(), *listed]
-    indices = _tables.tidy_indices(indices, index_errors, index_error_scale, surveys, names)
-    scale = indices.attrs.get("errors")
-    tables = {"fleet": catch, "survey": indices} | ({} if lengths is None else {"series": lengths})
-    tables = _tables.with_one_spelling(tables, listed)
-    catch, indices, lengths = tables["fleet"], tables["survey"], tables.get("series")
-    of_fleet = indices["survey"].isin(catch["fleet"])
-    indices = indices.assign(survey=indices["survey"].mask(of_fleet, indices["survey"] + _tables.OF_FLEET))
+    file = settings_text if isinstance(settings_text, SettingsFile) else SettingsFile.parse(settings_text, source)
+    with collected(pass_on=True) as notes:
+        tables, scale = _tidied(file, catch, indices, lengths, index_errors, index_error_scale)
+        defaults = Defaults(*tables, file.source, file.series, biology)
+        runs = file.settings(defaults)
+        defaults.list_the_rest(runs[file.base_run])
+        if scale:
+            defaults.chosen["the indices' errors"] = SCALES[scale]
+        if biology is not None:
+            runs = {name: with_biology(settings, biology) for name, settings in runs.items()}
+        runs = inventory.assessment_runs(runs)
+        grid, design = members(file, runs[BASE], defaults, biology)
+        _check_runs(runs, grid, file.source)
 
-    defaults = Defaults(catch, indices, lengths, source, listed, biology)
-    runs = settings_by_run(settings_text, source, defaults)
-    defaults.list_the_rest(runs.get(inventory.BASE, next(iter(runs.values()))))
-    defaults.chosen |= {"the indices' errors": scale} if scale else {}
-    if biology is not None:
-        runs = {name: with_biology(own, biology) for name, own in runs.items()}
-    runs = inventory.assessment_runs(runs)
-    grid, design = members(settings_text, source, runs[inventory.BASE], defaults, biology)
+        built = _built(runs | grid, tables)
+        for doubt in _doubts(built, [BASE, next(iter(grid))], tables):
+            tell(doubt.as_sentence())
+    models, member_models = ({name: built[name] for name in names} for names in (runs, grid))
+    doubts = tuple(note for note in notes if note.is_doubt)
+    return AssessmentData(*tables, models, defaults.table(), member_models, design, doubts)
+
+
+class Tables(NamedTuple):
+    catch: pd.DataFrame
+    indices: pd.DataFrame
+    lengths: pd.DataFrame | None
+
+
+def _tidied(
+    file: SettingsFile,
+    catch: pd.DataFrame,
+    indices: pd.DataFrame,
+    lengths: pd.DataFrame | None,
+    errors: pd.DataFrame | None,
+    scale: str,
+) -> tuple[Tables, str]:
+    """The tables in the model's layouts, with each series spelt one way; and the scale of the indices' errors."""
+    catch = tidy_catch(read_frame(catch, "catch"))
+    name_unused(catch, CATCH_COLUMNS, "catch")
+    sampled = []
+    if lengths is not None:
+        lengths = validate(read_frame(lengths, "lengths"), LENGTH_COLUMNS, "lengths")
+        name_unused(lengths, LENGTH_COLUMNS, "lengths")
+        sampled = list(lengths["series"].unique())
+    names = [*sampled, *catch["fleet"].unique(), *file.series]
+    errors = None if errors is None else read_frame(errors, "index_errors")
+    surveys = list(names_under(file.base, "surveys"))
+    indices, scale = tidy_indices(read_frame(indices, "indices"), errors, scale, surveys, names)
+
+    by_column = {"fleet": catch, "survey": indices} | ({} if lengths is None else {"series": lengths})
+    by_column = with_one_spelling(by_column, file.series)
+    catch, indices = by_column["fleet"], by_column["survey"]
+    of_fleet = indices["survey"].isin(catch["fleet"])
+    indices = indices.assign(survey=indices["survey"].mask(of_fleet, indices["survey"] + OF_FLEET))
+    return Tables(catch, validate(indices, [], "indices", unique=["survey", "year"]), by_column.get("series")), scale
+
+
+def _check_runs(runs: dict[str, Settings], grid: dict[str, Settings], source: str) -> None:
     if taken := [name for name in grid if name in runs]:
         raise InputError(f"{source}: {taken[0]!r} names both a run and a member of the ensemble; rename one")
-    if wrong := next(filter(None, map(impossible_weight, (runs | grid).values())), ""):
-        raise InputError(f"{source}: {wrong}")
-    named = {series for own in (runs | grid).values() for series in own.selectivity_of}
-    built = [_built(each, named, catch, indices, lengths) for each in (runs, grid)]
-    notes: list[str] = [
-        note for models in built for note in next(iter(models.values())).notes if isinstance(note, Doubt)
-    ]
-    notes += [note for own in (runs | grid).values() for note in about_settings(own)]
-    for doubt in dict.fromkeys([*notes, *_idle(built[0][inventory.BASE], indices, lengths)]):
-        warn(doubt)
-    return AssessmentData(catch, indices, lengths, built[0], defaults.table(), built[1], design)
+    for settings in (runs | grid).values():
+        if wrong := impossible_weight(settings):
+            raise InputError(f"{source}: {wrong}")
 
 
-def _names_under(document: Any, key: str) -> Iterator[str]:
-    """The fleets or surveys that any part of a settings file lists."""
-    for name, own in document.items() if isinstance(document, dict) else ():
-        yield from map(str, own) if name == key and isinstance(own, dict) else _names_under(own, key)
+def _doubts(models: dict[str, Model], main: list[str], tables: Tables) -> Iterator[Note]:
+    """About the `main` runs' data, and about every run's settings."""
+    yield from (note for name in main for note in models[name].notes if note.is_doubt)
+    yield from (Note(text) for model in models.values() for text in about_settings(model.settings))
+    yield from map(Note, _idle(models[BASE], tables.indices, tables.lengths))
 
 
 def _idle(base: Model, indices: pd.DataFrame, lengths: pd.DataFrame | None) -> Iterator[str]:
@@ -129,20 +161,19 @@ def _idle(base: Model, indices: pd.DataFrame, lengths: pd.DataFrame | None) -> I
         yield f"settings: {', '.join(idle)} has a prior but is fixed; to estimate it, give it a start, lower and upper"
 
 
-def _built(
-    runs: dict[str, Settings], named: set[str], catch: pd.DataFrame, indices: pd.DataFrame, lengths: pd.DataFrame | None
-) -> dict[str, Model]:
-    """A run does without the series that only others have `named`. One that none names is still refused."""
+def _built(runs: dict[str, Settings], tables: Tables) -> dict[str, Model]:
+    """A run does without the series that only others name. One that none names is still refused."""
+    named = {series for settings in runs.values() for series in settings.selectivity_of}
+    alike: dict[tuple[str, ...], dict[str, Settings]] = {}
+    for name, settings in runs.items():
+        alike.setdefault(tuple(settings.selectivity_of), {})[name] = settings
     models: dict[str, Model] = {}
-    for known in dict.fromkeys(tuple(own.selectivity_of) for own in runs.values()):
-        others, alike = (
-            named - set(known),
-            {name: own for name, own in runs.items() if tuple(own.selectivity_of) == known},
-        )
-        own_lengths = (
-            None
-            if lengths is None or lengths["series"].isin(others).all()
-            else lengths[~lengths["series"].isin(others)]
-        )
-        models |= build_models(alike, catch, indices[~indices["survey"].isin(others)], own_lengths)
+    for known, group in alike.items():
+        others = named - set(known)
+        kept = {}
+        for kind in KINDS.values():
+            table = getattr(tables, kind.TABLE)
+            if table is not None and not table[kind.SERIES].isin(others).all():
+                kept[kind.TABLE] = table[~table[kind.SERIES].isin(others)]
+        models |= models_of(group, tables.catch, kept)
     return {name: models[name] for name in runs}

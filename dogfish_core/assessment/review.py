@@ -1,39 +1,38 @@
 """The review of an ensemble. A failure is reported with what it does to the advice, and never drops a member."""
 
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
 from dogfish_core.assessment import standards
 from dogfish_core.assessment.ensemble import Ensemble
-from dogfish_core.assessment.inventory import BASE
 from dogfish_core.assessment.run_review import Effort, Review
 from dogfish_core.assessment.trends import last_year
-from dogfish_core.model.checking.cases import _without
-from dogfish_core.model.checking.checks import Check, as_table, at_most, near_bounds
+from dogfish_core.model.checking.cases import without_series
+from dogfish_core.model.checking.checks import Check, CheckKind, Subject, applicable, as_table
 from dogfish_core.model.checking.masking import fitted_series
-from dogfish_core.model.checking.peels import Retrospective, rho_check
-from dogfish_core.model.checking.residuals import residual_checks
-from dogfish_core.model.fitting.fit import Fit, descended, judged
+from dogfish_core.model.checking.peels import Retrospective
+from dogfish_core.model.checking.soundness import fit_checks
+from dogfish_core.model.fitting.fit import Fit, descended
 from dogfish_core.model.model import Model
 from dogfish_core.model.parallel import map_jobs
 from dogfish_core.model.projection import Projection
+from dogfish_core.model.settings.file import BASE
 from dogfish_core.tabular import Tabular, stack
 
-ADJUSTED = "rho's adjustment in standard errors"
-REVISED = "revision in the peels' own standard errors"
 # What makes a member unsound, gravest first, with the checks that show it.
 FAULTS = {
-    "size on a bound": ("size on a bound",),
-    "no minimum": ("largest gradient", "Hessian", "objective gained"),
-    "revisions": (REVISED,),
+    "size on a bound": {CheckKind.SIZE_NEAR_BOUND},
+    "no minimum": {CheckKind.GRADIENT, CheckKind.HESSIAN, CheckKind.SMALL_STOCK, CheckKind.JITTER},
+    "revisions": {CheckKind.REVISION},
 }
-Z_90 = float(ndtri(0.95))
-MEASURES = {"pups": "last_pups", "F": "last_f"}
+OF_RHO = {CheckKind.RHO, CheckKind.RHO_ADJUSTMENT, CheckKind.REVISION}
+IN_DEPTH = {CheckKind.JITTER, CheckKind.BIAS, CheckKind.COVERAGE}
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,16 +70,20 @@ class EnsembleReview(Tabular):
         )
 
     @cached_property
+    def _checks(self) -> dict[str, list[Check]]:
+        """By run, the members first."""
+        work = [(review.fits[BASE], review.peels) for review in self.reviews.values()]
+        by_run = dict(zip(self.reviews, map_jobs(_of_member, work, self.scheduler), strict=True))
+        for name, review in self._in_depth.items():
+            by_run[name] += [*review.jitter.checked(), *standards.of_recovery(review.self_test)]
+        shown = {name: fit for name, fit in self.ensemble.fits.items() if name not in by_run}
+        by_run |= {name: fit_checks(fit, standards.OF_EVERY_RUN) for name, fit in shown.items()}
+        return {name: applicable(checks) for name, checks in by_run.items()}
+
+    @cached_property
     def checks(self) -> pd.DataFrame:
         """Run, check, value, rule, threshold, passed and remedy. A check that does not apply has no row."""
-        work = [(review.fits[BASE], review.peels) for review in self.reviews.values()]
-        tables = dict(zip(self.reviews, map_jobs(_own_checks, work, self.scheduler), strict=True))
-        for name, review in self._in_depth.items():
-            recovered = (review.self_test.checks(column, f"last {words}") for words, column in MEASURES.items())
-            tables[name] = pd.concat([tables[name], review.jitter.checks(), *recovered])
-        shown = {name: fit for name, fit in self.ensemble.fits.items() if name not in tables}
-        tables |= {name: standards._converged(fit, searched=False) for name, fit in shown.items()}
-        return stack(tables, "run").dropna(subset="value").reset_index(drop=True)
+        return stack({name: as_table(checks) for name, checks in self._checks.items()}, "run")
 
     @cached_property
     def glance(self) -> pd.DataFrame:
@@ -89,105 +92,76 @@ class EnsembleReview(Tabular):
         The faults are a size on a bound, no minimum, and revisions: a rho that moves it out of its own 90% range, and
         is more than the noise of its peels.
         """
-        rows = []
-        for name in self.reviews:
-            own = self.checks[self.checks["run"] == name].set_index("check")
-            values, failed = own["value"], own.index[~own["passed"]]
-            tested = own.index[own.index.str.startswith(("runs test", "residual SD"))]
-            fault = next((fault for fault, checks in FAULTS.items() if failed.str.startswith(checks).any()), "none")
-            rows.append(
-                {
-                    "run": name,
-                    "converged": self.ensemble.converged[name],
-                    "near_bounds": int(values["parameters within 1% of a bound"]),
-                    "highest_rate": values["highest exploitation rate"],
-                    "residual_failures": f"{tested.isin(failed).sum()} of {len(tested)}",
-                    "rho_pups": values.get("Mohn's rho of pups", np.nan),
-                    "rho_f": values.get("Mohn's rho of F", np.nan),
-                    "rho_beyond_range": failed.str.startswith(ADJUSTED).any(),
-                    "worst_mase": values.filter(like="MASE").max(),
-                    "jitter_gain": values.get("objective gained by jitter", np.nan),
-                    "self_test_bias": values.get("self-test absolute bias of last pups", np.nan),
-                    "sound": fault == "none",
-                    "fault": fault,
-                }
-            )
-        return pd.DataFrame(rows)
+        converged = self.ensemble.converged
+        return pd.DataFrame(
+            {"run": name, "converged": converged[name]} | _at_a_glance(self._checks[name]) for name in self.reviews
+        )
 
     @cached_property
     def failures(self) -> pd.DataFrame:
         """Each check that members fail, and the last year's pups and F under one `remedy`, as multiples of the present."""
-        members = self.ensemble.weighted
-        failed = self.checks[~self.checks["passed"] & self.checks["run"].isin(list(members))]
-        ends = pd.DataFrame({name: last_year(fit) for name, fit in members.items()}).loc[list(MEASURES.values())]
-        without = cache(lambda name, series: _times_without(members[name], series))
+        made = Counter((check.kind, check.subject) for name in self.reviews for check in self._checks[name])
+        failed: dict[tuple[CheckKind, Subject], dict[str, Check]] = {}
+        for name in self.reviews:
+            for check in self._checks[name]:
+                if not check.passed:
+                    failed.setdefault((check.kind, check.subject), {})[name] = check
         rows = []
-        for check, names in failed.groupby("check", sort=False)["run"]:
-            series = [own for own in fitted_series(members[names.iloc[0]].model) if _is_about(str(check), *own)]
-            if str(check).startswith(("Mohn", ADJUSTED, REVISED)):
-                rho = self.glance.set_index("run").loc[names, ["rho_pups", "rho_f"]].mean()
-                effect = "corrected for rho, in those members", *(1 / (1 + rho))
-            elif series:
-                effect = "without that series, in the first of them", *without(names.iloc[0], series[0])
-            elif len(names) < len(members) and not str(check).startswith(("self-test", "objective gained by jitter")):
-                effect = "without those members", *(ends.drop(columns=names).mean(axis=1) / ends.mean(axis=1))
-            else:
-                effect = failed.loc[names.index[0], "remedy"], np.nan, np.nan
-            rows.append(
-                (check, f"{len(names)} of {(self.checks.query('run in @members')['check'] == check).sum()}", *effect)
-            )
+        for key, by_member in failed.items():
+            check = next(iter(by_member.values()))
+            rows.append((check.name, f"{len(by_member)} of {made[key]}", *self._effect(check, list(by_member))))
         return pd.DataFrame(rows, columns=["check", "members_failing", "remedy", "pups_times", "f_times"])
+
+    def _effect(self, check: Check, failing: list[str]) -> tuple[Any, ...]:
+        if check.kind in OF_RHO:
+            rho = self.glance.set_index("run").loc[failing, ["rho_pups", "rho_f"]].mean()
+            return "corrected for rho, in those members", *(1 / (1 + rho))
+        if check.subject.component:
+            times = self._without(failing[0], check.subject.component, check.subject.series)
+            return "without that series, in the first of them", *times
+        if len(failing) < len(self.reviews) and check.kind not in IN_DEPTH:
+            ends = pd.DataFrame({name: last_year(fit) for name, fit in self.ensemble.weighted.items()})
+            ends = ends.loc[list(standards.ESTIMATES.values())]
+            return "without those members", *(ends.drop(columns=failing).mean(axis=1) / ends.mean(axis=1))
+        return check.remedy, np.nan, np.nan
+
+    @cached_property
+    def _without(self) -> Callable[[str, str, str], list[float]]:
+        return cache(lambda member, *series: _times_without(self.ensemble.fits[member], series))
 
     def to_frame(self) -> pd.DataFrame:
         return self.glance
 
 
-def _own_checks(work: tuple[Fit, Retrospective | None]) -> pd.DataFrame:
-    fit, peels = work
-    remedy = "The objective has no minimum in the stock's size; give a prior on a survey's q, or a longer index."
-    bounded = at_most("size on a bound", float(fit.model.scale_parameter in near_bounds(fit)), 0, remedy)
-    parts = [standards._converged(fit, searched=True), as_table([bounded]), residual_checks(fit)]
-    return pd.concat([*parts, as_table(_retrospective(peels)), peels.checks().iloc[1:]] if peels else parts)
+def _of_member(work: tuple[Fit, Retrospective | None]) -> list[Check]:
+    return standards.of_member(*work)
 
 
-def _retrospective(peels: Retrospective) -> Iterator[Check]:
-    """Rho against its usual limits; and as NEFSC judges it, by whether the adjusted estimate leaves its 90% range."""
-    log_se = peels.fit.standard_errors(_logs, rough=True)
-    revised = cache(lambda: np.abs(np.mean([_revision(peels.fit, *own) for own in peels.peels.items()], axis=0)))
-    for at, (name, rho) in enumerate(standards.rho(peels).items()):
-        yield (usual := rho_check(name, rho))
-        errors = abs(np.log1p(rho)) / log_se[at] if log_se[at] > 0 else np.nan
-        yield at_most(f"{ADJUSTED}, {name}", errors, Z_90, usual.remedy)
-        if errors > Z_90:
-            yield at_most(f"{REVISED}, {name}", revised()[at], Z_90, usual.remedy)
-
-
-def _logs(run: Projection, place: int = -1) -> np.ndarray:
-    return np.log([last_year(run, place)[each] + 1e-100 for each in MEASURES.values()])
-
-
-def _revision(full: Fit, year: int, peel: Fit) -> np.ndarray:
-    """How far the full fit lies from a peel's last year, in the peel's standard errors.
-
-    Short data leave a peel far less sure than the full fit, so even a true model can have a large rho.
-    """
-    if peel.model.scale_parameter in near_bounds(peel):  # its errors leave out the size, which it does not know at all
-        return np.zeros(len(MEASURES))
-    logs = partial(_logs, place=full.model.settings.years.index(year))
-    log_se = judged(peel.model, peel.theta).standard_errors(logs, rough=True)
-    return np.divide(logs(full) - logs(peel), log_se, out=np.zeros(len(log_se)), where=log_se > 0)
-
-
-def _is_about(check: str, kind: str, series: str) -> bool:
-    subject = check.partition(", ")[2]
-    if kind == "index":
-        return subject in (series, f"{series} index")
-    return subject.endswith(" mean length") and subject.removesuffix(" mean length").rpartition(" ")[0] == series
+def _at_a_glance(checks: list[Check]) -> dict[str, Any]:
+    values = {(check.kind, check.subject.series): check.value for check in checks}
+    failed = {check.kind for check in checks if not check.passed}
+    of_residuals = [check for check in checks if check.kind in (CheckKind.RUNS, CheckKind.SPREAD)]
+    misfits = sum(not check.passed for check in of_residuals)
+    fault = next((fault for fault, kinds in FAULTS.items() if kinds & failed), "none")
+    return {
+        "near_bounds": int(values[CheckKind.BOUNDS, ""]),
+        "highest_rate": values[CheckKind.EXPLOITATION, ""],
+        "residual_failures": f"{misfits} of {len(of_residuals)}",
+        "rho_pups": values.get((CheckKind.RHO, "pups"), np.nan),
+        "rho_f": values.get((CheckKind.RHO, "F"), np.nan),
+        "rho_beyond_range": CheckKind.RHO_ADJUSTMENT in failed,
+        "worst_mase": max((check.value for check in checks if check.kind is CheckKind.HINDCAST), default=np.nan),
+        "jitter_gain": values.get((CheckKind.JITTER, ""), np.nan),
+        "self_test_bias": values.get((CheckKind.BIAS, "last_pups"), np.nan),
+        "sound": fault == "none",
+        "fault": fault,
+        "residual_tests_failed": misfits,
+    }
 
 
 def _times_without(fit: Fit, series: tuple[str, str]) -> list[float]:
     if len(fitted_series(fit.model)) < 2:
         return [np.nan, np.nan]
-    model = _without(fit, *series)
+    model = without_series(fit, *series)
     now, then = last_year(fit), last_year(Projection(model, descended(model, fit.theta, fit)))
-    return [then[name] / now[name] if now[name] else np.nan for name in MEASURES.values()]
+    return [then[name] / now[name] if now[name] else np.nan for name in standards.ESTIMATES.values()]

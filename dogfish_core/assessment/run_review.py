@@ -7,15 +7,16 @@ from functools import cached_property
 import pandas as pd
 
 from dogfish_core.assessment import standards
-from dogfish_core.assessment.inventory import BASE
 from dogfish_core.assessment.trends import last_year
 from dogfish_core.errors import NotEstimable
 from dogfish_core.model.checking.cases import Comparison, leave_one_out
+from dogfish_core.model.checking.checks import Check
 from dogfish_core.model.checking.minima import Jitter, jitter, profiles
 from dogfish_core.model.checking.peels import Retrospective, retrospective
 from dogfish_core.model.checking.simulation import SelfTest, self_test
 from dogfish_core.model.fitting.fit import Fit
 from dogfish_core.model.model import Model
+from dogfish_core.model.settings.file import BASE
 from dogfish_core.tabular import Tabular
 
 
@@ -75,14 +76,18 @@ class Review(Tabular):
             return None
 
     @cached_property
+    def _checks(self) -> dict[str, list[Check]]:
+        return standards.checks_by_run(self.fits, self.jitter, self.peels, self.self_test)
+
+    @cached_property
     def checks(self) -> pd.DataFrame:
         """Run, check, value, rule, threshold, passed, remedy and required."""
-        return standards.all_checks(self.fits, self.jitter, self.peels, self.self_test)
+        return standards.table_of(self._checks)
 
     @property
     def consequences(self) -> list[str]:
         """A sentence for each check that the base run fails."""
-        return standards.consequences(self.checks, self.left_out) or ["The base run passes every check."]
+        return standards.failures_in_words(self._checks[BASE], self.left_out) or ["The base run passes every check."]
 
     def to_frame(self) -> pd.DataFrame:
         return self.checks

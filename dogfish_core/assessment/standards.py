@@ -1,44 +1,54 @@
 """The checks of an assessment's runs. Some are required of a base run; the rest are reported."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
-from dogfish_core.assessment.inventory import BASE
 from dogfish_core.assessment.trends import last_year
-from dogfish_core.model.checking import checks
-from dogfish_core.model.checking.cases import Comparison
-from dogfish_core.model.checking.checks import Check, as_table, at_most, no_less
-from dogfish_core.model.checking.minima import Jitter, counterpart
+from dogfish_core.model.checking.cases import Comparison, name_without
+from dogfish_core.model.checking.checks import (
+    Check,
+    CheckKind,
+    Subject,
+    applicable,
+    as_table,
+    at_most,
+)
+from dogfish_core.model.checking.minima import Jitter
 from dogfish_core.model.checking.peels import Retrospective, rho_check
-from dogfish_core.model.checking.residuals import SERIES, residual_checks, residual_tests, standardised_residuals
+from dogfish_core.model.checking.residuals import (
+    SERIES,
+    of_residuals,
+    residual_tests,
+    standardised_residuals,
+)
 from dogfish_core.model.checking.simulation import SelfTest
-from dogfish_core.model.fitting.fit import Fit
+from dogfish_core.model.checking.soundness import fit_checks, near_bounds
+from dogfish_core.model.equations.arrays import NO_FISH
+from dogfish_core.model.fitting.fit import Fit, judged
+from dogfish_core.model.projection import Projection
+from dogfish_core.model.settings.file import BASE
 from dogfish_core.tabular import stack
 
-REQUIRED = (
-    *("largest gradient", "Hessian", "parameters within", "highest exploitation", "objective gained", "objective lost"),
-    *("Mohn's rho", "share of peels", "self-test absolute bias of last pups", "mean residual"),
-)
+OF_EVERY_RUN = (CheckKind.GRADIENT, CheckKind.HESSIAN, CheckKind.BOUNDS, CheckKind.EXPLOITATION, CheckKind.PLATEAU)
+OF_A_MAIN_RUN = (*OF_EVERY_RUN, CheckKind.SMALL_STOCK)  # which costs another descent
+REQUIRED = (*OF_A_MAIN_RUN, CheckKind.JITTER, CheckKind.RHO, CheckKind.PEELS_CONVERGED, CheckKind.MEAN_RESIDUAL)
+ESTIMATES = {"pups": "last_pups", "F": "last_f"}  # what rho and the self-test judge, by their names in `last_year`
+Z_90 = float(ndtri(0.95))
 RECENT_VALUES = 10
 UNBOUNDED = 10  # times as many pups more
 
 
 def convergence(fits: Mapping[str, Fit]) -> pd.DataFrame:
     """For each run: its gradient, Hessian and bounds, and whether a penalty or a plateau sets its size."""
-    return stack({name: _converged(fit, name == BASE) for name, fit in fits.items()}, "run")
+    return stack({name: as_table(_of_minimum(name, fit)) for name, fit in fits.items()}, "run")
 
 
-def _converged(fit: Fit, searched: bool) -> pd.DataFrame:
-    rate = checks.exploitation_check(fit, "check the catch and the fishery's selectivity")
-    undetermined = (
-        "Fix, or give data for: " + (", ".join(fit.verdict.undetermined) or "any undetermined parameter") + "."
-    )
-    hessian = no_less("Hessian is positive definite", float(not fit.verdict.undetermined), 1, undetermined)
-    return as_table(
-        [checks.gradient_check(fit), hessian, checks.bounds_check(fit), rate, *checks.size_checks(fit, searched)]
-    )
+def _of_minimum(run: str, fit: Fit) -> list[Check]:
+    return fit_checks(fit, OF_A_MAIN_RUN if run == BASE else OF_EVERY_RUN)
 
 
 def index_residuals(fit: Fit) -> pd.DataFrame:
@@ -66,13 +76,14 @@ def jitter_in_words(jitter: Jitter) -> str:
 
 def profiled(fit: Fit) -> list[str]:
     """The parameters that set the stock's size and, if it is estimated, its productivity."""
-    layout, productivity = fit.model.parameters, counterpart(fit.model, "alpha")
-    return [fit.model.scale_parameter, *[productivity] * int(layout.free[layout.names.index(productivity)])]
+    layout, form = fit.model.parameters, fit.model.form
+    is_estimated = layout.free[layout.names.index(form.productivity_parameter)]
+    return [form.scale_parameter, form.productivity_parameter] if is_estimated else [form.scale_parameter]
 
 
 def rho(peels: Retrospective) -> dict[str, float]:
     """Mohn's rho of pups and of F."""
-    return dict(zip(("pups", "F"), peels.rho_of(["pups", "f"]), strict=True))
+    return dict(zip(ESTIMATES, peels.rho_of(["pups", "f"]), strict=True))
 
 
 def all_checks(
@@ -82,56 +93,103 @@ def all_checks(
 
     A check that does not apply, such as one of F in a closed fishery, has no row.
     """
-    parts = [
-        jitter.checks(),
-        as_table(
-            rho_check(name, value) for name, value in (rho(peels) if peels else {"pups": np.nan, "F": np.nan}).items()
-        ),
-        self_test.checks("last_pups", "last pups"),
-        self_test.checks("last_f", "last F"),
-        as_table(_centred(fits[BASE])),
-        peels.checks().iloc[1:] if peels else as_table([]),
-        residual_checks(fits[BASE]),
+    return table_of(checks_by_run(fits, jitter, peels, self_test))
+
+
+def checks_by_run(
+    fits: Mapping[str, Fit], jitter: Jitter, peels: Retrospective | None, self_test: SelfTest
+) -> dict[str, list[Check]]:
+    base = fits[BASE]
+    further = [
+        *jitter.checked(),
+        *(rho_check(name, value) for name, value in (rho(peels) if peels else {}).items()),
+        *of_recovery(self_test),
+        *of_centring(base),
+        *(peels.of_skill() if peels else ()),
+        *of_residuals(base),
     ]
-    minima = convergence(fits)
-    own = minima["run"] == BASE
-    table = pd.concat(
-        [minima[own], pd.concat(parts).dropna(subset="value").assign(run=BASE), minima[~own]], ignore_index=True
-    )
-    return table.assign(required=(table["run"] == BASE) & table["check"].str.startswith(REQUIRED))
+    others = {name: _of_minimum(name, fit) for name, fit in fits.items() if name != BASE}
+    return {BASE: _of_minimum(BASE, base) + applicable(further)} | others
 
 
-def _centred(fit: Fit) -> Iterator[Check]:
+def table_of(by_run: Mapping[str, list[Check]]) -> pd.DataFrame:
+    table = stack({name: as_table(checks) for name, checks in by_run.items()}, "run")
+    required = [name == BASE and _is_required(check) for name, checks in by_run.items() for check in checks]
+    return table.assign(required=required)
+
+
+def _is_required(check: Check) -> bool:
+    return check.kind in REQUIRED or (check.kind, check.subject.series) == (CheckKind.BIAS, ESTIMATES["pups"])
+
+
+def of_member(fit: Fit, peels: Retrospective | None) -> list[Check]:
+    """What every member of an ensemble gets."""
+    checks = [*fit_checks(fit, [*OF_A_MAIN_RUN, CheckKind.SIZE_NEAR_BOUND]), *of_residuals(fit)]
+    return [*checks, *_of_revisions(peels), *peels.of_skill()] if peels else checks
+
+
+def of_recovery(self_test: SelfTest) -> list[Check]:
+    return [check for words, name in ESTIMATES.items() for check in self_test.checked(name, f"last {words}")]
+
+
+def of_centring(fit: Fit) -> Iterator[Check]:
     """Within two standard errors of zero. An estimated q all but ensures that of all years, but not of the last ones."""
     remedy = "The fit lies to one side of this index; see whether a prior or the lengths overrule it."
     for row in index_residuals(fit).dropna(subset="mean_se").to_dict("records"):
-        yield at_most(f"mean residual, {row['survey']} index", abs(row["mean"]), 2 * row["mean_se"], remedy)
+        index = Subject(f"{row['survey']} index", "index", row["survey"])
+        yield at_most(CheckKind.MEAN_RESIDUAL, abs(row["mean"]), 2 * row["mean_se"], remedy, index)
         if row["n"] >= 2 * RECENT_VALUES:
             limit = 2 * row["sd"] / np.sqrt(RECENT_VALUES)
-            yield at_most(f"last ten residuals' mean, {row['survey']} index", abs(row["recent_mean"]), limit, remedy)
+            yield at_most(CheckKind.RECENT_RESIDUALS, abs(row["recent_mean"]), limit, remedy, index)
 
 
-def consequences(table: pd.DataFrame, left_out: Comparison | None) -> list[str]:
+def _of_revisions(peels: Retrospective) -> Iterator[Check]:
+    """Rho against its usual limits; and as NEFSC judges it, by whether the adjusted estimate leaves its 90% range."""
+    log_se = peels.fit.standard_errors(_logs, rough=True)
+    revised = cache(lambda: np.abs(np.mean([_revision(peels.fit, *each) for each in peels.peels.items()], axis=0)))
+    for at, (name, value) in enumerate(rho(peels).items()):
+        usual = rho_check(name, value)
+        errors = abs(np.log1p(value)) / log_se[at] if log_se[at] > 0 else np.nan
+        yield usual
+        yield at_most(CheckKind.RHO_ADJUSTMENT, errors, Z_90, usual.remedy, usual.subject)
+        if errors > Z_90:
+            yield at_most(CheckKind.REVISION, revised()[at], Z_90, usual.remedy, usual.subject)
+
+
+def _logs(run: Projection, place: int = -1) -> np.ndarray:
+    return np.log([last_year(run, place)[each] + NO_FISH for each in ESTIMATES.values()])
+
+
+def _revision(full: Fit, year: int, peel: Fit) -> np.ndarray:
+    """How far the full fit lies from a peel's last year, in the peel's standard errors.
+
+    Short data leave a peel far less sure than the full fit, so even a true model can have a large rho.
+    """
+    if peel.model.scale_parameter in near_bounds(peel):  # its errors leave out the size, which it does not know at all
+        return np.zeros(len(ESTIMATES))
+    logs = partial(_logs, place=full.model.settings.years.index(year))
+    log_se = judged(peel.model, peel.theta).standard_errors(logs, rough=True)
+    return np.divide(logs(full) - logs(peel), log_se, out=np.zeros(len(log_se)), where=log_se > 0)
+
+
+def failures_in_words(checks: Iterable[Check], left_out: Comparison | None) -> list[str]:
     """A sentence for each check that the base run fails: what it is, and what it does to the advice."""
-    failed = table[(table["run"] == BASE) & ~table["passed"]]
-    return [
-        f"Failed: {row.check} is {row.value:.2g}, and should be {row.rule} {row.threshold:.2g}. "
-        + (_effect(str(row.check), float(np.asarray(row.value)), left_out) or str(row.remedy))
-        for row in failed.itertuples()
-    ]
+    return [in_words(check, check.name, left_out) for check in checks if not check.passed]
 
 
-def _effect(check: str, value: float, left_out: Comparison | None) -> str:
-    if check.startswith("Mohn") and np.isfinite(value):
-        return f"Corrected for it, the last year's estimate would be {1 / (1 + value):.2f} times as large."
-    series = check.partition(", ")[2]
-    kind = "lengths" if series.endswith("mean length") else "index"
-    for ending in (" index", " mean length", " female", " male", " unsexed", " joint"):
-        series = series.removesuffix(ending)
-    if left_out is None or (without := left_out.fits.get(f"without {series} {kind}")) is None:
+def in_words(check: Check, name: str, left_out: Comparison | None) -> str:
+    found = f"Failed: {name} is {check.value:.2g}, and should be {check.rule} {check.threshold:.2g}."
+    return f"{found} {_effect(check, left_out) or check.remedy}"
+
+
+def _effect(check: Check, left_out: Comparison | None) -> str:
+    if check.kind is CheckKind.RHO and np.isfinite(check.value):
+        return f"Corrected for it, the last year's estimate would be {1 / (1 + check.value):.2f} times as large."
+    case = name_without(check.subject.component, check.subject.series)
+    if left_out is None or case not in left_out.fits:
         return ""
-    ours, theirs = last_year(left_out.fits[BASE]), last_year(without)
-    pups, f = (theirs[name] / ours[name] - 1 if ours[name] else 0 for name in ("last_pups", "last_f"))
+    ours, theirs = last_year(left_out.fits[BASE]), last_year(left_out.fits[case])
+    pups, f = (theirs[name] / ours[name] - 1 if ours[name] else 0 for name in ESTIMATES.values())
     if pups > UNBOUNDED:
         return "Without that series nothing limits the stock's size, so the advice rests on it."
     return f"Without that series the last year's pups change by {pups:+.0%}, and its F by {f:+.0%}."

@@ -3,10 +3,17 @@
 import numpy as np
 import pandas as pd
 
-from dogfish_core.assessment.index_rule import chance_above
 from dogfish_core.assessment.terms import Terms
+from dogfish_core.model.settings.values import Array
 
 QUANTILES = {"estimate": 0.5, "lower": 0.025, "upper": 0.975}
+EDGE = 0.004
+
+
+def chance_above(values: Array, limit: Array | float) -> Array:
+    """The share of draws above the limit. One within 0.4% of it counts in part, so that rounding cannot tip a draw."""
+    with np.errstate(divide="ignore"):
+        return np.asarray(np.nan_to_num(np.clip(0.5 + np.log(values / limit) / (2 * EDGE), 0, 1)).mean(axis=0))
 
 
 def status_chances(draws: pd.DataFrame, terms: Terms) -> dict[str, np.ndarray]:

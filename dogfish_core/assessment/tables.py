@@ -1,4 +1,4 @@
-"""A stock's tables as people lay them out, brought to the form that the model takes. Each guess is a DataWarning."""
+"""A stock's tables as people lay them out, brought to the form that the model takes. Each guess is told as a doubt."""
 
 import re
 from collections.abc import Collection, Iterable
@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import InputError, check_choice, suggest
-from dogfish_core.model.observations import _ERRORS, CATCH_COLUMNS, INDEX_COLUMNS
+from dogfish_core.model.indices import ERROR_COLUMNS, INDEX_COLUMNS
+from dogfish_core.model.observations import CATCH_COLUMNS
 from dogfish_core.tables import Column, note, source_of, validate
 from dogfish_core.tables.cells import column_name
 from dogfish_core.tables.columns import holders
@@ -20,7 +21,7 @@ _LABELS = ("source", "basis", "assumed_t")
 _BARE_CATCH = ("catch", "catches", "total", "total_catch", "landings")
 # Words for a column that tells about an index; and for one that is an index only if the table has no other.
 _ABOUT = re.compile(
-    rf"{'|'.join(_ERRORS)}|var|variance|err|error|sigma|lambda|[lu]c[li]|ci|lo|hi|low|high|lower|upper|lwr|upr"
+    rf"{'|'.join(ERROR_COLUMNS)}|var|variance|err|error|sigma|lambda|[lu]c[li]|ci|lo|hi|low|high|lower|upper|lwr|upr"
     r"|n|n_positive|sets|effort|nominal|month|season"
 )
 _LAST_RESORT = ("mean", "average", "total", "catch", "catch_t", "landings", "weight")
@@ -65,13 +66,13 @@ def tidy_catch(catch: pd.DataFrame) -> pd.DataFrame:
                 f"{source_of(catch, 'catch')}: has no column 'fleet', and numbers in {', '.join(map(str, others[:10]))}; "
                 "give a row for each year and fleet, with the columns year, fleet and catch_t"
             )
-    return validate(catch, CATCH_COLUMNS, "catch")
+    return validate(catch, CATCH_COLUMNS, "catch", unique=["fleet", "year"])
 
 
 def tidy_indices(
     table: pd.DataFrame, errors: pd.DataFrame | None, scale: str, surveys: list[str], names: Collection[str]
-) -> pd.DataFrame:
-    """Survey, year, value and any `log_sd`, from a row for each value or a column for each index.
+) -> tuple[pd.DataFrame, str]:
+    """Survey, year, value and any `log_sd`, from a row for each value or a column for each index; and the errors' scale.
 
     `errors` has the same shape. A lone index is that of the settings' `surveys`, if they list just one. A header takes
     its spelling from `names`.
@@ -86,8 +87,8 @@ def tidy_indices(
         rows = _with_errors(rows, errors, surveys, names)
         kind = "cv" if "cv" in column_name(re.split(r"[/\\]", source_of(errors, ""))[-1]).split("_") else "se"
     if kind:
-        rows["log_sd"] = _log_sd(rows, kind, scale, table if errors is None else errors)
-    return validate(rows.drop(columns="error", errors="ignore"), INDEX_COLUMNS, "indices")
+        rows["log_sd"], scale = _log_sd(rows, kind, scale, table if errors is None else errors)
+    return validate(rows.drop(columns="error", errors="ignore"), INDEX_COLUMNS, "indices"), scale if kind else ""
 
 
 def _long(table: pd.DataFrame, what: str, surveys: list[str], names: Collection[str]) -> tuple[pd.DataFrame, str]:
@@ -96,7 +97,7 @@ def _long(table: pd.DataFrame, what: str, surveys: list[str], names: Collection[
     survey, value = _header(table, _SURVEY), _header(table, _VALUE)
     if not (survey or "value" in headers or "index" in headers):
         return _from_wide(table, what, surveys, names)
-    kind = next((name for name in _ERRORS if name in headers), "")
+    kind = next((name for name in ERROR_COLUMNS if name in headers), "")
     name_unused(table, [_SURVEY, _YEAR, _VALUE, INDEX_COLUMNS[3]], what, [headers.get(kind, "")])
     if not survey and len(surveys) < 2:
         table = table.assign(survey=(surveys or ["index"])[0])
@@ -126,7 +127,7 @@ def _from_wide(table: pd.DataFrame, what: str, surveys: list[str], names: Collec
     for name in indexed:
         forms = {
             form: kind
-            for kind in _ERRORS
+            for kind in ERROR_COLUMNS
             for form in (f"{name}_{kind}", f"{name}{kind}", f"{kind}_{name}", kind * (len(indexed) == 1))
         }
         form = next((form for form in forms if form in headers), "")
@@ -135,7 +136,7 @@ def _from_wide(table: pd.DataFrame, what: str, surveys: list[str], names: Collec
         used += [headers[each] for each in own.values()]
         columns = {column: _numbers(table, headers[each], what) for column, each in own.items()}
         parts.append(table.filter(_LABELS).assign(survey=spelt.get(name, lone or name), year=years, **columns))
-    if len({_ERRORS[kind] for kind in kinds}) > 1:
+    if len({ERROR_COLUMNS[kind] for kind in kinds}) > 1:
         raise InputError(f"{source_of(table, what)}: has errors as {' and '.join(sorted(kinds))}; give all in one way")
     name_unused(table, [_YEAR], what, used, ". If it is an index, list it under the settings' surveys")
     rows = pd.concat(parts).dropna(subset="value").reset_index(drop=True)
@@ -170,17 +171,17 @@ def _with_errors(rows: pd.DataFrame, errors: pd.DataFrame, surveys: list[str], n
 
 def _without_kind(header: str, indices: Collection[str]) -> str:
     """`trawl` for `se_trawl`, unless an index has that very name."""
-    if header in _ERRORS:
+    if header in ERROR_COLUMNS:
         return "value"
-    kinds = "|".join(_ERRORS)
+    kinds = "|".join(ERROR_COLUMNS)
     forms = header, re.sub(rf"_({kinds})$", "", header), re.sub(rf"^({kinds})_", "", header)
     return next((form for form in forms if form in indices), re.sub(rf"^({kinds})_|_({kinds})$", "", header))
 
 
-def _log_sd(rows: pd.DataFrame, kind: str, scale: str, origin: pd.DataFrame) -> pd.Series:
+def _log_sd(rows: pd.DataFrame, kind: str, scale: str, origin: pd.DataFrame) -> tuple[pd.Series, str]:
     error = rows["error"].where(rows["error"] > 0)
     relative = error / rows["value"].where(rows["value"] > 0)
-    if not (stated := scale or _ERRORS[kind]):
+    if not (stated := scale or ERROR_COLUMNS[kind]):
         scale = _likely_scale(rows["survey"], error, relative)
         note(
             origin, f"the errors ({kind}) were taken as {SCALES[scale]}; if they are not, state their scale", "indices"
@@ -200,8 +201,7 @@ def _log_sd(rows: pd.DataFrame, kind: str, scale: str, origin: pd.DataFrame) -> 
             f"{lacking} index values have no error, or one of zero, so they take their survey's log_sd",
             "indices",
         )
-    rows.attrs["errors"] = SCALES[scale]
-    return pd.Series(log_sd)
+    return pd.Series(log_sd), scale
 
 
 def _likely_scale(survey: pd.Series, error: pd.Series, relative: pd.Series) -> str:

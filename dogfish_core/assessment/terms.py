@@ -4,10 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
-import numpy as np
-
 from dogfish_core import size_limits
-from dogfish_core.errors import InputError, spans
+from dogfish_core.errors import InputError, amounts, at_least, check_amount, check_share, spans
 
 _SHARES = ("spr_share", "limit_share", "limit_depletion", "upper_depletion", "risk_below_limit", "risk_overfishing")
 
@@ -35,27 +33,19 @@ class Terms:
 
     def __post_init__(self) -> None:
         for name in _SHARES:
-            if not 0 < (share := getattr(self, name)) < 1:
-                raise InputError(f"{name} is {share:g}, but must lie between 0 and 1 (write 60% as 0.6)")
+            check_share(name, getattr(self, name))
         if self.upper_depletion < self.limit_depletion:
             raise InputError(
                 f"upper_depletion is {self.upper_depletion:g}; raise it to the limit, {self.limit_depletion:g}"
             )
-        if not len(self.horizons_years) or min(self.horizons_years) < 1:
-            raise InputError(
-                f"the horizons are {list(self.horizons_years)}; give years ahead, 1 or more, such as [10, 30]"
-            )
-        amounts = {
-            "interim_catch_t": self.interim_catch_t,
-            "quotas_t": self.quotas_t,
-            "index_drift_sd": [self.index_drift_sd],
-        }
-        for name, values in amounts.items():
-            if wrong := [value for value in values if isinstance(value, str) or not 0 <= value < np.inf]:
-                raise InputError(f"{name} has {wrong[0]!r}; give finite numbers, 0 or more")
+        check_amount("index_drift_sd", self.index_drift_sd)
+        at_least(0, first_year=self.first_year)
+        lists = {name: amounts(name, getattr(self, name)) for name in ("interim_catch_t", "quotas_t")}
+        for name, values in (lists | {"horizons_years": horizons(self.horizons_years)}).items():
+            object.__setattr__(self, name, tuple(values) if isinstance(getattr(self, name), tuple) else values)
 
     @classmethod
-    def from_parameters(cls, parameters: Mapping[str, Any]) -> "Terms":
+    def from_parameters(cls, parameters: Mapping[str, Any]) -> Terms:
         """From a notebook's parameters, in which each term is called `advice_...`."""
         return cls(**{each.name: parameters[f"advice_{each.name}"] for each in fields(cls)})
 
@@ -76,3 +66,13 @@ class Terms:
                 "give fewer, or a later first year of advice"
             )
         return dict(zip(years, map(float, given + [recent_catch_t] * (len(years) - len(given))), strict=True))
+
+
+def horizons(given: Sequence[int]) -> list[int]:
+    """Years ahead, from any sequence of whole numbers, or from one."""
+    years = amounts("horizons_years", given)
+    if not years or any(each < 1 or each % 1 for each in years):
+        raise InputError(
+            f"the horizons are {years}; give horizons_years as whole years ahead, 1 or more, such as [10, 30]"
+        )
+    return list(map(int, years))

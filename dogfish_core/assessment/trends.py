@@ -11,7 +11,7 @@ from dogfish_core.model.fitting.fit import Fit
 from dogfish_core.model.mix import f_by_fleet
 from dogfish_core.model.parallel import map_jobs
 from dogfish_core.model.projection import Projection
-from dogfish_core.model.settings.biology_2007 import Array
+from dogfish_core.model.settings.values import Array
 from dogfish_core.tables import Column
 from dogfish_core.tabular import stack
 

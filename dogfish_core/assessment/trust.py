@@ -2,15 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from dogfish_core.assessment.phrases import in_models
+from dogfish_core.assessment.ensemble import in_models
 from dogfish_core.report.brief import rounded
-
-if TYPE_CHECKING:
-    from dogfish_core.assessment.advice import Advice
+from dogfish_core.tables.notes import Note
+lazy from dogfish_core.assessment.advice import Advice
 
 SETTLED = 0.9  # a chance above this, or as far below a half, is taken to answer its question
 LARGEST_CORRECTION = 10  # one peel that sets no limit on the stock can make rho any size
@@ -26,7 +24,7 @@ IMPROPER = {
 class Trust:
     """`glance` is the review's table of members. In one without `fault`, every unsound member has no minimum."""
 
-    advice: "Advice"
+    advice: Advice
     glance: pd.DataFrame
 
     @cached_property
@@ -75,10 +73,19 @@ class Trust:
             return " ".join([HEADING, *causes])
         return f"{HEADING} {self._revisions()}" if self._rejected_for_revisions else ""
 
-    def doubts(self) -> list[str]:
+    def doubts(self) -> list[Note]:
         """Revisions that a third of the members share, unless the verdict speaks of them."""
         shared = 3 * len(self._revised) >= len(self.glance)
-        return [self._revisions()] if shared and not self._rejected_for_revisions else []
+        return [Note(self._revisions())] if shared and not self._rejected_for_revisions else []
+
+    def _misfit(self) -> str:
+        if "residual_failures" not in self.glance:
+            return ""
+        usual = self.glance["residual_failures"].mode()[0]
+        typical = self.glance[self.glance["residual_failures"] == usual].iloc[0]
+        return (
+            f" A typical one fails {usual} tests of its residuals." if typical.get("residual_tests_failed", 1) else ""
+        )
 
     def checks(self) -> str:
         sound = self.glance["sound"].sum()
@@ -89,9 +96,7 @@ class Trust:
             f" In {beyond}, correcting for those revisions would move the estimates out of their 90% ranges, "
             "but the earlier fits were too unsure for that to show a fault."
         )
-        failures = self.glance.get("residual_failures", pd.Series(["0 of 0"])).mode()[0]
-        misfit = f" A typical one fails {failures} tests of its residuals." * (not failures.startswith("0 "))
         return (
             f"{models} {have} a proper minimum, and {have} not revised earlier years by more than their ranges allow."
-            f"{noise * bool(beyond)}{misfit} The review lists every check that one fails, and what that does to the advice."
+            f"{noise if beyond else ''}{self._misfit()} The review lists every check that one fails, and what that does to the advice."
         )

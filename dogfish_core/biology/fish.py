@@ -1,6 +1,5 @@
 """From a table of examined fish to result tables by sex. What cannot be estimated gets a row that says why."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from functools import partial
@@ -14,10 +13,11 @@ from dogfish_core.biology import ageing, allometry, growth
 from dogfish_core.biology.fecundity import FECUNDITY_MODELS, fit_fecundity
 from dogfish_core.biology.maturity import MATURE, fit_maturity
 from dogfish_core.biology.regression import Regression, straight_line
-from dogfish_core.errors import DataWarning, NotEstimable
+from dogfish_core.errors import NotEstimable
 from dogfish_core.fishery.composition import SEX, counted_fish
 from dogfish_core.tables import Column, doubt, refuse, validate
 from dogfish_core.tables.columns import far_from_the_rest
+from dogfish_core.tables.notes import collected
 from dogfish_core.tables.rows import name_unused
 
 READINGS = ["age_1", "age_2", "age_3", "age_4"]
@@ -214,8 +214,7 @@ def _attempt(
         if usable.empty:
             lacking = [name for name in needs if fish[name].isna().all()] or needs
             raise NotEstimable(f"no fish has {' and '.join(lacking)}")
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", DataWarning)  # `examined_fish` has named those rows
+        with collected():  # `examined_fish` has named those rows
             result = row(usable, **form)
     except NotEstimable as reason:
         result = {"note": f"not estimable: {reason}"}

@@ -1,20 +1,23 @@
 """Distance and direction between positions in decimal degrees."""
 
+from typing import Any
+
 import numpy as np
-from numpy.typing import ArrayLike
+
+type Degrees = Any  # a number, an array or a column
 
 EARTH_RADIUS_KM = 6371.0
 _EQUATORIAL_KM = 6378.137  # WGS84
 _FLATTENING = 1 / 298.257223563
 
 
-def great_circle_km(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> np.ndarray:
+def great_circle_km(lat1: Degrees, lon1: Degrees, lat2: Degrees, lon2: Degrees) -> np.ndarray:
     """The shortest distance on a sphere."""
     east, north, up = _local_axes(np.radians(lat1), np.radians(lat2), np.radians(np.subtract(lon2, lon1)))
     return EARTH_RADIUS_KM * np.arctan2(np.hypot(east, north), up)
 
 
-def wgs84_path(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+def wgs84_path(lat1: Degrees, lon1: Degrees, lat2: Degrees, lon2: Degrees) -> tuple[np.ndarray, np.ndarray]:
     """The km and initial bearing (degrees clockwise from north) of the shortest path on the ellipsoid.
 
     Identical positions have no bearing. Both are NaN near the antipode, where Vincenty's iteration fails.

@@ -27,7 +27,7 @@ class VonBertalanffy(Tabular):
     t0: float = 0.0
 
     @staticmethod
-    def from_birth(linf: float, k: float, birth_length: float) -> "VonBertalanffy":
+    def from_birth(linf: float, k: float, birth_length: float) -> VonBertalanffy:
         """The curve that passes through `birth_length` at age 0."""
         return VonBertalanffy(linf, k, float(np.log1p(-birth_length / linf) / k))
 

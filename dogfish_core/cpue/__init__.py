@@ -1,23 +1,20 @@
 """Delta-lognormal standardisation of catch per unit effort (Lo et al. 1992), as SEDAR documents use it."""
 
 # ruff: noqa: F401
-from typing import TYPE_CHECKING
 
 from dogfish_core.doors import door
+lazy from dogfish_core.cpue.delta import checked_options, delta_lognormal
+lazy from dogfish_core.cpue.diagnostics import (
+    bootstrap,
+    cross_checks,
+    describe,
+    gamma_index,
+    influence,
+    over_its_mean,
+    quantile_residuals,
+    steps,
+    stock_synthesis_block,
+    trend,
+)
 
-if TYPE_CHECKING:
-    from dogfish_core.cpue.delta import checked_options, delta_lognormal
-    from dogfish_core.cpue.diagnostics import (
-        bootstrap,
-        cross_checks,
-        describe,
-        gamma_index,
-        influence,
-        over_its_mean,
-        quantile_residuals,
-        steps,
-        stock_synthesis_block,
-        trend,
-    )
-else:
-    __all__, __getattr__, __dir__ = door(__name__)
+__all__, __getattr__ = door(globals())

@@ -24,7 +24,7 @@ class Cells:
     sums: dict[str, np.ndarray]
 
     @classmethod
-    def of(cls, sets: Sets) -> "Cells":
+    def of(cls, sets: Sets) -> Cells:
         """Sum sets into cells."""
         positive = sets.cpue > 0
         log = np.log(sets.cpue, where=positive, out=np.zeros(len(positive)))
@@ -33,7 +33,7 @@ class Cells:
         sizes = {name: len(levels) for name, levels in sets.levels.items()}
         return cls(sets.codes, sizes, sums).merged(list(sets.codes))
 
-    def merged(self, terms: Sequence[str]) -> "Cells":
+    def merged(self, terms: Sequence[str]) -> Cells:
         """The coarser cells of a model with only these factors."""
         cell = np.zeros(len(self.sums["n"]), np.int64)
         for term in terms:
@@ -44,7 +44,7 @@ class Cells:
         codes = {term: self.codes[term][member] for term in terms}
         return Cells(codes, {term: self.sizes[term] for term in terms}, sums)
 
-    def take(self, keep: np.ndarray) -> "Cells":
+    def take(self, keep: np.ndarray) -> Cells:
         """Some of the cells."""
         codes, sums = ({name: values[keep] for name, values in table.items()} for table in (self.codes, self.sums))
         return Cells(codes, self.sizes, sums)

@@ -25,7 +25,7 @@ class Sets:
     codes: dict[str, np.ndarray]
     levels: dict[str, np.ndarray]
 
-    def take(self, rows: np.ndarray) -> "Sets":
+    def take(self, rows: np.ndarray) -> Sets:
         """Some of the sets, with the same levels."""
         return replace(self, cpue=self.cpue[rows], codes={name: codes[rows] for name, codes in self.codes.items()})
 

@@ -18,7 +18,7 @@ class IndexAdvice(NamedTuple):
     last_year: int
 
 
-def _multiplier(values: Any) -> Any:
+def catch_multiplier(values: Any) -> Any:
     """From the last five values, as an array of NumPy's or JAX's."""
     return (values[EARLIER:].mean() / values[:EARLIER].mean()).clip(1 - LARGEST_CHANGE, 1 + LARGEST_CHANGE)
 
@@ -32,5 +32,5 @@ def two_over_three(index: pd.Series, recent_catch_t: float) -> IndexAdvice:
     if len(values) < LATEST + EARLIER or not values.head(EARLIER).any():
         raise NotEstimable(f"the rule needs five values, with fish in the first three; the index has {len(values)}")
     ratio = float(values.tail(LATEST).mean() / values.head(EARLIER).mean())
-    multiplier = float(_multiplier(values.to_numpy(float)))
+    multiplier = float(catch_multiplier(values.to_numpy(float)))
     return IndexAdvice(ratio, multiplier, multiplier * recent_catch_t, int(values.index[0]), int(values.index[-1]))

@@ -38,7 +38,7 @@ class Biology:
             raise InputError(f"no_litter_cm must be below {MATURE_CM} cm and female_linf_cm above it; check the units")
 
     @classmethod
-    def changed(cls, changes: Mapping[str, float]) -> "Biology":
+    def changed(cls, changes: Mapping[str, float]) -> Biology:
         """The defaults with some fields replaced, as a notebook's `biology` parameter gives them."""
         known = [field.name for field in fields(cls)]
         for name in changes.keys() - known:
@@ -66,7 +66,7 @@ class Logistic:
     b: float
 
     @classmethod
-    def through(cls, l50_cm: float, range_cm: float) -> "Logistic":
+    def through(cls, l50_cm: float, range_cm: float) -> Logistic:
         """The curve with this midpoint, and this distance from 25% to 75%."""
         if not range_cm > 0:
             raise InputError(f"the selection range is {range_cm!r} cm, but must be above zero")

@@ -38,7 +38,7 @@ class Start:
         *,
         draws: int = 500,
         footprint_nmi2: float = FOOTPRINT_NMI2,
-    ) -> "Start":
+    ) -> Start:
         """Swept-area numbers, at even steps of probability over the central 95% of a normal mean (section 9.3)."""
         if draws < 1 or not footprint_nmi2 > 0 or not cv >= 0:
             raise InputError(f"draws ({draws}) and footprint ({footprint_nmi2}) must be above 0; CV ({cv}) 0 or more")

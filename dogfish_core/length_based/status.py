@@ -26,7 +26,7 @@ def by_year(name: str, given: Mapping, years: Iterable[int], low: float, high: f
     """A setting given for some years: joined by straight lines, and held level before the first and after the last."""
     try:
         known = pd.Series({int(year): float(value) for year, value in given.items()}).sort_index()
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         known = pd.Series()
     if known.empty or not known.between(low, high).all():
         raise InputError(f"{name} is {given!r}; give {{year: value}} with values from {low:g} to {high:g}")

@@ -1,18 +1,20 @@
-"""How JAX compiles the objective. No result depends on it; benchmarks/tricks.py measures the time that it saves."""
+"""The objective, compiled. No result depends on how; benchmarks/tricks.py measures the time that the options save."""
 
 import os
-import warnings
 from collections.abc import Callable
 from functools import cache
 from typing import Any
 
 import jax
+import numpy as np
+
+from dogfish_core.model.equations.arrays import Floats
+from dogfish_core.model.equations.objective import Arrays, State, objective
 
 # With this, XLA compiles the loop over years as one kernel. It can be set only here, before JAX first runs.
 _FLAG = "--xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=100000000"
 # The arrays are small, so handing them to threads or libraries, and optimising at length, cost more than they save.
 _OPTIONS: dict[str, Any] = {
-    "xla_cpu_use_fusion_emitters": False,
     "xla_cpu_experimental_ynn_fusion_type": "",
     "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
     "xla_backend_optimization_level": 1,
@@ -48,14 +50,32 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _known_options() -> dict[str, Any]:
+    """Releases of JAX retire options, and the others still help."""
+    return dict(_OPTIONS) if _accepts(_OPTIONS) else {name: on for name, on in _OPTIONS.items() if _accepts({name: on})}
+
+
+def _accepts(options: dict[str, Any]) -> bool:
     try:
-        jax.jit(abs, compiler_options=_OPTIONS).lower(0.0).compile()
-    except jax.errors.JaxRuntimeError as error:
-        warnings.warn(
-            f"JAX {jax.__version__} does not accept a compiler option ({error}), so the population model runs slower. "
-            "Its results are the same; requirements.txt names a version that accepts it.",
-            RuntimeWarning,
-            stacklevel=1,
-        )
-        return {}
-    return _OPTIONS
+        jax.jit(abs, compiler_options=options).lower(0.0).compile()
+    except jax.errors.JaxRuntimeError:
+        return False
+    return True
+
+
+_evaluate = compiled(jax.value_and_grad(objective, has_aux=True))
+
+
+def on_device(arrays: Any) -> Any:
+    """The arrays, copied to JAX once and not at every call."""
+    with in_64_bit():
+        return jax.device_put(arrays)
+
+
+def value_and_gradient(theta: Floats, arrays: Arrays) -> tuple[float, np.ndarray]:
+    (value, _), gradient = _evaluate(theta, arrays)
+    return float(np.asarray(value)), np.array(gradient)
+
+
+def predict(theta: Floats, arrays: Arrays) -> State:
+    (_, state), _ = _evaluate(theta, arrays)
+    return jax.tree.map(np.asarray, state)

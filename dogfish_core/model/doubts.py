@@ -1,7 +1,6 @@
 """Reasons to doubt a stock's tables and settings that can be seen before any fit, each as a sentence."""
 
 import re
-import warnings
 from collections.abc import Iterator
 from difflib import SequenceMatcher
 from itertools import combinations
@@ -9,11 +8,10 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from dogfish_core.errors import DataWarning, spans
+from dogfish_core.errors import spans
 from dogfish_core.model.settings.biology import LengthBiology
-from dogfish_core.model.settings.biology_2007 import SEXES
 from dogfish_core.model.settings.run import Settings
-from dogfish_core.model.settings.values import Free, limits
+from dogfish_core.model.settings.values import SEXES, Free, limits
 
 RECENT_YEARS = 3
 NOTABLE_FLEET = 0.05  # of the whole catch
@@ -28,14 +26,6 @@ USUAL_STEPS = 3  # of its median change from year to year, that a series must ju
 USUAL_RATES = {"m": (0.01, 2.0), "k": (0.005, 2.0)}
 USUAL_SHARE_OF_LINF = (0.2, 2.0)
 HIGHEST_LOG_SD = 2.0
-
-
-class Doubt(str):
-    """A note on the data that could change the advice, and so belongs on the first page."""
-
-
-def warn(doubt: str) -> None:
-    warnings.warn(f"{doubt[0].upper()}{doubt[1:]}.", DataWarning, stacklevel=3)
 
 
 def large_first_catch(catch: pd.DataFrame) -> str:

@@ -1,24 +1,21 @@
-"""Forecasts under a fixed F or quota, with the uncertainty of the parameters."""
+"""One run's forecasts under a fixed F or quota, as tables."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import accumulate
-from typing import Any, Literal, NamedTuple
+from dataclasses import dataclass, replace
+from numbers import Integral
+from typing import Literal
 
-import jax
-import jax.numpy as jnp
 import numpy as np
 import pandas as pd
 
-from dogfish_core.errors import InputError, check_choice
-from dogfish_core.fishery.index_rule import _multiplier
-from dogfish_core.model import compiling as kernel
-from dogfish_core.model.equations import dynamics
-from dogfish_core.model.fitting.fit import Fit
-from dogfish_core.model.mix import RECENT_YEARS, f_shares, fleets_in
-from dogfish_core.model.model import KG_PER_TONNE, Model
-from dogfish_core.model.projection import Projection, project
-from dogfish_core.model.settings.biology_2007 import Array
+from dogfish_core.errors import InputError, amounts, check_amount, check_choice
+from dogfish_core.model.drawn import Draws, LastYear
+from dogfish_core.model.equations.arrays import FEMALE
+from dogfish_core.model.futures import Futures, recruit_multipliers
+from dogfish_core.model.mix import fleets_in, recent_catch_t
+from dogfish_core.model.model import Model
+from dogfish_core.model.projection import Projection
+from dogfish_core.model.settings.values import Array
 from dogfish_core.tabular import Tabular
 
 WEIGHED_DRAWS = 20  # enough to give the mean weight of a catch that is reported in numbers
@@ -34,8 +31,7 @@ class Rule:
 
     def __post_init__(self) -> None:
         check_choice("a rule's kind", self.kind, ("f", "quota"))
-        if isinstance(self.value, str) or not 0 <= self.value < np.inf:
-            raise InputError(f"a rule's {self.kind} must be a finite number, 0 or more; found {self.value!r}")
+        check_amount(f"a rule's {self.kind}", self.value)
 
     def __str__(self) -> str:
         return f"F = {self.value:g}" if self.kind == "f" else f"{self.value:,.10g} t"
@@ -100,36 +96,12 @@ class Forecast(Tabular):
         return self.decisions()
 
 
-def parameter_draws(fit: Fit, draws: int, seed: int) -> list[Projection]:
-    """The model at normal draws on the search scale, held within the bounds. Without a covariance, the fit alone."""
-    theta, layout = _normal_draws(fit, draws, seed), fit.model.parameters
-    if fit.covariance is None:
-        return [fit]
-    return [Projection(fit.model, row) for row in theta.clip(layout.lower, layout.upper)]
-
-
-def _normal_draws(fit: Fit, draws: int, seed: int) -> Array:
-    if draws < 2 or seed < 0:
-        raise InputError(f"draws must be 2 or more and seed 0 or more; found draws={draws}, seed={seed}")
-    theta = np.tile(fit.theta, (draws, 1))
-    if fit.covariance is not None:
-        normal = np.random.default_rng(seed).standard_normal((draws, len(fit.estimated)))
-        theta[:, fit.estimated] += normal @ np.linalg.cholesky(fit.covariance).T
-    return theta
-
-
-def recent_catch_t(model: Model | Projection) -> pd.Series:
-    """Each fleet's mean catch in the last three years. Give the fit, not its model, to weigh a catch in numbers."""
-    run = project(model) if isinstance(model, Model) else model
-    return pd.Series(run.catch_kg[-RECENT_YEARS:].mean(axis=0) / KG_PER_TONNE, list(run.model.settings.fleets))
-
-
 def catch_rules(model: Model | Projection, fleet: str, quotas_t: Sequence[float], f: Sequence[float]) -> list[Rule]:
     """Each distinct quota and F as a rule. Without quotas: none, once and twice the fleet's recent catch, to two digits."""
     ruled = fleets_in((model if isinstance(model, Model) else model.model).settings, fleet)
     recent_t = float(f"{recent_catch_t(model)[ruled].sum():.2g}")
-    quotas = [Rule("quota", value) for value in quotas_t or (0, recent_t, 2 * recent_t)]
-    return list(dict.fromkeys([*quotas, *(Rule("f", value) for value in f)]))
+    quotas = [Rule("quota", value) for value in amounts("quotas_t", quotas_t) or (0, recent_t, 2 * recent_t)]
+    return list(dict.fromkeys([*quotas, *(Rule("f", value) for value in amounts("f", f))]))
 
 
 def forecast(
@@ -146,103 +118,28 @@ def forecast(
     shares of F in `mix_years` (the last three). Recruitment varies if the model has deviates, and every rule meets the
     same draws of it.
     """
-    settings, ruled = runs[0].model.settings, fleets_in(runs[0].model.settings, fleet)
-    if years < 1 or not rules:
-        raise InputError(f"a forecast needs at least one year and one rule; found {years} and {len(rules)}")
-    sd = settings.recruitment_sd if settings.recruitment_sd and len(runs) > 1 else 0.0
-    rho = getattr(settings.recruitment, "autocorrelation", 0)
-    shocks = np.random.default_rng([seed, 1]).normal(0, sd, (len(runs), years + 1))
-    deviates = accumulate(shocks.T, lambda last, shock: rho * last + np.sqrt(1 - rho**2) * shock)
-    multiplier = np.exp(np.column_stack(list(deviates)) - sd**2 / 2)
-    starts = [_start(run, f_shares(run, fleet, mix_years)) for run in runs]
-    draws = jax.tree.map(lambda *parts: np.stack(parts), *starts)
-    others_kg = KG_PER_TONNE * np.mean([recent_catch_t(run) for run in runs[:WEIGHED_DRAWS]], axis=0) * ~ruled
-    results = []
-    for rule in rules:
-        quota_kg, f = (rule.value * KG_PER_TONNE, 0.0) if rule.kind == "quota" else (0.0, float(rule.value))
-        by_year = np.full(years, float(quota_kg)), np.full((len(runs), years), f)
-        results.append(_advance(draws, multiplier, others_kg, *by_year, None))
-    ssn, pups, wanted_kg, demanded, applied = (np.array(part) for part in zip(*results, strict=True))
-    taken_t = wanted_kg / KG_PER_TONNE * np.divide(applied, demanded, out=np.ones_like(applied), where=demanded > 0)
-    return Forecast(
-        tuple(rules),
-        range(settings.last_year + 1, settings.last_year + 1 + years),
-        np.array([run.ssn[-1] for run in runs]),
-        ssn,
-        taken_t @ ruled,
-        -np.log1p(-applied) @ ruled,
-        (wanted_kg / KG_PER_TONNE - taken_t).sum(axis=-1),
-        *((np.array([run.pups[-1] for run in runs]), pups) if settings.recruitment else ()),
-    )
+    recent_t = np.mean([recent_catch_t(run) for run in runs[:WEIGHED_DRAWS]], axis=0)
+    others_t = recent_t * ~fleets_in(runs[0].model.settings, fleet)
+    draws = Draws.of(runs)
+    found = forecast_of(draws, draws.last_year(fleet, mix_years), rules, years, seed, others_t)
+    return found if "pups" in draws.model.form.sizes else replace(found, last_pups=None, pups=None)
 
 
-def next_numbers(rules: dynamics.Rules, numbers: Array, catch_kg: Array) -> tuple[Array, Array]:
-    """A year on, with recruitment on its curve; and the share that survived."""
-    following, *_, survival = dynamics.one_year(rules, numbers, catch_kg, 1.0, np)
-    return following, survival
+def forecast_of(
+    draws: Draws, last_year: LastYear, rules: Sequence[Rule], years: int, seed: int, others_t: Array | float = 0.0
+) -> Forecast:
+    """The `Futures` of these draws under each rule."""
+    if not (isinstance(years, Integral) and years >= 1 and len(rules)):
+        raise InputError(f"a forecast needs at least one year and one rule; found {years!r} and {len(rules)}")
+    settings = draws.model.settings
+    sd = settings.recruitment_sd if settings.recruitment_sd and len(draws) > 1 else 0.0
+    normal = np.random.default_rng([seed, 1]).standard_normal((len(draws), years + 1))
+    multiplier = recruit_multipliers(normal, sd, settings.autocorrelation)
 
-
-class _Start(NamedTuple):
-    """One draw in its last year: what steps it on, its numbers, its fleets' rates and shares of F, and maturity."""
-
-    rules: dynamics.Rules
-    numbers: Any
-    demanded: Any
-    shares: Any
-    maturity: Any
-
-
-def _start(run: Projection, shares: Array) -> _Start:
-    state = run.state
-    return _Start(run.rules(), state.area_numbers[-1], state.demanded_rate[-1], shares, run.schedules().maturity)
-
-
-class _Seen(NamedTuple):
-    values: Any  # the last five of an index
-    catches_kg: Any  # of the last three years
-
-
-class _Feedback(NamedTuple):
-    """A survey whose index sets each year's quota. `q` is by draw and year, and has the index's errors."""
-
-    q: Any
-    counted: Any  # by area, sex and age
-    timing: Any
-    surveyed: Any  # by year, as is `ruled`
-    ruled: Any
-    seen: _Seen
-
-
-@kernel.compiled
-def _advance(
-    draws: _Start, multiplier: Any, others_kg: Any, quota_kg: Any, f: Any, feedback: _Feedback | None
-) -> tuple[jax.Array, ...]:
-    """By draw and year: the mature females, their pups, and each fleet's wanted catch with the rates demanded and got.
-
-    `quota_kg` is by year, and `f` by draw and year.
-    """
-
-    def one_draw(draw: _Start, multiplier: jax.Array, f: jax.Array, q: Any) -> Any:
-        rules = draw.rules
-
-        def year(known: tuple[Any, Any], at: Any) -> tuple[Any, tuple[jax.Array, ...]]:
-            (numbers, seen), year_kg = known, quota_kg[at]
-            if feedback:
-                year_kg = jnp.where(feedback.ruled[at], seen.catches_kg.mean() * _multiplier(seen.values), year_kg)
-            part = draw.shares * dynamics.exploitable(rules, numbers)
-            demanded, open_kg = dynamics.demand(
-                rules, numbers, others_kg + year_kg * part / part.sum(), f[at] * draw.shares
-            )
-            following, _, rate, survival = dynamics.at_rates(rules, numbers, demanded, multiplier[at + 1])
-            if feedback:
-                value = q[at] * (numbers * survival**feedback.timing * feedback.counted).sum()
-                values = jnp.where(feedback.surveyed[at], jnp.append(seen.values[1:], value), seen.values)
-                seen = _Seen(values, jnp.append(seen.catches_kg[1:], rate @ open_kg))
-            females = numbers[:, 0].sum(axis=0)
-            pups = females @ rules.fecundity * (1 if rules.curve.alpha is None else rules.curve.alpha)
-            return (following, seen), (females @ draw.maturity, pups, demanded * open_kg, demanded, rate)
-
-        first = dynamics.at_rates(rules, draw.numbers, draw.demanded, multiplier[0])[0]
-        return jax.lax.scan(year, (first, feedback and feedback.seen), np.arange(len(quota_kg)))[1]
-
-    return tuple(jax.vmap(one_draw)(draws, multiplier, f, feedback and feedback.q))
+    futures = Futures(last_year, multiplier, others_t=others_t)
+    by_rule = [futures.under(f=rule.value) if rule.kind == "f" else futures.under(rule.value) for rule in rules]
+    ssn, pups, f, catch_t, shortfall_t = map(np.array, zip(*by_rule, strict=True))
+    females = np.asarray(last_year.numbers)[:, :, FEMALE].sum(axis=1)
+    last_ssn = (females * np.asarray(last_year.maturity)).sum(axis=1)
+    ahead = range(settings.last_year + 1, settings.last_year + 1 + years)
+    return Forecast(tuple(rules), ahead, last_ssn, ssn, catch_t, f, shortfall_t, draws.pups[:, -1], pups)

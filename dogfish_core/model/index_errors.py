@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import solve_triangular
 
-from dogfish_core.model.equations.arrays import IndexRows
-from dogfish_core.model.settings.biology_2007 import Array
+from dogfish_core.model.equations.indices import IndexRows
 from dogfish_core.model.settings.run import Settings
-from dogfish_core.model.settings.values import Free, limits
+from dogfish_core.model.settings.values import Array, Free, limits
 
 FEWEST_VALUES = 5
 VALUES_PER_TERM = 10

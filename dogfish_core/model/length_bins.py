@@ -3,9 +3,9 @@
 import numpy as np
 
 from dogfish_core.errors import InputError
-from dogfish_core.model.settings.biology_2007 import Array
 from dogfish_core.model.settings.run import Settings
-from dogfish_core.model.settings.selectivity import Composition
+from dogfish_core.model.settings.series import Composition
+from dogfish_core.model.settings.values import Array
 
 JOINT = "joint"
 AS_IN_2007 = Composition(likelihood="robust")

@@ -3,46 +3,64 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from dogfish_core.errors import InputError, NotEstimable, check_choice
-from dogfish_core.model.projection import Projection
-from dogfish_core.model.settings.biology_2007 import Array
+from dogfish_core.model.equations.fishing import f_of_rates
+from dogfish_core.model.forms import KG_PER_TONNE
+from dogfish_core.model.model import Model
+from dogfish_core.model.projection import Projection, project
 from dogfish_core.model.settings.run import Settings
+from dogfish_core.model.settings.values import Array
 
 MIX = "mix"
+ALL_FLEETS = None  # the mix, whatever the fleets are called
 RECENT_YEARS = 3
 
 
-def fleets_in(settings: Settings, fleet: str) -> np.ndarray:
+def fleets_in(settings: Settings, fleet: str | None) -> np.ndarray:
     """Which fleets are meant. A fleet that is itself called "mix" keeps that name."""
-    check_choice("fleet", fleet, list(dict.fromkeys([*settings.fleets, MIX])))
+    if fleet is not ALL_FLEETS:
+        check_choice("fleet", fleet, list(dict.fromkeys([*settings.fleets, MIX])))
     names = np.array(list(settings.fleets))
     return np.asarray(names == fleet) if fleet in settings.fleets else np.ones(len(names), bool)
 
 
 def f_by_fleet(run: Projection) -> Array:
-    """By year and fleet, F on the fish that the fleet fully selects. The F of the mix is their sum."""
-    return np.asarray(-np.log1p(-run.state.rate))
+    """By year and fleet, its part of the F of the mix, which is their sum."""
+    return f_of_rates(run.model.settings.fishing_in_use, run.state.rate, run.state.overlap, np)
 
 
-def _mix_years(run: Projection) -> list[int]:
+def mix_years_of(model: Model) -> list[int]:
     """The settings' own, or the last three; or in a fishery that has closed, the last three with a catch."""
-    if run.model.settings.mix_years:
-        return list(run.model.settings.mix_years)
-    years, fished = np.array(run.model.settings.years), run.model.arrays.stock.catch_kg.any(axis=1)
+    if model.settings.mix_years:
+        return list(model.settings.mix_years)
+    years = np.array(model.settings.years)
+    fished = model.arrays.stock.catch_kg.any(axis=1)
     closed = fished.any() and not fished[-RECENT_YEARS:].any()
     return list((years[fished] if closed else years)[-RECENT_YEARS:].tolist())
 
 
-def f_shares(run: Projection, fleet: str, years: Sequence[int] | None = None) -> Array:
+def f_shares(run: Projection, fleet: str | None, years: Sequence[int] | None = None) -> Array:
     """Each fleet's share of F: all of it for a named fleet, or for the mix its share in `years`, or the last three."""
-    settings, meant = run.model.settings, fleets_in(run.model.settings, fleet)
-    years = list(_mix_years(run) if years is None else years)
+    return shares_of(f_by_fleet(run), run.model, fleet, years)
+
+
+def shares_of(f: Array, model: Model, fleet: str | None, years: Sequence[int] | None = None) -> Array:
+    """`f_shares`, from an F whose last axes are year and fleet."""
+    settings, meant = model.settings, fleets_in(model.settings, fleet)
+    years = list(mix_years_of(model) if years is None else years)
     if not years or not set(years) <= set(settings.years):
         raise InputError(f"mix_years is {years}; choose years of {settings.first_year}-{settings.last_year}")
+    summed_f = f[..., np.isin(settings.years, years), :].sum(axis=-2)
     if meant.sum() == 1:
-        return meant.astype(float)
-    f = f_by_fleet(run)[np.isin(settings.years, years)].sum(axis=0)
-    if not f.any():
+        return np.broadcast_to(meant, summed_f.shape).astype(float)
+    if not summed_f.any():
         raise NotEstimable(f"no fleet has a catch in {min(years)}-{max(years)}, so there is no mix; name a fleet")
-    return np.asarray(f / f.sum())
+    return np.asarray(summed_f / summed_f.sum(axis=-1, keepdims=True))
+
+
+def recent_catch_t(model: Model | Projection) -> pd.Series:
+    """Each fleet's mean catch in the last three years. Give the fit, not its model, to weigh a catch in numbers."""
+    run = project(model) if isinstance(model, Model) else model
+    return pd.Series(run.catch_kg[-RECENT_YEARS:].mean(axis=0) / KG_PER_TONNE, list(run.model.settings.fleets))

@@ -6,13 +6,10 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import ContextVar
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 from dogfish_core.errors import DogfishError, InputError
 from dogfish_core.progress import counted
-
-Item = TypeVar("Item")
-Result = TypeVar("Result")
 
 MOST_THREADS = 4  # the Python between compiled calls runs one thread at a time, so more would only queue
 CONNECT_S = 10.0
@@ -21,7 +18,7 @@ WITHOUT_WORKERS_S = 60.0
 _in_job = ContextVar("in_job", default=False)
 
 
-def map_jobs(
+def map_jobs[Item, Result](
     function: Callable[[Item], Result], items: Iterable[Item], scheduler: str = "", label: str = ""
 ) -> list[Result]:
     """`function` of each item, in order: on local threads, which share one compilation, or at a Dask `scheduler`.
@@ -41,7 +38,7 @@ def map_jobs(
         return list(counted(pool.map(job, items), len(items), label))
 
 
-def _run(function: Callable[[Item], Result], item: Item) -> Result:
+def _run[Item, Result](function: Callable[[Item], Result], item: Item) -> Result:
     token = _in_job.set(True)
     try:
         return function(item)
@@ -53,7 +50,7 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _on_dask(jobs: list[partial[Result]], scheduler: str, label: str) -> list[Result]:
+def _on_dask[Result](jobs: list[partial[Result]], scheduler: str, label: str) -> list[Result]:
     try:
         import distributed
         from distributed.client import ClosedClientError
@@ -73,7 +70,7 @@ def _on_dask(jobs: list[partial[Result]], scheduler: str, label: str) -> list[Re
         return [future.result() for future in futures]
     except distributed.KilledWorker:
         raise DogfishError(f"one job ended several workers at {scheduler!r}; see their logs, and memory") from None
-    except (distributed.CancelledError, CommClosedError, ClosedClientError):
+    except distributed.CancelledError, CommClosedError, ClosedClientError:
         raise _lost(scheduler) from None
     finally:
         client.close()
@@ -86,7 +83,7 @@ def _lost(scheduler: str) -> DogfishError:
 def _has_workers(client: Any, scheduler: str) -> bool:
     try:
         return client.status != "running" or bool(client.nthreads())
-    except (OSError, RuntimeError):  # the connection, or the client, closed during the question
+    except OSError, RuntimeError:  # the connection, or the client, closed during the question
         raise _lost(scheduler) from None
 
 

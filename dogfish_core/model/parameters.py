@@ -5,6 +5,7 @@ Every parameter is always in the vector, free or not, so that freeing one needs 
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,11 +13,13 @@ from numpy.typing import NDArray
 
 from dogfish_core.errors import InputError
 from dogfish_core.model.settings.biology import GROWTH_PARTS, LengthBiology
-from dogfish_core.model.settings.biology_2007 import SEXES, Array
+from dogfish_core.model.settings.by_year import latest
+from dogfish_core.model.settings.recruitment import Recruitment
 from dogfish_core.model.settings.run import Settings
-from dogfish_core.model.settings.selectivity import LengthSelectivity
-from dogfish_core.model.settings.values import Free, limits
+from dogfish_core.model.settings.selectivity import LengthSelectivity, Selectivity
+from dogfish_core.model.settings.values import SEXES, Array, Free, limits
 
+SettingsPath = tuple[str | int, ...]
 STOCK_PARAMETERS = ("n1", "z_start", "alpha", "r_asy")
 CURVE_PARTS = ("peak", "var_left", "var_right")
 RECRUITMENT_DEVIATE = Free(start=0, lower=-10, upper=10)
@@ -36,6 +39,19 @@ class Parameters:
     logged: NDArray[np.bool_]
     used: NDArray[np.bool_]
     free: NDArray[np.bool_]
+    paths: tuple[SettingsPath, ...] = ()  # to each in the settings
+
+    def under(self, *path: str | int) -> NDArray[np.bool_]:
+        """Which parameters are in this part of the settings."""
+        return np.array([own[: len(path)] == path for own in self.paths])
+
+    @property
+    def is_deviate(self) -> NDArray[np.bool_]:
+        return self.under("recruitment", "deviates")
+
+    @property
+    def is_log_q(self) -> NDArray[np.bool_]:
+        return np.array([path[::2] == ("surveys", "log_q") for path in self.paths])
 
     def natural(self, theta: Array) -> dict[str, float]:
         values = np.exp(theta, out=theta.copy(), where=self.logged)
@@ -60,10 +76,10 @@ class Parameters:
 
 
 class Entry(NamedTuple):
-    """A parameter, and the `path` to it in the settings; a deviate has its own `spec` instead."""
+    """A parameter, and the `path` to it in the settings; a deviate need not be there, so it brings its own `spec`."""
 
     name: str
-    path: tuple[str | int, ...]
+    path: SettingsPath
     logged: bool = False
     used: bool = True
     spec: float | Free | None = None
@@ -81,10 +97,11 @@ def lay_out(settings: Settings, indexed_surveys: set[str], sampled_series: Colle
             for name, spec, log in zip(names, specs, logged, strict=True)
         ]
     ).T
-    return Parameters(names, start, lower, upper, np.array(logged), np.array(used), np.array(used) & (lower < upper))
+    free = np.array(used) & (lower < upper)
+    return Parameters(names, start, lower, upper, np.array(logged), np.array(used), free, paths)
 
 
-def _spec(settings: Settings, path: tuple[str | int, ...]) -> float | Free:
+def _spec(settings: Settings, path: SettingsPath) -> float | Free:
     found: Any = settings
     for step in path:
         found = found[step] if isinstance(found, dict) else getattr(found, str(step))
@@ -94,90 +111,92 @@ def _spec(settings: Settings, path: tuple[str | int, ...]) -> float | Free:
 def entries(
     settings: Settings, indexed_surveys: Collection[str] = (), sampled_series: Collection[str] = ()
 ) -> Iterator[Entry]:
-    """In the order of a saved fit: those of the 2007 model, and then those of the options."""
+    """In the order of a saved fit, so a new kind of parameter goes last."""
     for name in STOCK_PARAMETERS:
-        yield Entry(name, (name,), True, getattr(settings, name) is not None)
+        yield Entry(name, (name,), logged=True, used=getattr(settings, name) is not None)
     for name, survey in settings.surveys.items():
-        yield Entry(
-            f"log_q_{name}", ("surveys", name, "log_q"), False, name in indexed_surveys and not survey.floating_q
-        )
-    in_use = {
-        block
-        for series, block in settings.selectivity_of.items()
-        if series in settings.fleets or series not in settings.leave_out
-    }
-    for block, selectivity in settings.selectivities.items():
-        for sex in () if isinstance(selectivity, LengthSelectivity) else SEXES:
-            for part in CURVE_PARTS:
-                yield Entry(
-                    f"{block}_{sex}_{part}", ("selectivities", block, sex, part), part != "peak", block in in_use
-                )
+        yield Entry(f"log_q_{name}", ("surveys", name, "log_q"), used=name in indexed_surveys and not survey.floating_q)
+    yield from _half_gaussian_entries(settings)
     yield from (_deviate(settings, year) for year in settings.years[1:])
     for name in settings.areas:
-        yield Entry(f"leaving_{name}", ("areas", name, "leaving"), True)
-    yield from _stock_entries(settings)
+        yield Entry(f"leaving_{name}", ("areas", name, "leaving"), logged=True)
+    if isinstance(settings.biology, LengthBiology) and settings.recruitment:
+        yield from _recruitment_entries(settings, settings.recruitment)
+        yield from _biology_entries(settings.biology, settings.last_year)
+    seen = {settings.selectivity_of.get(name) for name in (*settings.fleets, *indexed_surveys, *sampled_series)}
     for block, selectivity in settings.selectivities.items():
         if isinstance(selectivity, LengthSelectivity):
-            seen = {*settings.fleets, *indexed_surveys, *sampled_series}
-            yield from _curve_entries(
-                block, selectivity, settings.years, block in map(settings.selectivity_of.get, seen)
-            )
+            yield from _curve_entries(block, selectivity, settings.years, block in seen)
+    yield from _series_entries(settings, indexed_surveys, sampled_series)
+    if settings.initial_depletion not in (None, 1):
+        yield Entry("initial_depletion", ("initial_depletion",), logged=True)
+
+
+def _half_gaussian_entries(settings: Settings) -> Iterator[Entry]:
+    for block, selectivity in settings.selectivities.items():
+        if isinstance(selectivity, Selectivity):
+            used = block in settings.selectivities_in_use
+            for sex, part in product(SEXES, CURVE_PARTS):
+                yield Entry(f"{block}_{sex}_{part}", ("selectivities", block, sex, part), part != "peak", used)
+
+
+def _series_entries(settings: Settings, indexed: Collection[str], sampled: Collection[str]) -> Iterator[Entry]:
     for name, survey in settings.surveys.items():
         if survey.extra_sd is not None:
-            yield Entry(f"extra_sd_{name}", ("surveys", name, "extra_sd"), False, name in indexed_surveys)
+            yield Entry(f"extra_sd_{name}", ("surveys", name, "extra_sd"), used=name in indexed)
     for name, composition in settings.compositions.items():
         if composition.log_theta is not None:
-            yield Entry(f"log_theta_{name}", ("compositions", name, "log_theta"), False, name in sampled_series)
+            yield Entry(f"log_theta_{name}", ("compositions", name, "log_theta"), used=name in sampled)
     for name, survey in settings.surveys.items():
         for year in sorted(survey.log_q_changes):
-            used = name in indexed_surveys and year <= settings.last_year
-            yield Entry(f"log_q_change_{name}_{year}", ("surveys", name, "log_q_changes", year), False, used)
+            used = name in indexed and year <= settings.last_year
+            yield Entry(f"log_q_change_{name}_{year}", ("surveys", name, "log_q_changes", year), used=used)
     for name, fleet in settings.fleets.items():
-        for part in ("initial_f", "catch_multiplier"):
-            if (spec := getattr(fleet, part)) is not None:
-                yield Entry(f"{part}_{name}", ("fleets", name, part), part != "initial_f" or limits(spec)[1] > 0)
-    if settings.initial_depletion not in (None, 1):
-        yield Entry("initial_depletion", ("initial_depletion",), True)
+        if fleet.initial_f is not None:
+            _, lowest, _ = limits(fleet.initial_f)
+            yield Entry(f"initial_f_{name}", ("fleets", name, "initial_f"), logged=lowest > 0)
+        if fleet.catch_multiplier is not None:
+            yield Entry(f"catch_multiplier_{name}", ("fleets", name, "catch_multiplier"), logged=True)
 
 
 def _deviate(settings: Settings, year: int) -> Entry:
     name, own = f"recruitment_deviate_{year}", settings.recruitment
+    path = ("recruitment", "deviates", year)
     given = own.deviates.get(year) if own else None
     if settings.recruitment_sd is not None and (own is None or own.has_deviate(year)):
-        return Entry(name, (), spec=RECRUITMENT_DEVIATE.model_copy(update={"start": given or 0.0}))
-    return Entry(name, (), used=given is not None, spec=RECRUITMENT_DEVIATE if given is None else given)
+        return Entry(name, path, spec=RECRUITMENT_DEVIATE.model_copy(update={"start": given or 0.0}))
+    return Entry(name, path, used=given is not None, spec=RECRUITMENT_DEVIATE if given is None else given)
 
 
-def _stock_entries(settings: Settings) -> Iterator[Entry]:
-    if not isinstance(biology := settings.biology, LengthBiology):
-        return
+def _recruitment_entries(settings: Settings, recruitment: Recruitment) -> Iterator[Entry]:
     yield from (_deviate(settings, year) for year in range(settings.cohorts[0], settings.first_year + 1))
-    for year in sorted(getattr(settings.recruitment, "shifts", ())):
-        yield Entry(f"recruitment_shift_{year}", ("recruitment", "shifts", year), False, year <= settings.last_year)
+    for year in sorted(recruitment.shifts):
+        yield Entry(f"recruitment_shift_{year}", ("recruitment", "shifts", year), used=year <= settings.last_year)
     for name in ("log_r0", "z_frac", "beta", "steepness", "initial_shift"):
-        if getattr(settings.recruitment, name) is not None:
-            yield Entry(name, ("recruitment", name), name == "beta")
+        if getattr(recruitment, name) is not None:
+            yield Entry(name, ("recruitment", name), logged=name == "beta")
+
+
+def _biology_entries(biology: LengthBiology, last_year: int) -> Iterator[Entry]:
     for sex in SEXES:
         for part in GROWTH_PARTS:
             is_ratio = (sex == "male" and biology.male_offsets) or (part == "cv_old" and biology.cv_old_offset)
             if getattr(getattr(biology, sex), part) is not None:
-                yield Entry(f"{sex}_{part}", ("biology", sex, part), not is_ratio)
+                yield Entry(f"{sex}_{part}", ("biology", sex, part), logged=not is_ratio)
         if getattr(biology, sex).richards is not None:
             yield Entry(f"{sex}_richards", ("biology", sex, "richards"))
+    change = biology.growth_change
     for part in ("female_linf", "female_k", "male_linf", "male_k"):
-        if (change := biology.growth_change) and getattr(change, part) is not None:
+        if change and getattr(change, part) is not None:
             yield Entry(
-                f"growth_change_{part}",
-                ("biology", "growth_change", part),
-                False,
-                change.first_year <= settings.last_year,
+                f"growth_change_{part}", ("biology", "growth_change", part), used=change.first_year <= last_year
             )
 
 
 def _curve_entries(block: str, selectivity: LengthSelectivity, years: range, seen: bool) -> Iterator[Entry]:
     """A parameter is used only if it holds in one of the model's years."""
     periods = selectivity.periods
-    held = {max((since for since in periods if since <= year), default=None) for year in years}
+    held = {latest(periods, year) for year in years}
     for part in selectivity.parts:
         used = any(since is None or part not in periods[since].parts for since in held)
         yield Entry(f"{block}_{part}", ("selectivities", block, part), part == "width_cm", seen and used)

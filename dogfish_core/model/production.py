@@ -1,26 +1,30 @@
 """Per-recruit and production reference points (Appendix 1, "The production model and reference points")."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq, minimize_scalar
 
 from dogfish_core.errors import InputError, NotEstimable, check_choice
-from dogfish_core.model.equations.dynamics import Fishing, StockRecruit, escaping, exposed, intensity
-from dogfish_core.model.mix import MIX, f_by_fleet, f_shares, fleets_in
+from dogfish_core.model.equations.arrays import FEMALE
+from dogfish_core.model.equations.equilibrium import Equilibrium, PerRecruit
+from dogfish_core.model.equations.fishing import NO_FISHING, Fishing, overlap_of
+from dogfish_core.model.equations.form_2007 import Curve2007, Equilibrium2007
+from dogfish_core.model.equations.recruitment import StockRecruit
+from dogfish_core.model.equations.reference_points import MAX_F, SteadyFishery, on_whole_stock
+from dogfish_core.model.forms import KG_PER_TONNE
+from dogfish_core.model.mix import ALL_FLEETS, MIX, f_by_fleet, f_shares, fleets_in
 from dogfish_core.model.projection import Projection
 from dogfish_core.model.schedules import Schedules
 from dogfish_core.model.settings.biology import LengthBiology
-from dogfish_core.model.settings.biology_2007 import Array, Biology, survivorship
+from dogfish_core.model.settings.biology_2007 import Biology
+from dogfish_core.model.settings.values import SEXES, Array
 
-MAX_F = 4.0
 # Below this loss of recruits at the largest spawning stock seen, the asymptote is an extrapolation.
 LEAST_COMPENSATION = 0.05
-# The log of pups over unfished pups, from a stock too sparse for density to matter to one beyond any equilibrium.
-LOG_DEPLETION = (-130.0, 14.0)
+UNBOUNDED = 1e6  # times the unfished pups, which is beyond any equilibrium
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +47,7 @@ class Production:
     schedules: Schedules | None = None
     curve: StockRecruit | None = None
     fishing: Fishing = Fishing.AS_2007
+    overlap: float = 1.0  # of the fleets of a mix
 
     def __post_init__(self) -> None:
         check_choice("scales", self.scales, ("f", "exploitation"))
@@ -51,81 +56,81 @@ class Production:
     def _life(self) -> Schedules:
         if self.schedules is not None:
             return self.schedules
-        if not isinstance(own := self.biology, Biology):
+        biology = self.biology
+        if not isinstance(biology, Biology):
             raise InputError("a biology with pups has no fixed schedules; use production_model(fit, fleet)")
-        mature = own.maturity[0]
-        return Schedules(own.natural_mortality, own.weight_kg, mature, mature, self.selectivity, own.weight_kg)
+        mature, weight_kg = biology.maturity[FEMALE], biology.weight_kg
+        return Schedules(biology.natural_mortality, weight_kg, mature, mature, self.selectivity, weight_kg)
 
-    def _fished(self, f: float) -> tuple[Array, Array]:
-        """F at age, and by fleet the share of the fish alive at mid-year that it takes."""
+    @cached_property
+    def _fishery(self) -> SteadyFishery:
+        life, selectivity = self._life, self.selectivity.reshape(len(self.shares), len(SEXES), -1)
+        as_document = self.scales == "f" and self.fishing is not Fishing.CONTINUOUS
+        equilibrium = (Equilibrium2007 if as_document else Equilibrium)(
+            natural_mortality=life.natural_mortality,
+            newborn=life.newborn,
+            fecundity=life.fecundity,
+            selectivity=selectivity,
+            caught=selectivity * life.catch_weight_kg,
+            fishing=self.fishing,
+        )
+        curve = self.curve or Curve2007(self.alpha, self.r_asy)
+        return SteadyFishery(equilibrium, curve, np.array(self.shares), self.overlap)
+
+    def _per_recruit(self, f: float) -> PerRecruit:
         if not 0 <= f < np.inf:
             raise InputError(f"F must be a finite number, 0 or more; found {f:g}")
-        own, selectivity = f * np.array(self.shares), self.selectivity.reshape(len(self.shares), 2, -1)
-        if self.scales == "f" and self.fishing is not Fishing.CONTINUOUS:
-            total = (by_fleet := own[:, None, None] * selectivity).sum(axis=0)
-            return total, -np.expm1(-total) * by_fleet / (total + 1e-300)
-        rate, escaped = escaping(self.fishing, -np.expm1(-own), selectivity, np)
-        half = np.exp(-self._life.natural_mortality / 2)
-        met = exposed(self.fishing, half, half**2 * escaped, np) / half
-        return -np.log(escaped), intensity(self.fishing, rate, np)[:, None, None] * selectivity * met
+        return self._fishery.per_recruit(f, np)
 
     def f_at_age(self, f: float) -> Array:
-        return self._fished(f)[0]
+        return self._per_recruit(f).f_at_age
 
     def numbers_per_recruit(self, f: float) -> Array:
         """By sex and age, for one recruit of either sex."""
-        return np.asarray(self._life.newborn * survivorship(self._life.natural_mortality + self.f_at_age(f)))
+        return self._per_recruit(f).numbers
 
     def spr(self, f: float) -> float:
         """Spawning per recruit: pups, or in a 2007 biology mature females."""
-        return float(self.numbers_per_recruit(f)[0] @ self._life.fecundity)
+        return float(self._per_recruit(f).spawning)
 
     def pups_per_recruit(self, f: float) -> float:
-        return self.spr(f) * (self.alpha if self.curve is None else 1)
+        return self.spr(f) * self._fishery.curve.pups_per_spawning
 
     def ypr_kg(self, f: float) -> float:
         """Yield per recruit, taken at mid-year."""
-        mid_year = self.numbers_per_recruit(f) * np.exp(-self._life.natural_mortality / 2)
-        return float(np.sum(mid_year * self._fished(f)[1] * self._life.catch_weight_kg))
+        return float(self._per_recruit(f).catch.sum())
 
     def recruits_per_spawning(self, spawning: float) -> float:
-        if self.curve is None:
-            return self.alpha / (1 + self.alpha * spawning / self.r_asy)
-        return float(self.curve.recruits(spawning) / spawning) if spawning > 0 else self.alpha
+        return float(self._fishery.curve.recruits(spawning) / spawning) if spawning > 0 else self.alpha
 
     def recruits(self, f: float) -> float:
         """At equilibrium: 0 where the stock cannot replace itself, and NaN where nothing stops its growth."""
-        if self.alpha * (spr := self.spr(f)) <= 1:
+        curve, spr = self._fishery.curve, self.spr(f)
+        if self.alpha * spr <= 1:
             return 0.0
-        if self.curve is None:
-            return (self.alpha * spr - 1) * self.r_asy / self.alpha / spr
-        unfished = float(self.curve.s0)
-
-        def surplus(log_depletion: float) -> float:
-            return spr * self.recruits_per_spawning(unfished * np.exp(log_depletion)) - 1
-
-        if surplus(LOG_DEPLETION[1]) >= 0:
-            return np.nan
-        return float(unfished * np.exp(brentq(surplus, *LOG_DEPLETION)) / spr)
+        recruits = float(curve.lasting(spr))
+        return np.nan if curve.s0 and recruits * spr > UNBOUNDED * curve.s0 else recruits
 
     def ssn(self, f: float) -> float:
         """Mature females at equilibrium."""
-        return self.recruits(f) * float(self.numbers_per_recruit(f)[0] @ self._life.maturity)
+        return self.recruits(f) * float(self.numbers_per_recruit(f)[FEMALE] @ self._life.maturity)
 
     def pups(self, f: float) -> float:
         """Pups a year at equilibrium."""
         return self.recruits(f) * self.pups_per_recruit(f)
 
     def yield_t(self, f: float) -> float:
-        return self.recruits(f) * self.ypr_kg(f) / 1000
+        return self.recruits(f) * self.ypr_kg(f) / KG_PER_TONNE
 
     def f_at_spr(self, fraction: float) -> float:
         """The F that leaves `fraction` of the unfished spawners per recruit: 0.35 gives F35%."""
         if not 0 < fraction <= 1:
             raise InputError(f"the fraction of unfished SPR must lie in (0, 1]; found {fraction:g} (write 35% as 0.35)")
-        if (left := self.spr(MAX_F) / self.spr(0)) > fraction:
+        f = float(self._fishery.f_at_spr(fraction, np)) if fraction < 1 else 0.0
+        if np.isnan(f):
+            left = self.spr(MAX_F) / self.spr(0)
             raise NotEstimable(f"no such F: even F = {MAX_F:g} leaves {left:.0%} of the unfished spawners per recruit")
-        return float(brentq(lambda f: self.spr(f) / self.spr(0) - fraction, 0, MAX_F))
+        return f
 
     def f_col(self) -> float:
         """The F above which the stock collapses: alpha times SPR is 1."""
@@ -137,12 +142,10 @@ class Production:
 
     def f_msy(self) -> float:
         self.lifetime_rate()
-        grid = np.linspace(0, self._highest_f(), 201)
-        best = int(np.argmax([self.yield_t(f) for f in grid]))
-        if best in (0, len(grid) - 1):
+        f = float(self._fishery.f_at_msy(np))
+        if np.isnan(f):
             raise NotEstimable(f"no such F: the yield has no peak between F = 0 and {MAX_F:g}")
-        near = (grid[best - 1], grid[best + 1])
-        return float(minimize_scalar(lambda f: -self.yield_t(f), bounds=near, options={"xatol": 1e-9}).x)
+        return f
 
     def lifetime_rate(self) -> float:
         """Spawners per spawner at low density without fishing, which must exceed 1 for any F to be sustainable."""
@@ -162,7 +165,7 @@ class Production:
 
 def production_model(
     projection: Projection,
-    fleet: str = MIX,
+    fleet: str | None = MIX,
     scales: str = "f",
     mix_years: Sequence[int] | None = None,
     year: int | None = None,
@@ -171,33 +174,29 @@ def production_model(
 
     F is that of one `fleet`, or of the "mix": all fleets, in their shares of F in `mix_years` (the last three).
     """
-    return _under(
-        projection, fleets_in(projection.model.settings, fleet), f_shares(projection, fleet, mix_years), scales, year
+    return _under(projection, fleet, f_shares(projection, fleet, mix_years), scales, year)
+
+
+def _under(run: Projection, fleet: str | None, shares: Array, scales: str, year: int | None) -> Production:
+    settings, schedules = run.model.settings, run.schedules(year)
+    meant = fleets_in(settings, fleet)
+    by_area = schedules.selectivity[:, None] * run.model.arrays.stock.fleets.area[:, :, None, None]
+    numbers = run.state.area_numbers[-1 if year is None else settings.years.index(year)]
+    selectivity = (schedules.selectivity if fleet in settings.fleets else on_whole_stock(by_area, numbers))[meant]
+    stock = Production(
+        biology=settings.biology,
+        selectivity=selectivity if meant.sum() > 1 else selectivity[0],
+        alpha=float(run.curve.low_density_rate()),
+        r_asy=run.values["r_asy"],
+        scales=scales,
+        shares=tuple(shares[meant].tolist()),
+        fishing=settings.fishing_in_use,
+        overlap=float(overlap_of(shares, by_area, np)),
     )
-
-
-def _under(run: Projection, meant: np.ndarray, shares: Array, scales: str, year: int | None) -> Production:
-    settings, own = run.model.settings, run.schedules(year)
-    own = own._replace(selectivity=own.selectivity[meant], catch_weight_kg=own.catch_weight_kg[meant])
-    selectivity = own.selectivity[0]
-    if meant.sum() > 1:  # with two areas, a fleet meets only its area's share of the fish
-        fish = run.state.area_numbers[-1 if year is None else settings.years.index(year)] + 1e-100
-        selectivity = own.selectivity * np.tensordot(run.model.arrays.fleet_area, fish / fish.sum(axis=0), 1)
-    fishery = (scales, tuple(shares[meant].tolist()))
-    fishing = settings.fishing_in_use
-    if settings.recruitment is None:
-        return Production(
-            settings.biology, selectivity, run.values["alpha"], run.values["r_asy"], *fishery, fishing=fishing
-        )
-    return Production(settings.biology, selectivity, low_density_rate(run), np.nan, *fishery, own, run._curve, fishing)
-
-
-def low_density_rate(run: Projection) -> float:
-    """Recruits per unit of `run.spawning` in a nearly empty sea."""
-    if run.unfished_spawning is None:
-        return run.values["alpha"]
-    few = run.unfished_spawning * np.exp(LOG_DEPLETION[0])
-    return float(run.recruitment(few) / few)
+    if run.unfished_spawning is None:  # its biology, alpha and r_asy say all
+        return stock
+    of_meant = schedules._replace(selectivity=selectivity, catch_weight_kg=schedules.catch_weight_kg[meant])
+    return replace(stock, r_asy=np.nan, schedules=of_meant, curve=run.curve)
 
 
 def fishing_mortality(run: Projection, fleet: str = MIX) -> pd.DataFrame:
@@ -207,16 +206,18 @@ def fishing_mortality(run: Projection, fleet: str = MIX) -> pd.DataFrame:
     ever. Unlike F it can be compared between years of different selectivity.
     """
     settings, f = run.model.settings, f_by_fleet(run)
-    every, shares = np.ones(len(settings.fleets), bool), []
-    for year, own in zip(settings.years, f, strict=True):
-        stock = _under(run, every, own / (own.sum() + 1e-300), "exploitation", year)
-        shares.append(stock.spr(own.sum()) / stock.spr(0))
-    return pd.DataFrame({"year": settings.years, "f": f @ fleets_in(settings, fleet), "spr_share": shares})
+    spr_shares = []
+    for year, by_fleet in zip(settings.years, f, strict=True):
+        stock = _under(run, ALL_FLEETS, by_fleet / (by_fleet.sum() + NO_FISHING), "exploitation", year)
+        spr_shares.append(stock.spr(by_fleet.sum()) / stock.spr(0))
+    meant = fleets_in(settings, fleet)
+    of_meant = f.sum(axis=1) if meant.all() else -np.log1p(-run.state.rate @ meant)
+    return pd.DataFrame({"year": settings.years, "f": of_meant, "spr_share": spr_shares})
 
 
 def compensation(stock: Production, ssn: float) -> float:
     """The share of recruits that density dependence removes at `ssn` mature females, of an unfished stock's ages."""
-    per_female = stock.spr(0) / float(stock.numbers_per_recruit(0)[0] @ stock._life.maturity)
+    per_female = stock.spr(0) / float(stock.numbers_per_recruit(0)[FEMALE] @ stock._life.maturity)
     return 1 - stock.recruits_per_spawning(ssn * per_female) / stock.alpha
 
 

@@ -7,18 +7,18 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from dogfish_core.model.equations.arrays import State
-from dogfish_core.model.equations.dynamics import exposed
-from dogfish_core.model.equations.objective import predict
+from dogfish_core.model.compiling import predict
+from dogfish_core.model.equations.arrays import FEMALE, NO_FISH
+from dogfish_core.model.equations.fishing import exposed
+from dogfish_core.model.equations.objective import PENALTIES, State
+from dogfish_core.model.equations.start import FishedAtF
+from dogfish_core.model.forms import KG_PER_TONNE
 from dogfish_core.model.index_errors import walk_covariance
-from dogfish_core.model.model import KG_PER_TONNE, Model
-from dogfish_core.model.schedules import LifeHistory, Schedules
-from dogfish_core.model.settings.biology_2007 import SEXES, Array
+from dogfish_core.model.kinds import KINDS
+from dogfish_core.model.model import Model
+from dogfish_core.model.schedules import LifeHistory
+from dogfish_core.model.settings.values import SEXES, Array
 from dogfish_core.tabular import Tabular
-
-__all__ = ["Projection", "Schedules", "project"]
-
-PENALTIES = ("positive numbers", "exploitation limit", "recruitment deviates", "tags", "initial catch")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,14 +32,14 @@ class Projection(LifeHistory, Tabular):
     @cached_property
     def values(self) -> dict[str, float]:
         """Every parameter, on its natural scale. A floating q is solved."""
-        values, floats = self.model.parameters.natural(self.theta), self.model.arrays.solve_q
+        values, floats = self.model.parameters.natural(self.theta), self.model.arrays.indices.solve_q
         names = [f"log_q_{name}" for name in self.model.settings.surveys]
         return values | {names[at]: float(self.state.log_q[at]) for at in np.flatnonzero(floats)}
 
     @property
     def ssn(self) -> Array:
         """Mature females at the start of each year."""
-        return np.asarray((self.state.numbers[:, 0] * self._maturity).sum(axis=1))
+        return np.asarray((self.state.numbers[:, FEMALE] * self._maturity).sum(axis=1))
 
     @property
     def spawning(self) -> Array:
@@ -49,7 +49,12 @@ class Projection(LifeHistory, Tabular):
     @property
     def pups(self) -> Array:
         """Pups at the start of each year. In a 2007 biology they are alpha times the mature females."""
-        return self.spawning * (1 if self._plan.growth else self.values["alpha"])
+        return self.spawning * self.pups_per_spawning
+
+    @property
+    def sizes(self) -> dict[str, Array]:
+        """The measures of the spawning stock that tables give, by year: `ssn`, and `pups` if the biology has litters."""
+        return {name: getattr(self, name) for name in self.model.form.sizes}
 
     @property
     def n(self) -> Array:
@@ -58,26 +63,22 @@ class Projection(LifeHistory, Tabular):
 
     @property
     def recruits(self) -> Array:
-        return np.asarray(self.state.numbers[:, :, 0].sum(axis=1) / self._life.newborn.sum())
+        return np.asarray(self.state.numbers[:, :, 0].sum(axis=1) / self._life.newborn.sum(axis=(1, 2)))
 
     @property
     def catch_kg(self) -> Array:
         """By year and fleet. A catch in numbers is weighed at the mean of the fish that it takes."""
-        catch, settings = (
-            self.model.arrays.stock.catch_kg / self._natural[self._plan.catch_multiplier],
-            self.model.settings,
-        )
-        counted = np.array([fleet.units == "numbers" for fleet in settings.fleets.values()])
-        for at in np.flatnonzero(catch[:, counted].any(axis=1)):
-            own = self.schedules(settings.years[at])
-            fish = np.tensordot(self.model.arrays.fleet_area, self.state.area_numbers[at], 1)
-            half_survival = np.exp(-0.5 * own.natural_mortality)
-            survival = np.tensordot(self.model.arrays.fleet_area, self.state.survival[at], 1)
-            fish *= own.selectivity * exposed(settings.fishing_in_use, half_survival, survival, np)
-            catch[at, counted] *= ((fish * own.catch_weight_kg).sum(axis=(1, 2)) / (fish.sum(axis=(1, 2)) + 1e-100))[
-                counted
-            ]
-        return np.asarray(catch)
+        fleets = self._with_values(self.model.arrays.stock.fleets)
+        catch = self.model.arrays.stock.catch_kg / fleets.catch_multiplier
+        for at in np.flatnonzero(catch[:, fleets.in_numbers].any(axis=1)):
+            schedules = self.schedules(self.model.settings.years[at])
+            numbers = np.tensordot(fleets.area, self.state.area_numbers[at], 1)
+            survival = np.tensordot(fleets.area, self.state.survival[at], 1)
+            half_survival = np.exp(-0.5 * schedules.natural_mortality)
+            taken = numbers * schedules.selectivity * exposed(fleets.fishing, half_survival, survival, np)
+            mean_kg = (taken * schedules.catch_weight_kg).sum(axis=(1, 2)) / (taken.sum(axis=(1, 2)) + NO_FISH)
+            catch[at] *= np.where(fleets.in_numbers, mean_kg, 1)
+        return catch
 
     @property
     def index_sd(self) -> Array:
@@ -87,7 +88,7 @@ class Projection(LifeHistory, Tabular):
     @property
     def q_walk(self) -> Array:
         """By index value, fitted or not, how far its log q is expected to have walked, given the fitted values."""
-        rows, whitening = self.model.arrays.indices, self.model.arrays.whitening
+        rows, whitening = self.model.arrays.indices, self.model.arrays.indices.whitening
         if whitening is None:
             return np.zeros(len(rows.year))
         return walk_covariance(rows, self.model.settings) @ (self.state.index_z @ whitening / self.index_sd)
@@ -106,7 +107,7 @@ class Projection(LifeHistory, Tabular):
     def abundance(self) -> pd.DataFrame:
         """Mature females, all fish and recruits by year; and pups, if the biology has litters."""
         table = _grid(year=self.model.settings.years).assign(ssn=self.ssn, n=self.n, recruits=self.recruits)
-        return table.assign(pups=self.pups) if self._plan.growth else table
+        return table.assign(**self.sizes)
 
     def numbers_at_age(self) -> pd.DataFrame:
         grid = _grid(year=self.model.settings.years, sex=SEXES, age=self._ages)
@@ -115,21 +116,15 @@ class Projection(LifeHistory, Tabular):
     def abundance_by_area(self) -> pd.DataFrame:
         """Mature females and all fish in each area."""
         numbers, settings = self.state.area_numbers, self.model.settings
-        ssn = (numbers[:, :, 0] * self._maturity[:, None]).sum(axis=2)
+        ssn = (numbers[:, :, FEMALE] * self._maturity[:, None]).sum(axis=2)
         grid = _grid(year=settings.years, area=list(settings.areas or ["all"]))
         return grid.assign(ssn=ssn.ravel(), n=numbers.sum(axis=(2, 3)).ravel())
 
     def selectivities(self) -> pd.DataFrame:
         """Every selectivity that the run uses, as it is in the last year."""
         parameters, settings = self.model.parameters, self.model.settings
-        in_use = {
-            b
-            for name, b in settings.selectivity_of.items()
-            if name in settings.fleets or name not in settings.leave_out
-        }
-        blocks = [
-            b for b in settings.selectivities if b in in_use and parameters.used[parameters.curve(b, SEXES[0])].all()
-        ]
+        in_use = [block for block in settings.selectivities if block in settings.selectivities_in_use]
+        blocks = [block for block in in_use if parameters.used[parameters.curve(block, "female")].all()]
         grid = _grid(selectivity=blocks, sex=SEXES, age=self._ages)
         return grid.assign(value=np.ravel([self.selectivity(block) for block in blocks]))
 
@@ -160,20 +155,20 @@ class Projection(LifeHistory, Tabular):
 
     def components(self) -> pd.DataFrame:
         """The objective, split by kind of data and series."""
-        model, state = self.model, self.state
-        with_prior = [model.parameters.names.index(name) for name in model.settings.priors]
-        parts = [
-            pd.DataFrame({"component": "index", "series": model.indices["survey"], "value": state.index_nll}),
-            pd.DataFrame({"component": "lengths", "series": model.samples["series"], "value": state.length_nll}),
-            pd.DataFrame({"component": "penalty", "series": PENALTIES, "value": state.penalties}),
-            pd.DataFrame(
-                {"component": "prior", "series": list(model.settings.priors), "value": state.prior_nll[with_prior]}
-            ),
-        ]
-        table = pd.concat(parts).groupby(["component", "series"], sort=False)[["value"]].sum().reset_index()
-        unused = [*model.settings.leave_out, *([] if model.settings.areas else ["tags"])]
-        unused += [] if self._plan.initial else ["initial catch"]
-        return table[~table["series"].isin(unused)].reset_index(drop=True)
+        model, state, settings = self.model, self.state, self.model.settings
+        parts = {}
+        for name, kind in KINDS.items():
+            by_series = pd.Series(state.fits[name].nll).groupby(kind.keys(model)["series"], sort=False).sum()
+            parts[name] = by_series.drop(list(settings.leave_out), errors="ignore")
+        applies = {"tags": bool(settings.areas), "initial catch": isinstance(model.arrays.stock.start, FishedAtF)}
+        parts["penalty"] = pd.Series(state.penalties, PENALTIES)[[applies.get(name, True) for name in PENALTIES]]
+        parts["prior"] = pd.Series(state.prior_nll, model.parameters.names)[list(settings.priors)]
+        rows = [(component, *row) for component, values in parts.items() for row in values.items()]
+        return pd.DataFrame(rows, columns=["component", "series", "value"])
+
+    @cached_property
+    def _maturity(self) -> Array:
+        return self._of_females(self._life.maturity)
 
     @property
     def _ages(self) -> range:

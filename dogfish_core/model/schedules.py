@@ -7,12 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dogfish_core.errors import InputError, check_choice
-from dogfish_core.model.equations import dynamics
-from dogfish_core.model.equations.growth import Life, Selection, at_age, life, rules_in, selection, stock_recruit
-from dogfish_core.model.equations.parameters import MIDDLE, START, Plan, Uses
+from dogfish_core.model.equations.arrays import FEMALE, MIDDLE, NUMBERS, START, WEIGHT, in_years
+from dogfish_core.model.equations.biology import HALVES, Life
+from dogfish_core.model.equations.dynamics import Rules
+from dogfish_core.model.equations.indices import TONNES_PER_KG
+from dogfish_core.model.equations.parameters import natural_values, with_values
+from dogfish_core.model.equations.recruitment import StockRecruit
+from dogfish_core.model.equations.stock import AtAge, Stock, at_age_of, curve_of, rules_in
 from dogfish_core.model.model import Model
-from dogfish_core.model.settings.biology_2007 import Array
-from dogfish_core.model.wiring import TONNES_PER_KG, curve_in, sexes_of, time_of_year
+from dogfish_core.model.settings.values import SEXES, Array
+from dogfish_core.model.wiring import half_of_year, sexes_of
 
 
 class Schedules(NamedTuple):
@@ -27,7 +31,7 @@ class Schedules(NamedTuple):
     fecundity: Array
     selectivity: Array
     catch_weight_kg: Array
-    newborn: Array = dynamics.HALVES
+    newborn: Array = HALVES
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,54 +46,67 @@ class LifeHistory:
         """Every parameter, on its natural scale."""
         return self.model.parameters.natural(self.theta)
 
+    @cached_property
+    def curve(self) -> StockRecruit:
+        """The recruitment curve, in the last year's regime."""
+        return curve_of(self._stock, self._life, np)
+
     @property
     def unfished_spawning(self) -> float | None:
         """The pups at which recruits are R0; None in a 2007 biology."""
-        return None if self._curve.s0 is None else float(self._curve.s0)
+        return None if self.curve.s0 is None else float(self.curve.s0)
+
+    @property
+    def pups_per_spawning(self) -> float:
+        """1, or in a 2007 biology alpha."""
+        return float(self._with_values(self.model.arrays.stock.recruitment).pups_per_spawning)
 
     def recruitment(self, spawning: Any) -> Any:
         """Recruits of both sexes, before deviates: in the same year if ages start at 0, and else in the next."""
-        return self._curve.recruits(spawning)
+        return self.curve.recruits(spawning)
 
     def selectivity(self, block: str, year: int | None = None) -> Array:
         """One selectivity, by sex and age, in the last year unless told another."""
         check_choice("selectivity", block, self.model.settings.selectivities)
-        return self._at_age([block], year, weighed=False)[0]
+        return self._selected([block], year, NUMBERS)[0]
 
     def counted_by(self, survey: str) -> Array:
         """What a fish adds to a survey's index in the last year, before q, by sex and age."""
-        own = self.model.settings.surveys[survey]
-        seen = self._at_age([own.selectivity], None, own.units == "weight", time_of_year(own.timing))[0]
-        return np.asarray(seen * sexes_of([own.sex]).T * (TONNES_PER_KG if own.units == "weight" else 1))
+        given = self.model.settings.surveys[survey]
+        unit, scale = (WEIGHT, TONNES_PER_KG) if given.units == "weight" else (NUMBERS, 1.0)
+        selected = self._selected([given.selectivity], None, unit, half_of_year(given.timing))[0]
+        return scale * selected * sexes_of([given.sex]).T
 
     def schedules(self, year: int | None = None) -> Schedules:
         """Those of the last year, unless told another."""
-        return self._last_schedules if year is None else self._schedules(year)
+        life, at = self._life, np.array([self._position(year)])
+        blocks = [fleet.selectivity for fleet in self.model.settings.fleets.values()]
+        selectivity = self._selected(blocks, year, NUMBERS)
+        start_kg, middle_kg = life.in_years(self._mean_weight_kg, at)
+        catch_weight_kg = np.broadcast_to(middle_kg, selectivity.shape).copy()
+        np.divide(self._selected(blocks, year, WEIGHT), selectivity, out=catch_weight_kg, where=selectivity > 0)
+        return Schedules(
+            natural_mortality=in_years(life.natural_mortality, at)[0],
+            weight_kg=start_kg,
+            maturity=life.of_females(life.maturity, at)[0],
+            fecundity=life.of_females(life.fecundity, at)[0],
+            selectivity=selectivity,
+            catch_weight_kg=catch_weight_kg,
+            newborn=in_years(life.newborn, at)[0],
+        )
 
-    @cached_property
-    def _last_schedules(self) -> Schedules:
-        return self._schedules(None)
-
-    def _schedules(self, year: int | None) -> Schedules:
-        blocks, at = [fleet.selectivity for fleet in self.model.settings.fleets.values()], self._position(year)
-        selectivity, periods = self._at_age(blocks, year, weighed=False), self._plan.periods[at]
-        if growth := self._plan.growth:
-            start_kg, middle_kg = np.einsum("pa,tpsal,sl->tsa", periods, self._life.keys, growth.weight_kg)
-        else:
-            start_kg = middle_kg = self.model.arrays.stock.weight_kg
-        caught_kg = np.broadcast_to(middle_kg, selectivity.shape).copy()
-        np.divide(self._at_age(blocks, year, weighed=True), selectivity, out=caught_kg, where=selectivity > 0)
-        fecundity = (periods * self._life.fecundity).sum(axis=0)
-        natural, newborn = self._life.natural_mortality, self._life.newborn
-        return Schedules(natural, start_kg, self._maturity[at], fecundity, selectivity, caught_kg, newborn)
-
-    def rules(self, year: int | None = None) -> dynamics.Rules:
+    def rules(self, year: int | None = None) -> Rules:
         """What `dynamics.one_year` needs to step on from a year, with every fleet's catch in kg."""
-        return rules_in(self._position(year), self._natural, self.model.arrays, self._life)
+        return rules_in(self._position(year), self._stock, self._at_age, np)
 
     def female_mean(self, at_length: Array) -> Array:
         """By year and age, the mean over females at the year's start of a quantity that is given by length bin."""
-        return np.asarray((self._plan.periods * (self._life.keys[START, :, 0] @ at_length)).sum(axis=1))
+        return self._of_females(self._life.length_key[START, :, FEMALE] @ at_length)
+
+    def _of_females(self, by_period: Array) -> Array:
+        """With a row for every year."""
+        years = np.arange(len(self.model.settings.years))
+        return np.broadcast_to(self._life.of_females(by_period, years), (len(years), by_period.shape[-1])).copy()
 
     def _position(self, year: int | None) -> int:
         years = self.model.settings.years
@@ -97,34 +114,28 @@ class LifeHistory:
             raise InputError(f"year is {year}; choose one of {years[0]}-{years[-1]}")
         return years.index(years[-1] if year is None else year)
 
-    @property
-    def _plan(self) -> Plan:
-        return self.model.arrays.plan
+    def _with_values[Processes](self, processes: Processes) -> Processes:
+        return with_values(processes, natural_values(self.theta, self.model.arrays.logged, np), np)
 
     @cached_property
-    def _natural(self) -> Array:
-        return self._plan.natural(self.theta)
+    def _stock(self) -> Stock:
+        return self._with_values(self.model.arrays.stock)
 
     @cached_property
     def _life(self) -> Life:
-        return life(self._natural, self._plan, self.model.arrays.stock, self.model.arrays.length_key)
+        return self._with_values(self.model.arrays.stock.biology).life(np)
 
     @cached_property
-    def _selection(self) -> Selection:
-        return selection(self._natural, self._plan)
+    def _at_age(self) -> AtAge:
+        return at_age_of(self._stock, self._life, np)
 
     @cached_property
-    def _curve(self) -> dynamics.StockRecruit:
-        return stock_recruit(self._natural, self._plan, self._life)
+    def _mean_weight_kg(self) -> Array:
+        """[half, period, sex, age]"""
+        every_length = np.ones((1, len(SEXES), self._life.length_key.shape[-1]))
+        return self._life.mean_at_age(every_length, np)[WEIGHT, :, 0]
 
-    @cached_property
-    def _maturity(self) -> Array:
-        """By year and age."""
-        return np.asarray((self._plan.periods * self._life.maturity).sum(axis=1))
-
-    def _at_age(self, blocks: list[str], year: int | None, weighed: bool, when: int = MIDDLE) -> Array:
-        settings, at = self.model.settings, self._position(year)
-        curves = np.array([curve_in(settings, block, settings.years[at]) for block in blocks])
-        uses = Uses(np.full(len(blocks), when), curves, np.full(len(blocks), weighed))
-        seen = at_age(uses, self._life, self._selection, self._plan, self.model.arrays.stock)
-        return np.asarray((self._plan.periods[at, :, None] * seen).sum(axis=1))
+    def _selected(self, blocks: list[str], year: int | None, unit: int, half: int = MIDDLE) -> Array:
+        at = self._position(year)
+        curves = [self.model.wiring.curve(block, self.model.settings.years[at]) for block in blocks]
+        return self._life.in_years(self._at_age.selected[unit, half, curves], np.array([at]))

@@ -61,7 +61,7 @@ def _assignments(code: str, where: str) -> dict[str, Any]:
     """The names and values of a parameters cell. A derived value would ignore an override, so it is refused."""
     try:
         return {each.targets[0].id: ast.literal_eval(each.value) for each in ast.parse(code).body}  # type: ignore[attr-defined]
-    except (SyntaxError, ValueError, AttributeError):
+    except SyntaxError, ValueError, AttributeError:
         raise InputError(
             f"{where}: the parameters cell may hold only `name = literal`; move the rest to the next cell"
         ) from None

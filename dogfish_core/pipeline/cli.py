@@ -14,10 +14,10 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, ProgressColumn, Task, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
-from dogfish_core import progress as _progress
 from dogfish_core.errors import DogfishError, InputError
 from dogfish_core.pipeline import catalogue, parameters, runner, store, which_stock
 from dogfish_core.pipeline.project import Project, start_project
+from dogfish_core.progress import FOLDER_VARIABLE
 
 app = typer.Typer(
     help="Dogfish stock assessments.", add_completion=False, pretty_exceptions_enable=False, no_args_is_help=True
@@ -110,11 +110,11 @@ def run(
             progress.update(bar, completed=len(states) - len(active), description=", ".join(active))
 
         if console.is_terminal:
-            os.environ[_progress.FOLDER_VARIABLE] = bars
+            os.environ[FOLDER_VARIABLE] = bars
         try:
             runner.run(project, chosen, overrides, jobs, tell, title=title, only=sections, keep_going=keep_going)
         finally:
-            os.environ.pop(_progress.FOLDER_VARIABLE, None)
+            os.environ.pop(FOLDER_VARIABLE, None)
     notes = (note for name in chosen for note in store.read_record(project.out, name).get("notes", ()))
     for note in dict.fromkeys(notes):
         console.print(f"Note: {note}")

@@ -1,7 +1,6 @@
 """The agencies' files to the survey-wide estimates and catch tables of data/derived."""
 
 import hashlib
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +9,7 @@ import pandas as pd
 
 from dogfish_core.compilation_cache import cache_folder
 from dogfish_core.cpue import nefsc_index
-from dogfish_core.errors import DataWarning, InputError, NotEstimable, check_choice
+from dogfish_core.errors import InputError, NotEstimable, check_choice
 from dogfish_core.io import dfo, extracts, nefsc, stocksmart
 from dogfish_core.io.published import read_published
 from dogfish_core.pipeline import store
@@ -19,6 +18,7 @@ from dogfish_core.pipeline.project import Project, file_hash
 from dogfish_core.report.tables import to_csv
 from dogfish_core.studies.us import catch_history
 from dogfish_core.survey import atlas, maritimes, northeast
+from dogfish_core.tables.notes import collected, tell
 
 _DIGITS = 8
 # What a user may state about the files, or ask for. Each has a flag: --dfo-counts, and so on.
@@ -150,11 +150,10 @@ def rebuilt(recipe: Recipe, files: list[Path], options: Options | None) -> tuple
     folder = cache_folder() / hashlib.sha256(repr(known).encode()).hexdigest()[:24]
     with store.locked(folder, wait_s=-1):
         if not (stored := store.read_json(folder / "tables.json")):
-            with warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("always", DataWarning)
+            with collected() as notes:
                 tables = recipe.build(files, options)
             found = [*tables.get(f"{recipe.prefix}sources", {}).get("finding", ())]
-            found += [str(each.message) for each in caught if issubclass(each.category, DataWarning)]
+            found += notes
             for file in files:  # findings go into the report, which names no folders
                 found = [each.replace(str(file), file.name) for each in found]
             texts = {name: to_csv(table, _DIGITS).decode() for name, table in tables.items()}
@@ -171,5 +170,5 @@ def derive_one(raw_dir: Path, name: str, options: Options | None = None) -> tupl
     files = its_recipe.find(raw_dir)
     tables, found = rebuilt(its_recipe, files, options)
     for finding in found:
-        warnings.warn(finding, DataWarning, stacklevel=2)
+        tell(finding)
     return tables.get(name), files

@@ -7,14 +7,14 @@ from collections.abc import Callable, Iterable, Sequence
 from hashlib import sha256
 from html import escape
 from pathlib import Path
-from typing import Any, NoReturn, TypeVar
+from typing import Any, NoReturn
 
 import pandas as pd
 from IPython import get_ipython
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from dogfish_core import compilation_cache as compiled
+from dogfish_core import compilation_cache
 from dogfish_core.errors import DataWarning, InputError, MissingResult, NotEstimable
 from dogfish_core.io.published import read_published
 from dogfish_core.pipeline import audit, catalogue, store
@@ -32,8 +32,6 @@ from dogfish_core.tables.text import read_text
 _NEUTRAL_PARAMETERS = {"out_dir", "raw_dir", "column_names", "scheduler"}
 _NAN = re.compile(r"[+-]?\bnan\b%?")
 _SHOW_WARNING = warnings.showwarning
-Case = TypeVar("Case")
-Estimate = TypeVar("Estimate")
 
 
 class Notebook:
@@ -63,7 +61,7 @@ class Notebook:
         if get_ipython():
             warnings.simplefilter("always", DataWarning)
             warnings.showwarning = self._show_warning
-            compiled.keep_compilations()
+            compilation_cache.keep_compilations()
 
     def path(self, path: str | Path) -> Path:
         """Find an input file, and note it so that the notebook runs again when the file changes."""
@@ -140,7 +138,7 @@ class Notebook:
             self._earlier(name, store.record_name(name))
         return ledger.to_frame(row for name in others for row in store.read_record(self.project.out, name)["ledger"])
 
-    def estimable(
+    def estimable[Case, Estimate](
         self, cases: Iterable[Case], estimate: Callable[[Case], Estimate], title: str, needed: bool = False
     ) -> dict[Case, Estimate]:
         """Each case's estimate. One that is not estimable is left out, with a sentence: `title` has a {} for its parts.
@@ -159,7 +157,7 @@ class Notebook:
             raise NotEstimable(" ".join(reasons))
         return found
 
-    def require(self, make: Callable[[], Estimate], what: str = "its input") -> Estimate:
+    def require[Estimate](self, make: Callable[[], Estimate], what: str = "its input") -> Estimate:
         """What `make` gives. If that is not estimable, the notebook says why, saves its results so far, and ends."""
         try:
             return make()

@@ -36,7 +36,7 @@ class Project:
             )
 
     @classmethod
-    def find(cls, out: str | Path | None = None) -> "Project":
+    def find(cls, out: str | Path | None = None) -> Project:
         """The project that holds the working folder, or else the one that came with the package."""
         here = Path(os.environ.get(PROJECT_VARIABLE) or Path.cwd()).resolve()
         root = next(filter(_is_project, (here, *here.parents)), TEMPLATE)

@@ -10,7 +10,7 @@ import yaml
 
 from dogfish_core.errors import InputError
 from dogfish_core.model.mix import MIX
-from dogfish_core.model.settings.run import SETTINGS_VERSION
+from dogfish_core.model.settings.file import SETTINGS_VERSION
 from dogfish_core.pipeline import store
 from dogfish_core.pipeline.parameters import CONFIG_VERSION
 from dogfish_core.report.tables import to_csv
@@ -19,6 +19,7 @@ from dogfish_core.ss3.reading import StockSynthesis, _with_tables
 from dogfish_core.ss3.results import par_file
 from dogfish_core.ss3.starter import find, read_starter
 from dogfish_core.ss3.translation import Fields
+from dogfish_core.tables.notes import Note
 
 CONFIG = "config.yaml"
 _RECORD = "imported.json"
@@ -36,7 +37,7 @@ def import_ss3(folder: Path, out: Path) -> tuple[str, ...]:
         _write(out, _tables(read.catch, read.indices, read.lengths, (*read.notes, str(error))))
         raise InputError(f"{error}\nThe tables and notes.txt are in {out}, without settings or a config.") from None
     settings = {"format_version": SETTINGS_VERSION, "base": inputs.settings, "runs": {"ss3": {}}}
-    notes += _agreement(read)
+    notes += tuple(Note(text, is_doubt=False) for text in _agreement(read))
     files, config = _tables(read.catch, inputs.indices, inputs.lengths, notes), _config(folder.resolve().name)
     if (results := read.results()) is not None:
         files["stock_synthesis.csv"], config["assessment_peer_file"] = to_csv(results), "stock_synthesis.csv"
@@ -52,7 +53,8 @@ def _read(folder: Path) -> StockSynthesis:
     read = _with_tables(
         starter, replace(data, fleets=[its._replace(name=names.get(its.name, its.name)) for its in data.fleets])
     )
-    return replace(read, notes=read.notes + tuple(f"names: {old} is called {new}" for old, new in names.items()))
+    renamed = tuple(Note(f"names: {old} is called {new}", is_doubt=False) for old, new in names.items())
+    return replace(read, notes=read.notes + renamed)
 
 
 def _agreement(read: StockSynthesis) -> tuple[str, ...]:

@@ -1,10 +1,13 @@
 """The tables and settings of the stock that the assessment's notebooks are asked about."""
 
+from functools import cached_property
+
 import pandas as pd
 
 from dogfish_core import assessment
 from dogfish_core import model as pm
 from dogfish_core.assessment.tables import tidy_catch
+from dogfish_core.model.settings.file import SettingsFile
 from dogfish_core.pipeline.notebook import Notebook
 from dogfish_core.pipeline.which_stock import is_another_stock, mixed_with_default, own_files
 from dogfish_core.studies.atlantic import inputs as atlantic
@@ -19,6 +22,10 @@ class StockFiles:
         if mixed := mixed_with_default(nb.parameters):
             nb.note(mixed)
 
+    @cached_property
+    def _settings_file(self) -> SettingsFile:
+        return SettingsFile.parse(self._nb.text(self._settings), self._settings)
+
     def catch(self) -> pd.DataFrame:
         path = self._files["catch"]
         return tidy_catch(self._nb.read(path)) if path else atlantic.catch(self._nb.derived)
@@ -27,9 +34,9 @@ class StockFiles:
         if path := self._files["indices"]:
             return self._nb.read(path)
         usual = self._nb.require(lambda: atlantic.indices(self._nb.derived), "the default stock's index")
-        further, text = atlantic.ensemble_indices(self._nb.derived), self._nb.text(self._settings)
+        further = atlantic.ensemble_indices(self._nb.derived)
         # Settings that were copied from an earlier release do not name the ensemble's indices.
-        return pd.concat([usual, further[[name in text for name in further["survey"]]]], ignore_index=True)
+        return pd.concat([usual, further[further["survey"].isin(self._settings_file.series)]], ignore_index=True)
 
     def lengths(self) -> pd.DataFrame | None:
         if path := self._files["lengths"]:
@@ -43,7 +50,7 @@ class StockFiles:
         biology = self._nb.read(path, pm.BIOLOGY_COLUMNS) if (path := self._files["biology"]) else None
         errors = self._nb.read(path) if (path := self._nb.parameters.get("assessment_index_errors_file", "")) else None
         given = self._settings, biology, errors, self._nb.parameters.get("assessment_index_error_scale", "")
-        return assessment.prepare(catch, indices, lengths, self._nb.text(self._settings), *given)
+        return assessment.prepare(catch, indices, lengths, self._settings_file, *given)
 
     def notes(self) -> pd.DataFrame:
         """The lines of the user's file of notes."""

@@ -83,7 +83,7 @@ def read_json(path: Path) -> dict[str, Any]:
     """The inverse of `to_json`; empty for a missing or damaged file."""
     try:
         record = json.loads(path.read_text(encoding="utf-8"))
-    except (OSError, ValueError):
+    except OSError, ValueError:
         return {}
     return record if isinstance(record, dict) and record.get("format_version") == RECORD_VERSION else {}
 

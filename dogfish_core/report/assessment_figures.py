@@ -5,13 +5,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
 from dogfish_core.report import plots
-from dogfish_core.report.forecast_figures import quadrants
-from dogfish_core.report.style import COLOURS, PLAIN_NUMBERS
+from dogfish_core.report.style import COLOURS
 from dogfish_core.survey.limits import with_limits
 
 
@@ -32,17 +30,6 @@ def catch(table: pd.DataFrame, in_numbers: Collection[str] = ()) -> Figure:
         return plots.bars(shown, "year", "catch_t", hue="fleet")
     shown["unit"] = np.where(shown["fleet"].isin(list(in_numbers)), "Thousands of fish", "Tonnes")
     return plots.bars(shown, "year", "catch_t", hue="fleet", panel="unit", ylabel="Catch")
-
-
-def history(run: pd.DataFrame) -> Figure:
-    """Pups, recruits and F, with 95% limits."""
-    unit, words = unit_of(run["pups"])
-    titles = {"pups": (unit, f"Pups ({words})"), "recruits": (unit, f"Recruits ({words})"), "f": (1, "F (per year)")}
-    parts = [
-        run.assign(value=run[name] / by, se=run[f"{name}_se"] / by, what=title) for name, (by, title) in titles.items()
-    ]
-    table = with_limits(pd.concat(parts), "value", "se")
-    return plots.lines(table, "year", "value", panel="what", band=True, markers=False, ylabel="", height_in=1.8)
 
 
 def beside_peer(table: pd.DataFrame) -> Figure:
@@ -132,65 +119,3 @@ def runs(history: pd.DataFrame) -> Figure:
         axis.plot(rows[name] / by, rows["run"], "o", color=COLOURS[0])
         axis.set(xlim=(0, None), ylim=(len(rows) - 0.5, -0.5))
     return figure
-
-
-def kobe(track: pd.DataFrame, draws: pd.DataFrame, status: pd.DataFrame, limit_share: float) -> Figure:
-    """The base run's path and the draws of its last year, with the other runs' last years."""
-    figure, (axis,) = plots.panels([""], "Pups over their target", "F over its limit", height_in=4.0)
-    right, top = (1.08 * np.nanmax([1.5, track[name].max(), status[name].max()]) for name in ("pups_ratio", "f_ratio"))
-    quadrants(axis, right, top)
-    axis.axvline(limit_share, color="black", ls=":", lw=1.2, label="limit for pups")
-    axis.plot(draws["pups_ratio"], draws["f_ratio"], ".", color=COLOURS[0], alpha=0.35, mew=0, label="last-year draws")
-    axis.plot(track["pups_ratio"], track["f_ratio"], ".-", color=COLOURS[6], lw=0.8, ms=3, label="each year")
-    axis.plot(status["pups_ratio"][1:], status["f_ratio"][1:], "^", color="black", ms=4, label="other runs' last year")
-    axis.plot(
-        *track.iloc[-1][["pups_ratio", "f_ratio"]], "o", mfc="white", mec="black", ms=8, label=str(track["year"].max())
-    )
-    for row in track[:-5][track["year"][:-5] % 10 == 0].itertuples():
-        axis.annotate(str(row.year), (row.pups_ratio, row.f_ratio), xytext=(3, 3), textcoords="offset points", size=8)
-    return plots.legend(figure)
-
-
-def projections(decisions: pd.DataFrame, status: pd.DataFrame) -> Figure:
-    """Median pups under each rule, with a panel for each run and its own target and limit."""
-    unit, words = unit_of(decisions["pups"])
-    table, points = decisions.assign(pups=decisions["pups"] / unit), status.set_index("run")
-    figure = plots.lines(
-        table, "year", "pups", hue="rule", panel="run", markers=False, ylabel=f"Pups ({words})", columns=3, sharex=True
-    )
-    for axis, run in zip(figure.axes, decisions["run"].unique(), strict=True):
-        _reference_lines(axis, points.loc[run, "pups_target"] / unit, points.loc[run, "pups_limit"] / unit)
-        axis.set_ylim(0, 1.08 * np.nanmax([axis.dataLim.ymax, points.loc[run, "pups_target"] / unit]))
-    figure.legends.clear()
-    return plots.legend(figure)
-
-
-def overview(history: pd.DataFrame, catch_t: pd.Series, summary: pd.DataFrame, given: pd.DataFrame) -> Figure:
-    """For a manager: the stock against its reference points, and the catch against that at the F limit."""
-    points, base = summary.set_index("quantity"), with_limits(history.query("run == 'base'"), "pups", "pups_se")
-    unit, words = unit_of(base["pups"])
-    titles = [f"Stock size: pups born each year ({words})", "Catch (t)"]
-    figure, (stock, taken) = plots.panels(titles, "Year", "", columns=1, height_in=2.3, sharex=True)
-    for _, run in history.query("run != 'base'").groupby("run"):
-        stock.plot(run["year"], run["pups"] / unit, color="0.7", lw=0.7, label="other assumptions")
-    stock.fill_between(
-        base["year"], base["lower"] / unit, base["upper"] / unit, color=COLOURS[0], alpha=0.22, lw=0, label="95% range"
-    )
-    stock.plot(base["year"], base["pups"] / unit, color=COLOURS[0], lw=2.2, label="estimate")
-    _reference_lines(stock, *points.loc[["pups_target", "pups_limit"], "estimate"] / unit)
-    stock.set_ylim(0, 1.35 * np.nanmax(base[["pups", "upper"]]) / unit)
-    taken.bar(catch_t.index, catch_t, color="0.5")
-    if "assumed_t" in given:
-        assumed_t = given.groupby("year")["assumed_t"].sum().reindex(catch_t.index)
-        taken.bar(catch_t.index, assumed_t, bottom=catch_t - assumed_t, color="0.8", label="catch that is assumed")
-    advice, year = points.loc["catch_at_f_limit_t"], catch_t.index[-1] + 1
-    taken.vlines(year, advice["lower"], advice["upper"], color=COLOURS[3], lw=2)
-    taken.plot(year, advice["estimate"], "D", color=COLOURS[3], ms=6, label=f"{year}'s catch at the fishing limit")
-    taken.yaxis.set_major_formatter(PLAIN_NUMBERS)
-    plots.whole_ticks(taken)
-    return plots.legend(figure)
-
-
-def _reference_lines(axis: Axes, target: float, limit: float) -> None:
-    axis.axhline(target, color="black", ls="--", lw=0.9, label="target")
-    axis.axhline(limit, color="black", ls=":", lw=1.3, label="limit")

@@ -12,6 +12,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, PercentForma
 from dogfish_core.report import plots
 from dogfish_core.report.assessment_figures import unit_of
 from dogfish_core.report.style import COLOURS, PLAIN_NUMBERS, WIDTH_IN
+from dogfish_core.survey.limits import with_limits
 
 _RISKS = {"p_below_limit": "Below the limit", "p_overfishing": "Overfishing", "p_decline": "Decline"}
 
@@ -27,15 +28,25 @@ def _by_run(axis: Axes, table: pd.DataFrame, column: str, design: pd.DataFrame) 
             axis.plot(rows["year"], rows[column], color=colour, lw=1.1, label=f"members with {level}")
         elif len(rows):
             axis.plot(rows["year"], rows[column], color="0.35", lw=1.1, ls=next(dashes), label=f"{run} (no weight)")
-    plots.whole_ticks(axis)
 
 
-def history(table: pd.DataFrame, design: pd.DataFrame) -> Figure:
-    """Pups and F in each run."""
+def history(table: pd.DataFrame, design: pd.DataFrame | None = None) -> Figure:
+    """Pups and F in each run of a `design`. Without one, the table is of one run, which gets recruits and 95% limits."""
     unit, words = unit_of(table["pups"])
-    figure, axes = plots.panels([f"Pups ({words})", "F (per year)"], "Year", "", columns=1, height_in=2.2, sharex=True)
-    for axis, column in zip(axes, ("pups", "f"), strict=True):
-        _by_run(axis, table.assign(pups=table["pups"] / unit), column, design)
+    panels = {"pups": (unit, f"Pups ({words})"), "recruits": (unit, f"Recruits ({words})"), "f": (1, "F (per year)")}
+    if design is not None:
+        del panels["recruits"]
+    titles = [title for _, title in panels.values()]
+    figure, axes = plots.panels(titles, "Year", "", columns=1, height_in=4.6 / len(panels), sharex=True)
+    for axis, (name, (by, _)) in zip(axes, panels.items(), strict=True):
+        scaled = table.assign(value=table[name] / by)
+        if design is None:
+            run = with_limits(scaled.assign(se=table[f"{name}_se"] / by), "value", "se")
+            axis.fill_between(run["year"], run["lower"], run["upper"], color=COLOURS[0], alpha=0.18, lw=0)
+            axis.plot(run["year"], run["value"], color=COLOURS[0], lw=1.4)
+        else:
+            _by_run(axis, scaled, "value", design)
+        plots.whole_ticks(axis)
         axis.set_ylim(0, None)
     return plots.legend(figure)
 
@@ -54,6 +65,7 @@ def beside_series(table: pd.DataFrame, design: pd.DataFrame, ylabel: str = "Inde
             }
             axis.plot(own["year"], own["observed"] / seen["observed"].mean(), "o", color="black", ms=3.5, **look)
         _by_run(axis, rows.assign(predicted=rows["predicted"] / seen["observed"].mean()), "predicted", design)
+        plots.whole_ticks(axis)
         axis.set_yscale("log")
         low, high = axis.get_ylim()
         axis.set_ylim(min(low, 0.48), max(high, 2.1))  # or a steady index has a single tick, and its noise looks large

@@ -32,13 +32,13 @@ class Ledger:
         check_choice("basis", basis, BASES)
         return self.input_basis if self.input_basis and basis in ("survey", "reconstructed") else basis
 
-    def of(self, document: str) -> "Ledger":
+    def of(self, document: str) -> Ledger:
         """The same ledger, for rows about another document."""
         other = copy.copy(self)
         other._document = document
         return other
 
-    def unless(self, lacking: str) -> "Ledger":
+    def unless(self, lacking: str) -> Ledger:
         """The same ledger. If `lacking` names something, its comparisons are not checkable, for that reason."""
         other = copy.copy(self)
         other._lacking = lacking

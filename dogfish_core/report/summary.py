@@ -14,7 +14,6 @@ DOCUMENTS = {
     "sedar39_dw10_rhode_island": "Rhode Island, 2014",
     "sedar39_dw18_north_carolina": "North Carolina, 2014",
 }
-_WIDE_TOLERANCE, _FAR = "two printed standard errors", 0.25
 
 
 def model_status(tracks: pd.DataFrame, checks: pd.DataFrame, reference_share: float) -> Iterator[list]:
@@ -70,16 +69,6 @@ def verdicts(ledger: pd.DataFrame) -> pd.DataFrame:
     from_surveys = ledger.query("verdict == 'reproduced' and basis == 'survey'").groupby("document").size()
     counts.insert(1, "of_those_from_survey_records", from_surveys.reindex(counts.index, fill_value=0))
     return counts.rename(index=DOCUMENTS)
-
-
-def weak_agreement(ledger: pd.DataFrame) -> str:
-    """How many reproduced rows passed only the wide test that a refitted model gets, and how far off they are."""
-    rows = ledger[(ledger["verdict"] == "reproduced") & ledger["note"].str.contains(_WIDE_TOLERANCE, na=False)]
-    far = ((rows["computed"] - rows["published"]).abs() > _FAR * rows["published"].abs()).sum()
-    return (
-        f"{len(rows)} of the reproduced values are refits of the population model, which pass within {_WIDE_TOLERANCE}. "
-        f"That is a wide test: {far} of them are over {_FAR:.0%} from the printed value."
-    )
 
 
 def most_often(ledger: pd.DataFrame, verdict: str, most: int = 6) -> str:

@@ -6,6 +6,7 @@ from dogfish_core.errors import InputError, spans
 from dogfish_core.ss3.starter import find
 from dogfish_core.ss3.tokens import Tokens, unnamed
 from dogfish_core.ss3.translation import Translation
+from dogfish_core.tables.notes import mention
 
 _AS_A_LIST, _RELATIVE_F = -12345, 11
 
@@ -22,9 +23,9 @@ def read_forecast(to: Translation) -> Forecast:
         forecast = _read(Tokens(find(to.starter.folder, "forecast.ss")), to.data.first_year, to.data.last_year)
     except InputError as error:
         why = str(error).removeprefix(str(to.starter.folder)).lstrip("/\\").partition(";")[0]
-        to.notes.append(f"advice: it has its own SPR target and years for the fleets' mix ({why})")
+        mention(f"advice: it has its own SPR target and years for the fleets' mix ({why})")
         return Forecast()
-    to.notes.append(
+    mention(
         f"advice: forecast.ss gives the SPR target, {forecast.spr_share:g}, and the years of the fleets' mix, "
         f"{spans(forecast.mix_years)}. Its other settings, such as its catches and control rule, are not used"
     )

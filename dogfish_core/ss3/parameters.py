@@ -35,7 +35,7 @@ class Parameter:
     deviates_phase: float = 0
     pattern: int = 0
     block_form: int = 0
-    in_blocks: list["Parameter"] = field(default_factory=list)
+    in_blocks: list[Parameter] = field(default_factory=list)
 
 
 def short_line(tokens: Tokens, name: str) -> Parameter:

@@ -3,22 +3,22 @@
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import InputError
-from dogfish_core.ss3 import forecast as _forecast
-from dogfish_core.ss3 import results as _results
 from dogfish_core.ss3 import series, stock, tables
 from dogfish_core.ss3.control import read_control
 from dogfish_core.ss3.data import Data, read_data
+from dogfish_core.ss3.forecast import read_forecast
+from dogfish_core.ss3.recruitment import recruitment
+from dogfish_core.ss3.results import Summary, par_file, read_summary, start_from_par
 from dogfish_core.ss3.starter import Starter, find, read_starter
 from dogfish_core.ss3.translation import Fields, Translation
-
-if TYPE_CHECKING:
-    from dogfish_core.model import Model
+from dogfish_core.tables.notes import Note, collected
+lazy from dogfish_core.model import Model
 
 _UNUSED_SAMPLE_SIZE = 1.0  # every sample has its own
 
@@ -29,7 +29,7 @@ class Inputs(NamedTuple):
     settings: Fields
     indices: pd.DataFrame
     lengths: pd.DataFrame
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     spr_share: float | None = None
 
 
@@ -40,27 +40,30 @@ class StockSynthesis:
     catch: pd.DataFrame = field(repr=False)
     indices: pd.DataFrame = field(repr=False)
     lengths: pd.DataFrame = field(repr=False)
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     starter: Starter = field(repr=False)
     data: Data = field(repr=False)
 
     def inputs(self) -> Inputs:
         """Read the control file. An error names every setting that would make this another model."""
         folder, data = self.starter.folder, self.data
+        with collected():  # the tables' own notes say what these leave out
+            index_rows, length_rows = tables.index_rows(data), tables.length_rows(data)
         to = Translation(self.starter, data, read_control(find(folder, self.starter.control_name), data))
-        stock.check_structure(to)
-        if self.starter.starts_from_par and not to.refusals:
-            _results.start_from_par(to)
-        forecast = _forecast.read_forecast(to)
-        settings: Fields = {"description": f"{folder.resolve().name}, from Stock Synthesis"}
-        settings |= {"first_year": data.first_year, "last_year": data.last_year}
-        settings |= {"length_bins": stock.length_bins(to), "sample_size": _UNUSED_SAMPLE_SIZE}
-        settings |= {"biology": stock.biology(to), **stock.recruitment(to, forecast.is_on)}
-        settings |= series.series(to, tables.index_rows(data, []), tables.length_rows(data, []))
-        settings |= {"priors": series.priors(to)}
-        settings |= {"mix_years": list(forecast.mix_years)} if forecast.mix_years else {}
-        if not to.refusals:
-            to.refuse_the_unaccounted()
+        with collected() as notes:
+            stock.check_structure(to)
+            if self.starter.starts_from_par and not to.refusals:
+                start_from_par(to)
+            forecast = read_forecast(to)
+            settings: Fields = {"description": f"{folder.resolve().name}, from Stock Synthesis"}
+            settings |= {"first_year": data.first_year, "last_year": data.last_year}
+            settings |= {"length_bins": stock.length_bins(to), "sample_size": _UNUSED_SAMPLE_SIZE}
+            settings |= {"biology": stock.biology(to), **recruitment(to, forecast.is_on)}
+            settings |= series.series(to, index_rows, length_rows)
+            settings |= {"priors": series.priors(to)}
+            settings |= {"mix_years": list(forecast.mix_years)} if forecast.mix_years else {}
+            if not to.refusals:
+                to.refuse_the_unaccounted()
         if to.refusals:
             listed = "".join(f"\n- {refusal}" for refusal in dict.fromkeys(to.refusals))
             raise InputError(
@@ -68,10 +71,9 @@ class StockSynthesis:
                 f"lengths with settings of your own.{listed}"
             )
         lengths = self.lengths[self.lengths["series"].isin(list(settings["compositions"]))]
-        notes = tuple(dict.fromkeys(to.notes))
-        return Inputs(settings, series.fitted_indices(to, self.indices), lengths, notes, forecast.spr_share)
+        return Inputs(settings, series.fitted_indices(to, self.indices), lengths, tuple(notes), forecast.spr_share)
 
-    def model(self) -> "Model":
+    def model(self) -> Model:
         """The control file's model, at its starting values. Its `notes` name all that its fit leaves out."""
         from dogfish_core.model import build_model, make_settings  # JAX loads only now
 
@@ -94,7 +96,7 @@ class StockSynthesis:
 
         if self._summary is None:
             return None
-        has_par = _results.par_file(self.starter.folder) is not None
+        has_par = par_file(self.starter.folder) is not None
         run = project(replace(self, starter=replace(self.starter, starts_from_par=has_par)).model())
         theirs, rows = self._summary.series.set_index("year"), []
         ours = run.abundance().set_index("year").loc[theirs.index]
@@ -111,8 +113,8 @@ class StockSynthesis:
         return pd.DataFrame(rows, columns=["quantity", "stock_synthesis", "ours"])
 
     @cached_property
-    def _summary(self) -> _results.Summary | None:
-        return _results.read_summary(self.starter.folder, range(self.data.first_year, self.data.last_year + 1))
+    def _summary(self) -> Summary | None:
+        return read_summary(self.starter.folder, range(self.data.first_year, self.data.last_year + 1))
 
 
 def read_ss3(folder: str | Path, par: bool | None = None) -> StockSynthesis:
@@ -126,8 +128,9 @@ def read_ss3(folder: str | Path, par: bool | None = None) -> StockSynthesis:
 
 
 def _with_tables(starter: Starter, data: Data) -> StockSynthesis:
-    notes: list[str] = []
-    catch = tables.catch_table(data, notes)
-    indices = tables.index_table(data, tables.index_rows(data, notes), notes)
-    lengths = tables.length_table(data, tables.length_rows(data, notes), notes)
-    return StockSynthesis(catch, indices, lengths, (*notes, *tables.other_notes(data)), starter, data)
+    with collected() as notes:
+        catch = tables.catch_table(data)
+        indices = tables.index_table(data, tables.index_rows(data))
+        lengths = tables.length_table(data, tables.length_rows(data))
+        tables.mention_the_rest(data)
+    return StockSynthesis(catch, indices, lengths, tuple(notes), starter, data)

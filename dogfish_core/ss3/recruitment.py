@@ -4,6 +4,7 @@ import numpy as np
 
 from dogfish_core.ss3.parameters import REPLACES
 from dogfish_core.ss3.translation import LOG_THOUSAND, Fields, Spec, Translation
+from dogfish_core.tables.notes import mention
 
 _SURVIVAL, _DEVIATES_LAMBDA, _REGIME_LAMBDA, _ADDS = 7, 10, 18, 1
 _ADDED_PUPS = 100.0  # Stock Synthesis adds a tenth of its unit, a thousand, to the spawners
@@ -24,7 +25,7 @@ def recruitment(to: Translation, has_forecast: bool = True) -> Fields:
         return {"recruitment": curve}
     if carried := to.fixed(rho):
         curve["autocorrelation"] = carried
-        to.notes.append("recruitment: the autocorrelation runs on through the late deviates, and into forecasts")
+        mention("recruitment: the autocorrelation runs on through the late deviates, and into forecasts")
     none = {"first_deviate_year": to.data.last_year + 1, "initial_shift_weight": 0}
     return {"recruitment": curve | (deviates or none), "recruitment_sd": to.fixed(sd)}
 
@@ -67,11 +68,11 @@ def _deviates(to: Translation, has_forecast: bool) -> Fields:
             control.options["phase of deviates"].line, "the early and late deviates are estimated, but not the main"
         )
     if "late" in free and years["late"] and control["switch for advanced recruitment options"] and late_weight != 1:
-        to.notes.append(f"recruitment: the late deviates have a weight of 1, not {late_weight:g}")
+        mention(f"recruitment: the late deviates have a weight of 1, not {late_weight:g}")
     if to.weight(_DEVIATES_LAMBDA) != 1:
         to.refusals.append(f"{control.path.name}: the recruitment deviates have a lambda other than 1")
     if bounds != (-10, 10):
-        to.notes.append("recruitment: the deviates have the model's own bounds, -10 and 10")
+        mention("recruitment: the deviates have the model's own bounds, -10 and 10")
     first, last = (estimated[0], estimated[-1]) if estimated else (to.data.last_year + 1,) * 2
     fields: Fields = {
         "first_deviate_year": first,
@@ -120,9 +121,7 @@ def _regimes(to: Translation, survival: bool) -> Fields:
         return {}
     shift, initial, shifts = base.value * (base.block_form == _ADDS), base.value * bool(spans), dict[int, Spec]()
     if survival and (base.value or to.is_free(base) or any(last < 0 or last >= data.first_year for _, last in spans)):
-        to.notes.append(
-            "recruitment: regimes within the model's years do not move the survival curve, as in Stock Synthesis"
-        )
+        mention("recruitment: regimes within the model's years do not move the survival curve, as in Stock Synthesis")
     if not survival and (base.value or to.is_free(base)):
         shifts[data.first_year] = to.spec(base, f"recruitment_shift_{data.first_year}", in_periods=True)
     fields: Fields = {"initial_shift": initial} if initial else {}
@@ -138,7 +137,7 @@ def _regimes(to: Translation, survival: bool) -> Fields:
                     block.line, f"{block.name} is estimated both before the first year and after; split its block"
                 )
     if shifts and shifts[max(shifts)]:
-        to.notes.append("recruitment: the last year's regime holds in the reference points and forecasts")
+        mention("recruitment: the last year's regime holds in the reference points and forecasts")
     if fields and (weight := to.weight(_REGIME_LAMBDA)) != 1:
         fields["initial_shift_weight"] = weight
     return fields | ({"shifts": shifts} if shifts else {})

@@ -9,6 +9,7 @@ import pandas as pd
 from dogfish_core.errors import InputError
 from dogfish_core.ss3.recruitment import groups
 from dogfish_core.ss3.translation import Translation
+from dogfish_core.tables.notes import mention
 from dogfish_core.tables.text import decode, read_bytes
 
 _DEVIATES = {"recdev_early": "early", "recdev1": "main", "recdev2": "main", "Fcast_recruitments": "late"}
@@ -50,7 +51,7 @@ def start_from_par(to: Translation) -> None:
                 f"{path}: it has {len(values)} values of {name}, for {len(own)} years; use this model's own"
             )
         to.control.from_par |= dict(zip(own, values, strict=False))
-    to.notes.append(f"starting values: those of {path.name}")
+    mention(f"starting values: those of {path.name}")
 
 
 def _parts(path: Path) -> dict[str, list[float]]:

@@ -10,6 +10,7 @@ from dogfish_core.ss3.selectivity import in_block, selectivities
 from dogfish_core.ss3.tables import EQUILIBRIUM_YEAR, IN_NUMBERS, IN_WEIGHT, JOINT
 from dogfish_core.ss3.tokens import Row
 from dogfish_core.ss3.translation import LOG_THOUSAND, Fields, Translation
+from dogfish_core.tables.notes import mention
 
 _POPE = 1
 _PENALTY_WEIGHT = 100.0  # on F above its greatest: of the order of Stock Synthesis's, for the catch that it then misses
@@ -24,7 +25,7 @@ def _by_fleet(to: Translation, rows: list[Row], component: int, table: str) -> d
         if to.weight(component, fleet) and (component == _INDEX or to.adjustment(_LENGTHS, fleet, 1)):
             found[fleet] = [row.values for row in rows if row.values[2] == fleet]
         else:
-            to.notes.append(f"{table}: {to.data.name(fleet)} is left out (the control file gives it no weight)")
+            mention(f"{table}: {to.data.name(fleet)} is left out (the control file gives it no weight)")
     return found
 
 
@@ -79,9 +80,8 @@ def _fleet(to: Translation, fleet: int) -> Fields:
                 for part, rate in (spec if isinstance(spec, dict) else {"": spec}).items()
             }
             fields["initial_f"] = as_f.get("", as_f)
-            to.notes += [f"{line.name}: its prior is put on F, not on the share caught"] * (
-                f"initial_f_{name}" in to.priors
-            )
+            if f"initial_f_{name}" in to.priors:
+                mention(f"{line.name}: its prior is put on F, not on the share caught")
         elif (weight := to.weight(_INITIAL_CATCH, fleet)) > 0:
             fields |= {
                 "initial_catch_t": catch,
@@ -119,9 +119,9 @@ def _timing(to: Translation, fleet: int, rows: list[list[float]]) -> tuple[dict[
     with_catch = [its.timing < 0 and its.kind == CATCH_FLEET and row[1] < 1000 for row in rows]
     timings = {int(row[0]): round(min(max(row[1] % 1000 - 1, 0) / 12, 1), 9) for row in rows}
     if len(set(with_catch)) > 1:
-        to.notes.append(f"{its.name}: only some of its months are above 1000, and all are treated as most are")
+        mention(f"{its.name}: only some of its months are above 1000, and all are treated as most are")
     if to.data.subseasons > 2 and not mode(with_catch) and set(timings.values()) - {0, 0.5}:
-        to.notes.append(f"{its.name}: it sees the lengths of the start or middle of the year, not of its subseason")
+        mention(f"{its.name}: it sees the lengths of the start or middle of the year, not of its subseason")
     return (dict.fromkeys(timings, 0.5), True) if mode(with_catch) else (timings, False)
 
 
@@ -132,10 +132,10 @@ def _other_than(usual: float, timings: dict[int, float]) -> Fields:
 
 def _note_fishing(to: Translation) -> None:
     if (method := to.control["F method"]) in (2, 4):
-        to.notes.append(f"catch: taken exactly, and not fitted with an error as by F method {method:g}")
+        mention(f"catch: taken exactly, and not fitted with an error as by F method {method:g}")
     target = to.control["ballpark F"]
     if to.control["year of the ballpark F"] >= to.data.first_year:
-        to.notes.append(f"catch: the penalty toward a ballpark F of {target:g} is left out")
+        mention(f"catch: the penalty toward a ballpark F of {target:g} is left out")
 
 
 def _survey(to: Translation, fleet: int, indices: list[list[float]], lengths: list[list[float]]) -> Fields:
@@ -165,7 +165,7 @@ def _check_index(to: Translation, fleet: int, rows: list[list[float]]) -> None:
     if (weight := to.weight(_INDEX, fleet)) != 1:
         to.refusals.append(f"{to.control.path.name}: {name}'s index has a lambda of {weight:g}; the model has 0 or 1")
     if index_name(to, fleet) != name:
-        to.notes.append(f"indices: {name}'s is fitted as the survey {index_name(to, fleet)}")
+        mention(f"indices: {name}'s is fitted as the survey {index_name(to, fleet)}")
 
 
 def _catchability(to: Translation, fleet: int, shift: float) -> Fields:
@@ -180,7 +180,7 @@ def _catchability(to: Translation, fleet: int, shift: float) -> Fields:
         return {"log_q": to.spec(its.log_q, f"log_q_{name}", shift), **extra}
     to.steady(its.log_q)
     if its.bias_adjusted or its.log_q.prior_type:
-        to.notes.append(f"{name}: its floating q is solved without a bias adjustment or a prior")
+        mention(f"{name}: its floating q is solved without a bias adjustment or a prior")
     return {"log_q": {"start": its.log_q.value + shift, **_ANY_LOG_Q}, "floating_q": True, **extra}
 
 
@@ -190,7 +190,7 @@ def _composition(to: Translation, fleet: int, rows: list[list[float]]) -> Fields
     if others or (JOINT in codes and codes & {1, 2}):
         to.refusals.append(f"{data.path.name}: {name}'s lengths mix joint and one-sex samples, or two treatments")
     if its.tail >= 0 or its.bins_compressed > 0 or (its.sexes_combined_to_bin > 0 and JOINT in codes):
-        to.notes.append(f"lengths: {name} is fitted in all its bins, without compressing tails or joining small fish")
+        mention(f"lengths: {name} is fitted in all its bins, without compressing tails or joining small fish")
     fields: Fields = {
         "sexes": "joint" if JOINT in codes else "separate" if codes - {0} else "combined",
         "keep_unsexed": 0 in codes and len(codes) > 1,
@@ -211,7 +211,7 @@ def _composition(to: Translation, fleet: int, rows: list[list[float]]) -> Fields
         treated = data.compositions.items()
         sharing = {at for (at, _), other in treated if other.error and other.parameter == its.parameter}
         if len(sharing) > 1 and to.is_free(theta):
-            to.notes.append(f"lengths: {name} has a Dirichlet parameter of its own, though the file shares it")
+            mention(f"lengths: {name} has a Dirichlet parameter of its own, though the file shares it")
         return {"likelihood": "dirichlet_multinomial", **fields, "log_theta": to.spec(theta, f"log_theta_{name}")}
     return {"likelihood": "multinomial", **fields}
 
@@ -221,12 +221,12 @@ def priors(to: Translation) -> Fields:
     if (weight := to.weight(_PRIORS)) not in (0, 1) and to.priors:
         to.refusals.append(f"{to.control.path.name}: the priors have a lambda of {weight:g}; the model has 0 or 1")
     if not to.control["switch for log SDs in the likelihood"]:
-        to.notes.append("likelihood: it includes the logs of the SDs, though the control file leaves them out")
-    to.notes.append("likelihood: the priors of fixed parameters, which are constants, are left out")
+        mention("likelihood: it includes the logs of the SDs, though the control file leaves them out")
+    mention("likelihood: the priors of fixed parameters, which are constants, are left out")
     if to.starter.soft_bounds:
-        to.notes.append("selectivity: an estimate with no prior has the soft bounds, as a nearly flat beta prior")
+        mention("selectivity: an estimate with no prior has the soft bounds, as a nearly flat beta prior")
     if to.starter.jitter:
-        to.notes.append("starting values: they are not jittered, though the starter file asks for it")
+        mention("starting values: they are not jittered, though the starter file asks for it")
     return to.priors if weight else {}
 
 

@@ -7,8 +7,8 @@ from scipy.special import expit
 
 from dogfish_core.ss3.control import BREEDING, GROWTH, SPREAD, WEIGHT
 from dogfish_core.ss3.data import BYCATCH_FLEET, PREDATOR
-from dogfish_core.ss3.recruitment import recruitment as recruitment  # noqa: PLC0414
 from dogfish_core.ss3.translation import Fields, Translation
+from dogfish_core.tables.notes import mention
 
 _NAMES = ("natural mortality", *GROWTH, *SPREAD, "growth parameter 4")
 _PARTS = dict(zip(("m", "birth_length_cm", "linf_cm", "k", "cv_young", "cv_old", "richards"), _NAMES, strict=True))
@@ -104,7 +104,7 @@ def _pups(to: Translation, female: Fields) -> Fields:
     control, kind, first_age = to.control, to.control["maturity option"], int(to.control["first mature age"])
     lines, fecundity = [control.parameters[f"female {name}"] for name in BREEDING], control["fecundity option"]
     if (control.maturity[0] > 0) if kind == 4 else first_age < 1:
-        to.notes.append("maturity: fish of age 0 bear no pups, though the file lets them")
+        mention("maturity: fish of age 0 bear no pups, though the file lets them")
     if kind == 4:
         to.set_aside(lines, "fecundity is given at age")
         return {"at_age": control.maturity}
@@ -158,7 +158,7 @@ def biology(to: Translation) -> Fields:
                 control.options["type of natural mortality"].line, "Lorenzen's M is averaged beyond the oldest age"
             )
         if kind == _LORENZEN_OVER_AGES:
-            to.notes.append("natural mortality: type 6 has the curve of type 2; some builds of Stock Synthesis differ")
+            mention("natural mortality: type 6 has the curve of type 2; some builds of Stock Synthesis differ")
     usual = {"plus_group": "line", "young_age": 0, "old_age": None, "birth_month": 1, "spread": "cv"}
     return _without(fields, **usual, spread_by="length", added_sd_cm=0, cv_old_offset=False)
 

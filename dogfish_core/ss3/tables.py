@@ -1,4 +1,4 @@
-"""The data file's catch, indices and lengths in the model's layouts. Each function adds to `notes` what it left out."""
+"""The data file's catch, indices and lengths in the model's layouts. Each function mentions what it left out."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable
@@ -9,6 +9,7 @@ import pandas as pd
 from dogfish_core.errors import InputError, spans
 from dogfish_core.ss3.data import CATCH_FLEET, Data
 from dogfish_core.ss3.tokens import Row
+from dogfish_core.tables.notes import mention
 
 EQUILIBRIUM_YEAR = -999
 IN_NUMBERS, IN_WEIGHT = 0, 1
@@ -21,9 +22,7 @@ _LENGTH_TYPES = {"series": str, "year": int, "sex": str}
 _LENGTH_TYPES |= dict.fromkeys(["length_cm", "number", "width_cm", "sample_size"], float)
 
 
-def _keep(
-    data: Data, rows: list[Row], table: str, why_not: Callable[[list[float]], str], notes: list[str]
-) -> list[Row]:
+def _keep(data: Data, rows: list[Row], table: str, why_not: Callable[[list[float]], str]) -> list[Row]:
     left_out, kept = defaultdict(list), []
     for row in rows:
         if why := why_not(row.values):
@@ -32,7 +31,7 @@ def _keep(
             kept.append(row)
     for (name, why), years in left_out.items():
         when = " before the first year" if set(years) == {-EQUILIBRIUM_YEAR} else f" in {spans(years)}"
-        notes.append(f"{table}: {name} is left out{when} ({why})")
+        mention(f"{table}: {name} is left out{when} ({why})")
     return kept
 
 
@@ -48,7 +47,7 @@ def _refuse_negative(data: Data, rows: list[Row], what: str, first: int, last: i
             raise InputError(f"{data.path}, line {row.line}: expected {what} of 0 or more, but found {least:g}")
 
 
-def catch_table(data: Data, notes: list[str]) -> pd.DataFrame:
+def catch_table(data: Data) -> pd.DataFrame:
     """Seasons and repeated rows are summed, and a year without a row has no catch."""
 
     def why_not(values: list[float]) -> str:
@@ -59,22 +58,23 @@ def catch_table(data: Data, notes: list[str]) -> pd.DataFrame:
         return _unfitted(data, values)
 
     given = [row for row in data.catch if row.values[3] or not why_not(row.values)]
-    _refuse_negative(data, rows := _keep(data, given, "catch", why_not, notes), "a catch", 3, 4)
+    _refuse_negative(data, rows := _keep(data, given, "catch", why_not), "a catch", 3, 4)
     fleets = {at: fleet for at, fleet in enumerate(data.fleets, 1) if fleet.kind == CATCH_FLEET}
     totals = {(year, at): 0.0 for at in fleets for year in range(data.first_year, data.last_year + 1)}
     for _, (year, _, fleet, catch, _) in rows:
         totals[int(year), int(fleet)] += catch
     if len(data.season_months) > 1:
-        notes.append(f"catch: the {len(data.season_months)} seasons of each year are summed")
+        mention(f"catch: the {len(data.season_months)} seasons of each year are summed")
     in_numbers = [its.name for its in fleets.values() if its.catch_units == 2]
-    notes += [f"catch: {name} is in thousands of fish, not tonnes" for name in in_numbers]
+    for name in in_numbers:
+        mention(f"catch: {name} is in thousands of fish, not tonnes")
     if scaled := [its.name for its in fleets.values() if its.has_multiplier]:
-        notes.append(f"catch: the table is as reported, before the catch multipliers of {', '.join(scaled)}")
+        mention(f"catch: the table is as reported, before the catch multipliers of {', '.join(scaled)}")
     cells = [(year, data.name(fleet), total) for (year, fleet), total in totals.items()]
     return pd.DataFrame(cells, columns=["year", "fleet", "catch_t"]).astype({"year": int, "catch_t": float})
 
 
-def _single(data: Data, rows: list[Row], table: str, notes: list[str]) -> list[Row]:
+def _single(data: Data, rows: list[Row], table: str) -> list[Row]:
     """Rows that stand for one time. Negative months open and close a period that one of its rows stands for."""
     inside: set[float] = set()
     pooled = set()
@@ -85,10 +85,10 @@ def _single(data: Data, rows: list[Row], table: str, notes: list[str]) -> list[R
         if marks:
             inside ^= {fleet}
     why = "a super-period, which pools several times"
-    return _keep(data, rows, table, lambda values: _unfitted(data, values) or why * (id(values) in pooled), notes)
+    return _keep(data, rows, table, lambda values: _unfitted(data, values) or why * (id(values) in pooled))
 
 
-def index_rows(data: Data, notes: list[str]) -> list[Row]:
+def index_rows(data: Data) -> list[Row]:
     """One row for each fleet and year: where there are more, that of the fleet's commonest month."""
 
     def not_abundance(values: list[float]) -> str:
@@ -97,7 +97,7 @@ def index_rows(data: Data, notes: list[str]) -> list[Row]:
             return f"it measures {_NOT_INDICES.get(units, f'units {units}')}, not abundance"
         return "a negative value" * (values[3] < 0)
 
-    rows = _keep(data, _single(data, data.indices, "indices", notes), "indices", not_abundance, notes)
+    rows = _keep(data, _single(data, data.indices, "indices"), "indices", not_abundance)
     months = Counter((row.values[2], row.values[1]) for row in rows)
     ranked = sorted(rows, key=lambda row: (months[row.values[2], row.values[1]], -row.values[1]))
     chosen = {(row.values[0], row.values[2]): row.values for row in ranked}
@@ -106,19 +106,19 @@ def index_rows(data: Data, notes: list[str]) -> list[Row]:
         is_chosen = chosen[values[0], values[2]] is values
         return "" if is_chosen else f"its row of month {values[1]:g}: the table has one a year"
 
-    return _keep(data, rows, "indices", repeated, notes)
+    return _keep(data, rows, "indices", repeated)
 
 
-def index_table(data: Data, rows: list[Row], notes: list[str]) -> pd.DataFrame:
+def index_table(data: Data, rows: list[Row]) -> pd.DataFrame:
     cells = []
     for _, (year, _, fleet, value, error) in rows:
         normal = data.index_errors[int(fleet) - 1] == -1
         cells.append((data.name(fleet), year, value, (value and error / value if normal else error) or np.nan))
     for fleet in sorted({int(row.values[2]) for row in rows}):
         if what := _PARTIAL_INDICES.get(data.index_units[fleet - 1]):
-            notes.append(f"indices: {data.name(fleet)} measures {what} alone")
+            mention(f"indices: {data.name(fleet)} measures {what} alone")
         if data.index_errors[fleet - 1] == -1:
-            notes.append(f"indices: {data.name(fleet)} has normal errors; its log_sd is its CV")
+            mention(f"indices: {data.name(fleet)} has normal errors; its log_sd is its CV")
     table = pd.DataFrame(cells, columns=["survey", "year", "value", "log_sd"])
     return table.astype({"year": int, "value": float, "log_sd": float})
 
@@ -130,18 +130,18 @@ def _by_sex(data: Data, values: list[float]) -> dict[str, list[float]]:
     return [{"unsexed": first}, {"female": first}, {"male": second}, {"female": first, "male": second}][code]
 
 
-def length_rows(data: Data, notes: list[str]) -> list[Row]:
+def length_rows(data: Data) -> list[Row]:
     def why_not(values: list[float]) -> str:
         if values[4] == _DISCARDED:
             return "its samples of discards, which are not part of its catch"
         return "" if values[5] > 0 and any(map(any, _by_sex(data, values).values())) else "no fish, or no sample size"
 
-    rows = _keep(data, _single(data, data.lengths, "lengths", notes), "lengths", why_not, notes)
+    rows = _keep(data, _single(data, data.lengths, "lengths"), "lengths", why_not)
     _refuse_negative(data, rows, "numbers at length", 6)
     return rows
 
 
-def length_table(data: Data, rows: list[Row], notes: list[str]) -> pd.DataFrame:
+def length_table(data: Data, rows: list[Row]) -> pd.DataFrame:
     """Both sexes' rows of a joint sample carry its whole sample size."""
     samples, pooled = defaultdict(list), defaultdict(list)
     for _, values in rows:
@@ -157,17 +157,18 @@ def length_table(data: Data, rows: list[Row], notes: list[str]) -> pd.DataFrame:
         bins = zip(edges + widths / 2, shares @ counts, widths, strict=True)
         cells += [(name, year, sex, *its, sizes.sum()) for its in bins]
     for name, years in pooled.items():
-        notes.append(f"lengths: {name} has several samples in {spans(years)}; they are pooled by their sample sizes")
+        mention(f"lengths: {name} has several samples in {spans(years)}; they are pooled by their sample sizes")
     for fleet in sorted({row.values[2] for row in rows if row.values[4]}):
-        notes.append(f"lengths: {data.name(fleet)} has samples of its retained fish alone")
+        mention(f"lengths: {data.name(fleet)} has samples of its retained fish alone")
     return pd.DataFrame(cells, columns=list(_LENGTH_TYPES)).astype(_LENGTH_TYPES)
 
 
-def other_notes(data: Data) -> list[str]:
-    notes = [f"{kind}: left out ({rows} row{'s' * (rows > 1)})" for kind, rows in data.others.items() if rows]
+def mention_the_rest(data: Data) -> None:
+    for kind, rows in data.others.items():
+        if rows:
+            mention(f"{kind}: left out ({rows} row{'s' * (rows > 1)})")
     if data.areas > 1:
         areas = ", ".join(f"{fleet.name} {fleet.area}" for fleet in data.fleets)
-        notes.append(f"areas: the tables do not say which of the {data.areas} areas a fleet is in ({areas})")
+        mention(f"areas: the tables do not say which of the {data.areas} areas a fleet is in ({areas})")
     if sum(data.season_months) < 11.9:
-        notes.append(f"years: each is a step of {sum(data.season_months):g} months, not a calendar year")
-    return notes
+        mention(f"years: each is a step of {sum(data.season_months):g} months, not a calendar year")

@@ -9,6 +9,7 @@ from dogfish_core.ss3.control import Control
 from dogfish_core.ss3.data import Data
 from dogfish_core.ss3.parameters import Parameter
 from dogfish_core.ss3.starter import Starter
+from dogfish_core.tables.notes import mention
 
 Fields = dict[str, Any]
 Spec = float | dict[str, float]
@@ -31,13 +32,12 @@ _NO_EFFECT = {
 
 @dataclass
 class Translation:
-    """`refusals` would make another model. `notes` are what the fit leaves out, or does in another way."""
+    """`refusals` would make another model. What the fit leaves out, or does in another way, is mentioned."""
 
     starter: Starter
     data: Data
     control: Control
     refusals: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
     priors: Fields = field(default_factory=dict)
 
     def refuse(self, line: int, what: str) -> None:
@@ -55,7 +55,7 @@ class Translation:
         for its in lines:
             self.control.consulted.add(its.name)
             if self.is_free(its):
-                self.notes.append(f"{its.name}: not estimated, since {why}")
+                mention(f"{its.name}: not estimated, since {why}")
 
     def refuse_the_unaccounted(self) -> None:
         """Call it last. Whatever was read, but neither used, refused nor noted, is refused."""
@@ -96,13 +96,13 @@ class Translation:
         for way in filter(ways.get, ways):
             self.refuse(its.line, f"{its.name} varies {way}")
         if its.deviates and not ways["by yearly deviates"]:
-            self.notes.append(f"{its.name}: its yearly deviates are not estimated, so it is constant")
+            mention(f"{its.name}: its yearly deviates are not estimated, so it is constant")
 
     def fixed(self, its: Parameter) -> float:
         """The value of what the model cannot estimate."""
         self.steady(its)
         if self.is_free(its):
-            self.notes.append(f"{its.name}: held at {its.value:g}, though the control file estimates it")
+            mention(f"{its.name}: held at {its.value:g}, though the control file estimates it")
         return its.value
 
     def spec(self, its: Parameter, name: str, shift: float = 0, logged: bool = False, in_periods: bool = False) -> Spec:
@@ -119,7 +119,7 @@ class Translation:
         positive = logged or its.prior_type in (_LOGNORMAL, _LOGNORMAL_BY_MEAN)
         if (positive and lower <= 0) or ("_male_scale" in name and lower < 0):
             lower = _LEAST_POSITIVE
-            self.notes.append(f"{its.name}: its lower bound is raised from {its.low:g} to {lower:g}")
+            mention(f"{its.name}: its lower bound is raised from {its.low:g} to {lower:g}")
         return {"start": min(max(its.value, lower), upper) + shift, "lower": lower + shift, "upper": upper + shift}
 
     def _prior(self, its: Parameter, name: str, shift: float) -> None:
@@ -137,7 +137,7 @@ class Translation:
             median = math.exp(its.prior - (kind == _LOGNORMAL_BY_MEAN) * sd**2 / 2)
             self.priors[name] = {"kind": "lognormal", "centre": median, "sd": sd} | ({"offset": shift} if shift else {})
             if its.low <= 0:
-                self.notes.append(f"{its.name}: its prior applies, though Stock Synthesis skips it for its lower bound")
+                mention(f"{its.name}: its prior applies, though Stock Synthesis skips it for its lower bound")
         else:
             self.refuse(its.line, f"{its.name} has a prior of type {kind:g}, which the model lacks for it")
 

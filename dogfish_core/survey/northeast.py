@@ -143,7 +143,7 @@ def derive(sources: Sequence[SurveyRecords], state: str | None = None) -> dict[s
         name: pd.concat(each).sort_values(["season", each[0].columns[1]], ascending=[False, True], kind="stable")
         for name, each in parts.items()
     }
-    return {**tables, "nefsc_sources": pd.DataFrame(map(_described, sources, findings))}
+    return {**tables, "nefsc_sources": pd.DataFrame(map(_described, sources, findings, strict=False))}
 
 
 def _described(source: SurveyRecords, finding: calibration.Finding) -> dict[str, object]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from numbers import Real
-from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -18,7 +17,7 @@ UNSAMPLED_RULES = ("drop", "extend", "zero", "error")
 MIN_COVERAGE = 0.75  # a survey that sampled less of its area is flagged
 MIN_SETS_FOR_LENGTHS = 10
 _STRATUM = Column("stratum", "label")
-TowArea: TypeAlias = float | str | pd.Series  # for all tows, or a column of the sets, or a value for each
+type TowArea = float | str | pd.Series  # for all tows, or a column of the sets, or a value for each
 
 
 def stratified_mean(

@@ -1,13 +1,13 @@
 """The one reader for tables: delimited text, Excel and R files, as people save them."""
 
-import warnings
 from pathlib import Path
 
 import pandas as pd
 
-from dogfish_core.errors import DataWarning, InputError, check_choice, suggest
-from dogfish_core.tables import Source, layout, workbooks
+from dogfish_core.errors import InputError, check_choice, suggest
+from dogfish_core.tables import Source, layout, source_of, workbooks
 from dogfish_core.tables.delimited import SAMPLE_ROWS, text_rows
+from dogfish_core.tables.notes import Note, tell
 from dogfish_core.tables.numbers import as_text, convert_numbers
 from dogfish_core.tables.text import decode, read_bytes
 from dogfish_core.tables.totals import without_totals
@@ -50,11 +50,28 @@ def read_table(
     return with_source(table.reset_index(drop=True), source)
 
 
+def read_frame(frame: pd.DataFrame, what: str) -> pd.DataFrame:
+    """A data frame, read as it would be from its file: the same headers, missing values, totals and notes."""
+    if isinstance(source := frame.attrs.get("source"), Source):  # it has been read already
+        for note in source.notes:
+            tell(note)
+        return frame
+    if frame.empty:  # its checks will say so
+        return frame
+    source = Source(source_of(frame, what))
+    table, delimiter = _text_table(frame.to_csv(index=False).encode(), source, "", "utf-8")
+    if len(table) == len(frame):  # so that a message names a row as the frame does
+        table.index = frame.index if frame.index.dtype.kind == "i" and frame.index.is_unique else range(len(frame))
+    table = convert_numbers(without_totals(table, source), source, delimiter, ".")
+    source.rows = table.index.to_numpy()
+    return with_source(table.reset_index(drop=True), source)
+
+
 def with_source(table: pd.DataFrame, source: Source) -> pd.DataFrame:
-    """A reader's last step: attach the source, and warn its caller of each note."""
-    source.notes[:] = [f"{Path(source).name}: {note}" for note in source.notes]
+    """A reader's last step: attach the source, and tell each note."""
+    source.notes[:] = [Note(f"{Path(source).name}: {note}") for note in source.notes]
     for note in source.notes:
-        warnings.warn(note, DataWarning, stacklevel=3)
+        tell(note)
     if source.spellings:
         source.table = table.copy(deep=False)
     table.attrs["source"] = source

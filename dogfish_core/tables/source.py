@@ -1,19 +1,17 @@
 """The file that a table came from: its rows in messages, and the text of labels that were read as numbers."""
 
-import warnings
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, ParamSpec, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from dogfish_core.errors import DataWarning, InputError, NotEstimable
+from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.tables import cells
+from dogfish_core.tables.notes import tell
 
 _ROWS_SHOWN = 5
-Arguments = ParamSpec("Arguments")
-Result = TypeVar("Result")
 
 
 class Source(str):
@@ -27,7 +25,7 @@ class Source(str):
         # Column name -> its cells' text by row position, where reading them as numbers merged or changed labels.
         self.spellings: dict[Any, Any] = {}
 
-    def __deepcopy__(self, memo: object) -> "Source":
+    def __deepcopy__(self, memo: object) -> Source:
         return self  # pandas copies attrs on every operation
 
 
@@ -42,14 +40,14 @@ def refuse(frame: pd.DataFrame, bad: Any, column: str, remedy: str, what: str = 
 
 
 def doubt(frame: pd.DataFrame, bad: Any, column: str, remedy: str, what: str = "table") -> None:
-    """As `refuse`, but with a DataWarning, so that the work goes on."""
+    """As `refuse`, but as a doubt, so that the work goes on."""
     for text in fault(frame, bad, column, remedy):
         note(frame, text, what)
 
 
 def note(frame: pd.DataFrame, text: str, what: str = "table") -> None:
-    """Give a DataWarning that begins with the frame's file."""
-    warnings.warn(f"{source_of(frame, what)}: {text}.", DataWarning, stacklevel=2)
+    """Tell a doubt that begins with the frame's file."""
+    tell(f"{source_of(frame, what)}: {text}.")
 
 
 def raise_faults(frame: pd.DataFrame, what: str, faults: list[str]) -> None:
@@ -72,7 +70,7 @@ def fault(frame: pd.DataFrame, bad: Any, header: str, remedy: str) -> list[str]:
     return [f"column {header!r}, {', '.join(shown)}{more}: {remedy}"]
 
 
-def names_its_files(method: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+def names_its_files[**Arguments, Result](method: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Make a method's NotEstimable begin with the files that its tables were read from, if any."""
 
     @wraps(method)

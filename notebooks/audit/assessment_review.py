@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from dogfish_core import Notebook, stack
+from dogfish_core import Notebook, assessment, stack
 from dogfish_core import model as pm
 from dogfish_core.io import stocksmart
 from dogfish_core.report import axis_label, ensemble_figures, plots
@@ -12,7 +12,7 @@ from dogfish_core.survey import swept_area
 CANADA, RUN, SEARCH = "csas_2007_089", "2", (12, 2007)  # the search for which a minimum is saved
 
 
-def audit(nb: Notebook, fit: pm.Fit, ensemble: pm.Ensemble, history: pd.DataFrame, scale_warning: str) -> None:
+def audit(nb: Notebook, fit: pm.Fit, ensemble: assessment.Ensemble, history: pd.DataFrame, scale_warning: str) -> None:
     if not nb.result("assessment_data", "assessment_stock")["default_data"].all():
         return
     nb.estimable([collapse], lambda compare: compare(nb, ensemble), "The fall of the large females")
@@ -24,7 +24,7 @@ def audit(nb: Notebook, fit: pm.Fit, ensemble: pm.Ensemble, history: pd.DataFram
     nb.estimable([beside_swept_area], lambda compare: compare(nb, fit, scale_warning), "The swept-area biomass")
 
 
-def collapse(nb: Notebook, ensemble: pm.Ensemble) -> None:
+def collapse(nb: Notebook, ensemble: assessment.Ensemble) -> None:
     nb.prose(
         "## The collapse of the 1990s\n\nBoth official assessments turn on one fact: large females fell steeply in the "
         "1990s, and small fish all but vanished after them. Do the members show it?"
@@ -47,7 +47,7 @@ def collapse(nb: Notebook, ensemble: pm.Ensemble) -> None:
     )
 
 
-def later_surveys(nb: Notebook, ensemble: pm.Ensemble) -> None:
+def later_surveys(nb: Notebook, ensemble: assessment.Ensemble) -> None:
     nb.prose(
         "## The latest surveys\n\nNEFSC's own index of females runs on beyond the survey files. Nothing was fitted to "
         "it, so it tests the forecast under the recent catch."
@@ -109,7 +109,7 @@ def beside_noaa(nb: Notebook, fit: pm.Fit, base: pd.DataFrame, scale_warning: st
         ylabel="",
     )
     nb.figure(figure, "assessment_beside_noaa", caption)
-    ours, theirs = pm.Policy().status(fit), facts.iloc[-1]
+    ours, theirs = assessment.Policy().status(fit), facts.iloc[-1]
     first = facts["pups"].iloc[0]
     nb.say(
         f"NOAA has {theirs['pups'] / 10**6:.0f} million pups in {theirs.name}: {theirs['pups'] / first:.0%} of those in "

@@ -5,7 +5,8 @@ import pytest
 
 import dogfish_core as dc
 from dogfish_core.biology import fish as by_sex
-from dogfish_core.model.settings.run import settings_by_run, with_biology
+from dogfish_core.model.settings.changes import with_biology
+from dogfish_core.model.settings.file import settings_by_run
 from dogfish_core.report import tables
 from dogfish_core.studies.canada.simulate_fish import printed_curves, simulate_fish
 

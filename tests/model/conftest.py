@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from dogfish_core import model as pm
-from dogfish_core.model.equations import growth as schedules
+from dogfish_core.model.equations import objective
 from dogfish_core.studies.canada import model_inputs as canada
 
 SEXES = ("female", "male")
@@ -137,6 +137,6 @@ def appendix(root, published):
 @pytest.fixture
 def compilations(monkeypatch):
     """A list that grows each time the objective is traced, and so compiled."""
-    traced, life = [], schedules.life
-    monkeypatch.setattr(schedules, "life", lambda *arguments: traced.append(1) or life(*arguments))
+    traced, history_of = [], objective.history_of
+    monkeypatch.setattr(objective, "history_of", lambda stock: traced.append(1) or history_of(stock))
     return traced

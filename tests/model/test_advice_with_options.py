@@ -13,7 +13,9 @@ from dogfish_core import InputError, NotEstimable
 from dogfish_core import model as pm
 from dogfish_core.model import checking as dx
 from dogfish_core.model import status
-from dogfish_core.model.forecast import Rule, catch_rules, forecast, parameter_draws
+from dogfish_core.model.equations.recruitment import BevertonHolt
+from dogfish_core.model.fitting.draws import parameter_draws
+from dogfish_core.model.forecast import Rule, catch_rules, forecast
 from dogfish_core.report import model_figures
 from dogfish_core.studies.canada import iteration, revisions
 
@@ -56,7 +58,7 @@ def test_both_curves_equal_their_closed_forms(truth):
     assert (stock.recruits(0), stock.pups(0)) == pytest.approx((r0, s0))
     depletion = (1 - (1 - np.log(stock.spr(f)) / np.log(s0 / r0)) / 0.6) ** (1 / 1.5)
     assert stock.pups(f) == pytest.approx(depletion * s0)
-    steep = replace(stock, curve=stock.curve._replace(steepness=0.35), alpha=4 * 0.35 / 0.65 * r0 / s0)
+    steep = replace(stock, curve=BevertonHolt(r0, s0, steepness=0.35), alpha=4 * 0.35 / 0.65 * r0 / s0)
     share = stock.spr(f) / stock.spr(0)
     assert steep.pups(f) == pytest.approx(s0 * (4 * 0.35 * share - 0.65) / (5 * 0.35 - 1))
 

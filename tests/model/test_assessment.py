@@ -18,10 +18,9 @@ from dogfish_core.assessment.defaults import Defaults
 from dogfish_core.fishery.index_rule import two_over_three
 from dogfish_core.model import checking, forecast
 from dogfish_core.model.checking import unfitted
-from dogfish_core.model.equations.objective import value_and_gradient
-from dogfish_core.model.fitting.draws import lognormal_draws
-from dogfish_core.model.fitting.weighted import index_scatter
+from dogfish_core.model.compiling import value_and_gradient
 from dogfish_core.model.fitting.weighting import weights_settled
+from dogfish_core.model.indices import index_scatter
 
 # So that one compiled shape serves every test.
 EXTRAS = {
@@ -193,7 +192,7 @@ def test_later_values_are_checked_against_the_forecast(fit, tables):
 
 def test_draws_have_the_fits_own_standard_errors(fit):
     last = history.history({"base": fit}).iloc[-1]
-    runs = lognormal_draws(fit, 600, 1)
+    runs = pm.Outlook(fit, pm.Policy(), 600, 1).runs
     logs = np.log([run.pups[-1] for run in runs])
     assert logs.mean() == pytest.approx(np.log(last["pups"]), abs=0.02)
     assert logs.std() == pytest.approx(last["pups_se"] / last["pups"], rel=0.1)

@@ -14,7 +14,7 @@ from dogfish_core import model as pm
 from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.model import checking as dx
 from dogfish_core.model.checking.refit import refit
-from dogfish_core.model.equations.objective import value_and_gradient
+from dogfish_core.model.compiling import value_and_gradient
 from dogfish_core.report import diagnostic_figures
 
 
@@ -215,7 +215,7 @@ def test_sensitivity_cases_change_what_they_name(toy, toy_fit):
     result = dx.sensitivity(toy_fit, cases, starts=0)
     assert result.fits["data from 2000"].length_fit()["year"].min() == 2000
     assert result.fits["alpha 2"].values["alpha"] == pytest.approx(2)
-    assert cases["M x 1.5"].arrays.stock.natural_mortality[1, [0, -1]] == pytest.approx([0.3, 0.375])
+    assert cases["M x 1.5"].arrays.stock.biology.natural_mortality[0, 1, [0, -1]] == pytest.approx([0.3, 0.375])
     # Twice the catch and twice the asymptote is the same stock at twice the size.
     assert result.summary.set_index("case")["last_ssn_over_base"]["twice"] == pytest.approx(2, rel=1e-5)
     twice = dx.Comparison({name: result.fits[name] for name in ("base", "twice")})

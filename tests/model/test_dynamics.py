@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from dogfish_core import model as pm
-from dogfish_core.model.equations import objective
+from dogfish_core.model.compiling import value_and_gradient
 from dogfish_core.model.fitting import curvature
 
 
@@ -30,7 +30,7 @@ def test_likelihoods_equal_their_formulas(toy):
     density = stats.norm.pdf(rows["residual"], scale=sd) + 0.01 * stats.norm.pdf(0, scale=sd)
     assert totals["lengths"] == pytest.approx(-np.log(density).sum())
     assert totals["index"] == pytest.approx(-stats.norm.logpdf(run.index_fit()["residual"], scale=0.1).sum())
-    assert totals.sum() == pytest.approx(objective.value_and_gradient(run.theta, run.model.arrays)[0])
+    assert totals.sum() == pytest.approx(value_and_gradient(run.theta, run.model.arrays)[0])
 
 
 @pytest.mark.parametrize("n1", [3e6, 3e5], ids=["healthy", "penalised"])
@@ -39,10 +39,10 @@ def test_gradient_equals_differences_of_the_objective(toy, n1):
     theta = model.parameters.vector({"n1": n1}) + 0.01
 
     def value(x):
-        return np.array([objective.value_and_gradient(x, model.arrays)[0]])
+        return np.array([value_and_gradient(x, model.arrays)[0]])
 
     numeric = curvature.jacobian(value, theta, np.arange(len(theta)))[0]
-    assert_allclose(objective.value_and_gradient(theta, model.arrays)[1], numeric, rtol=1e-4, atol=1e-3)
+    assert_allclose(value_and_gradient(theta, model.arrays)[1], numeric, rtol=1e-4, atol=1e-3)
 
 
 def test_starting_mortality_sets_the_first_age_structure(toy):
@@ -75,7 +75,7 @@ def test_numbers_stay_positive_and_the_gradient_finite(toy, scale, n1, alpha):
     model = toy.build(toy.catch.assign(catch_t=toy.catch["catch_t"] * scale))
     run = pm.project(model, {"n1": n1, "alpha": alpha})
     assert (run.state.numbers > 0).all()
-    assert np.isfinite(objective.value_and_gradient(run.theta, model.arrays)[1]).all()
+    assert np.isfinite(value_and_gradient(run.theta, model.arrays)[1]).all()
 
 
 def test_changed_settings_and_masks_reuse_the_compilation(toy, compilations):

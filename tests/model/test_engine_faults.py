@@ -17,6 +17,7 @@ from dogfish_core import model as pm
 from dogfish_core.model import checking
 from dogfish_core.model.checking.refit import refit
 from dogfish_core.model.equations import dynamics
+from dogfish_core.model.equations.recruitment import BevertonHolt, SurvivalBased
 
 TESTS = Path(__file__).parents[1]
 simulated = run_path(str(TESTS / "simulator.py"))["stock"]
@@ -70,11 +71,15 @@ def test_a_catch_that_fleets_cannot_take_together_is_reported_and_penalised(four
     assert run.state.penalties[0] > 0 and run.state.survival.min() > 0
 
 
-@pytest.mark.parametrize("curve", [{"z_frac": 0.95, "beta": 3.0}, {"steepness": 0.95}])
+@pytest.mark.parametrize(
+    "curve", [SurvivalBased(30.0, 100.0, z_frac=0.95, beta=3.0), BevertonHolt(30.0, 100.0, steepness=0.95)]
+)
 @given(pups=st.floats(1e-3, 1e3), multiplier=st.floats(0.01, 100))
 def test_recruits_never_outnumber_pups(curve, pups, multiplier):
-    free = dynamics.StockRecruit(30.0, 100.0, **curve)
-    wanted, found = free.recruits(pups, np, multiplier), free._replace(at_most_pups=True).recruits(pups, np, multiplier)
+    wanted, found = (
+        curve.recruits(pups, np, multiplier),
+        replace(curve, at_most_pups=True).recruits(pups, np, multiplier),
+    )
     assert found <= pups * (1 + 1e-15)
     assert found == pytest.approx(min(wanted, pups), rel=1.6e-3)
 
@@ -95,7 +100,7 @@ def test_the_bias_correction_follows_the_length_samples_even_into_a_peel():
     stock = simulated(1, lengths=True, recruitment_sd=0.3)
     model = pm.prepare(stock.catch, stock.indices, stock.lengths, json.dumps(stock.settings)).models["base"]
     corrected = [
-        pd.Series(model.settings.years)[own.arrays.bias_correction > 0]
+        pd.Series(model.settings.years)[own.arrays.stock.deviates.bias_correction > 0]
         for own in (model, checking.mask(model, data_to=2010))
     ]
     assert [(years.min(), years.max(), len(years)) for years in corrected] == [(1989, 2018, 30), (1989, 2009, 21)]

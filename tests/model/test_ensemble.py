@@ -14,7 +14,8 @@ from numpy.testing import assert_allclose
 from dogfish_core import InputError
 from dogfish_core import model as pm
 from dogfish_core.assessment.first_page import FirstPage
-from dogfish_core.assessment.index_rule import chance_above
+from dogfish_core.assessment.index_rule import by_index
+from dogfish_core.assessment.summaries import chance_above
 from dogfish_core.fishery.index_rule import two_over_three
 
 STOCK = run_path(str(Path(__file__).parents[1] / "simulator.py"))["stock"](
@@ -106,11 +107,11 @@ def test_the_pooled_draws_have_the_members_standard_errors(advice):
 
 
 def test_a_bound_near_the_estimate_does_not_widen_the_draws(advice):
-    member = advice._futures["0.2, as given"].member
+    member = advice._members["0.2, as given"]
     log_r0, model = member.fit.values["log_r0"], member.fit.model
     near = model.settings.updated({"recruitment": {"log_r0": {"start": log_r0, "upper": log_r0 + 0.01}}})
     bounded = replace(member, fit=replace(member.fit, model=replace(model, settings=near)))
-    assert_allclose(bounded.pups, member.pups)
+    assert_allclose(bounded.draws.pups, member.draws.pups)
 
 
 def test_a_draw_without_a_target_is_never_safe_or_unseen(advice):
@@ -143,9 +144,9 @@ def test_the_years_before_the_advice_are_filled(advice):
 
 
 def test_future_recruits_have_the_fitted_autocorrelation_and_a_mean_of_one(advice):
-    member = replace(advice._futures["0.2, as given"].member)
+    member = replace(advice._members["0.2, as given"])
     vars(member)["autocorrelation"] = 0.7
-    late = np.log(member.multiplier[1:, 20:])
+    late = np.log(member.futures.multiplier[1:, 20:])
     assert np.corrcoef(late[:, 1:].ravel(), late[:, :-1].ravel())[0, 1] == pytest.approx(0.7, abs=0.03)
     assert (late.std(), np.exp(late).mean()) == pytest.approx((0.3, 1), abs=0.01)
 
@@ -153,7 +154,7 @@ def test_future_recruits_have_the_fitted_autocorrelation_and_a_mean_of_one(advic
 def test_the_closed_loop_starts_with_the_rules_own_catch(advice):
     at_once = replace(advice, terms=pm.Terms())
     expected = two_over_three(STOCK.indices.set_index("year")["value"], at_once.recent_catch_t).catch_t
-    catches = at_once._futures["0.2, as given"].by_index(at_once.index(), 0.1).catch_t
+    catches = by_index(at_once._members["0.2, as given"], at_once.index(), 0.1).catch_t
     assert at_once.fallback["catch_t"][0] == pytest.approx(expected) == np.median(catches[:, 0])
     steps = catches[:, 3] / catches[:, :3].mean(axis=1)
     assert np.quantile(steps, [0.1, 0.99]) == pytest.approx([0.8, 1.2], abs=0.1)

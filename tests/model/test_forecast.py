@@ -6,7 +6,8 @@ import pytest
 from dogfish_core import model as pm
 from dogfish_core.errors import InputError
 from dogfish_core.model import status
-from dogfish_core.model.forecast import Rule, catch_rules, forecast, parameter_draws
+from dogfish_core.model.fitting.draws import parameter_draws
+from dogfish_core.model.forecast import Rule, catch_rules, forecast
 
 RULES = [Rule("quota", 0), Rule("quota", 50), Rule("f", 0.1), Rule("quota", 1e6)]
 
@@ -28,6 +29,7 @@ def test_a_forecast_from_an_earlier_year_retraces_the_simulated_stock(toy):
     vars(early)["state"] = run.state._replace(
         area_numbers=np.roll(run.state.area_numbers, 8, axis=0),
         demanded_rate=np.roll(run.state.demanded_rate, 8, axis=0),
+        spawning=np.roll(run.state.spawning, 8),
     )
     ahead = forecast([early], "hook", [Rule("quota", 50)], years=8)
     females = toy.numbers.reshape(25, 2, 12)[17:, 0]

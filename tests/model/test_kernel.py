@@ -27,13 +27,12 @@ def test_flags_given_directly_are_kept_beside_ours(flags):
     assert joined.split() == [kernel._FLAG, *flags.split()] and kernel._with_flag(joined) == joined
 
 
-def test_an_unknown_compiler_option_gives_one_warning_and_the_same_result(monkeypatch):
+@pytest.mark.filterwarnings("error")
+def test_an_unknown_compiler_option_is_dropped_alone_and_in_silence(monkeypatch):
+    known = kernel._known_options()
     monkeypatch.setattr(kernel, "_OPTIONS", kernel._OPTIONS | {"xla_retired": True})
-    doubled = kernel.compiled(lambda x: 2 * x)
-    with pytest.warns(RuntimeWarning, match="xla_retired") as caught:
-        for size in (1, 2):
-            assert_array_equal(doubled(np.ones(size)), 2)
-    assert len(caught) == 1
+    assert kernel._known_options() == known != {}
+    assert_array_equal(kernel.compiled(lambda x: 2 * x)(np.ones(2)), 2)
 
 
 def test_switching_64_bit_off_changes_nothing(toy_fit):

@@ -1,6 +1,7 @@
 """The model's options, each against a plain loop or a closed form."""
 
 import math
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -11,7 +12,7 @@ from scipy.stats import binom, norm
 from dogfish_core import model as pm
 from dogfish_core.errors import InputError
 from dogfish_core.model import forecast
-from dogfish_core.model.equations.objective import value_and_gradient
+from dogfish_core.model.compiling import value_and_gradient
 
 SEXES, AGES, BINS, AREAS = ("female", "male"), range(1, 13), range(20, 101, 4), ("north", "south")
 LEAVING = {"north": 0.1, "south": 0.25}
@@ -147,14 +148,12 @@ def test_the_gradient_is_exact_with_every_option_on(run):
 def test_a_forecast_of_two_areas_retraces_the_loop(run, loop):
     """The toy's catches are constant from 2003, so a forecast from 2006 must give the later years."""
 
-    class Early:
-        """The run as it stood in 2006."""
-
-        model, values, selectivity, ssn = run.model, run.values, run.selectivity, run.ssn[:17]
-        rules, schedules, catch_kg = run.rules, run.schedules, run.catch_kg
-        state = run.state._replace(area_numbers=run.state.area_numbers[:17], demanded_rate=run.state.demanded_rate[:17])
-
-    ahead = forecast.forecast([Early], "hook", [forecast.Rule("quota", 50)], years=3)
+    early = replace(run)
+    in_2006 = {
+        name: np.roll(getattr(run.state, name), 8, axis=0) for name in ("area_numbers", "demanded_rate", "spawning")
+    }
+    vars(early)["state"] = run.state._replace(**in_2006)
+    ahead = forecast.forecast([early], "hook", [forecast.Rule("quota", 50)], years=3)
     females = np.reshape(loop["numbers"], (25, 2, 2, 12))[17:20, :, 0].sum(axis=1)
     # The forecast's recruits are at their mean, 4.5% above the loop's, but hardly any are mature yet.
     np.testing.assert_allclose(ahead.ssn[0, 0], females @ (1 / (1 + np.exp(6 - np.arange(1, 13)))), rtol=0.01)

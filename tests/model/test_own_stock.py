@@ -17,8 +17,8 @@ from dogfish_core import model as pm
 from dogfish_core.assessment.first_page import FirstPage
 from dogfish_core.assessment.tables import tidy_indices
 from dogfish_core.model.checking.peels import mohns_rho
-from dogfish_core.model.fitting.weighted import index_scatter
-from dogfish_core.model.settings.run import _merge
+from dogfish_core.model.indices import index_scatter
+from dogfish_core.model.settings.fields import overlaid
 from dogfish_core.report import assessment_figures
 from dogfish_core.tables.text import read_text
 
@@ -36,7 +36,7 @@ def table(name):
 def prepared(catch="catch", indices="indices", lengths=None, top=None, errors=None, scale="", **base):
     """The data, and all their doubts as one text."""
     tables = [table(each) if isinstance(each, str) else each for each in (catch, indices, lengths)]
-    text = json.dumps(_merge(SETTINGS, {"base": base} | (top or {})))
+    text = json.dumps(overlaid(SETTINGS, {"base": base} | (top or {})))
     with warnings.catch_warnings(record=True, action="always") as caught:
         data = pm.prepare(*tables, text, "mine.yaml", None, errors, scale)
     return data, " ".join(str(each.message) for each in caught)
@@ -246,7 +246,7 @@ def test_every_layout_of_indices_reads_alike(seed, unit, kind):
         (long.drop(columns=kind), long.drop(columns="value"), scale),
     ]
     for layout in layouts:
-        assert_allclose(tidy_indices(*layout, [], [])[["value", "log_sd"]], np.column_stack([value, log_sd]))
+        assert_allclose(tidy_indices(*layout, [], [])[0][["value", "log_sd"]], np.column_stack([value, log_sd]))
 
 
 def test_only_what_goes_with_another_column_is_no_index():

@@ -12,9 +12,11 @@ from scipy import special, stats
 import dogfish_core.model as pm
 from dogfish_core.errors import InputError
 from dogfish_core.model import compiling as kernel
+from dogfish_core.model.compiling import value_and_gradient
 from dogfish_core.model.equations import dynamics
-from dogfish_core.model.equations.objective import value_and_gradient
-from dogfish_core.model.fitting.weighting import mean_lengths, started_at
+from dogfish_core.model.equations.recruitment import BevertonHolt, SurvivalBased
+from dogfish_core.model.fitting.weighting import started_at
+from dogfish_core.model.francis import mean_lengths
 
 RUNS, drawn, placeholder = map(
     run_path(str(Path(__file__).parent / "option_stocks.py")).__getitem__, ("RUNS", "drawn", "placeholder")
@@ -89,10 +91,10 @@ def test_an_unfished_stock_stays_as_it_is(run):
 
 def test_the_recruitment_curves_have_their_defining_properties():
     pups = np.geomspace(1e-6, 1e3, 50)
-    assert (dynamics.StockRecruit(1.0, 4.0, 1.0, 1.5).recruits(pups) <= pups).all()
-    assert (dynamics.StockRecruit(4.0, 1.0, 0.5, 1.5).recruits(pups) <= pups).all()
-    assert dynamics.StockRecruit(1.0, 4.0, 0.5, 1.5).recruits(1e-9) == pytest.approx(1e-9 * 0.25**0.5)
-    assert dynamics.StockRecruit(10.0, 40.0, steepness=0.35).recruits(8.0) == pytest.approx(3.5)
+    assert (SurvivalBased(1.0, 4.0, z_frac=1.0, beta=1.5).recruits(pups) <= pups).all()
+    assert (SurvivalBased(4.0, 1.0, z_frac=0.5, beta=1.5).recruits(pups) <= pups).all()
+    assert SurvivalBased(1.0, 4.0, z_frac=0.5, beta=1.5).recruits(1e-9) == pytest.approx(1e-9 * 0.25**0.5)
+    assert BevertonHolt(10.0, 40.0, steepness=0.35).recruits(8.0) == pytest.approx(3.5)
 
 
 def test_pups_at_age_follow_from_the_lengths(truth):

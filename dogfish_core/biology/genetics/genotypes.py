@@ -27,7 +27,7 @@ class Genotypes:
     alleles: np.ndarray
 
     @classmethod
-    def from_table(cls, genotypes: pd.DataFrame) -> "Genotypes":
+    def from_table(cls, genotypes: pd.DataFrame) -> Genotypes:
         """A genotype with one allele missing counts as missing: it is not known to be heterozygous or not."""
         table = _checked(genotypes)
         fish = table.groupby(["population", "fish_id"], sort=False).ngroup().to_numpy()

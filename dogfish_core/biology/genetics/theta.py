@@ -21,7 +21,7 @@ class _Tally:
     first_allele: np.ndarray  # each locus's first column
 
     @classmethod
-    def of(cls, alleles: np.ndarray) -> "_Tally":
+    def of(cls, alleles: np.ndarray) -> _Tally:
         typed = alleles[..., 0] > 0
         copies = [
             (pairs[..., None] == np.unique(pairs)).sum(axis=1, dtype=np.int8) * typed[:, [at]]

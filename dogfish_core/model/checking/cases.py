@@ -8,20 +8,19 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
-from dogfish_core.assessment.inventory import BASE as BASE  # noqa: PLC0414
-from dogfish_core.assessment.inventory import scaled_mortality
-from dogfish_core.errors import InputError, NotEstimable, check_choice
+from dogfish_core.errors import InputError, NotEstimable, at_least, check_choice
 from dogfish_core.model.checking.masking import fitted_series, mask
-from dogfish_core.model.checking.refit import at_least, refit_and_search
+from dogfish_core.model.checking.refit import refit_and_search
 from dogfish_core.model.fitting.fit import Fit
 from dogfish_core.model.fitting.runs import by_model
 from dogfish_core.model.fitting.saved import SavedStarts
 from dogfish_core.model.model import Model
-from dogfish_core.model.observations import CATCH_COLUMNS, check_catch
+from dogfish_core.model.observations import CATCH_COLUMNS, prepared_catch
 from dogfish_core.model.parallel import map_jobs
-from dogfish_core.model.parameters import entries
 from dogfish_core.model.projection import Projection, project
+from dogfish_core.model.settings.file import BASE
 from dogfish_core.tables import validate
+from dogfish_core.tables.notes import collected
 from dogfish_core.tabular import Tabular
 
 
@@ -39,12 +38,12 @@ class Comparison(Tabular):
     def summary(self) -> pd.DataFrame:
         """One row a case. Objectives can be compared only between cases that fit the same data."""
         base = self.fits[BASE]
-        sizes, scale = ("ssn", "pups") if base.model.settings.recruitment else ("ssn",), base.model.scale_parameter
+        scale = base.model.scale_parameter
         return pd.DataFrame(
             {
                 "case": name,
                 "objective": fit.objective,
-                **{column: value for size in sizes for column, value in _ends(fit, base, size).items()},
+                **{column: value for size in base.sizes for column, value in _ends(fit, base, size).items()},
                 f"{scale}_on_bound": scale in fit.verdict.on_bound,
                 "converged": fit.verdict.converged,
             }
@@ -105,7 +104,7 @@ def leave_one_out(
     series = fitted_series(fit.model)
     if len(series) < 2:
         raise NotEstimable("the model fits only one series, so none can be left out")
-    cases = {f"without {name} {kind}": _without(fit, kind, name) for kind, name in series}
+    cases = {name_without(kind, name): without_series(fit, kind, name) for kind, name in series}
     return sensitivity(fit, cases, starts, seed, scheduler, saved, errors)
 
 
@@ -139,23 +138,30 @@ def assumption_cases(
 def with_added_catch(model: Model, added: pd.DataFrame) -> Model:
     """The model with more removals, from a table of year, fleet and catch_t."""
     both = pd.concat([model.catch, validate(added, CATCH_COLUMNS, "added catch")])
-    notes = list(model.notes)
-    catch = check_catch(both.groupby(["year", "fleet"], as_index=False)[["catch_t"]].sum(), model.settings, notes)
-    return replace(model, catch=catch, notes=tuple(notes))
+    with collected() as notes:
+        catch = prepared_catch(both.groupby(["year", "fleet"], as_index=False)[["catch_t"]].sum(), model.settings)
+    return replace(model, catch=catch, notes=(*model.notes, *notes))
 
 
 def _with_mortality(run: Projection, factor: float) -> Model:
-    model, rates = run.model, scaled_mortality(run.model.settings, factor, run.values)
-    if model.settings.recruitment:
-        return mask(model, held={f"{sex}_m": own["m"] for sex, own in rates.items()})
-    return replace(model, settings=model.settings.updated({"biology": rates}))
+    """A rate that is a parameter is held, and any other is changed in the settings."""
+    model, by_sex = run.model, run.model.settings.biology.scaled_mortality(factor, run.values)
+    rates = {f"{sex}_{part}": rate for sex, parts in by_sex.items() for part, rate in parts.items()}
+    if set(rates) <= set(model.parameters.names):
+        return mask(model, held=rates)
+    return model.updated({"biology": by_sex})
 
 
-def _without(fit: Fit, component: str, series: str) -> Model:
+def name_without(component: str, series: str) -> str:
+    """Of one of the cases of `leave_one_out`."""
+    return f"without {series} {component}"
+
+
+def without_series(fit: Fit, component: str, series: str) -> Model:
     model = mask(fit.model, without=[(component, series)])
     block_of = model.settings.selectivity_of
     sampled = {block_of[name] for kind, name in fitted_series(model) if kind == "lengths"}
     if component == "index" or block_of[series] in sampled:
         return model
-    names = [name for name, path, *_ in entries(model.settings) if path[:2] == ("selectivities", block_of[series])]
+    names = compress(model.parameters.names, model.parameters.under("selectivities", block_of[series]))
     return mask(model, held={name: fit.values[name] for name in names})

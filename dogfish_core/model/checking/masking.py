@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import InputError, check_choice
-from dogfish_core.model.equations.arrays import Arrays
-from dogfish_core.model.index_errors import whitening
+from dogfish_core.model.building import build_deviates
+from dogfish_core.model.equations.objective import Arrays
+from dogfish_core.model.kinds import KINDS
 from dogfish_core.model.model import Model
-from dogfish_core.model.parameters import Parameters, entries
-
-COMPONENTS = ("index", "lengths")
+from dogfish_core.model.parameters import Parameters
+from dogfish_core.model.settings.by_year import latest
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,64 +34,41 @@ class MaskedModel(Model):
     @cached_property
     def arrays(self) -> Arrays:
         arrays = self.whole.arrays
-        stock, indices, lengths = arrays.stock, arrays.indices, arrays.lengths
+        for name, kind in KINDS.items():
+            arrays = arrays.with_rows(name, kind.masked(arrays.data[name], self._kept(name), self.settings))
         known = np.array(self.settings.years) <= self.data_to
-        index_kept = self._kept("index", self.indices["survey"], self.indices["year"])
-        sample_kept = self._kept("lengths", self.samples["series"], self.samples["year"])
-        recruits, born = arrays.plan.recruits, np.array(self.settings.cohorts) <= self.data_to
-        linked = {name: own * born for name in ("centred", "carried") if (own := getattr(recruits, name)) is not None}
-        arrays = arrays._replace(
-            plan=arrays.plan._replace(recruits=recruits._replace(**linked)),
-            stock=stock._replace(catch_kg=stock.catch_kg * known[:, None]),
-            indices=indices._replace(
-                log_value=indices.log_value * index_kept,
-                log_sd=np.where(index_kept, indices.log_sd, 1.0),
-                weight=indices.weight * index_kept,
-            ),
-            lengths=lengths._replace(
-                proportions=lengths.proportions * sample_kept[:, None],
-                sample_size=np.where(sample_kept, lengths.sample_size, 1.0),
-                weight=lengths.weight * sample_kept,
-            ),
-        )
-        return arrays._replace(
-            bias_correction=self._bias_correction(arrays.plan, arrays.lengths),
-            whitening=whitening(arrays.indices, self.settings),
+        deviates = build_deviates(self.whole.wiring, arrays.lengths, self.data_to)
+        return replace(
+            arrays, stock=replace(arrays.stock, catch_kg=arrays.stock.catch_kg * known[:, None], deviates=deviates)
         )
 
     @cached_property
     def parameters(self) -> Parameters:
-        layout = self.whole.parameters
-        used = layout.used & ~np.isin(layout.names, self._idle())
+        layout, fitted = self.whole.parameters, fitted_series(self)
+        used = layout.used & [self._matters(path, fitted) for path in layout.paths]
         held, start = np.isin(layout.names, list(self.held)), layout.vector(self.held)
         lower, upper = np.where(held, start, layout.lower), np.where(held, start, layout.upper)
         return replace(layout, start=start, lower=lower, upper=upper, used=used, free=layout.free & used & ~held)
 
-    def _kept(self, component: str, series: pd.Series, year: pd.Series) -> np.ndarray:
-        dropped = series.isin([name for kind, name in self.without if kind == component])
-        return np.asarray(year.between(self.data_from, self.data_to) & ~dropped, bool)
+    def _kept(self, component: str) -> np.ndarray:
+        keys = KINDS[component].keys(self.whole)
+        dropped = keys["series"].isin([series for kind, series in self.without if kind == component])
+        return np.asarray(keys["year"].between(self.data_from, self.data_to) & ~dropped, bool)
 
-    def _idle(self) -> list[str]:
-        """The parameters on which nothing that is left depends."""
-        settings, seen = self.settings, fitted_series(self)
-        return [
-            *(entry.name for entry in entries(settings) if entry.path and not self._matters(entry.path, seen)),
-            *(f"recruitment_deviate_{year}" for year in settings.years if year > self.data_to),
-        ]
-
-    def _matters(self, path: tuple[str | int, ...], seen: list[tuple[str, str]]) -> bool:
+    def _matters(self, path: tuple[str | int, ...], fitted: list[tuple[str, str]]) -> bool:
+        """Whether anything that is left depends on the parameter at this path in the settings."""
         match path:
             case ("surveys" | "compositions" as kind, series, _):
-                return ("index" if kind == "surveys" else "lengths", series) in seen
+                return ("index" if kind == "surveys" else "lengths", series) in fitted
             case ("surveys", series, "log_q_changes", int(year)):
-                return ("index", series) in seen and year <= self.data_to
-            case ("recruitment", "shifts", int(year)):
+                return ("index", series) in fitted and year <= self.data_to
+            case ("recruitment", "shifts" | "deviates", int(year)):
                 return year <= self.data_to
             case ("biology", "growth_change", _):
                 return bool(attrgetter("biology.growth_change.first_year")(self.settings) <= self.data_to)
             case ("selectivities", str(block), *rest):
-                periods = getattr(self.settings.selectivities[block], "periods", {})
-                held = {max((y for y in periods if y <= year), default=None) for year in self._years_in_use[block]}
+                periods = self.settings.selectivities[block].periods
+                held = {latest(periods, year) for year in self._years_in_use[block]}
                 if rest[0] == "periods":
                     return rest[1] in held
                 return any(since is None or rest[0] not in periods[since].parts for since in held)
@@ -100,12 +77,16 @@ class MaskedModel(Model):
     @cached_property
     def _years_in_use(self) -> dict[str, set[int]]:
         """For each selectivity, the years in which it takes a catch or shapes data that are fitted."""
-        arrays, blocks = self.arrays, list(self.settings.selectivities)
-        year, fleet = np.nonzero(arrays.stock.catch_kg)
-        uses = [*zip(self._blocks(list(self.settings.fleets))[fleet], year, strict=True)]
-        for rows in (arrays.indices, arrays.lengths):
-            uses += zip(rows.block[rows.weight > 0], rows.year[rows.weight > 0], strict=True)
-        return {name: {self.settings.years[at] for block, at in uses if blocks[block] == name} for name in blocks}
+        settings = self.settings
+        fleets = list(settings.fleets)
+        uses = [(fleets[fleet], settings.years[at]) for at, fleet in np.argwhere(self.arrays.stock.catch_kg)]
+        for component in KINDS:
+            uses += _fitted_keys(self, component)[["series", "year"]].itertuples(index=False)
+        years: dict[str, set[int]] = {block: set() for block in settings.selectivities}
+        block_of = settings.selectivity_of
+        for series, year in uses:
+            years[block_of[series]].add(year)
+        return years
 
 
 def mask(
@@ -125,7 +106,7 @@ def mask(
         if year is not None and year not in settings.years:
             raise InputError(f"{name} is {year}; choose a year of {settings.first_year}-{settings.last_year}")
     for component, series in without:
-        check_choice("the kind of data to leave out", component, COMPONENTS)
+        check_choice("the kind of data to leave out", component, KINDS)
         check_choice("the series to leave out", series, settings.selectivity_of)
     model.parameters.vector(held or {})  # refuses an unknown name or an impossible value now, and not in a worker
     whole = getattr(model, "whole", model)
@@ -144,6 +125,8 @@ def mask(
 
 def fitted_series(model: Model) -> list[tuple[str, str]]:
     """The component and name of each series that counts in the objective."""
-    surveys = model.indices["survey"][model.arrays.indices.weight > 0].unique()
-    sampled = model.samples["series"][model.arrays.lengths.weight > 0].unique()
-    return [("index", name) for name in surveys] + [("lengths", name) for name in sampled]
+    return [(component, name) for component in KINDS for name in _fitted_keys(model, component)["series"].unique()]
+
+
+def _fitted_keys(model: Model, component: str) -> pd.DataFrame:
+    return KINDS[component].keys(model)[model.arrays.data[component].weight > 0]

@@ -7,14 +7,14 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from dogfish_core.errors import InputError, check_choice
-from dogfish_core.model.checking.checks import as_table, at_most
-from dogfish_core.model.checking.masking import COMPONENTS, mask
-from dogfish_core.model.checking.refit import SAME_MINIMUM, at_least, refit
+from dogfish_core.errors import InputError, at_least, check_choice
+from dogfish_core.model.checking.checks import Check, CheckKind, as_table, at_most
+from dogfish_core.model.checking.masking import mask
+from dogfish_core.model.checking.refit import SAME_MINIMUM, refit
 from dogfish_core.model.fitting.fit import Fit, descended, judged
+from dogfish_core.model.kinds import KINDS
 from dogfish_core.model.model import Model
 from dogfish_core.model.parallel import map_jobs
-from dogfish_core.model.parameters import entries
 from dogfish_core.tabular import Tabular
 
 PROFILE_COLUMNS = ["parameter", "value", "component", "series", "change", "last_ssn", "converged"]
@@ -44,20 +44,18 @@ class Jitter(Tabular):
             {
                 "replicate": range(1, len(change) + 1),
                 "objective_change": np.where(np.abs(change) > SAME_MINIMUM, change, 0),
-                "last_ssn": [each.ssn[-1] for each in self.refits],
-                **(
-                    {"last_pups": [each.pups[-1] for each in self.refits]}
-                    if self.fit.model.settings.recruitment
-                    else {}
-                ),
+                **{f"last_{size}": [each.sizes[size][-1] for each in self.refits] for size in self.fit.sizes},
                 "converged": [each.verdict.converged for each in self.refits],
             }
         )
 
     def checks(self) -> pd.DataFrame:
+        return as_table(self.checked())
+
+    def checked(self) -> list[Check]:
         gain = max(0.0, -self.table["objective_change"].min())
         remedy = "The fit is not the best minimum; fit again with more starts."
-        return as_table([at_most("objective gained by jitter", gain, SAME_MINIMUM, remedy)])
+        return [at_most(CheckKind.JITTER, gain, SAME_MINIMUM, remedy)]
 
     def to_frame(self) -> pd.DataFrame:
         return self.table
@@ -76,8 +74,7 @@ def jitter(
         raise InputError(f"spread is {spread}; give a share of a parameter's range, above 0 and at most 1")
     layout = fit.model.parameters
     # A deviate's bounds are only a formality, so its range is taken from its own distribution.
-    deviate = np.char.startswith(layout.names, "recruitment_deviate_")
-    ranges = np.where(deviate, 4 * (fit.model.settings.recruitment_sd or 0), layout.upper - layout.lower)
+    ranges = np.where(layout.is_deviate, 4 * (fit.model.settings.recruitment_sd or 0), layout.upper - layout.lower)
     moves = spread * ranges * np.random.default_rng(seed).standard_normal((replicates, len(ranges)))
     starts = np.clip(fit.theta + moves, layout.lower, layout.upper)
     return Jitter(
@@ -118,24 +115,21 @@ def preferred_values(profiles: pd.DataFrame, parameter: str) -> pd.DataFrame:
     """The row at which each index, series of lengths and prior fits best, from the lowest value to the highest."""
     rows = profiles[profiles["parameter"] == parameter]
     varies = rows.groupby(["component", "series"])["change"].transform(np.ptp) > SAME_MINIMUM
-    rows = rows[rows["component"].isin(COMPONENTS) | ((rows["component"] == "prior") & varies)]
+    rows = rows[rows["component"].isin(KINDS) | ((rows["component"] == "prior") & varies)]
     best = rows.sort_values("change", kind="stable").drop_duplicates(["component", "series"])
     return best.sort_values(["value", "component", "series"], ignore_index=True)
 
 
 def counterpart(model: Model, parameter: str) -> str:
     """In a model with pups, what does the work of n1 or alpha. Any other name is returned as it is."""
-    if (recruitment := model.settings.recruitment) is None:
-        return parameter
-    productivity = "z_frac" if recruitment.kind == "survival" else "steepness"
-    return {"n1": model.scale_parameter, "alpha": productivity}.get(parameter, parameter)
+    return {"n1": model.form.scale_parameter, "alpha": model.form.productivity_parameter}.get(parameter, parameter)
 
 
 def _around(fit: Fit, parameter: str, points: int) -> list[float]:
     at_least(2, points=points)
     layout = fit.model.parameters
     i = layout.names.index(parameter)
-    part = next((str(path[-1]) for name, path, *_ in entries(fit.model.settings) if name == parameter and path), "")
+    part = str(layout.paths[i][-1])
     reach = REACH.get(part, float(np.log(2)) if layout.logged[i] else 2.0)
     lowest, highest = POSSIBLE.get(part, (-np.inf, np.inf))
     bounds = (layout.lower[i], layout.upper[i]) if layout.free[i] else (lowest, max(highest, fit.theta[i]))
@@ -150,9 +144,9 @@ def _walk(fit: Fit, parameter: str, values: list[float]) -> pd.DataFrame:
         model = mask(fit.model, held={parameter: value})
         run = judged(model, descended(model, run.theta, fit), errors=False)
         change = (_with_total(run) - base).reset_index(name="change")
-        change = change.assign(parameter=parameter, value=value, last_ssn=run.ssn[-1], converged=run.verdict.converged)
-        pups = {"last_pups": run.pups[-1]} if fit.model.settings.recruitment else {}
-        tables.append(change[PROFILE_COLUMNS].assign(**pups))
+        change = change.assign(parameter=parameter, value=value, converged=run.verdict.converged)
+        ends = {f"last_{size}": by_year[-1] for size, by_year in run.sizes.items()}
+        tables.append(change.reindex(columns=PROFILE_COLUMNS).assign(**ends))
     return pd.concat(tables)
 
 

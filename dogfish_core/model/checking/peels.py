@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from dogfish_core.errors import NotEstimable
-from dogfish_core.model.checking.checks import Check, as_table, at_most, no_less
+from dogfish_core.errors import NotEstimable, at_least
+from dogfish_core.model.checking.checks import Check, CheckKind, Subject, as_table, at_most, no_less
 from dogfish_core.model.checking.masking import fitted_series, mask
-from dogfish_core.model.checking.refit import at_least
 from dogfish_core.model.fitting.fit import Fit, descended, fit_model, judged
 from dogfish_core.model.fitting.saved import SavedStarts
 from dogfish_core.model.fitting.weighted import weighted_fit
@@ -23,6 +22,7 @@ from dogfish_core.tabular import Tabular, stack
 
 RHO_LIMITS = (-0.15, 0.20)  # the usual range for a long-lived stock
 QUANTITIES = ("ssn", "n", "recruits", "exploitation")
+WITH_LITTERS = ("pups", "f")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ class Retrospective(Tabular):
         A biology with litters adds `pups`, and `f`, the sum of the fleets' F.
         """
         table = stack({year: own.loc[:year].reset_index() for year, own in self._histories.items()}, "last_year")
-        return table if self.fit.model.settings.recruitment else table.drop(columns=["pups", "f"])
+        return table.drop(columns=[name for name in WITH_LITTERS if name not in self._quantities])
 
     @cached_property
     def _histories(self) -> dict[int, pd.DataFrame]:
@@ -49,7 +49,11 @@ class Retrospective(Tabular):
     @property
     def rho(self) -> pd.Series:
         """Mohn's rho, by quantity."""
-        return self.rho_of([*QUANTITIES, *(("pups", "f") if self.fit.model.settings.recruitment else ())])
+        return self.rho_of(self._quantities)
+
+    @property
+    def _quantities(self) -> tuple[str, ...]:
+        return QUANTITIES + WITH_LITTERS if "pups" in self.fit.model.form.sizes else QUANTITIES
 
     def rho_of(self, quantities: Sequence[str]) -> pd.Series:
         """Of any columns of `abundance`. A 2007 biology has `pups` and `f` here too."""
@@ -85,15 +89,16 @@ class Retrospective(Tabular):
 
     def checks(self) -> pd.DataFrame:
         """Rows for the verdict table: rho of the spawners or pups, the peels' convergence, and each survey's MASE."""
+        return as_table(self.checked())
+
+    def checked(self) -> list[Check]:
+        form = self.fit.model.form
+        return [rho_check(form.spawning_words, self.rho[form.sizes[-1]]), *self.of_skill()]
+
+    def of_skill(self) -> list[Check]:
         converged = float(np.mean([peel.verdict.converged for peel in self.peels.values()]))
-        remedy = "The model predicts no better than last year's value; check this survey's catchability."
-        return as_table(
-            [
-                rho_check("pups", self.rho["pups"]) if "pups" in self.rho else rho_check("spawners", self.rho["ssn"]),
-                no_less("share of peels converged", converged, 1, "Add starts; rho is not to be trusted until then."),
-                *(at_most(f"hindcast MASE, {row.survey}", row.mase, 1, remedy) for row in self.mase.itertuples()),
-            ]
-        )
+        checks = [no_less(CheckKind.PEELS_CONVERGED, converged, 1, "Add starts; rho is not to be trusted until then.")]
+        return checks + [hindcast_check(*row) for row in self.mase[["survey", "mase"]].itertuples(index=False)]
 
     def to_frame(self) -> pd.DataFrame:
         return self.checks()
@@ -152,4 +157,9 @@ def _history(run: Fit) -> pd.DataFrame:
 def rho_check(name: str, rho: float) -> Check:
     remedy = "Look for a change over time in catchability, natural mortality or the reporting of catch."
     side, limit = (no_less, RHO_LIMITS[0]) if rho < 0 else (at_most, RHO_LIMITS[1])
-    return side(f"Mohn's rho of {name}", rho, limit, remedy)
+    return side(CheckKind.RHO, rho, limit, remedy, Subject(name, series=name))
+
+
+def hindcast_check(survey: str, mase: float) -> Check:
+    remedy = "The model predicts no better than last year's value; check this survey's catchability."
+    return at_most(CheckKind.HINDCAST, mase, 1, remedy, Subject(survey, "index", survey))

@@ -4,13 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from dogfish_core.errors import InputError
 from dogfish_core.model.fitting.curvature import AT_BOUND
 from dogfish_core.model.fitting.fit import Fit, descended, fit_model, judged
 from dogfish_core.model.fitting.saved import SavedStarts
 from dogfish_core.model.fitting.search import FINE
 from dogfish_core.model.model import Model
-from dogfish_core.model.settings.biology_2007 import Array
+from dogfish_core.model.settings.values import Array
 
 SAME_MINIMUM = 0.01  # objectives this close count as one minimum
 
@@ -49,9 +48,3 @@ def refit_and_search(
     near = refit(model, theta, near=like, errors=errors)
     searched = fit_model(model, starts, seed, saved=saved, errors=errors) if starts else near
     return searched if searched.objective < near.objective - SAME_MINIMUM else near
-
-
-def at_least(least: int, **counts: int) -> None:
-    for name, count in counts.items():
-        if not isinstance(count, int | np.integer) or count < least:
-            raise InputError(f"{name} is {count!r}; give a whole number, {least} or more")

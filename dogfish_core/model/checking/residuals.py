@@ -7,8 +7,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import chdtri
 
-from dogfish_core.model.checking.checks import as_table, at_most, no_less
-from dogfish_core.model.fitting.weighting import mean_lengths
+from dogfish_core.model.checking.checks import Check, CheckKind, Subject, applicable, as_table, at_most, no_less
+from dogfish_core.model.equations.compositions import LEAST_VARIANCE
+from dogfish_core.model.kinds import KINDS
 from dogfish_core.model.length_bins import composition
 from dogfish_core.model.projection import Projection
 
@@ -48,21 +49,17 @@ def composition_residuals(run: Projection) -> pd.DataFrame:
     # The other likelihoods add a constant to both proportions, which keeps a stray fish from counting without limit.
     added = np.array([composition(model.settings, name).added for name in model.samples["series"]])[sample] * ~robust
     predicted, residual = (table["predicted"] + added) / (1 + bins * added), table["residual"] / (1 + bins * added)
-    variance = (predicted * (1 - predicted) + robust * 0.1 / bins) / (run.effective_sizes * weight)[sample]
+    variance = (predicted * (1 - predicted) + robust * LEAST_VARIANCE / bins) / (run.effective_sizes * weight)[sample]
     return table.assign(pearson=residual / np.sqrt(variance))
 
 
 def standardised_residuals(run: Projection) -> pd.DataFrame:
     """One row for each index value and each sample's mean length (cm); `z` is the residual over its assumed SD.
 
-    That includes an index's extra variance and a Dirichlet's overdispersion. A joint sample has one mean, of both sexes.
-    Where index errors have a covariance, each residual is one step ahead: given the values before it.
+    That includes an index's extra variance and a Dirichlet's overdispersion.
     """
-    index = run.index_fit().rename(columns={"survey": "series"}).assign(component="index", sex="")
-    index["z"] = run.state.index_z[run.model.arrays.indices.weight > 0]
-    mean = mean_lengths(run).rename(columns={"observed_cm": "observed", "predicted_cm": "predicted"})
-    mean = mean.assign(component="mean length", z=(mean["observed"] - mean["predicted"]) / mean["se_cm"])
-    table = pd.concat([index, mean])[[*SERIES, "year", "observed", "predicted", "z"]]
+    table = pd.concat(kind.residuals(run).assign(component=kind.RESIDUAL) for kind in KINDS.values())
+    table = table[[*SERIES, "year", "observed", "predicted", "z"]]
     return table.astype({"year": int, "z": float}).sort_values([*SERIES, "year"], ignore_index=True)
 
 
@@ -78,11 +75,16 @@ def residual_tests(run: Projection) -> pd.DataFrame:
 
 def residual_checks(run: Projection) -> pd.DataFrame:
     """Rows for the verdict table. A series too short for a test has no row for it."""
+    return as_table(of_residuals(run))
+
+
+def of_residuals(run: Projection) -> list[Check]:
     streaks = "The model misses a trend in this series; let recruitment, catchability or selectivity vary."
+    components = {kind.RESIDUAL: name for name, kind in KINDS.items()}
     checks = []
     for row in residual_tests(run).itertuples():
-        name = f"{row.series} {row.sex} {row.component}".replace("  ", " ")
-        spread = "Raise this survey's log_sd." if row.component == "index" else "Lower this series' sample sizes."
-        checks.append(no_less(f"runs test p, {name}", row.p_value, SIGNIFICANCE, streaks))
-        checks.append(at_most(f"residual SD, {name}", row.sdnr, row.sdnr_limit, spread))
-    return as_table(check for check in checks if not np.isnan(check.value))
+        component, words = components[row.component], " ".join(filter(None, [row.series, row.sex, row.component]))
+        series = Subject(words, component, row.series)
+        checks.append(no_less(CheckKind.RUNS, row.p_value, SIGNIFICANCE, streaks, series))
+        checks.append(at_most(CheckKind.SPREAD, row.sdnr, row.sdnr_limit, KINDS[component].IF_TOO_SCATTERED, series))
+    return applicable(checks)

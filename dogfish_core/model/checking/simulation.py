@@ -1,5 +1,6 @@
 """The self-test: take a fit as the truth, simulate its data again, and see whether refits recover it."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -8,15 +9,15 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtrik, ndtri
 
-from dogfish_core.errors import check_choice
-from dogfish_core.model.checking.checks import as_table, at_most, no_less
-from dogfish_core.model.checking.refit import at_least, refit
+from dogfish_core.errors import at_least, check_choice
+from dogfish_core.model.checking.checks import Check, CheckKind, Subject, as_table, at_most, no_less
+from dogfish_core.model.checking.refit import refit
 from dogfish_core.model.fitting.fit import Fit, descended
+from dogfish_core.model.kinds import KINDS
 from dogfish_core.model.model import Model
-from dogfish_core.model.observations import SAMPLE, sample_keys
 from dogfish_core.model.parallel import map_jobs
 from dogfish_core.model.projection import Projection
-from dogfish_core.model.settings.biology_2007 import Array
+from dogfish_core.model.settings.values import Array
 from dogfish_core.tabular import Tabular
 
 QUANTITIES = ("n1", "last_ssn", "ssn_last_over_first")
@@ -48,17 +49,19 @@ class SelfTest(Tabular):
 
     def checks(self, quantity: str = "last_ssn", name: str = "last spawners") -> pd.DataFrame:
         """Coverage passes if true 95% intervals would do as badly at least one time in twenty."""
+        return as_table(self.checked(quantity, name))
+
+    def checked(self, quantity: str, name: str) -> list[Check]:
         row = self.summary.set_index("quantity").loc[quantity]
         least = np.ceil(bdtrik(0.05, row["replicates"], LEVEL)) / row["replicates"]
         coverage = np.nan if np.isnan(row["bias"]) else row["coverage"]  # as for F in a closed fishery
         biased = "The estimator is biased even when the model is true; simplify it, or change the likelihood."
         narrow = "The delta-method intervals are too narrow; use the self-test's spread, or posterior sampling."
-        return as_table(
-            [
-                at_most(f"self-test absolute bias of {name}", abs(row["bias"]), BIAS_LIMIT, biased),
-                no_less(f"self-test coverage of {name}", coverage, least, narrow),
-            ]
-        )
+        estimate = Subject(name, series=quantity)
+        return [
+            at_most(CheckKind.BIAS, abs(row["bias"]), BIAS_LIMIT, biased, estimate),
+            no_less(CheckKind.COVERAGE, coverage, least, narrow, estimate),
+        ]
 
     def to_frame(self) -> pd.DataFrame:
         return self.summary
@@ -96,58 +99,15 @@ def simulate(run: Projection, rng: np.random.Generator, index_errors: str = "ass
     model assumes what it did.
     """
     check_choice("index_errors", index_errors, INDEX_ERRORS)
-    return replace(run.model, indices=_indices(run, rng, index_errors), lengths=_lengths(run, rng))
-
-
-def _indices(run: Projection, rng: np.random.Generator, index_errors: str) -> pd.DataFrame:
-    table, rows, log_index = run.model.indices, run.model.arrays.indices, run.state.log_index
-    squares = pd.Series(rows.log_value - log_index - run.q_walk).where(rows.weight > 0) ** 2
-    log_sd = run.index_sd if index_errors == "assumed" else np.sqrt(squares.groupby(rows.survey).transform("mean"))
-    z, whitening = rng.standard_normal(len(table)), run.model.arrays.whitening
-    if (freedom := run.model.arrays.plan.degrees_of_freedom) is not None and index_errors == "assumed":
-        own = np.minimum(freedom[rows.survey], 1e9)
-        z *= np.sqrt(own / rng.chisquare(own))
-    drawn = np.exp(log_index + np.asarray(log_sd) * (z if whitening is None else np.linalg.solve(whitening, z)))
-    return table.assign(value=np.where(rows.weight > 0, drawn, table["value"]))
-
-
-def _lengths(run: Projection, rng: np.random.Generator) -> pd.DataFrame:
-    model, rows = run.model, run.model.arrays.lengths
-    if model.lengths.empty:
-        return model.lengths
-    shares = np.where(rows.weight[:, None] > 0, run.state.proportions, 1.0)
-    # A Dirichlet's theta is estimated from the scatter, so its weight must not be drawn into the sample as well.
-    sizes = rows.sample_size * np.where(np.isfinite(run.dirichlet_theta), 1, rows.weight)
-    # A generator for each sample, so that a last digit which alters one draw on another processor alters no other.
-    samples = zip(
-        rng.spawn(len(sizes)), sizes, shares, np.bincount(model.cells["sample"]), run.dirichlet_theta, strict=True
-    )
-    numbers = [_sample(each, size, p[:cells], theta) for each, size, p, cells, theta in samples]
-    table = model.cells[[*SAMPLE, "length_cm"]].assign(number=np.concatenate(numbers).astype(float))
-    if "sample_size" not in model.lengths:
-        return table
-    keys = sample_keys(model.lengths, model.settings)
-    stated = model.lengths["sample_size"].groupby([keys[key] for key in SAMPLE], sort=False).max()
-    return table.assign(sample_size=stated.to_numpy()[model.cells["sample"]])
-
-
-def _sample(rng: np.random.Generator, size: float, shares: Array, theta: float) -> np.ndarray:
-    if np.isfinite(theta):
-        shares = rng.dirichlet(theta * size * shares / shares.sum() + 1e-12)
-    return rng.multinomial(max(round(size), 1), shares / shares.sum())
+    return replace(run.model, **{kind.TABLE: kind.simulated(run, rng, index_errors) for kind in KINDS.values()})
 
 
 def _size_and_trend(run: Projection) -> dict[str, float]:
-    ssn, pups = run.ssn, run.pups
-    spawners = dict(zip(QUANTITIES[1:], (ssn[-1], ssn[-1] / ssn[0]), strict=True))
-    if run.model.settings.recruitment is None:
-        return {"n1": run.values["n1"], **spawners}
-    return {
-        "r0": np.exp(run.values["log_r0"]),
-        **spawners,
-        "last_pups": pups[-1],
-        "pups_last_over_first": pups[-1] / pups[0],
-    }
+    scale = run.model.scale_parameter
+    found = {"r0": math.exp(run.values[scale])} if scale == "log_r0" else {scale: run.values[scale]}
+    for size, by_year in run.sizes.items():
+        found |= {f"last_{size}": by_year[-1], f"{size}_last_over_first": by_year[-1] / by_year[0]}
+    return found
 
 
 def _logs(measure: Measure, run: Projection) -> Array:

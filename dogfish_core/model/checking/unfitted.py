@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from dogfish_core.model.forecast import next_numbers
+from dogfish_core.model.equations.dynamics import one_year
+from dogfish_core.model.indices import log_q_in
 from dogfish_core.model.mix import RECENT_YEARS
 from dogfish_core.model.projection import Projection
-from dogfish_core.model.settings.biology_2007 import Array
+from dogfish_core.model.settings.values import Array
 
 
 def every_index(run: Projection, indices: pd.DataFrame) -> pd.DataFrame:
@@ -68,21 +69,17 @@ def _later(run: Projection, rows: pd.DataFrame) -> pd.DataFrame:
 
 def expected_index(run: Projection, survey: str, numbers: Array, survival: Array) -> float:
     """With the last year's selectivity and q, from a year's numbers and survival by area, sex and age."""
-    settings, own = run.model.settings, run.model.settings.surveys[survey]
-    changes = [f"log_q_change_{survey}_{year}" for year in own.log_q_changes if year <= settings.last_year]
+    settings = run.model.settings
     walked = run.q_walk[run.model.indices["survey"] == survey][-1:].sum()
-    alive = (numbers * survival**own.timing)[list(settings.areas or [""]).index(own.area)]
-    return float(
-        np.exp(walked + sum(run.values[name] for name in [f"log_q_{survey}", *changes]))
-        * np.sum(alive * run.counted_by(survey))
-    )
+    alive = (numbers * survival ** settings.surveys[survey].timing)[run.model.wiring.area(survey)]
+    return float(np.exp(walked + log_q_in(run, survey, settings.last_year)) * np.sum(alive * run.counted_by(survey)))
 
 
 def _carried_on(run: Projection, last_year: int) -> dict[int, tuple[Array, Array]]:
     rules, numbers, catch_kg = run.rules(), run.state.area_numbers[-1], run.catch_kg
     found, taken_kg = {}, catch_kg[-1]
     for year in range(run.model.settings.last_year, last_year + 1):
-        following, survival = next_numbers(rules, numbers, taken_kg)
-        found[year] = numbers, survival
-        numbers, taken_kg = following, catch_kg[-RECENT_YEARS:].mean(axis=0)
+        step = one_year(rules, numbers, taken_kg, 1.0, np)
+        found[year] = numbers, step.survival
+        numbers, taken_kg = step.following, catch_kg[-RECENT_YEARS:].mean(axis=0)
     return found

@@ -1,170 +1,127 @@
-"""Growth and selectivity as schedules by age, by Stock Synthesis's conventions. `xp` is numpy or jax.numpy."""
+"""Length at age, and its spread.
 
-from typing import Any, NamedTuple
+Growth may have changed over time. There are then two curves, on the axis `period`: the earlier and the later.
+"""
+
+from types import ModuleType
 
 import jax.scipy.special
 import numpy as np
 import scipy.special
 
-from dogfish_core.model.equations.arrays import Arrays
-from dogfish_core.model.equations.dynamics import HALVES, Rules, Stock, StockRecruit, movement
-from dogfish_core.model.equations.parameters import MIDDLE, START, Curves, Growth, Plan, Uses
-from dogfish_core.model.settings.biology_2007 import double_half_gaussian, survivorship
+from dogfish_core.model.equations.arrays import START, Floats, option, traceable
+from dogfish_core.model.equations.parameters import Parameter
 
-JOIN_STEEPNESS = 20.0
+HALF_YEARS = np.array([0.0, 0.5])[:, None, None, None]  # [half, 1, 1, 1], the part of the year that has passed
 
 
-class Life(NamedTuple):
-    """`keys` has the share in each length bin, by time of year, growth period, sex and age."""
+@traceable
+class Growth:
+    """Length to the power b follows von Bertalanffy's curve. With b = 1 it is that curve, and otherwise Richards's."""
 
-    natural_mortality: Any  # by sex and age
-    keys: Any
-    fecundity: Any  # by growth period and age, as is the females' `maturity`
-    maturity: Any
-    newborn: Any = HALVES  # as in `Rules`
+    young_cm: Parameter  # [period, sex, 1], as are the next four. The length at the young age
+    old_cm: Parameter  # at the old age
+    k: Parameter  # per year
+    spread_young: Parameter  # a CV, or an SD in cm
+    spread_old: Parameter
+    richards: Parameter | None  # [sex, 1], b; None for 1
+    edges_cm: Floats  # [length], the lower edge of each bin
+    added_sd_cm: float
+    plus_group_decay: float  # how fast the numbers in the plus group are taken to fall with age
 
+    max_age: int = option()
+    young_age: float = option()
+    old_age: float | None = option()  # None for the asymptote
+    birth: float = option()  # the part of the year that has passed when pups are born
+    spread_is_cv: bool = option()
+    spread_by_length: bool = option()  # or else by age
+    plus_group: str | None = option()  # how it grows on: "line", "curve", or not at all
 
-class Selection(NamedTuple):
-    """Each curve is the product of a factor of age and one of length, both by curve and sex."""
+    @property
+    def ages(self) -> Floats:
+        return np.arange(self.max_age + 1)
 
-    by_age: Any
-    by_length: Any
+    @property
+    def born(self) -> Floats:
+        """[half, age], 0 for the pups of this year before they are born, and otherwise 1."""
+        return (self.ages + HALF_YEARS[:, 0, 0] >= self.birth).astype(float)
 
+    def asymptote_cm(self, xp: ModuleType) -> Floats:
+        """Linf^b = L_young^b + (L_old^b - L_young^b) / (1 - exp(-k (old age - young age))), [period, sex, 1]"""
+        if not self.old_age:
+            return self.old_cm
+        young, old = self._to_power(self.young_cm), self._to_power(self.old_cm)
+        share_grown = -xp.expm1(-self.k * (self.old_age - self.young_age))
+        return self._to_length(young + (old - young) / share_grown)
 
-def life(values: Any, plan: Plan, stock: Stock, length_key: Any, xp: Any = np) -> Life:
-    """The biology at these parameter values. A 2007 biology is fixed, and its fish do not grow within a year."""
-    if (growth := plan.growth) is None:
-        return Life(
-            stock.natural_mortality, length_key[None, None], stock.female_maturity[None], stock.female_maturity[None]
-        )
-    female, male = given = values[growth.parts]
-    parts = xp.stack([female, xp.where(growth.male_offsets, female * xp.exp(male * growth.male_offsets), male)])
-    if plan.form.cv_old_offset:
-        parts = xp.column_stack([parts[:, :5], parts[:, 4] * xp.exp(given[:, 5])])
-    richards = 1
-    if growth.richards is not None:
-        female, male = values[growth.richards]
-        richards = xp.stack([female, xp.where(growth.male_offsets, female * xp.exp(male), male)])[:, None]
-    mean_cm, sd_cm, linf_cm = _lengths_cm(parts * xp.exp(values[growth.change]), richards, plan, growth, xp)
-    below = 0.5 * _special(xp).erfc((mean_cm[..., None] - growth.inner_edges_cm) / (np.sqrt(2) * sd_cm[..., None]))
-    keys = xp.diff(below, prepend=0, append=1)  # the end bins take the tails
-    fecundity = keys[START, :, 0] @ stock.pups_at_length * growth.bearing
-    maturity = keys[START, :, 0] @ stock.mature_at_length * growth.old_enough
+    def mean_cm(self, xp: ModuleType) -> Floats:
+        """[half, period, sex, age]. From the young age on, the length t years after birth is that of the curve.
 
-    shape = growth.m_shape
-    if shape is None:  # Lorenzen's: the mean of 1 / length over a year's growth
-        shape = xp.log1p(linf_cm[0] * xp.expm1(parts[:, 3:4]) / mean_cm[MIDDLE, 0])
-    mortality = parts[:, :1] * shape / (shape @ growth.m_ages)[:, None]
-    # Fish born later in the year are counted from its start, with the deaths that they are spared added back.
-    newborn = HALVES * xp.exp(mortality[:, :1] * plan.form.birth) if plan.form.birth else HALVES
-    return Life(mortality, keys, fecundity, maturity, newborn)
+        Before it, length rises in a straight line from the lower edge of the first bin.
+        """
+        since_young = np.maximum(self._since_birth - self.young_age, 0)
+        on_curve_cm = self._grown_cm(self.young_cm, since_young, xp)
 
+        oldest_cm = on_curve_cm[START, ..., -1:]
+        plus_group_cm = oldest_cm + (self.asymptote_cm(xp) - oldest_cm) * self._plus_group_gain(xp)
+        plus_group_cm = self._grown_cm(plus_group_cm, HALF_YEARS, xp)
+        mean_cm = xp.where(self.ages == self.max_age, plus_group_cm, on_curve_cm)
+        if not self.young_age:
+            return mean_cm
 
-def _lengths_cm(parts: Any, richards: Any, plan: Plan, growth: Growth, xp: Any) -> tuple[Any, Any, Any]:
-    """The mean and SD of length at the start and middle of the year, by growth period, sex and age; and its asymptote.
+        least_cm = self.edges_cm[0]
+        on_line_cm = least_cm + (self.young_cm - least_cm) * self._since_birth / self.young_age
+        return xp.where(self._since_birth < self.young_age, on_line_cm, mean_cm)
 
-    Length to the power `richards` follows von Bertalanffy's curve. Below the young age, length rises in a line.
-    """
-    _, young_cm, old_cm, k, spread_young, spread_old = xp.moveaxis(parts, -1, 0)[..., None]
-    form, ages, half_year = plan.form, np.arange(len(plan.ages)), np.array([0, 0.5])[:, None, None, None]
-    since_birth, root = np.maximum(ages + half_year - form.birth, 0), 1 if growth.richards is None else 1 / richards
-    young, last = young_cm**richards, old_cm**richards
-    if form.old_age:
-        last = young + (last - young) / -xp.expm1(-k * (form.old_age - form.young_age))
-    on_curve = last + (young - last) * xp.exp(-k * np.maximum(since_birth - form.young_age, 0))
+    def sd_cm(self, mean_cm: Floats, xp: ModuleType) -> Floats:
+        """spread = spread_young + (spread_old - spread_young) * x, [half, period, sex, age]
 
-    linf_cm, oldest_cm, gain = last**root, on_curve[START, ..., -1:] ** root, growth.plus_group_gain
-    if form.curve_decay:
-        shares = np.exp(-form.curve_decay * (further := np.arange(2 * ages[-1] + 1)))
-        gain = -xp.expm1(-k * further) @ shares[:, None] / shares.sum()
-    in_plus = last + ((oldest_cm + (linf_cm - oldest_cm) * gain) ** richards - last) * xp.exp(-k * half_year)
-    mean_cm = xp.where(ages == ages[-1], in_plus, on_curve) ** root
-    if form.young_age:
-        in_line_cm = growth.least_cm + (young_cm - growth.least_cm) * since_birth / form.young_age
-        mean_cm = xp.where(since_birth < form.young_age, in_line_cm, mean_cm)
+        x runs from 0 at the young age to 1 at the old, in step with length or with age.
+        """
+        old_age = min(self.old_age or np.inf, self.max_age)
+        way = np.interp(self._since_birth, [self.young_age, old_age], [0, 1])
+        if self.spread_by_length:
+            between = (self._since_birth >= self.young_age) & (self._since_birth < old_age)
+            way = xp.where(between, (mean_cm - self.young_cm) / (self.old_cm - self.young_cm), way)
+        spread = self.spread_young + (self.spread_old - self.spread_young) * way
+        return (spread * mean_cm if self.spread_is_cv else spread) + self.added_sd_cm
 
-    by_age = growth.spread_by_age[:, None, None]
-    way = xp.where(xp.isnan(by_age), (mean_cm - young_cm) / (old_cm - young_cm), by_age)
-    spread = spread_young + (spread_old - spread_young) * way
-    return mean_cm, (spread * mean_cm if form.spread_is_cv else spread) + growth.added_sd_cm, linf_cm
+    def length_key(self, xp: ModuleType) -> Floats:
+        """The share of an age in each bin, [half, period, sex, age, length]. The end bins take the tails.
 
+        share = Phi((upper edge - mean) / SD) - Phi((lower edge - mean) / SD)
+        """
+        erfc = scipy.special.erfc if xp is np else jax.scipy.special.erfc
+        mean_cm = self.mean_cm(xp)
+        sd_cm = self.sd_cm(mean_cm, xp)
+        below = 0.5 * erfc((mean_cm[..., None] - self.edges_cm[1:]) / (np.sqrt(2) * sd_cm[..., None]))
+        return xp.diff(below, prepend=0, append=1)
 
-def selection(values: Any, plan: Plan, xp: Any = np) -> Selection:
-    factors = [_factors(shape, values, curves, plan, xp) for shape, curves in sorted(plan.curves.items())]
-    by_age, by_length = (xp.concatenate(factor) for factor in zip(*factors, strict=True))
-    return Selection(by_age * plan.age_limits[:, None], by_length)
+    @property
+    def _since_birth(self) -> Floats:
+        """In years, [half, 1, 1, age]."""
+        return np.maximum(self.ages + HALF_YEARS - self.birth, 0)
 
+    def _grown_cm(self, length_cm: Floats, years: Floats, xp: ModuleType) -> Floats:
+        """L(t + years)^b = Linf^b + (L(t)^b - Linf^b) exp(-k years)"""
+        asymptote = self._to_power(self.asymptote_cm(xp))
+        return self._to_length(asymptote + (self._to_power(length_cm) - asymptote) * xp.exp(-self.k * years))
 
-def _factors(shape: str, values: Any, curves: Curves, plan: Plan, xp: Any) -> tuple[Any, Any]:
-    flat_age, flat_length = (np.ones((len(curves.parts), 2, len(sizes))) for sizes in (plan.ages, plan.centres_cm))
-    parts = list(xp.moveaxis(values[curves.parts], -1, 0)[..., None])
-    if shape == "age":
-        return double_half_gaussian(plan.ages, parts[0], parts[1], parts[2], xp), flat_length
-    if shape == "length":
-        return flat_age, double_half_gaussian(plan.centres_cm, parts[0], parts[1], parts[2], xp)
-    if shape == "constant":
-        return flat_age, parts[0] * flat_length
-    if shape == "logistic":
-        l50_cm, width_cm, floor, shift_cm, widening_cm, scale = parts
-        rise = _special(xp).expit(np.log(19) * (plan.centres_cm - l50_cm - shift_cm) / (width_cm + widening_cm))
-        return flat_age, scale * (floor + (1 - floor) * rise)
-    return flat_age, _double_normal(parts, curves, plan.centres_cm[1] - plan.centres_cm[0], xp)
+    def _plus_group_gain(self, xp: ModuleType) -> Floats:
+        """The share of its remaining growth that the plus group has made, as a mean over the ages that it holds.
 
+        A fish n years past the oldest age A has weight exp(-decay n). Its share is n / A on a line, and
+        1 - exp(-k n) on the curve.
+        """
+        if self.plus_group is None:
+            return 0.0
+        years_past = np.arange(2 * self.max_age + 1) if self.plus_group == "curve" else self.ages
+        gain = -xp.expm1(-self.k * years_past) if self.plus_group == "curve" else years_past / self.max_age
+        weights = xp.exp(-self.plus_group_decay * years_past)
+        return (gain * weights).sum(axis=-1, keepdims=True) / weights.sum()
 
-def _double_normal(parts: list[Any], curves: Curves, width_cm: Any, xp: Any) -> Any:
-    """Stock Synthesis's pattern 24: two half normals and a plateau, with smooth joins. Offsets are of one sex."""
-    peak_cm, top, ascending, descending, initial, final, *offsets, scale = parts
-    peak_cm, ascending, descending, final = map(sum, zip((peak_cm, ascending, descending, final), offsets, strict=True))
-    lengths_cm, expit = curves.lengths_cm[:, None], _special(xp).expit
-    has_initial, has_final, initial_is_scaled = curves.ends.T[..., None, None]
-    second_cm = peak_cm + width_cm + (0.99 * lengths_cm[..., -1:] - peak_cm - width_cm) * expit(top)
+    def _to_power(self, length_cm: Floats) -> Floats:
+        return length_cm if self.richards is None else length_cm**self.richards
 
-    def limb(beyond: Any, log_variance: Any, height: Any, is_set: Any, end: int) -> Any:
-        normal = xp.exp(-(beyond**2) * xp.exp(-log_variance))
-        at_end, height = normal[..., end, None] * is_set, height * is_set
-        return height + (scale - height) * (normal - at_end) / (1 - at_end + 1e-12)
-
-    first, second = lengths_cm - peak_cm, lengths_cm - second_cm
-    past_first, past_second = (expit(JOIN_STEEPNESS * x / (1 + xp.abs(x))) for x in (first, second))
-    left = limb(first, ascending, expit(initial) * xp.where(initial_is_scaled, scale, 1), has_initial, 0)
-    right = scale * (1 - past_second) + limb(second, descending, scale * expit(final), has_final, -1) * past_second
-    return (left * (1 - past_first) + past_first * right) * curves.tail[:, None]
-
-
-def _special(xp: Any) -> Any:
-    return scipy.special if xp is np else jax.scipy.special
-
-
-def at_age(uses: Uses, biology: Life, curves: Selection, plan: Plan, stock: Stock, xp: Any = np) -> Any:
-    """Each use's curve, averaged over the lengths of each age: by use, growth period, sex and age."""
-    by_age, by_length, weighed = curves.by_age[uses.curve], curves.by_length[uses.curve], uses.weighed[:, None, None]
-    if plan.growth is None:  # it has weights at age, and its key leaves out the fish beyond the bins
-        key = biology.keys[START] + 1e-100
-        mean = xp.einsum("psal,usl->upsa", key / key.sum(axis=-1, keepdims=True), by_length)
-        return mean * (by_age * xp.where(weighed, stock.weight_kg, 1))[:, None]
-    mean = xp.einsum("tpsal,usl->tupsa", biology.keys, by_length * xp.where(weighed, plan.growth.weight_kg, 1))
-    return xp.where(uses.when[:, None, None, None] == MIDDLE, mean[MIDDLE], mean[START]) * by_age[:, None]
-
-
-def rules_in(at: int, values: Any, arrays: Arrays, biology: Life, xp: Any = np) -> Rules:
-    """What steps the stock on from the year at this position, with every fleet's catch in kg."""
-    plan, curves = arrays.plan, arrays.plan.uses.curve[arrays.plan.fleet_uses[at, 0]]
-    uses = Uses(np.full(2 * len(curves), MIDDLE), xp.tile(curves, 2), np.repeat([False, True], len(curves)))
-    seen = at_age(uses, biology, selection(values, plan, xp), plan, arrays.stock, xp)
-    by_fleet = (seen * plan.periods[at, :, None]).sum(axis=1).reshape(2, len(curves), 1, 2, -1)
-    selectivity, caught = by_fleet * arrays.fleet_area[:, :, None, None]
-    fecundity = (plan.periods[min(at + 1, len(plan.periods) - 1)] * biology.fecundity).sum(axis=0)
-    half_survival, curve = xp.exp(-0.5 * biology.natural_mortality), stock_recruit(values, plan, biology, xp)
-    rules = half_survival, selectivity, caught, fecundity, movement(values[plan.leaving]), curve, plan.fishing
-    return Rules(*rules, biology.newborn, plan.recruits.added_pups)
-
-
-def stock_recruit(values: Any, plan: Plan, biology: Life, xp: Any = np) -> StockRecruit:
-    """With pups, the curve is scaled to the unfished stock under the earlier growth, and has the last regime."""
-    own = {name: values[position] for name, position in plan.recruitment.items()}
-    if plan.growth is None:
-        return StockRecruit(alpha=own["alpha"], r_asy=own["r_asy"])
-    r0 = xp.exp(own.pop("log_r0"))
-    s0 = biology.newborn[0, 0] * r0 * survivorship(biology.natural_mortality[0], xp) @ biology.fecundity[0]
-    own |= {"level": xp.exp(values[plan.recruits.shifts[-1]]), "cap": plan.recruits.cap}
-    return StockRecruit(r0, s0, at_most_pups=plan.at_most_pups, **own)
+    def _to_length(self, power: Floats) -> Floats:
+        return power if self.richards is None else power ** (1 / self.richards)

@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dogfish_core.model.equations.arrays import Arrays
-from dogfish_core.model.equations.objective import value_and_gradient
+from dogfish_core.model.compiling import value_and_gradient
+from dogfish_core.model.equations.objective import Arrays
 from dogfish_core.model.parallel import map_jobs
 from dogfish_core.model.parameters import Parameters
-from dogfish_core.model.settings.biology_2007 import Array
+from dogfish_core.model.settings.values import Array
 
 STEP = 1e-5
 GRADIENT_LIMIT = 1e-4

@@ -4,10 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dogfish_core.model.equations.arrays import State
-from dogfish_core.model.equations.lengths import robust_normal_nll
+from dogfish_core.model.equations.arrays import NO_FISH, START
+from dogfish_core.model.equations.compositions import robust_normal_nll
+from dogfish_core.model.equations.objective import State
+from dogfish_core.model.equations.selectivity import double_half_gaussian
 from dogfish_core.model.projection import Projection
-from dogfish_core.model.settings.biology_2007 import Array, double_half_gaussian
+from dogfish_core.model.settings.values import Array
 
 # A curve is a row of peak, log left variance and log right variance.
 Misfit = Callable[[Array], Array]
@@ -21,17 +23,21 @@ USUAL_PEAK_RANGE = 30.0
 
 def curve_misfit(run: Projection, state: State, block: int, sex: int) -> Misfit:
     """How badly each of many curves fits the indices and the one-sex length samples that use it."""
-    arrays = run.model.arrays
-    settings, lengths, indices, key = run.model.settings, arrays.lengths, arrays.indices, arrays.length_key[sex]
+    settings, arrays = run.model.settings, run.model.arrays
+    lengths, indices = arrays.lengths, arrays.indices
+    key = arrays.stock.biology.life(np).length_key[START, 0, sex]
     name = list(settings.selectivities)[block]
-    by_age = getattr(settings.selectivities[name], "by", "") == "age"
+    number = run.model.wiring.curve(name, settings.first_year)
+    by_age = settings.selectivities[name].shape == "age"
     sizes = settings.biology.ages if by_age else settings.length_bins.centres_cm
-    samples = (lengths.block == block) & (lengths.sexes[:, 1 - sex] == 0) & (lengths.weight > 0)
-    numbers, observed = state.area_numbers[lengths.year, lengths.area, sex][samples], lengths.proportions[samples]
+
+    samples = (lengths.curve == number) & (lengths.sexes[:, 1 - sex] == 0) & (lengths.weight > 0)
+    numbers = state.area_numbers[lengths.year, lengths.views.area[lengths.view], sex][samples]
+    observed = lengths.proportions[samples]
     at_length = np.moveaxis(numbers[:, :, None] * key, 1, 0).reshape(len(key), -1)
 
-    values = (indices.block == block) & (indices.weight > 0)
-    alive = state.survival[indices.year, indices.area] ** indices.timing[:, None, None]
+    values = (indices.curve == number) & (indices.weight > 0)
+    alive = state.survival[indices.year, indices.area] ** arrays.stock.times.timing[indices.time, None, None]
     fish = (state.area_numbers[indices.year, indices.area] * alive * indices.sexes[:, :, None])[values]
     other_sex = fish[:, 1 - sex] @ run.selectivity(name)[1 - sex]
     precision = (indices.weight / indices.log_sd**2)[values]
@@ -44,11 +50,11 @@ def curve_misfit(run: Projection, state: State, block: int, sex: int) -> Misfit:
         predicted = (
             (curve @ at_length).reshape(len(curves), *observed.shape) if by_age else curve[:, None] * (numbers @ key)
         )
-        predicted /= predicted.sum(axis=-1, keepdims=True) + 1e-100
+        predicted /= predicted.sum(axis=-1, keepdims=True) + NO_FISH
         by_cell = robust_normal_nll(observed, predicted, lengths.sample_size[samples, None], observed.shape[1])
         length_nll = by_cell.sum(axis=-1) @ lengths.weight[samples]
-        at_age = curve if by_age else curve @ key.T / (key.sum(axis=1) + 1e-100)
-        log_q = indices.log_value[values] - np.log(at_age @ fish[:, sex].T + other_sex + 1e-100)
+        at_age = curve if by_age else curve @ key.T / (key.sum(axis=1) + NO_FISH)
+        log_q = indices.log_value[values] - np.log(at_age @ fish[:, sex].T + other_sex + NO_FISH)
         return np.asarray(length_nll + 0.5 * (log_q - log_q @ averaging) ** 2 @ precision)
 
     return misfit

@@ -2,19 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.linalg.lapack import dposv
 
-from dogfish_core.model.equations.arrays import Arrays
-from dogfish_core.model.equations.objective import on_device, predict, value_and_gradient
+from dogfish_core.model.compiling import on_device, predict, value_and_gradient
+from dogfish_core.model.equations.objective import Arrays
 from dogfish_core.model.fitting.curvature import hessian
 from dogfish_core.model.model import Model
-from dogfish_core.model.settings.biology_2007 import Array
-
-if TYPE_CHECKING:
-    from dogfish_core.model.fitting.fit import Fit
+from dogfish_core.model.settings.values import Array
+lazy from dogfish_core.model.fitting.fit import Fit
 
 Evaluate = Callable[[Array], tuple[float, Array]]
 
@@ -47,17 +44,18 @@ class Ground:
     curvature: Array | None = None
 
     @classmethod
-    def of(cls, model: Model, near: "Fit | None" = None) -> "Ground":
+    def of(cls, model: Model, near: Fit | None = None) -> Ground:
         """A free q with no prior and wide bounds is solved in closed form, so the descents need not move it.
 
         A fit that is `near` lends its curvature, which sizes the steps and does not move a minimum. A 2007 run starts
         with one curvature for all: among its many minima, a measured one is soon out of date.
         """
-        layout, is_q = model.parameters, q_parameters(model)
+        layout, is_q = model.parameters, model.parameters.is_log_q
         solved = layout.free & is_q & ~np.isin(layout.names, list(model.settings.priors))
         solved &= layout.upper - layout.lower >= WIDE_BOUNDS
         solved[is_q] &= np.array([not own.degrees_of_freedom for own in model.settings.surveys.values()], bool)
-        arrays = model.on_device._replace(solve_q=on_device(solved[is_q] | model.arrays.solve_q))
+        solve_q = on_device(solved[is_q] | model.arrays.indices.solve_q)
+        arrays = model.on_device.with_rows("index", replace(model.on_device.indices, solve_q=solve_q))
         moving = np.flatnonzero(layout.free & ~solved)
         if not model.settings.extended:
             return cls(model, arrays, moving, USUAL_CURVATURE * np.eye(len(moving)))
@@ -67,7 +65,7 @@ class Ground:
         covariance[np.ix_(near.estimated, near.estimated)] = near.covariance
         return cls(model, arrays, moving, np.linalg.inv(covariance[np.ix_(moving, moving)]).astype(float))
 
-    def measured_at(self, theta: Array) -> "Ground":
+    def measured_at(self, theta: Array) -> Ground:
         """With the curvature of one minimum. It is raised where it is slight, so that the first steps stay near."""
         return replace(self, curvature=self._measure(theta, np.full(len(self.moving), NEAR_CURVATURE)))
 
@@ -94,7 +92,7 @@ class Ground:
         return Point(value, self._with_q(at(end)))
 
     def _with_q(self, theta: Array) -> Array:
-        layout, is_q = self.model.parameters, q_parameters(self.model)
+        layout, is_q = self.model.parameters, self.model.parameters.is_log_q
         theta[is_q] = np.clip(predict(theta, self.arrays).log_q, layout.lower[is_q], layout.upper[is_q])
         return theta
 
@@ -105,10 +103,6 @@ class Ground:
             np.nan_to_num(hessian(theta, self.moving, self.arrays, rough=True)) / unit
         )
         return directions * np.maximum(np.abs(curvature), 1) @ directions.T * unit
-
-
-def q_parameters(model: Model) -> np.ndarray:
-    return np.isin(model.parameters.names, [f"log_q_{name}" for name in model.settings.surveys])
 
 
 def _quasi_newton(

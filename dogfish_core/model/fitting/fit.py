@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from dogfish_core.errors import InputError, NotEstimable
-from dogfish_core.model.equations.objective import value_and_gradient
+from dogfish_core.errors import NotEstimable, at_least
+from dogfish_core.model.compiling import value_and_gradient
 from dogfish_core.model.fitting.curvature import Verdict, jacobian, judge, polish
 from dogfish_core.model.fitting.descent import Ground
 from dogfish_core.model.fitting.saved import SavedStarts
@@ -17,7 +17,7 @@ from dogfish_core.model.fitting.size_search import WORTH_KEEPING, lowest
 from dogfish_core.model.model import Model
 from dogfish_core.model.parallel import map_jobs
 from dogfish_core.model.projection import Projection
-from dogfish_core.model.settings.biology_2007 import Array
+from dogfish_core.model.settings.values import Array
 
 STARTS_BESIDE_SAVED = 2
 
@@ -112,9 +112,9 @@ def fit_model(
 
 
 def check_can_fit(model: Model, starts: int, seed: int) -> None:
-    if starts < 1 or seed < 0:
-        raise InputError(f"starts must be 1 or more and seed 0 or more; found starts={starts}, seed={seed}")
-    if not (model.arrays.indices.weight.any() or model.arrays.lengths.weight.any()):
+    at_least(1, starts=starts)
+    at_least(0, seed=seed)
+    if not any(rows.weight.any() for rows in model.arrays.data.values()):
         years = f"{model.settings.first_year}-{model.settings.last_year}"
         raise NotEstimable(
             f"the model has no index or length data to fit in {years}; supply some, or shorten leave_out"

@@ -14,13 +14,12 @@ import pandas as pd
 from scipy.special import logit, ndtri
 
 from dogfish_core.errors import InputError, NotEstimable
-from dogfish_core.model.compiling import in_64_bit
-from dogfish_core.model.equations.arrays import Arrays
-from dogfish_core.model.equations.objective import objective, value_and_gradient
+from dogfish_core.model.compiling import in_64_bit, value_and_gradient
+from dogfish_core.model.equations.objective import Arrays, objective
 from dogfish_core.model.fitting.fit import Fit
 from dogfish_core.model.parallel import map_jobs
 from dogfish_core.model.projection import Projection
-from dogfish_core.model.settings.biology_2007 import Array
+from dogfish_core.model.settings.values import Array
 
 FEWEST_DRAWS = 20
 TAILS = np.array([0.025, 0.975])

@@ -12,9 +12,9 @@ from dataclasses import asdict, dataclass
 import numpy as np
 
 from dogfish_core.errors import InputError
-from dogfish_core.model.equations.objective import value_and_gradient
+from dogfish_core.model.compiling import value_and_gradient
 from dogfish_core.model.model import Model
-from dogfish_core.model.settings.biology_2007 import Array
+from dogfish_core.model.settings.values import Array
 
 STARTS_FORMAT = 2
 SAME_OBJECTIVE = 1e-5  # far above rounding, and far below what a change to the model does

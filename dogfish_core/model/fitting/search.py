@@ -12,23 +12,19 @@ Starts run in two waves, each start with its own random numbers, so the result d
 """
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dogfish_core.model.equations.objective import value_and_gradient
+from dogfish_core.model.compiling import value_and_gradient
 from dogfish_core.model.fitting.curves import FINALISTS, curve_misfit, draw_curves
-from dogfish_core.model.fitting.descent import Ground, Point, q_parameters
-from dogfish_core.model.fitting.size_search import WORTH_KEEPING
-from dogfish_core.model.fitting.size_search import lowest
+from dogfish_core.model.fitting.descent import Ground, Point
+from dogfish_core.model.fitting.size_search import WORTH_KEEPING, lowest
 from dogfish_core.model.model import Model
 from dogfish_core.model.parallel import map_jobs
 from dogfish_core.model.parameters import STOCK_PARAMETERS, Parameters
 from dogfish_core.model.projection import Projection
-from dogfish_core.model.settings.biology_2007 import SEXES, Array
-
-if TYPE_CHECKING:
-    from dogfish_core.model.fitting.fit import Fit
+from dogfish_core.model.settings.values import SEXES, Array
+lazy from dogfish_core.model.fitting.fit import Fit
 
 FINE = 1e-5
 ROUGH = 0.05  # enough, in the objective, to tell which population a draw leads to
@@ -44,7 +40,7 @@ SCATTER = 0.1  # the SD of a plain restart, as a share of the room between the b
 
 
 def search(
-    model: Model, starts: int, rng: np.random.Generator, scheduler: str = "", near: "Fit | None" = None
+    model: Model, starts: int, rng: np.random.Generator, scheduler: str = "", near: Fit | None = None
 ) -> tuple[Array, list[float]]:
     """The best parameter vector found, and the objective at which each start stopped."""
     parameters, ground = model.parameters, Ground.of(model, near)
@@ -80,7 +76,7 @@ def _with_restarts(first: Point, ground: Ground, thetas: list[Array], scheduler:
 def _scattered(model: Model, rng: np.random.Generator) -> Array:
     """The settings' start with its free parameters moved at random. Deviates and q stay: their bounds say nothing."""
     layout = model.parameters
-    moved = layout.free & ~q_parameters(model) & ~np.char.startswith(layout.names, "recruitment_deviate_")
+    moved = layout.free & ~layout.is_log_q & ~layout.is_deviate
     theta = layout.start + moved * SCATTER * (layout.upper - layout.lower) * rng.standard_normal(len(moved))
     return np.asarray(np.clip(theta, (layout.lower + layout.start) / 2, (layout.upper + layout.start) / 2))
 

@@ -6,10 +6,10 @@ that plateau stays there. So the size is also searched upwards from the smallest
 
 import numpy as np
 
-from dogfish_core.model.equations.dynamics import FULL_CATCH_UP_TO
-from dogfish_core.model.equations.objective import predict, value_and_gradient
-from dogfish_core.model.fitting.descent import Ground, Point, q_parameters
-from dogfish_core.model.settings.biology_2007 import Array
+from dogfish_core.model.compiling import predict, value_and_gradient
+from dogfish_core.model.equations.fishing import FULL_CATCH_UP_TO
+from dogfish_core.model.fitting.descent import Ground, Point
+from dogfish_core.model.settings.values import Array
 
 WORTH_KEEPING = 1e-3
 PLATEAU = 0.5  # the rise in the objective at one standard error
@@ -60,7 +60,7 @@ def _resized(ground: Ground, theta: Array, size: float) -> Point:
 def _with_size(ground: Ground, theta: Array, size: float) -> Array:
     """Each free q falls as the stock grows, so that the indices keep their level."""
     theta, at = theta.copy(), _scale(ground)
-    theta[q_parameters(ground.model) & ground.model.parameters.free] -= size - theta[at]
+    theta[ground.model.parameters.is_log_q & ground.model.parameters.free] -= size - theta[at]
     theta[at] = size
     return theta
 

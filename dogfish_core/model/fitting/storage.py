@@ -1,8 +1,10 @@
 """A fit as plain data, to save as JSON and restore without fitting again."""
 
 import json
-from collections.abc import Mapping
-from dataclasses import asdict
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -12,11 +14,15 @@ from dogfish_core import __version__
 from dogfish_core.errors import InputError
 from dogfish_core.model.fitting.curvature import Verdict
 from dogfish_core.model.fitting.fit import Fit
+from dogfish_core.model.kinds import KINDS
 from dogfish_core.model.model import Model
 from dogfish_core.model.settings.run import make_settings
+from dogfish_core.model.settings.values import Array
+from dogfish_core.tables.notes import Note
 
 FIT_FORMAT = 2
-TABLES = ("catch", "indices", "lengths")
+TABLES = ("catch", *(kind.TABLE for kind in KINDS.values()))
+ORDERED = ("selectivities", "fleets", "surveys", "areas", "compositions")
 
 
 def fits_to_json(fits: Mapping[str, Fit]) -> str:
@@ -26,13 +32,17 @@ def fits_to_json(fits: Mapping[str, Fit]) -> str:
 
 def fits_from_json(text: str) -> dict[str, Fit]:
     """The fits that `fits_to_json` saved, in their order."""
+    return {name: fit_from_record(record) for name, record in _records(text, "fit").items()}
+
+
+def _records(text: str, what: str) -> dict[str, Any]:
     try:
         records = json.loads(text)
     except (json.JSONDecodeError, RecursionError) as error:
-        raise InputError(f"the saved fits are not JSON ({error}); fit the model again") from None
+        raise InputError(f"the saved {what}s are not JSON ({error}); fit the model again") from None
     if not (isinstance(records, dict) and all(isinstance(record, dict) for record in records.values())):
-        raise InputError("the saved fits are not a record for each name; read a single one with fit_from_record")
-    return {name: fit_from_record(record) for name, record in records.items()}
+        raise InputError(f"the saved {what}s are not a record for each name; read a single fit with fit_from_record")
+    return records
 
 
 def models_to_json(models: Mapping[str, Model]) -> str:
@@ -42,7 +52,8 @@ def models_to_json(models: Mapping[str, Model]) -> str:
 
 def models_from_json(text: str) -> dict[str, Model]:
     """The models that `models_to_json` saved, in their order."""
-    return {name: _model_from_record(record) for name, record in json.loads(text).items()}
+    with _if_damaged("model"):
+        return {name: _model_from_record(record) for name, record in _records(text, "model").items()}
 
 
 def fit_to_record(fit: Fit) -> dict[str, Any]:
@@ -70,16 +81,7 @@ def _model_to_record(model: Model) -> dict[str, Any]:
         **{name: getattr(model, name).to_dict("list") for name in TABLES},
         "notes": list(model.notes),
         # Lists, because the order of these settings sets the layout of theta and a JSON writer may sort keys.
-        "order": {
-            key: list(getattr(model.settings, key))
-            for key in (
-                "selectivities",
-                "fleets",
-                "surveys",
-                "areas",
-                *(["compositions"] if model.settings.compositions else []),
-            )
-        },
+        "order": {key: list(getattr(model.settings, key)) for key in ORDERED},
     }
 
 
@@ -93,8 +95,10 @@ def _model_from_record(record: Mapping[str, Any]) -> Model:
     settings = make_settings(
         _from_format_1(fields) if record["format_version"] == 1 else fields, "the saved fit's settings"
     )
-    catch, indices, lengths = (pd.DataFrame(record[name]) for name in TABLES)
-    return Model(settings, catch, indices, lengths, tuple(record["notes"]))
+    notes = tuple(Note(text, is_doubt=False) for text in record["notes"])  # doubts were raised when it was built
+    model = Model(settings, notes=notes, **{name: pd.DataFrame(record[name]) for name in TABLES})
+    _ = model.arrays  # a damaged table shows here, and not in the middle of a later calculation
+    return model
 
 
 def _from_format_1(fields: dict[str, Any]) -> dict[str, Any]:
@@ -105,18 +109,37 @@ def _from_format_1(fields: dict[str, Any]) -> dict[str, Any]:
 
 def fit_from_record(record: Mapping[str, Any]) -> Fit:
     """The fit that `fit_to_record` saved."""
-    try:
-        model = _model_from_record(record)
-        verdict, covariance = record["verdict"], record["covariance"]
-        return Fit(
-            model,
-            np.array(record["theta"]),
-            record["objective"],
-            Verdict(verdict["max_gradient"], tuple(verdict["on_bound"]), tuple(verdict["undetermined"])),
-            None if covariance is None else np.array(covariance).reshape(len(covariance), len(covariance)),
-            tuple(record["start_objectives"]),
-            record["seed"],
-            record.get("saved_search", False),
+    with _if_damaged("fit"):
+        model, verdict = _model_from_record(record), record["verdict"]
+        fit = Fit(
+            model=model,
+            theta=_numbers(record, "theta", model.parameters.start.shape),
+            objective=float(record["objective"]),
+            verdict=Verdict(float(verdict["max_gradient"]), tuple(verdict["on_bound"]), tuple(verdict["undetermined"])),
+            covariance=None,
+            start_objectives=tuple(map(float, record["start_objectives"])),
+            seed=record["seed"],
+            saved_search=record.get("saved_search", False),
         )
+        if record["covariance"] is None:
+            return fit
+        return replace(fit, covariance=_numbers(record, "covariance", (len(fit.estimated),) * 2))
+
+
+def _numbers(record: Mapping[str, Any], name: str, shape: tuple[int, ...]) -> Array:
+    values = np.array(record[name], float)
+    if values.size != math.prod(shape) or not np.isfinite(values).all():
+        raise ValueError(f"its {name} should be {math.prod(shape)} finite numbers")
+    return values.reshape(shape)
+
+
+@contextmanager
+def _if_damaged(what: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
     except KeyError as error:
-        raise InputError(f"the saved fit has no {error}; fit the model again") from None
+        raise InputError(f"the saved {what} has no {error}; fit the model again") from None
+    except (TypeError, ValueError, AttributeError, IndexError) as error:
+        raise InputError(f"the saved {what} is damaged ({error}); fit the model again") from None

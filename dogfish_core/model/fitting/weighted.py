@@ -7,30 +7,16 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from dogfish_core.assessment.inventory import _about_estimate
 from dogfish_core.errors import check_choice
 from dogfish_core.model.fitting.fit import Fit, best_of, check_can_fit, descended, fit_model, judged
-from dogfish_core.model.fitting.weighting import mean_lengths, settle_weights, with_weights
-from dogfish_core.model.index_errors import about_smooth, correlations
-from dogfish_core.model.length_bins import composition
+from dogfish_core.model.fitting.weighting import settle_weights
+from dogfish_core.model.francis import mean_lengths
+from dogfish_core.model.kinds import KINDS
 from dogfish_core.model.model import Model
 from dogfish_core.model.parallel import map_jobs
+from dogfish_core.model.settings.changes import with_mortality
 
 WEIGHTINGS = ("francis", "as given")
-FIRST_SIZE = 10.0  # what a length sample is worth, in fish, before its weight is known
-
-
-def index_scatter(model: Model) -> dict[str, float]:
-    """Each index's extra log SD: its scatter about a smooth curve, beyond its sampling error. No stock is fitted.
-
-    The curve is a polynomial: a line, and one more term for every ten values. An index with under five fitted values
-    gets no extra SD.
-    """
-    rows, extra = model.arrays.indices, dict.fromkeys(model.indices["survey"], 0.0)
-    for survey, misses in about_smooth(rows, model.settings).items():
-        own = (model.indices["survey"] == survey) & (rows.weight > 0)
-        extra[survey] = round(float(np.sqrt(max((misses**2).mean() - np.mean(rows.log_sd[own] ** 2), 0))), 2)
-    return extra
 
 
 def weighted_fit(model: Model, starts: int = 1, seed: int = 1, scheduler: str = "", errors: bool = True) -> Fit:
@@ -40,8 +26,8 @@ def weighted_fit(model: Model, starts: int = 1, seed: int = 1, scheduler: str = 
     weight or Dirichlet theta that the settings give it.
     """
     check_can_fit(model, starts, seed)
-    weights = _first_weights(model)
-    model, theta = settle_weights(with_weights(_with_scatter(model), weights), weights)
+    series = {name: kind.unweighted(model) for name, kind in KINDS.items()}
+    model, theta = settle_weights(_with_first_weights(model), series)
     fit = judged(model, theta, seed, errors)
     return fit if starts == 1 else best_of(fit, fit_model(model, starts - 1, seed, scheduler, errors=errors))
 
@@ -86,36 +72,18 @@ def weight_table(fit: Fit) -> pd.DataFrame:
 
 
 def _beside(base: Fit, weighted: bool, model: Model) -> Fit:
-    model = replace(model, settings=_about_estimate(model.settings, base.values))
+    if factor := model.settings.m_over_base:
+        model = replace(model, settings=with_mortality(model.settings, factor, base.values))
     if weighted:
-        ours, theirs = model.settings, base.model.settings
-        inherited = {
-            name: own
-            for name, own in theirs.length_weights.items()
-            if name in ours.selectivity_of
-            and (ours.sample_size, composition(ours, name)) == (theirs.sample_size, composition(theirs, name))
-        }
-        model = with_weights(_with_scatter(model), inherited | ours.length_weights)
-        if _first_weights(model):
+        model = model.updated(*(kind.inherited_weights(model.settings, base.model.settings) for kind in KINDS.values()))
+        if any(kind.unweighted(model) for kind in KINDS.values()):
             return weighted_fit(model)
+        model = _with_first_weights(model)
     layout, known = model.parameters, base.model.parameters
     shared = [name for name in np.array(known.names)[known.free] if name in layout.names]
-    return judged(
-        model, descended(model, layout.vector({name: base.values[name] for name in shared}), base, sized=True)
-    )
+    start = layout.vector({name: base.values[name] for name in shared})
+    return judged(model, descended(model, start, base, sized=True))
 
 
-def _with_scatter(model: Model) -> Model:
-    unset = {name: sd for name, sd in index_scatter(model).items() if model.settings.surveys[name].extra_sd is None}
-    changes = {name: {"extra_sd": sd, "extra_adds_to": "variance"} for name, sd in unset.items()}
-    shared = {name: {"correlation": own} for name, own in correlations(model.arrays.indices, model.settings).items()}
-    return replace(model, settings=model.settings.updated({"surveys": changes, "shared_years": shared}))
-
-
-def _first_weights(model: Model) -> dict[str, float]:
-    rows, series = model.arrays.lengths, model.samples["series"]
-    unset = (
-        (rows.weight > 0) & (model.likelihoods != "dirichlet_multinomial") & ~series.isin(model.settings.length_weights)
-    )
-    sizes = pd.Series(rows.sample_size)[unset].groupby(series).mean()
-    return {str(name): min(FIRST_SIZE / size, 1) for name, size in sizes.items()}
+def _with_first_weights(model: Model) -> Model:
+    return model.updated(*(kind.first_weights(model) for kind in KINDS.values()))

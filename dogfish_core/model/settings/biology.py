@@ -1,13 +1,13 @@
 """The settings of a biology with growth, maturity and litters by length."""
 
+from collections.abc import Mapping
 from typing import Literal
 
 import numpy as np
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
 from scipy.special import expit
 
-from dogfish_core.model.settings.biology_2007 import Array, Frozen, _MaxAge
-from dogfish_core.model.settings.values import Free, _Fraction, limits
+from dogfish_core.model.settings.values import Array, Fields, Fraction, Free, Frozen, MaxAge, limits
 
 GROWTH_PARTS = ("m", "birth_length_cm", "linf_cm", "k", "cv_young", "cv_old")
 
@@ -43,12 +43,12 @@ class Pupping(Frozen):
     per_cm: float | None = None
     first_age: int = Field(default=1, ge=1)
     exponent: float = 1.0
-    mature_at_age: tuple[_Fraction, ...] | None = None
-    mature_at_length: tuple[_Fraction, ...] | None = None
+    mature_at_age: tuple[Fraction, ...] | None = None
+    mature_at_length: tuple[Fraction, ...] | None = None
     at_age: tuple[NonNegativeFloat, ...] | None = None
 
     @model_validator(mode="after")
-    def _one_way(self) -> "Pupping":
+    def _one_way(self) -> Pupping:
         ways = [name for name in ("mature_at_age", "mature_at_length", "at_age") if getattr(self, name) is not None]
         wanted = ["l50_cm", "slope_per_cm"] * (not ways) + ["intercept", "per_cm"] * (self.at_age is None)
         given = [name for name in ("l50_cm", "slope_per_cm", "intercept", "per_cm") if getattr(self, name) is not None]
@@ -91,7 +91,7 @@ class GrowthChange(Frozen):
     by: Literal["year", "cohort"] = "year"
 
     @model_validator(mode="after")
-    def _in_order(self) -> "GrowthChange":
+    def _in_order(self) -> GrowthChange:
         if self.last_year < self.first_year:
             raise ValueError(f"last_year {self.last_year} cannot come before first_year {self.first_year}")
         return self
@@ -108,7 +108,7 @@ class LengthBiology(Frozen):
     `spawning` says what the `pups` stand for, which changes only the report's words.
     """
 
-    max_age: _MaxAge
+    max_age: MaxAge
     female: SexGrowth
     male: SexGrowth
     pups: Pupping
@@ -127,13 +127,13 @@ class LengthBiology(Frozen):
     spawning: Literal["pups", "eggs", "spawning biomass", "spawning output"] | None = None
 
     @model_validator(mode="after")
-    def _females_are_whole(self) -> "LengthBiology":
+    def _females_are_whole(self) -> LengthBiology:
         if missing := [f"female.{part}" for part in GROWTH_PARTS if getattr(self.female, part) is None]:
             raise ValueError(f"{', '.join(missing)}: Field required")
         return self
 
     @model_validator(mode="after")
-    def _by_age(self) -> "LengthBiology":
+    def _by_age(self) -> LengthBiology:
         vectors = {f"{sex}.m_at_age": getattr(self, sex).m_at_age for sex in ("female", "male")}
         if self.lorenzen_ages and any(vectors.values()):
             raise ValueError("give m_at_age or lorenzen_ages, not both")
@@ -151,12 +151,19 @@ class LengthBiology(Frozen):
         return self
 
     @model_validator(mode="after")
-    def _can_pup(self) -> "LengthBiology":
+    def _can_pup(self) -> LengthBiology:
         if self.pups.first_age > self.max_age:
             raise ValueError(f"pups.first_age {self.pups.first_age} is above max_age {self.max_age}")
         if limits(self.female.birth_length_cm)[0] >= limits(self.female.linf_cm)[0]:
             raise ValueError("the female's birth_length_cm must be below her linf_cm")
         return self
+
+    def scaled_mortality(self, factor: float, estimates: Mapping[str, float]) -> Fields:
+        """Changes that hold M at `factor` times its estimate, or else its start. A ratio to the females' stays."""
+        factors = {"female": factor, "male": 1 if self.male_offsets else factor}
+        specs = {"female": self.female.m, "male": self.male.m}
+        rates = {sex: estimates.get(f"{sex}_m", limits(spec)[0]) for sex, spec in specs.items() if spec is not None}
+        return {sex: {"m": factors[sex] * rate} for sex, rate in rates.items()}
 
     @property
     def ages(self) -> Array:

@@ -3,31 +3,13 @@
 Arrays are indexed by sex, in the order of `SEXES`, and then by age from 1 to the plus group.
 """
 
-from typing import Annotated, Any
+from collections.abc import Mapping
 
 import numpy as np
-from numpy.typing import NDArray
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PositiveFloat, model_validator
+from pydantic import Field, PositiveFloat, model_validator
 from scipy.special import expit
 
-from dogfish_core import size_limits
-
-Array = NDArray[np.float64]
-SEXES = ("female", "male")
-
-
-def _within_limit(age: int) -> int:
-    size_limits.check_age(age)
-    return age
-
-
-_MaxAge = Annotated[int, Field(ge=3), AfterValidator(_within_limit)]
-
-
-class Frozen(BaseModel):
-    """Settings that cannot change, and that refuse unknown keys and numbers that are not finite."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+from dogfish_core.model.settings.values import Array, Fields, Frozen, MaxAge
 
 
 class SexBiology(Frozen):
@@ -50,7 +32,7 @@ class SexBiology(Frozen):
     age_at_maturity: PositiveFloat | None = None
 
     @model_validator(mode="after")
-    def _one_kind_of_maturity(self) -> "SexBiology":
+    def _one_kind_of_maturity(self) -> SexBiology:
         given = [v is not None for v in (self.maturity_intercept, self.maturity_slope, self.age_at_maturity)]
         if given not in ([True, True, False], [False, False, True]):
             raise ValueError("give either maturity_intercept and maturity_slope, or age_at_maturity")
@@ -65,18 +47,26 @@ class SexBiology(Frozen):
 class Biology(Frozen):
     """Both sexes, to a plus group at `max_age`."""
 
-    max_age: _MaxAge
+    max_age: MaxAge
     female: SexBiology
     male: SexBiology
 
     @model_validator(mode="after")
-    def _lengths_vary(self) -> "Biology":
+    def _lengths_vary(self) -> Biology:
         if self.length_sd_cm.min() <= 0:
             raise ValueError("length_sd_slope_cm takes the standard deviation of length to zero before max_age")
         return self
 
     def _column(self, name: str) -> Array:
         return np.array([[getattr(self.female, name)], [getattr(self.male, name)]])
+
+    def scaled_mortality(self, factor: float, estimates: Mapping[str, float]) -> Fields:
+        """Changes that multiply M by `factor`. It is never among the `estimates`."""
+        sexes = {"female": self.female, "male": self.male}
+        return {
+            name: {"m_immature": factor * sex.m_immature, "m_mature": factor * sex.m_mature}
+            for name, sex in sexes.items()
+        }
 
     @property
     def ages(self) -> Array:
@@ -107,14 +97,3 @@ class Biology(Frozen):
         sd = self.length_sd_cm[..., None]
         z = (centres_cm - self.length_cm[..., None]) / sd
         return np.asarray(width_cm / (np.sqrt(2 * np.pi) * sd) * np.exp(-0.5 * z**2))
-
-
-def survivorship(mortality: Any, xp: Any = np) -> Any:
-    """Equilibrium numbers at age per recruit, the last age being a plus group. `xp` is numpy or jax.numpy."""
-    alive = xp.exp(mortality - xp.cumsum(mortality, axis=-1))
-    return xp.concatenate([alive[..., :-1], alive[..., -1:] / -xp.expm1(-mortality[..., -1:])], axis=-1)
-
-
-def double_half_gaussian(ages: Any, peak: Any, var_left: Any, var_right: Any, xp: Any = np) -> Any:
-    """Selectivity at age: 1 at `peak`, falling away at its own rate on each side."""
-    return xp.exp(-((ages - peak) ** 2) / xp.where(ages <= peak, var_left, var_right))

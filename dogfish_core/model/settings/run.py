@@ -1,24 +1,20 @@
 """What a model run assumes: years, biology, fleets, surveys, and which parameters are free."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 import numpy as np
-import pandas as pd
-from pydantic import Discriminator, Field, NonNegativeFloat, PositiveFloat, Tag, ValidationError, model_validator
+from pydantic import Discriminator, Field, NonNegativeFloat, PositiveFloat, Tag, model_validator
 
-from dogfish_core import size_limits, yaml_text
-from dogfish_core.errors import InputError
-from dogfish_core.model.equations.dynamics import Fishing
+from dogfish_core import size_limits
+from dogfish_core.model.equations.fishing import Fishing
 from dogfish_core.model.settings.biology import LengthBiology
-from dogfish_core.model.settings.biology_2007 import SEXES, Array, Biology, Frozen
-from dogfish_core.model.settings.selectivity import Composition, LengthSelectivity, Prior, Recruitment
-from dogfish_core.model.settings.series import Area, Fleet, Selectivity, SharedYear, Survey
-from dogfish_core.model.settings.values import Free, Share, limits
-from dogfish_core.tables import Column, source_of, validate
-
-SETTINGS_VERSION = 1
-BIOLOGY_COLUMNS = (Column("sex", "sex", choices=SEXES), Column("parameter", "label"), Column("value", blank=True))
+from dogfish_core.model.settings.biology_2007 import Biology
+from dogfish_core.model.settings.fields import checked_as, overlaid
+from dogfish_core.model.settings.recruitment import Recruitment
+from dogfish_core.model.settings.selectivity import LengthSelectivity, Selectivity
+from dogfish_core.model.settings.series import Area, Composition, Fleet, SharedYear, Survey
+from dogfish_core.model.settings.values import Array, Free, Frozen, Prior, Share, limits
 
 
 class LengthBins(Frozen):
@@ -29,7 +25,7 @@ class LengthBins(Frozen):
     width_cm: PositiveFloat
 
     @model_validator(mode="after")
-    def _whole_bins(self) -> "LengthBins":
+    def _whole_bins(self) -> LengthBins:
         steps = (self.last_cm - self.first_cm) / self.width_cm
         size_limits.check_bins(steps + 1)
         if steps < 1 or abs(steps - round(steps)) > 1e-9:
@@ -43,11 +39,12 @@ class LengthBins(Frozen):
 
 def _told_by(field: str) -> Discriminator:
     """Choose between two kinds of settings by a field that only one has, so that an error speaks of that kind alone."""
-    return Discriminator(
-        lambda given: (
-            "<with>" if (field in given if isinstance(given, Mapping) else hasattr(given, field)) else "<without>"
-        )
-    )
+
+    def tag(given: Any) -> str:
+        names = given if isinstance(given, Mapping) else getattr(type(given), "model_fields", ())
+        return "<with>" if field in names else "<without>"
+
+    return Discriminator(tag)
 
 
 AnyBiology = Annotated[Annotated[Biology, Tag("<without>")] | Annotated[LengthBiology, Tag("<with>")], _told_by("pups")]
@@ -85,10 +82,11 @@ class Settings(Frozen):
     fishing: Literal["mid_year", "continuous", "as_2007"] | None = None
     mix_years: tuple[int, ...] = ()
     initial_depletion: Share | None = None
+    m_over_base: PositiveFloat | None = None  # an estimated M is held at this multiple of the base run's
 
     @model_validator(mode="after")
-    def _within_limits(self) -> "Settings":
-        curves = sum(1 + len(getattr(block, "periods", ())) for block in self.selectivities.values())
+    def _within_limits(self) -> Settings:
+        curves = sum(1 + len(block.periods) for block in self.selectivities.values())
         curves += sum(len(survey.log_q_changes) for survey in self.surveys.values())
         ages, bins = len(self.biology.ages), len(self.length_bins.centres_cm)
         size_limits.check_model(
@@ -97,7 +95,7 @@ class Settings(Frozen):
         return self
 
     @model_validator(mode="after")
-    def _one_kind_of_stock(self) -> "Settings":
+    def _one_kind_of_stock(self) -> Settings:
         given = [name for name in ("n1", "z_start", "alpha", "r_asy") if getattr(self, name) is not None]
         if isinstance(self.biology, LengthBiology):
             if self.recruitment is None or given:
@@ -109,7 +107,7 @@ class Settings(Frozen):
         return self
 
     @model_validator(mode="after")
-    def _rates_are_shares(self) -> "Settings":
+    def _rates_are_shares(self) -> Settings:
         for name, fleet in self.fleets.items():
             block = self.selectivities.get(fleet.selectivity)
             curves = (block, *block.periods.values()) if isinstance(block, LengthSelectivity) else ()
@@ -120,7 +118,7 @@ class Settings(Frozen):
         return self
 
     @model_validator(mode="after")
-    def _start_is_possible(self) -> "Settings":
+    def _start_is_possible(self) -> Settings:
         starts = [
             any(own.initial_f is not None for own in self.fleets.values()),
             self.initial_depletion not in (None, 1),
@@ -149,7 +147,7 @@ class Settings(Frozen):
         return self
 
     @model_validator(mode="after")
-    def _consistent(self) -> "Settings":
+    def _consistent(self) -> Settings:
         if self.last_year <= self.first_year:
             raise ValueError(f"last_year {self.last_year} must come after first_year {self.first_year}")
         if shared := sorted(set(self.fleets) & set(self.surveys)):
@@ -182,6 +180,11 @@ class Settings(Frozen):
         return range(self.first_year - (self.recruitment.early_years if self.recruitment else 0), self.last_year + 1)
 
     @property
+    def autocorrelation(self) -> float:
+        """Of the recruitment deviates."""
+        return self.recruitment.autocorrelation if self.recruitment else 0.0
+
+    @property
     def first_age(self) -> int:
         return int(self.biology.ages[0])
 
@@ -210,67 +213,21 @@ class Settings(Frozen):
         return fleets | {name: survey.selectivity for name, survey in self.surveys.items()}
 
     @property
+    def selectivities_in_use(self) -> set[str]:
+        """Those of the fleets, and of the surveys that are not left out."""
+        series = [*self.fleets, *(name for name in self.surveys if name not in self.leave_out)]
+        return {self.selectivity_of[name] for name in series}
+
+    @property
     def area_of(self) -> dict[str, str]:
         """Where each fleet fishes and each survey samples."""
         return {name: series.area for table in (self.fleets, self.surveys) for name, series in table.items()}
 
-    def updated(self, changes: Mapping[str, Any]) -> "Settings":
+    def updated(self, changes: Mapping[str, Any]) -> Settings:
         """A checked copy with nested changes, such as `{"biology": {"female": {"k": 0.07}}}`."""
-        return make_settings(_merge(self.model_dump(), changes))
+        return make_settings(overlaid(self.model_dump(), changes))
 
 
 def make_settings(fields: Mapping[str, Any], source: str = "model settings") -> Settings:
     """Settings from nested mappings, or an error that names each bad field."""
-    try:
-        return Settings.model_validate(fields)
-    except ValidationError as error:
-        # A `float | Free` field fails twice; for a mapping, only the complaint about Free helps.
-        faults = [e for e in error.errors() if not (e["loc"][-1:] == ("float",) and isinstance(e["input"], dict))]
-        raise InputError(f"{source}: " + size_limits.listed([_describe(fault) for fault in faults], "; ")) from None
-
-
-def settings_by_run(
-    text: str, source: str = "model settings", complete: Callable[[dict[str, Any]], dict[str, Any]] = dict
-) -> dict[str, Settings]:
-    """Each run of a YAML settings file, given its text: the `base`, overlaid with the run's own entries.
-
-    `complete` may add what a run leaves out.
-    """
-    document = yaml_text.parse(text, source)
-    if not isinstance(document, Mapping) or not yaml_text.is_version(document.get("format_version"), SETTINGS_VERSION):
-        raise InputError(f"{source}: expected a settings file with `format_version: {SETTINGS_VERSION}`")
-    base, runs = document.get("base"), document.get("runs")
-    if set(document) - {"ensemble"} != {"format_version", "base", "runs"} or not (
-        isinstance(base, dict) and isinstance(runs, dict) and runs
-    ):
-        found = size_limits.cut(list(document))
-        raise InputError(
-            f"{source}: expected the keys format_version, base, runs and optionally ensemble; found {found}"
-        )
-    size_limits.check_runs(base, len(runs), source)
-    merged = {str(run): yaml_text.plain(_merge(base, own or {})) for run, own in runs.items()}
-    merged = {run: complete(fields) if isinstance(fields, dict) else fields for run, fields in merged.items()}
-    return {run: make_settings(fields, f"{source}, run {run}") for run, fields in merged.items()}
-
-
-def with_biology(settings: Settings, biology: pd.DataFrame) -> Settings:
-    """Settings with some biology replaced from a table of sex, parameter and value. An empty value unsets one."""
-    biology = validate(biology, BIOLOGY_COLUMNS, "biology", unique=["sex", "parameter"])
-    changes: dict[str, dict[str, float | None]] = {sex: {} for sex in SEXES}
-    for sex, parameter, value in biology[["sex", "parameter", "value"]].to_numpy():
-        changes[sex][parameter] = None if pd.isna(value) else value
-    return make_settings(_merge(settings.model_dump(), {"biology": changes}), source_of(biology, "biology"))
-
-
-def _merge(base: Any, changes: Any) -> Any:
-    if not (isinstance(base, Mapping) and isinstance(changes, Mapping)):
-        return changes
-    return {**base, **{key: _merge(base.get(key), value) for key, value in changes.items()}}
-
-
-def _describe(fault: Mapping[str, Any]) -> str:
-    where = ".".join(
-        str(part) for part in fault["loc"] if part not in ("float", "<with>", "<without>") and "Free" not in str(part)
-    )
-    found = "" if isinstance(fault["input"], dict) else f" (found {size_limits.cut(repr(fault['input']), 80)})"
-    return f"{where or 'settings'}: {fault['msg'].removeprefix('Value error, ')}{found}"
+    return checked_as(Settings, fields, source)

@@ -1,25 +1,13 @@
-"""The settings of a run's fleets, surveys and areas, and of the 2007 model's selectivities."""
+"""The settings of a run's fleets, surveys, samples of lengths and areas."""
 
 from typing import Literal
 
+import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from dogfish_core.model.settings.biology_2007 import Frozen
-from dogfish_core.model.settings.values import Free, NotNegative, _Fraction
-
-
-class Curve(Frozen):
-    """A double half-Gaussian: the age (or length) of full selection, and the spread on each side in those units squared."""
-
-    peak: float | Free
-    var_left: float | Free
-    var_right: float | Free
-
-
-class Selectivity(Frozen):
-    female: Curve
-    male: Curve
-    by: Literal["age", "length"] = "age"
+from dogfish_core import size_limits
+from dogfish_core.model.settings.by_year import in_force
+from dogfish_core.model.settings.values import Fraction, Free, Frozen, NotNegative
 
 
 class Area(Frozen):
@@ -34,7 +22,7 @@ class Area(Frozen):
     years_at_liberty: float = Field(default=1.0, ge=1)
 
     @model_validator(mode="after")
-    def _possible(self) -> "Area":
+    def _possible(self) -> Area:
         if (self.leaving.upper if isinstance(self.leaving, Free) else self.leaving) >= 0.5:
             raise ValueError("leaving, and its upper bound, must be under 0.5")
         if self.crossed > self.recaptured:
@@ -60,13 +48,13 @@ class Fleet(Frozen):
     initial_catch_log_sd: PositiveFloat = 0.05
 
     @model_validator(mode="after")
-    def _catch_has_an_f(self) -> "Fleet":
+    def _catch_has_an_f(self) -> Fleet:
         if self.initial_catch_t and self.initial_f is None:
             raise ValueError("initial_catch_t needs an initial_f to take it, such as {start: 0.01, lower: 0, upper: 1}")
         return self
 
     def factor(self, year: int) -> float:
-        return self.catch_factors.get(max((y for y in self.catch_factors if y <= year), default=year), 1.0)
+        return in_force(self.catch_factors, year, before=1.0)
 
 
 class Survey(Frozen):
@@ -86,13 +74,13 @@ class Survey(Frozen):
     extra_adds_to: Literal["sd", "variance"] = "sd"
     log_q_changes: dict[int, float | Free] = {}
     q_walk_sd: NonNegativeFloat = 0.0
-    timings: dict[int, _Fraction] = {}
+    timings: dict[int, Fraction] = {}
     with_catch: bool = False
     degrees_of_freedom: PositiveFloat | None = None
     floating_q: bool = False
 
     @model_validator(mode="after")
-    def _walk_is_known(self) -> "Survey":
+    def _walk_is_known(self) -> Survey:
         if self.q_walk_sd and isinstance(self.extra_sd, Free):
             raise ValueError("with q_walk_sd, extra_sd cannot be estimated; give it as a number, or leave it out")
         return self
@@ -103,3 +91,30 @@ class SharedYear(Frozen):
 
     surveys: tuple[str, ...] = Field(min_length=2)
     correlation: float | None = Field(default=None, ge=0, lt=1)
+
+
+class Composition(Frozen):
+    """How one series' lengths are fitted. `edges_cm` are its bins' lower edges; the end bins take the tails.
+
+    `timings` and `with_catch` are as a survey's, and take the place of its own.
+    """
+
+    likelihood: Literal["multinomial", "dirichlet_multinomial", "robust"] = "multinomial"
+    sexes: Literal["separate", "joint", "combined"] = "separate"
+    edges_cm: tuple[NonNegativeFloat, ...] | None = Field(default=None, min_length=2)
+    size_factor: PositiveFloat = 1.0
+    least_size: NonNegativeFloat = 0.0
+    added: PositiveFloat = 1e-5
+    log_theta: float | Free | None = None
+    keep_unsexed: bool = False
+    timings: dict[int, Fraction] = {}
+    with_catch: bool | None = None
+
+    @model_validator(mode="after")
+    def _possible(self) -> Composition:
+        size_limits.check_bins(len(self.edges_cm or ()))
+        if self.edges_cm and (np.diff(self.edges_cm) <= 0).any():
+            raise ValueError("edges_cm must rise from each edge to the next")
+        if (self.log_theta is not None) != (self.likelihood == "dirichlet_multinomial"):
+            raise ValueError("give log_theta with the dirichlet_multinomial likelihood, and with no other")
+        return self

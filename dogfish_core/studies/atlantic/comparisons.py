@@ -9,7 +9,8 @@ from dogfish_core.length_based.biology import MATURE_CM
 from dogfish_core.model.checking.masking import fitted_series, mask
 from dogfish_core.model.fitting.fit import Fit
 from dogfish_core.model.fitting.weighted import fits_beside
-from dogfish_core.model.model import KG_PER_TONNE, Model
+from dogfish_core.model.forms import KG_PER_TONNE
+from dogfish_core.model.model import Model
 from dogfish_core.studies.atlantic.inputs import FIRST_SEXED_YEAR, TOWS_IN_THE_SHELF
 from dogfish_core.survey.northeast import weight_kg
 from dogfish_core.survey.swept_area import SpringSurvey, biomass

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import NotEstimable
-from dogfish_core.model.model import KG_PER_TONNE
+from dogfish_core.model.forms import KG_PER_TONNE
 from dogfish_core.studies.canada.model_inputs import NEW_SUMMER_GEAR_YEAR
 from dogfish_core.survey.northeast import AREA_NMI2, FOOTPRINT_NMI2, LENGTH_CLASSES
 

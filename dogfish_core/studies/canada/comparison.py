@@ -8,8 +8,8 @@ import pandas as pd
 from dogfish_core.model.fitting.fit import Fit
 from dogfish_core.model.model import Model
 from dogfish_core.model.projection import Projection, project
-from dogfish_core.model.settings.biology_2007 import Array
 from dogfish_core.model.settings.run import Settings
+from dogfish_core.model.settings.values import Array
 from dogfish_core.studies import released
 
 PRINTED_MODELS = ("1", "2", "3", "4", "5", "6")

@@ -6,13 +6,12 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from dogfish_core.errors import InputError, NotEstimable
-from dogfish_core.model.checking.checks import near_bounds
+from dogfish_core.model.checking.soundness import near_bounds
 from dogfish_core.model.fitting.fit import Fit, fit_model
 from dogfish_core.model.fitting.runs import by_model, summary
 from dogfish_core.model.fitting.saved import SavedStarts
 from dogfish_core.model.fitting.weighting import reweighted, started_at, weights_settled
 from dogfish_core.model.model import Model
-from dogfish_core.model.production import low_density_rate
 from dogfish_core.studies.canada.revisions import CHANGES, Evidence, revise
 from dogfish_core.tabular import Tabular
 
@@ -97,6 +96,6 @@ def _continued(model: Model, last: Fit) -> Model:
 def _summary(fit: Fit) -> pd.DataFrame:
     near, fleets = near_bounds(fit), list(fit.model.settings.fleets)
     row = summary(fit).drop(columns=["objective", "shortfall_t", "has_se"])
-    row.insert(1, "alpha", low_density_rate(fit))
+    row.insert(1, "alpha", fit.curve.low_density_rate())
     row.insert(5, "max_exploitation_fleet", fleets[fit.state.rate.max(axis=0).argmax()])
     return row.assign(stock_on_bound=", ".join(name for name in SCALE_PARAMETERS if name in near) or "none")

@@ -8,14 +8,16 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import InputError, NotEstimable, check_choice
+from dogfish_core.model.binning import with_sample_sizes
 from dogfish_core.model.checking.cases import with_added_catch
 from dogfish_core.model.model import Model, build_model
-from dogfish_core.model.observations import CATCH_COLUMNS, with_sample_sizes
-from dogfish_core.model.settings.biology_2007 import SEXES
-from dogfish_core.model.settings.run import make_settings, with_biology
-from dogfish_core.model.settings.series import Curve
-from dogfish_core.model.settings.values import Free
+from dogfish_core.model.observations import CATCH_COLUMNS
+from dogfish_core.model.settings.changes import with_biology
+from dogfish_core.model.settings.run import make_settings
+from dogfish_core.model.settings.selectivity import Curve
+from dogfish_core.model.settings.values import SEXES, Free
 from dogfish_core.tables import Column, validate
+from dogfish_core.tables.notes import collected
 
 SURVEY_DETAIL_COLUMNS = (
     Column("survey", "label"),
@@ -126,9 +128,10 @@ def _sex_catchability(model: Model, evidence: Evidence) -> Model:
 
 
 def _tow_sample_sizes(model: Model, evidence: Evidence) -> Model:
-    notes, tows = list(model.notes), _detail(model.lengths, "series", "n_sets", evidence)
-    lengths = with_sample_sizes(model.lengths, tows, model.settings.sample_size, notes)
-    return replace(model, lengths=lengths, notes=tuple(dict.fromkeys(notes)))
+    tows = _detail(model.lengths, "series", "n_sets", evidence)
+    with collected() as notes:
+        lengths = with_sample_sizes(model.lengths, tows, model.settings.sample_size)
+    return replace(model, lengths=lengths, notes=tuple(dict.fromkeys([*model.notes, *notes])))
 
 
 def _francis_weights(model: Model, _: Evidence) -> Model:

@@ -8,7 +8,7 @@ import pandas as pd
 from dogfish_core.errors import NotEstimable, check_choice
 from dogfish_core.model.checking.cases import with_added_catch
 from dogfish_core.model.model import Model, build_model
-from dogfish_core.model.settings.biology_2007 import SEXES
+from dogfish_core.model.settings.values import SEXES
 from dogfish_core.studies.canada import model_inputs as canada
 
 # SARC 37, section 4.1.2: foreign fleets fished mainly off the US until 1977, and afterwards only these two did.

@@ -1,25 +1,22 @@
 """The US spiny dogfish assessment of 2003 (SARC 37)."""
 
 # ruff: noqa: F401
-from typing import TYPE_CHECKING
 
 from dogfish_core.doors import door
+lazy from dogfish_core.studies.us import catch_history
+lazy from dogfish_core.studies.us.catch import (
+    BREAKDOWNS,
+    COMMERCIAL_FLEETS,
+    PORT_SAMPLE_COLUMNS,
+    RECREATIONAL_COLUMNS,
+    US_LANDINGS_COLUMNS,
+    fish_per_tonne,
+    fleet_landings,
+    numbers_landed,
+    recreational_catch,
+)
+lazy from dogfish_core.studies.us.discards import FLEET_COLUMNS, bootstrap_discards, dead_by_gear, raise_discards
+lazy from dogfish_core.studies.us.scenarios import sarc_scenarios
+lazy from dogfish_core.studies.us.simulate_catch import simulate_anglers, simulate_port_samples, simulate_trips
 
-if TYPE_CHECKING:
-    from dogfish_core.studies.us import catch_history
-    from dogfish_core.studies.us.catch import (
-        BREAKDOWNS,
-        COMMERCIAL_FLEETS,
-        PORT_SAMPLE_COLUMNS,
-        RECREATIONAL_COLUMNS,
-        US_LANDINGS_COLUMNS,
-        fish_per_tonne,
-        fleet_landings,
-        numbers_landed,
-        recreational_catch,
-    )
-    from dogfish_core.studies.us.discards import FLEET_COLUMNS, bootstrap_discards, dead_by_gear, raise_discards
-    from dogfish_core.studies.us.scenarios import sarc_scenarios
-    from dogfish_core.studies.us.simulate_catch import simulate_anglers, simulate_port_samples, simulate_trips
-else:
-    __all__, __getattr__, __dir__ = door(__name__)
+__all__, __getattr__ = door(globals())

@@ -31,7 +31,7 @@ def catch_by_fleet(table_8: pd.DataFrame, fao: pd.DataFrame, noaa_t: pd.DataFram
     }
     rows["dead_discards"] = _dead_discards(years, noaa_t, pd.concat(rows.values()).groupby("year")["catch_t"].sum())
     table = pd.concat(each.assign(fleet=fleet) for fleet, each in rows.items()).sort_index(kind="stable").reset_index()
-    return table[["year", "fleet", "catch_t", "source"]].assign(assumed=table["source"].str.startswith("Assumed"))
+    return table[["year", "fleet", "catch_t", "source", "assumed"]]
 
 
 def sources(catch: pd.DataFrame) -> pd.DataFrame:
@@ -62,7 +62,7 @@ def _by_fleet(rows: pd.DataFrame) -> pd.DataFrame:
 def _anglers(years: pd.Index, landed_t: pd.Series) -> pd.DataFrame:
     last_t = landed_t.tail(_YEARS_CARRIED)
     none_t = pd.Series(0.0, years[years < landed_t.index.min()])
-    return _first(years, {_TABLE_8: landed_t, "Assumed: none before the records start": none_t} | _mean(years, last_t))
+    return _first(years, {_TABLE_8: landed_t}, {"none before the records start": none_t} | _mean(years, last_t))
 
 
 def _dead_discards(years: pd.Index, noaa_t: pd.DataFrame, landed_t: pd.Series) -> pd.DataFrame:
@@ -74,17 +74,21 @@ def _dead_discards(years: pd.Index, noaa_t: pd.DataFrame, landed_t: pd.Series) -
     }
     known = _first(years[years >= noaa_t[2018].dropna().index.min()], differences_t)
     # They are other fisheries' bycatch, so they are held level, and not scaled by dogfish landings.
-    return _first(years, differences_t | _mean(years, known["catch_t"].head(_YEARS_CARRIED)))
+    return _first(years, differences_t, _mean(years, known["catch_t"].head(_YEARS_CARRIED)))
 
 
 def _mean(years: pd.Index, known_t: pd.Series) -> dict[str, pd.Series]:
-    return {f"Assumed: the mean of {known_t.index.min()}-{known_t.index.max()}": pd.Series(known_t.mean(), years)}
+    return {f"the mean of {known_t.index.min()}-{known_t.index.max()}": pd.Series(known_t.mean(), years)}
 
 
-def _first(years: pd.Index, sources_t: dict[str, pd.Series]) -> pd.DataFrame:
-    """Each year's catch, in whole tonnes, from the first source that has it."""
+def _first(
+    years: pd.Index, recorded_t: dict[str, pd.Series], assumed_t: dict[str, pd.Series] | None = None
+) -> pd.DataFrame:
+    """Each year's catch, in whole tonnes, from the first source that has it, or else from the first assumption."""
+    sources_t = recorded_t | {f"Assumed: {name}": each for name, each in (assumed_t or {}).items()}
     rows = pd.concat(
-        pd.DataFrame({"catch_t": each.dropna().round(), "source": name}) for name, each in sources_t.items()
+        pd.DataFrame({"catch_t": each.dropna().round(), "source": name, "assumed": name not in recorded_t})
+        for name, each in sources_t.items()
     )
     rows = rows[~rows.index.duplicated()].reindex(years)
     if len(bad := rows.index[~(rows["catch_t"] >= 0)]):

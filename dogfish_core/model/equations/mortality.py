@@ -1,0 +1,40 @@
+"""Natural mortality, and the survivors that any mortality leaves."""
+
+from types import ModuleType
+
+import numpy as np
+
+from dogfish_core.model.equations.arrays import MIDDLE, Floats, traceable
+from dogfish_core.model.equations.growth import Growth
+from dogfish_core.model.equations.parameters import Parameter
+
+
+@traceable
+class NaturalMortality:
+    m: Parameter  # [year, sex, 1], per year: the mean over the reference ages
+    shape: Floats | None  # [sex, age], in any units; None for Lorenzen's
+    reference_ages: Floats  # [age], weights that sum to 1
+
+    def at_age(self, growth: Growth, xp: ModuleType) -> Floats:
+        """M = m * shape / (the shape's mean over the reference ages), [year, sex, age]"""
+        shape = lorenzen_shape(growth, xp) if self.shape is None else self.shape
+        return self.m * shape / (shape @ self.reference_ages)[:, None]
+
+
+def lorenzen_shape(growth: Growth, xp: ModuleType) -> Floats:
+    """M falls as 1 / length. Over a year's growth on the earlier curve, that has a mean in proportion to
+
+    log(1 + Linf (exp(k) - 1) / L), [sex, age]
+    """
+    length_cm = growth.mean_cm(xp)[MIDDLE, 0]
+    return xp.log1p(growth.asymptote_cm(xp)[0] * xp.expm1(growth.k[0]) / length_cm)
+
+
+def survivorship(mortality: Floats, xp: ModuleType = np) -> Floats:
+    """The share of a cohort that reaches each age, under a total mortality Z whose last axis is age.
+
+    l(a) = exp(-sum of Z below a), and in the plus group l(A) / (1 - exp(-Z(A)))
+    """
+    alive = xp.exp(mortality - xp.cumsum(mortality, axis=-1))
+    plus_group = alive[..., -1:] / -xp.expm1(-mortality[..., -1:])
+    return xp.concatenate([alive[..., :-1], plus_group], axis=-1)

@@ -1,0 +1,62 @@
+"""What is said about a user's input while the work goes on.
+
+A function tells a note where it finds it. Whoever builds a result collects the notes, and the result carries them.
+"""
+
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from dogfish_core.errors import DataWarning
+
+
+class Note(str):
+    """What was left out, filled in or doubted. A doubt could change the answer, so it must reach the reader."""
+
+    is_doubt: bool
+
+    def __new__(cls, text: str, is_doubt: bool = True) -> Note:
+        note = super().__new__(cls, text)
+        note.is_doubt = is_doubt
+        return note
+
+    def as_sentence(self) -> Note:
+        return Note(f"{self[0].upper()}{self[1:]}.", self.is_doubt)
+
+
+def _warn(note: Note) -> None:
+    if note.is_doubt:
+        warnings.warn(str(note), DataWarning, stacklevel=4)
+
+
+_listener: ContextVar[Callable[[Note], None]] = ContextVar("listener", default=_warn)
+
+
+def tell(text: str, is_doubt: bool = True) -> None:
+    """Give a note to whoever collects them. If nobody does, a doubt becomes a DataWarning."""
+    _listener.get()(Note(text, is_doubt))
+
+
+def mention(text: str) -> None:
+    """Tell a note that is no doubt."""
+    tell(text, is_doubt=False)
+
+
+@contextmanager
+def collected(pass_on: bool = False) -> Iterator[list[Note]]:
+    """The list of the notes that are told within, each once. With `pass_on`, they also go where they would have gone."""
+    notes: list[Note] = []
+    outer = _listener.get()
+
+    def keep(note: Note) -> None:
+        if note not in notes:
+            notes.append(note)
+            if pass_on:
+                outer(note)
+
+    token = _listener.set(keep)
+    try:
+        yield notes
+    finally:
+        _listener.reset(token)
