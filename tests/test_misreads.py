@@ -79,7 +79,7 @@ def test_a_unit_that_could_be_on_either_side_is_not_guessed():
     st.floats(1e-3, 90),
 )
 def test_a_converted_unit_converts_back(form, masses, areas, value):
-    one, other = map(form.format, masses, areas)
+    one, other = map(form.format, masses, areas, strict=False)
     there = checked(Column(other), [value], one)
     assert checked(Column(one), there, other)[0] == pytest.approx(value)
 

@@ -39,6 +39,7 @@ def test_its_results_open_and_their_ledger_rows_gain_evidence():
     assert rows["evidence"].value_counts().to_dict() == {"arithmetic": 10, "claim": 3, "": 4}
 
 
+@pytest.mark.notebooks
 def test_its_notebooks_run_without_audits_and_give_its_results(root, tmp_path):
     shutil.copytree(root / "data", tmp_path / "data", ignore=shutil.ignore_patterns("checks"))
     shutil.copytree(STORED / "results", tmp_path / "reports")
@@ -71,6 +72,7 @@ def test_saved_starts_of_format_1_open():
     assert (entry.problem, entry.objective) == ("", pytest.approx(-7590.8922126))
 
 
+@pytest.mark.notebooks
 def test_the_last_releases_assessment_notebooks_and_settings_run(root, tmp_path):
     shutil.copytree(root / "data", tmp_path / "data")
     shutil.copy(LAST / "atlantic.yaml", tmp_path / "data/settings/assessment.yaml")

@@ -13,6 +13,7 @@ from dogfish_core.pipeline.project import Project
 from dogfish_core.report import ledger, tables
 from dogfish_core.report.checks import NOT_COMPUTED
 
+pytestmark = pytest.mark.notebooks
 ROOT = Path(__file__).resolve().parents[1]
 NOTEBOOKS = catalogue.read_catalogue(ROOT)
 

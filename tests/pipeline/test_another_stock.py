@@ -28,6 +28,7 @@ def test_every_notebook_needs_only_those_with_lower_numbers(root):
     assert all(entry.needs <= set(list(entries)[:place]) for place, entry in enumerate(entries.values()))
 
 
+@pytest.mark.notebooks
 def test_the_example_gets_a_whole_report_of_its_own(root, tmp_path):
     quick = ["-p", "assessment_self_tests", "3", "-p", "advice_draws", "20", "-p", "stock_name", "Slate <b>shark"]
     command = ["run", "assessment_advice", "--config", "data/example/config.yaml", "--out", str(tmp_path), *quick]

@@ -27,6 +27,7 @@ def git_url(root, _):
 
 
 @pytest.mark.parametrize("source", [wheel, git_url])
+@pytest.mark.notebooks
 def test_init_and_run_produce_the_report(source, root, tmp_path):
     site, project = tmp_path / "site", tmp_path / "aiguillat à l'essai"
     subprocess.run([*PIP, "install", *OFFLINE, "--no-compile", "--target", site, source(root, tmp_path)], check=True)

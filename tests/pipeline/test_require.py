@@ -6,7 +6,9 @@ import subprocess
 import sys
 
 import nbformat
+import pytest
 
+pytestmark = pytest.mark.notebooks
 NOTEBOOKS = {
     "01_first": (
         "def make():\n    if lacking:\n        raise dc.NotEstimable('no <spring> survey')\n    return table",

@@ -17,6 +17,7 @@ from dogfish_core.errors import DogfishError, InputError
 from dogfish_core.pipeline import cache, catalogue, store
 from dogfish_core.pipeline.project import Project
 
+pytestmark = pytest.mark.notebooks
 START = "import pandas as pd\nimport dogfish_core as dc\nnb = dc.Notebook({name!r}, globals(), document='paper')"
 NOTEBOOKS = {
     "01_first": (
