@@ -14,7 +14,7 @@ from dogfish_core.pipeline import cli, derive
 def test_the_downloaded_files_give_every_committed_table(shared_data, root, tmp_path):
     """The survey estimates were made from CSV copies of these files, so this also shows that both formats agree."""
     raw, out = tmp_path / "raw", tmp_path / "out"
-    for name in ("downloads", "more_downloads"):
+    for name in ("downloads", "more_downloads", "more_records"):
         for source in (shared_data / name).rglob("*.*"):
             (target := raw / source.relative_to(shared_data / name)).parent.mkdir(exist_ok=True)
             shutil.copyfile(source, target)

@@ -22,6 +22,7 @@ _DFO_2025 = "Maritimes/RVSurveyData/eb332ce07e0f749858263a8598247ef0b89755d9/dat
 _FAO = "cran/fishstat/992510e16f49626cd15b9021550810673c72363f/data"
 _KEYRUN = "NOAA-EDAB/ms-keyrun/10210a9fc29681798c353551aa597eeaee7bc8c9/data-raw/data"
 _REQUESTS = "NOAA-EDAB/data-requests/aed1b552e90c95d9a277a793bb06d8f3b82cf80f"
+_FISHGLOB = "sformel-usgs/FishGlob_data"
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,21 @@ MORE_FILES = (
     Remote(
         f"{_REQUESTS}/NYBight-XYang/NYBstrata_lengths.rds",
         "700a28989271d1c065748a6ed95285086a69c49ecac90e1513941f244beae8d1",
+    ),
+)
+MORE_RECORDS = (
+    Remote(
+        f"{_FISHGLOB}/3b279a1564f51998247baca95bc487a26c6ff2ce/modified_by_SF/raw_data/neus/"
+        "22563_NEFSCWinterFisheriesIndependentBottomTrawlSurveyData.zip",
+        "512cf16e38971c83a21e6d5d91c02fc02efd2f0c5a32559d3706e630062e6386",
+    ),
+    Remote(
+        f"{_FISHGLOB}/4e098c3ffde98066cce2839537facf0e10b81cf6/outputs/Cleaned_data/GSL-S_clean.RData",
+        "da214a907a2d1f48520a8c21b0192c6835188c7e098c98ccde2f5545ba458a79",
+    ),
+    Remote(
+        "NOAA-EDAB/tech-doc/31bb0b6a45038b5bb4720967dd8e3278c0263f39/data/comland_meatwt_deflated.RData",
+        "0f250a481a1d1ca21029b6d9ad26824e89cf624e2aa13d13901161dd0f43311a",
     ),
 )
 # Untried. NOAA's script pulls it as it does the Bigelow file, but for 1968-2008 and with calibrated totals.

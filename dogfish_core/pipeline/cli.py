@@ -162,10 +162,11 @@ def download(
     base_url: Annotated[str, typer.Option(metavar="URL", help="A mirror with the same paths.")] = "",
     retries: Annotated[int, typer.Option(min=0, help="Further tries for each file.")] = 3,
 ) -> None:
-    """Get the public survey and catch files (25 MB), with their checksums verified."""
+    """Get the public survey and catch files (33 MB), with their checksums verified."""
     from dogfish_core.io import download as public
 
-    for remote in [*public.SURVEY_FILES, *public.MORE_FILES, *[public.EARLY_LENGTHS] * early_lengths]:
+    remotes = [*public.SURVEY_FILES, *public.MORE_FILES, *public.MORE_RECORDS]
+    for remote in [*remotes, *[public.EARLY_LENGTHS] * early_lengths]:
         fetched = public.fetch(remote, folder, base_url or public.BASE_URL, retries)
         name = Path(remote.subfolder, remote.name).as_posix()
         console.print(f"{name}: {'downloaded' if fetched else 'already there'}, checksum verified")

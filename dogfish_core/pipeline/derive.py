@@ -17,7 +17,7 @@ from dogfish_core.pipeline.cache import versions
 from dogfish_core.pipeline.project import Project, file_hash
 from dogfish_core.report.tables import to_csv
 from dogfish_core.studies.us import catch_history
-from dogfish_core.survey import atlas, maritimes, northeast
+from dogfish_core.survey import atlas, gulf, maritimes, northeast
 from dogfish_core.tables.notes import collected, tell
 
 _DIGITS = 8
@@ -28,6 +28,7 @@ OPTIONS = {
     "nefsc_state": ("raw", "calibrated"),
 }
 Options = Mapping[str, str]
+Build = Callable[[list[Path], Options], dict[str, pd.DataFrame]]
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Recipe:
     prefix: str
     needs: str
     find: Callable[[Path], list[Path]]
-    build: Callable[[list[Path], Options], dict[str, pd.DataFrame]]
+    build: Build
     printed: tuple[str, ...] = ()  # the files of data/published that it also reads
 
 
@@ -86,6 +87,28 @@ def _fishery_lengths(files: list[Path], options: Options) -> dict[str, pd.DataFr
     return {"fishery_lengths": catch_history.length_proportions(extracts.read_fishery_lengths(files[0]))}
 
 
+def _us_landings(files: list[Path], options: Options) -> dict[str, pd.DataFrame]:
+    landings = extracts.read_us_landings(files[0])
+    return {f"us_landings_by_{by}": _shares(landings, by) for by in ("gear", "quarter")}
+
+
+def _shares(landings: pd.DataFrame, by: str) -> pd.DataFrame:
+    """Each class's share of a year's landings. A class that landed nothing has a row too."""
+    tonnes = landings.pivot_table("landings_t", "year", by, aggfunc="sum", fill_value=0.0)
+    total_t = tonnes.sum(axis="columns").loc[lambda total: total > 0]
+    shares = tonnes.loc[total_t.index].div(total_t, axis="index").stack().reset_index(name="share")
+    return shares.assign(year_total_t=shares["year"].map(total_t))
+
+
+def _gulf(files: list[Path], options: Options) -> dict[str, pd.DataFrame]:
+    sets = extracts.read_gulf_survey(files[0])
+    return {"gulf_survey_index": gulf.index(sets), "gulf_square_means": gulf.square_means(sets)}
+
+
+def _from_extract(prefix: str, name: str, build: Build) -> Recipe:
+    return Recipe(prefix, name, lambda folder: extracts.find(folder, name), build)
+
+
 def _published() -> Path:
     return Project.find().root / "data/published"
 
@@ -103,12 +126,9 @@ RECIPES = (
         _catch,
         printed=("csas_2007_089/table_8.csv", "corrections.csv"),
     ),
-    Recipe(
-        "fishery_lengths",
-        extracts.FISHERY_LENGTHS,
-        lambda folder: extracts.find(folder, extracts.FISHERY_LENGTHS),
-        _fishery_lengths,
-    ),
+    _from_extract("fishery_lengths", extracts.FISHERY_LENGTHS, _fishery_lengths),
+    _from_extract("us_landings_by_", extracts.US_LANDINGS, _us_landings),
+    _from_extract("gulf_", extracts.GULF_SURVEY, _gulf),
 )
 
 

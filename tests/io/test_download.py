@@ -124,10 +124,15 @@ def test_a_git_blob_id_serves_as_a_checksum(tmp_path):
 
 def test_the_command_gets_the_real_files(server, shared_data, tmp_path):
     expected = {}
-    for folder, remotes in {"downloads": download.SURVEY_FILES, "more_downloads": download.MORE_FILES}.items():
+    folders = {
+        "downloads": download.SURVEY_FILES,
+        "more_downloads": download.MORE_FILES,
+        "more_records": download.MORE_RECORDS,
+    }
+    for folder, remotes in folders.items():
         for remote in remotes:
             content = (shared_data / folder / remote.subfolder / remote.name).read_bytes()
             server.files[remote.path] = expected[tmp_path / remote.subfolder / remote.name] = content
     command = [sys.executable, "-m", "dogfish_core", "download", tmp_path, "--base-url", server.url]
-    assert subprocess.run(command, capture_output=True, text=True).stdout.count("checksum verified") == 19
+    assert subprocess.run(command, capture_output=True, text=True).stdout.count("checksum verified") == 22
     assert {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()} == expected
