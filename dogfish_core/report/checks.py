@@ -6,20 +6,22 @@ from typing import Any
 
 import pandas as pd
 
-from dogfish_core.errors import InputError, suggest
-from dogfish_core.report.ledger import Ledger, rounding, spelt_key
+from dogfish_core.errors import InputError, check_choice, suggest
+from dogfish_core.report.ledger import Ledger, rounding, spelt_key, widest_gap
 from dogfish_core.tables import Column, source_of, validate
 
-_TEXTS = ("key", "at", "document", "item", "quantity", "evidence", "shown", "note", "cause")
+_TEXTS = ("key", "at", "document", "item", "quantity", "evidence", "logarithm", "shown", "note", "cause")
 _NUMBERS = ("published", "tolerance", "relative", "times")
 NOT_COMPUTED = "Not computed in this run."
 Row = dict[str, Any]
+Pair = tuple[Row, str, float, float, float]  # a row, its label, and the printed value, ours and the scale
 
 
 class Checks:
     """The rows of one file of data/published/checks. `shown` gives the basis of each figure and table drawn so far.
 
     In every method, `unless` names what the data lack, if anything, and other keywords fill the row's {fields}.
+    `barred` says why an agreement would prove nothing: one reason, or for a series a mapping from its labels to reasons.
     """
 
     def __init__(self, table: pd.DataFrame, ledger: Ledger, shown: Mapping[str, str]) -> None:
@@ -29,6 +31,8 @@ class Checks:
         table = validate(table, numbers) if len(table) else table  # an audit may only show figures
         table[list(_TEXTS)] = table[list(_TEXTS)].astype(object).fillna("")
         self._rows: list[Row] = table.to_dict("records")
+        for row in self._rows:
+            check_choice(f"{self._source}: logarithm", row["logarithm"] or "no", ("yes", "no"))
         self._used: set[str] = set()
         self._apply = True
 
@@ -63,7 +67,7 @@ class Checks:
     ) -> None:
         """One ledger row for a whole series: the value that is furthest out."""
         pairs = self._pairs(key, computed, printed, scale, words)
-        row, at, *values = max(pairs, key=_miss)
+        row, at, *values = max(pairs, key=lambda pair: _rank(pair, basis))
         self._compare(row, f"{row['quantity']} (worst of {len(pairs)}: {at})", values, basis)
 
     def misses(
@@ -78,10 +82,10 @@ class Checks:
     ) -> None:
         """A ledger row for each value that differs, and one for the worst of the rest."""
         pairs = self._pairs(key, computed, printed, scale, words)
-        if agreeing := [pair for pair in pairs if _miss(pair) <= 1]:
-            row, at, *values = max(agreeing, key=_miss)
+        if agreeing := [pair for pair in pairs if _agrees(pair, basis)]:
+            row, at, *values = max(agreeing, key=lambda pair: _miss(pair, basis))
             self._compare(row, f"{row['quantity']} (worst of {len(agreeing)} that agree: {at})", values, basis)
-        for row, at, *values in (pair for pair in pairs if _miss(pair) > 1):
+        for row, at, *values in (pair for pair in pairs if not _agrees(pair, basis)):
             self._compare(row, f"{row['quantity']}, {at}", values, basis)
 
     def aside(
@@ -136,11 +140,14 @@ class Checks:
         for name in ("item", "quantity", "note", "cause"):
             for field, word in words.items():
                 row[name] = row[name].replace(f"{{{field}}}", str(word))
-        return row | {"unless": words.get("unless", "")}
+        barred = words.get("barred", "")
+        if not isinstance(barred, str):
+            barred = {spelt_key(label): reason for label, reason in barred.items()}.get(at, "")
+        return row | {"unless": words.get("unless", ""), "barred": barred}
 
     def _pairs(
         self, key: str, computed: pd.Series, printed: pd.Series | None, scale: Any, words: Mapping[str, Any]
-    ) -> list[tuple[Row, str, float, float, float]]:
+    ) -> list[Pair]:
         self._row(key, words)  # an empty series has been reached too
         ours = {spelt_key(at): value for at, value in computed.items()}
         scales = {spelt_key(at): value for at, value in scale.items()} if isinstance(scale, pd.Series) else None
@@ -165,6 +172,8 @@ class Checks:
             note=" ".join(filter(None, [self._where(row), row["note"]])),
             cause=row["cause"],
             evidence=row["evidence"],
+            barred=row["barred"],
+            logarithm=row["logarithm"] == "yes",
         )
 
     def _not_checkable(self, row: Row, reason: str, printed: float, computed: float, basis: str) -> None:
@@ -188,8 +197,18 @@ def _tolerance(row: Row, printed: float, scale: float) -> float:
     return max(*(absolute or [rounding(printed)]), abs(printed) * row["relative"] if pd.notna(row["relative"]) else 0)
 
 
-def _miss(pair: tuple[Row, str, float, float, float]) -> float:
+def _miss(pair: Pair, basis: str) -> float:
     """The gap in tolerances, rounded so that a tie does not turn on the last digits."""
     row, _, printed, computed, scale = pair
     gap = math.inf if pd.isna(computed) else round(abs(computed - printed), 9)
-    return round(gap / max(_tolerance(row, printed, scale), 1e-12), 6)
+    allowed = min(_tolerance(row, printed, scale), widest_gap(printed, computed, basis, row["logarithm"] == "yes"))
+    return round(gap / max(allowed, 1e-12), 6)
+
+
+def _agrees(pair: Pair, basis: str) -> bool:
+    return _miss(pair, basis) <= 1 and not pair[0]["barred"]
+
+
+def _rank(pair: Pair, basis: str) -> tuple[bool, float]:
+    """A barred value is worse than any that agrees, so it cannot hide in a series."""
+    return not _agrees(pair, basis), _miss(pair, basis)

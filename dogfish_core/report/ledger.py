@@ -13,9 +13,12 @@ from dogfish_core.errors import check_choice
 BASES = ("survey", "published", "reconstructed", "simulated", "none")
 VERDICTS = ("reproduced", "differs", "not checkable")
 EVIDENCE = ("estimate", "loose", "arithmetic", "claim")
-WIDEST_ESTIMATE = 0.25  # of the printed value
+WIDEST_ESTIMATE = (
+    0.25  # of the printed value: the widest tolerance of an estimate, and the widest gap of any reproduction
+)
 COLUMNS = ["document", "item", "quantity", "published", "computed", "tolerance", "basis", "verdict", "evidence", "note"]
 _NUMBERS = ("published", "computed", "tolerance")
+_LARGEST_EXPONENT = 700  # beyond it, exp overflows
 
 
 class Ledger:
@@ -57,11 +60,15 @@ class Ledger:
         note: str = "",
         cause: str = "",
         evidence: str = "",
+        barred: str = "",
+        logarithm: bool = False,
     ) -> None:
         """Compare within the larger of `tolerance` (by default, the printed rounding) and `relative` x published.
 
         `cause` is added to the note only if the values differ. Simulated input gives "not checkable".
         `evidence` follows from the basis and the tolerance, unless a weaker kind is given.
+        `barred` says why an agreement would prove nothing, as for an estimate on its bound.
+        Whatever the tolerance, a gap beyond `widest_gap` differs. A natural `logarithm` is judged by what it stands for.
         """
         check_choice("evidence", evidence or "loose", EVIDENCE[1:])
         tolerance = max(rounding(published) if tolerance is None else tolerance, relative * abs(published))
@@ -71,11 +78,19 @@ class Ledger:
             verdict, reason = "not checkable", "Computed from simulated input, which cannot confirm the printed value."
         elif pd.isna(computed):
             verdict, reason = "not checkable", cause or "Not estimable from the inputs at hand."
-        elif abs(computed - published) <= tolerance * (1 + 1e-9):
-            verdict, reason = "reproduced", ""
+        elif abs(computed - published) > tolerance * (1 + 1e-9):
+            verdict, reason = "differs", cause or ("" if barred else "Cause not traced.")
+        elif abs(computed - published) > widest_gap(published, computed, basis, logarithm) * (1 + 1e-9):
+            verdict, reason = "differs", f"{_too_far(published, logarithm)} {cause}".strip()
         else:
-            verdict, reason = "differs", cause or "Cause not traced."
-        self._add(item, quantity, [published, computed, tolerance], basis, verdict, [note, reason], evidence)
+            verdict, reason = "not checkable" if barred else "reproduced", ""
+        notes = [note, barred, reason]
+        if logarithm and pd.notna(computed):
+            ratio = math.exp(min(computed - published, _LARGEST_EXPONENT))
+            notes.insert(1, f"This is a logarithm; what it stands for is {ratio:.3g} times the printed value.")
+            if tolerance > math.log1p(WIDEST_ESTIMATE) and basis == "survey":
+                evidence = evidence or "loose"
+        self._add(item, quantity, [published, computed, tolerance], basis, verdict, notes, evidence)
 
     def compare_each(
         self,
@@ -101,14 +116,19 @@ class Ledger:
         published = published.dropna()
         gaps = (computed.reindex(published.index) - published).abs().round(9).fillna(math.inf)
         allowed = published.map(rounding) if options.get("tolerance") is None else options["tolerance"]
-        allowed = (options.get("relative", 0.0) * published.abs()).clip(lower=allowed).clip(lower=1e-12)
+        allowed = (options.get("relative", 0.0) * published.abs()).clip(lower=allowed)
+        basis, logarithm = options["basis"], options.get("logarithm", False)
+        widest = [widest_gap(value, computed.get(key, math.nan), basis, logarithm) for key, value in published.items()]
+        allowed = allowed.clip(upper=widest).clip(lower=1e-12)
         key = (gaps / allowed).round(6).idxmax()
         quantity = f"{quantity} (worst of {len(published)}: {spelt_key(key)})"
         self.compare(item, quantity, published[key], computed.get(key, math.nan), **options)
 
     def compare_table(self, checks: pd.DataFrame, causes: Mapping[tuple[str, str], str], *, basis: str) -> None:
         """From a table of item, quantity, key, printed, computed and tolerance: each value that differs, and the worst of the rest."""
-        checks = checks.assign(miss=((checks["printed"] - checks["computed"]).abs() / checks["tolerance"]).round(6))
+        widest = [widest_gap(row.printed, row.computed, basis) for row in checks.itertuples()]
+        allowed = checks["tolerance"].clip(upper=widest)
+        checks = checks.assign(miss=((checks["printed"] - checks["computed"]).abs() / allowed).round(6))
         for (item, quantity), rows in checks.groupby(["item", "quantity"], sort=False):
             agreeing = rows[rows["miss"] <= 1]
             for row in pd.concat([agreeing.nlargest(1, "miss"), rows.drop(agreeing.index)]).itertuples():
@@ -152,6 +172,22 @@ class Ledger:
         note = " ".join(filter(None, [*notes, self._changed]))
         row = [self._document, item, quantity, *values, basis, verdict, evidence, note]
         self._rows[self._document, item, quantity] = dict(zip(COLUMNS, row, strict=True))
+
+
+def widest_gap(published: float, computed: float, basis: str, logarithm: bool = False) -> float:
+    """The largest gap that can be called a reproduction, however wide the tolerance."""
+    if logarithm:
+        return abs(math.log1p(math.copysign(WIDEST_ESTIMATE, computed - published)))
+    if published != 0:
+        return WIDEST_ESTIMATE * abs(published)
+    # No share of zero means anything. In arithmetic, the tolerance already is the precision of the zero and its inputs.
+    return math.inf if basis == "published" else rounding(published)
+
+
+def _too_far(published: float, logarithm: bool) -> str:
+    if published == 0 and not logarithm:
+        return "Within the tolerance, but ours does not round to the printed zero."
+    return f"Within the tolerance, but over {WIDEST_ESTIMATE:.0%} from print, which is too far to be called reproduced."
 
 
 def weakest(bases: Iterable[str]) -> str:

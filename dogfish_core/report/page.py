@@ -17,6 +17,9 @@ from dogfish_core.report import ledger, tables
 from dogfish_core.report.summary import DOCUMENTS
 
 ASSESSMENT, BRIEF = "assessment_", "in_brief"
+NAVIGATION = (
+    "navigation"  # the tag of a cell whose links lead to other notebooks and the manual, and not within the page
+)
 _MARKDOWN = (
     MarkdownIt("commonmark", {"html": False})
     .enable("table")
@@ -125,7 +128,7 @@ def _prose(lines: Sequence[str]) -> dict[str, Any]:
 def _blocks(section: Section, counter: Counter[str]) -> Iterator[dict[str, Any]]:
     """The prose, and what `Notebook` showed (it has already escaped that). Figures and tables are numbered."""
     for cell in section.cells:
-        if cell["cell_type"] == "markdown":
+        if cell["cell_type"] == "markdown" and NAVIGATION not in cell.get("metadata", {}).get("tags", []):
             yield _prose(cell["source"])
         for output in cell.get("outputs", []):
             block = output.get("metadata", {}).get("dogfish", {})

@@ -61,6 +61,29 @@ def test_evidence_follows_from_the_basis_and_the_tolerance(check, book, basis, s
     assert columns(book, "quantity", "evidence") == [("size (worst of 2: b)", evidence)]
 
 
+def test_a_value_too_far_or_barred_cannot_hide_in_a_series(check, book):
+    printed, ours = pd.Series({1: 1000, 2: 10, 3: 10}), pd.Series({1: 1050, 2: 13, 3: 10})
+    check.misses("size", ours, printed, scale=50, basis="survey", barred={3: "On its bound."})
+    check.worst("size", ours, printed, scale=50, basis="survey")
+    assert columns(book, "quantity", "verdict") == [
+        ("size (worst of 1 that agree: 1)", "reproduced"),
+        ("size, 2", "differs"),
+        ("size, 3", "not checkable"),
+        ("size (worst of 3: 2)", "differs"),
+    ]
+    assert "over 25% from print" in book.rows()[1]["note"]
+    assert book.rows()[2]["note"] == "On its bound."
+
+
+def test_the_file_says_which_values_are_logarithms(book):
+    rows = pd.DataFrame([{"key": "q", "item": "Table 1", "quantity": "log q", "published": 0.1, "tolerance": 0.4}])
+    Checks(rows.assign(logarithm="yes"), book, {}).value("q", 0.2, basis="survey")
+    assert columns(book, "verdict", "evidence") == [("reproduced", "loose")]
+    assert "1.11 times" in book.rows()[0]["note"]
+    with pytest.raises(InputError, match="logarithm is 'ja'"):
+        Checks(rows.assign(logarithm="ja"), book, {})
+
+
 def test_a_claims_limit_comes_from_its_own_row_and_adds_none_to_the_ledger(check, book):
     assert (check.bound("rose"), check.number("mean", column="relative")) == (0.4, 0.02)
     with pytest.raises(InputError, match="'size' at 'bound' has no published value"):

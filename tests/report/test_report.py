@@ -1,4 +1,5 @@
 import io
+import math
 import zipfile
 
 import pandas as pd
@@ -24,6 +25,28 @@ def test_verdicts():
     assert verdict(6.51, float("nan")) == "not checkable"
 
 
+@pytest.mark.parametrize(
+    ("published", "computed", "options", "expected"),
+    [
+        (100, 125, {}, "reproduced"),
+        (100, 126, {}, "differs"),
+        (-100, -74, {}, "differs"),
+        (0, 0.4, {}, "reproduced"),
+        (0, 0.6, {}, "differs"),
+        (0, 0.4, {"tolerance": 0.005}, "differs"),
+        (0, 0.55, {"basis": "published", "tolerance": 0.59}, "reproduced"),
+        (0.01, 0.01 + math.log(1.24), {"logarithm": True}, "reproduced"),
+        (0, math.log(0.76), {"logarithm": True}, "reproduced"),
+        (20, 20 + math.log(1.26), {"logarithm": True}, "differs"),
+        (20, 20 + math.log(0.74), {"logarithm": True}, "differs"),
+        (1, 1, {"barred": "On its bound."}, "not checkable"),
+        (2, 1, {"barred": "On its bound."}, "differs"),
+    ],
+)
+def test_a_wide_tolerance_does_not_make_a_reproduction(published, computed, options, expected):
+    assert verdict(published, computed, **{"tolerance": 50, **options}) == expected
+
+
 def test_the_worst_of_a_series_decides_and_a_gap_is_not_a_pass():
     book, printed = ledger.Ledger("paper"), pd.Series([1.0, 100.0, 3.0])
     book.compare_worst("Table 1", "a", printed, pd.Series([1.6, 100.9, 3]), basis="published", relative=0.01)
@@ -37,8 +60,7 @@ def test_the_summary_counts_what_passed_only_a_wide_test():
         book.compare("Table 1", str(computed), 10, computed, basis="survey", **wide)
     book.compare("Table 2", "x", 10, 15, basis="survey", tolerance=6)
     sentence = summary.weak_agreement(ledger.to_frame(book.rows()))
-    assert sentence.startswith("2 of the reproduced")
-    assert "1 of them are over 25%" in sentence
+    assert sentence.startswith("1 of the reproduced")
 
 
 def test_the_summary_has_a_row_for_an_assessment_that_could_not_be_made():
