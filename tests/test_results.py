@@ -56,6 +56,7 @@ def test_ledger_rows_are_honest(name, record):
     assert (rows.loc[rows["verdict"] != "reproduced", "note"] != "").all()
     assert not rows["note"].str.contains(f"{NOT_COMPUTED}|Not drawn in this run").any()
     assert (rows["evidence"].isin(ledger.EVIDENCE) == (rows["verdict"] != "not checkable")).all()
+    assert (rows["outcome"].isin(ledger.NOT_COMPARED) == (rows["verdict"] == "not checkable")).all()
     estimates = rows[rows["evidence"] == "estimate"]
     assert (estimates["basis"] == "survey").all()
     assert (estimates["tolerance"] <= 0.25 * estimates["published"].abs()).all()

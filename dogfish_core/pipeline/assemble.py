@@ -34,7 +34,8 @@ def assemble(
     shown = {
         name: _marked(each) if name in stale else each for name, each in records.items() if name in only or not only
     }
-    rows = ledger.in_order(ledger.to_frame(row for record in shown.values() for row in record["ledger"]))
+    entries = (row | {"notebook": name} for name, record in shown.items() for row in record["ledger"])
+    rows = ledger.in_order(ledger.to_frame(entries))
     (out / "tables").mkdir(exist_ok=True)
     (out / "tables/ledger.csv").write_bytes(tables.to_csv(rows))
     sections = [_section(project, catalogue[name], record, name in stale) for name, record in shown.items()]

@@ -126,9 +126,8 @@ class Checks:
         """Enter the rows that need no calculation, and those that the audit did not reach."""
         for row in (row for row in self._rows if self._apply and not row["at"] and row["key"] not in self._used):
             if "{" not in row["item"] + row["quantity"]:
-                self._not_checkable(
-                    row, NOT_COMPUTED if row["key"] else row["note"], row["published"], math.nan, "none"
-                )
+                reason = NOT_COMPUTED if row["key"] else row["note"]
+                self._not_checkable(row, reason, row["published"], math.nan, "none")
 
     def _row(self, key: str, words: Mapping[str, Any], at: str = "") -> Row:
         """A key's row, overlaid with the cells of its `at` row if it has one."""
@@ -169,24 +168,36 @@ class Checks:
             math.nan if pd.isna(computed) else float(computed),
             basis=basis,
             tolerance=_tolerance(row, printed, scale),
-            note=" ".join(filter(None, [self._where(row), row["note"]])),
+            note=" ".join(filter(None, [self._undrawn(row), row["note"]])),
             cause=row["cause"],
             evidence=row["evidence"],
             barred=row["barred"],
             logarithm=row["logarithm"] == "yes",
+            shown=self._drawn(row),
         )
 
     def _not_checkable(self, row: Row, reason: str, printed: float, computed: float, basis: str) -> None:
         ledger = self._ledger.of(row["document"]) if row["document"] else self._ledger
         basis = self._shown.get(row["shown"], basis) if basis == "none" else basis
-        reason = f"{self._where(row)} {reason}".strip()
-        ledger.not_checkable(row["item"], row["quantity"], reason, published=printed, computed=computed, basis=basis)
+        drawn = self._drawn(row)
+        where = f"Our version is {drawn}." if drawn and not reason else self._undrawn(row)
+        ledger.not_checkable(
+            row["item"],
+            row["quantity"],
+            f"{where} {reason}".strip(),
+            published=printed,
+            computed=computed,
+            basis=basis,
+            shown=drawn,
+            is_input=row["evidence"] == "input",
+        )
 
-    def _where(self, row: Row) -> str:
+    def _drawn(self, row: Row) -> str:
         """Only what this run has drawn is said to be in the report."""
-        if not row["shown"]:
-            return ""
-        return f"Our version is {row['shown']}." if row["shown"] in self._shown else "Not drawn in this run."
+        return row["shown"] if row["shown"] in self._shown else ""
+
+    def _undrawn(self, row: Row) -> str:
+        return "Not drawn in this run." if row["shown"] and not self._drawn(row) else ""
 
 
 def _tolerance(row: Row, printed: float, scale: float) -> float:

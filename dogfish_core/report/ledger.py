@@ -2,6 +2,7 @@
 
 import copy
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
@@ -12,11 +13,17 @@ from dogfish_core.errors import check_choice
 
 BASES = ("survey", "published", "reconstructed", "simulated", "none")
 VERDICTS = ("reproduced", "differs", "not checkable")
+# An outcome is a finer verdict. These four share the verdict "not checkable".
+NOT_COMPARED = ("redrawn", "illustrated", "input", "unchecked")
+OUTCOMES = ("reproduced", "differs", *NOT_COMPARED)
 EVIDENCE = ("estimate", "loose", "arithmetic", "claim")
 WIDEST_ESTIMATE = (
     0.25  # of the printed value: the widest tolerance of an estimate, and the widest gap of any reproduction
 )
-COLUMNS = ["document", "item", "quantity", "published", "computed", "tolerance", "basis", "verdict", "evidence", "note"]
+COLUMNS = [
+    *("document", "item", "quantity", "published", "computed", "tolerance", "basis", "verdict", "evidence", "note"),
+    *("outcome", "shown", "notebook"),
+]
 _NUMBERS = ("published", "computed", "tolerance")
 _LARGEST_EXPONENT = 700  # beyond it, exp overflows
 
@@ -62,6 +69,7 @@ class Ledger:
         evidence: str = "",
         barred: str = "",
         logarithm: bool = False,
+        shown: str = "",
     ) -> None:
         """Compare within the larger of `tolerance` (by default, the printed rounding) and `relative` x published.
 
@@ -90,7 +98,7 @@ class Ledger:
             notes.insert(1, f"This is a logarithm; what it stands for is {ratio:.3g} times the printed value.")
             if tolerance > math.log1p(WIDEST_ESTIMATE) and basis == "survey":
                 evidence = evidence or "loose"
-        self._add(item, quantity, [published, computed, tolerance], basis, verdict, notes, evidence)
+        self._add(item, quantity, [published, computed, tolerance], basis, verdict, notes, evidence, shown=shown)
 
     def compare_each(
         self,
@@ -149,13 +157,25 @@ class Ledger:
         published: float = math.nan,
         computed: float = math.nan,
         basis: str = "none",
+        shown: str = "",
+        is_input: bool = False,
     ) -> None:
-        """Record that an item cannot be checked, and what is `missing`."""
-        self._add(item, quantity, [published, computed, math.nan], basis, "not checkable", [missing])
+        """Record that an item cannot be checked, and what is `missing`.
+
+        `shown` is our figure or table of it. An input or a quotation `is_input`: it is no result, so nothing is missing.
+        """
+        if is_input:
+            outcome = "input"
+        elif shown and pd.isna(published):
+            outcome = "illustrated" if self.weakened(basis) in ("simulated", "none") else "redrawn"
+        else:
+            outcome = "unchecked"
+        numbers = [published, computed, math.nan]
+        self._add(item, quantity, numbers, basis, "not checkable", [missing], outcome=outcome, shown=shown)
 
     def rows(self) -> list[dict[str, Any]]:
         """The rows so far."""
-        return [row | {"evidence": evidence_of(row)} for row in self._rows.values()]
+        return [_completed(row) for row in self._rows.values()]
 
     def _add(
         self,
@@ -166,11 +186,13 @@ class Ledger:
         verdict: str,
         notes: list[str],
         evidence: str = "",
+        outcome: str = "",
+        shown: str = "",
     ) -> None:
         basis = self.weakened(basis)
         values = [None if pd.isna(number) else float(number) for number in numbers]
         note = " ".join(filter(None, [*notes, self._changed]))
-        row = [self._document, item, quantity, *values, basis, verdict, evidence, note]
+        row = [self._document, item, quantity, *values, basis, verdict, evidence, note, outcome, shown, ""]
         self._rows[self._document, item, quantity] = dict(zip(COLUMNS, row, strict=True))
 
 
@@ -209,14 +231,19 @@ def evidence_of(row: Mapping[str, Any]) -> str:
     return "estimate" if row["basis"] == "survey" and narrow else "loose"
 
 
+def _completed(row: Mapping[str, Any]) -> dict[str, Any]:
+    outcome = row.get("outcome") or ("unchecked" if row["verdict"] == "not checkable" else row["verdict"])
+    return {"shown": "", "notebook": "", **row, "evidence": evidence_of(row), "outcome": outcome}
+
+
 def rounding(printed: float) -> float:
     """Half a unit in the last decimal shown; 0.5 for a whole number. Trailing zeros are lost, so pass those by hand."""
     return 0.5 * 10.0 ** min(0, int(Decimal(repr(float(printed))).normalize().as_tuple().exponent))
 
 
 def to_frame(rows: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
-    """Rows as the ledger table. Those that were stored without their evidence gain it."""
-    rows = [{**row, "evidence": evidence_of(row)} for row in rows]
+    """Rows as the ledger table. Those that an earlier release stored gain the columns that they lack."""
+    rows = [_completed(row) for row in rows]
     return pd.DataFrame(rows, columns=COLUMNS).astype({name: float if name in _NUMBERS else "str" for name in COLUMNS})
 
 
@@ -230,8 +257,28 @@ def in_order(ledger: pd.DataFrame) -> pd.DataFrame:
 
 def count_verdicts(ledger: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     """How many rows have each verdict."""
-    marks = pd.DataFrame({verdict: ledger["verdict"] == verdict for verdict in VERDICTS})
-    return marks.groupby([ledger[column] for column in by], sort=False).sum().reset_index()
+    return _count(ledger, "verdict", VERDICTS, by)
+
+
+def count_outcomes(ledger: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """How many rows have each outcome."""
+    return _count(ledger, "outcome", OUTCOMES, by)
+
+
+def _count(ledger: pd.DataFrame, column: str, values: Sequence[str], by: list[str]) -> pd.DataFrame:
+    marks = pd.DataFrame({value: ledger[column] == value for value in values})
+    return marks.groupby([ledger[name] for name in by], sort=False).sum().reset_index()
+
+
+def cited(caption: str) -> set[str]:
+    """The documents' items that a caption cites. `Figures 6.1-6.3 and 6.7` gives each of the four."""
+    number = r"A?\d+(?:\.\d+)?[a-d]?"
+    found: set[str] = set()
+    for kind, numbers in re.findall(rf"(Table|Figure)s? ({number}(?:(?:, | and | to |-){number})*)", caption):
+        found |= {f"{kind} {each}" for each in re.findall(number, numbers)}
+        for stem, first, last in re.findall(r"(A?(?:\d+\.)?)(\d+)(?:-| to )A?(?:\d+\.)?(\d+)", numbers):
+            found |= {f"{kind} {stem}{each}" for each in range(int(first), int(last) + 1)}
+    return found
 
 
 def spelt_key(key: Any) -> str:

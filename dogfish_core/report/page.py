@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
+from urllib.parse import quote
 
 import pandas as pd
 from jinja2 import Environment, PackageLoader
@@ -20,6 +21,7 @@ ASSESSMENT, BRIEF = "assessment_", "in_brief"
 NAVIGATION = (
     "navigation"  # the tag of a cell whose links lead to other notebooks and the manual, and not within the page
 )
+_ENDINGS = {"figure": "png", "table": "csv"}
 _MARKDOWN = (
     MarkdownIt("commonmark", {"html": False})
     .enable("table")
@@ -61,35 +63,46 @@ def render(
     `absent` lists the notebooks that have not been run, and `failed` gives the cause for each that did not finish.
     """
     counter: Counter[str] = Counter()
-    rows = rows.replace({"document": DOCUMENTS})
+    rows = ledger.to_frame(rows.to_dict("records")).replace({"document": DOCUMENTS})
     ordered = _in_reading_order(sections)
     environment = Environment(loader=PackageLoader("dogfish_core.report"), autoescape=True, trim_blocks=True)
     environment.filters["cell"] = tables.format_cell
     # Padding a printed value with zeros would claim digits that the document never gave.
     environment.filters["unpadded"] = lambda text: re.sub(r"(\.\d*[1-9])0+$", r"\1", text)
+    blocks = {section.name: list(_blocks(section, counter)) for section in ordered}
+    kinds = rows.replace({"evidence": {"": "none"}}).sort_values(["document", "evidence"], key=_in_ledger_order)
+    options = {name: rows.loc[rows[name] != "", name].unique() for name in ("document", "basis", "evidence")}
     return environment.get_template("report.html").render(
-        sections=[(section, list(_blocks(section, counter))) for section in ordered],
+        sections=[(section, blocks[section.name]) for section in ordered],
         opening=ordered[0].name if ordered and ordered[0].name in (BRIEF, "summary") else "",
         alone=bool(sections) and all(section.name.startswith(ASSESSMENT) for section in sections),
-        ledger=rows.fillna({"note": ""}).to_dict("records"),
-        counts=Markup(
-            tables.to_html(
-                ledger.count_verdicts(
-                    rows.replace({"evidence": {"": "none"}}).sort_values(
-                        ["document", "evidence"], key=_in_ledger_order
-                    ),
-                    by=["document", "evidence"],
-                )
-            )
-        ),
-        filters={
-            name: rows.loc[rows[name] != "", name].unique() for name in ("document", "basis", "verdict", "evidence")
-        },
+        ledger=[row | {"link": _link(row, blocks)} for row in rows.fillna({"note": ""}).to_dict("records")],
+        counts=Markup(tables.to_html(ledger.count_outcomes(kinds, by=["document", "evidence"]))),
+        filters=options | {"outcome": [each for each in ledger.OUTCOMES if each in set(rows["outcome"])]},
         title=title or "Dogfish stock assessment",
         absent=absent,
         failed=failed,
         software=software,
     )
+
+
+def _link(row: Mapping[str, Any], blocks: Mapping[str, Sequence[dict[str, Any]]]) -> dict[str, str]:
+    """Where a ledger row leads: to the figure or table that it names, or else one that cites its item, or else its section."""
+    if row["notebook"] not in blocks:
+        return {}
+    exhibits = [block for block in blocks[row["notebook"]] if block["kind"] in _ENDINGS]
+    if row["shown"]:
+        found = [
+            each for each in exhibits if row["shown"] == f"{each['kind']}s/{each['name']}.{_ENDINGS[each['kind']]}"
+        ]
+    else:
+        found = [each for each in exhibits if row["item"] in ledger.cited(each["caption"])]
+    if found:
+        kind, name, number = (found[0][key] for key in ("kind", "name", "number"))
+        return {"href": f"#{kind}-{name}", "text": f"{kind.title()} R{number}"}
+    if row["shown"]:  # saved, and not in the page
+        return {"href": f"./{quote(row['shown'])}", "text": "Our table"}
+    return {"href": f"#{row['notebook']}", "text": "Our section"}
 
 
 def _in_reading_order(sections: Sequence[Section]) -> list[Section]:

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from dogfish_core.report.ledger import EVIDENCE, in_order
+from dogfish_core.report.ledger import EVIDENCE, NOT_COMPARED, count_outcomes, in_order
 from dogfish_core.report.summary import DOCUMENTS, verdicts
 
 
@@ -13,6 +13,12 @@ def by_evidence(ledger: pd.DataFrame) -> pd.DataFrame:
         counts[f"{kind}_reproduced"] = (ledger["evidence"] == kind) & (ledger["verdict"] == "reproduced")
         counts[f"{kind}_compared"] = ledger["evidence"] == kind
     return verdicts(ledger).join(pd.DataFrame(counts).groupby(ledger["document"]).sum().rename(index=DOCUMENTS))
+
+
+def not_compared(ledger: pd.DataFrame) -> pd.DataFrame:
+    """For each document, its rows with the verdict "not checkable", by their outcome."""
+    counts = count_outcomes(ledger, by=["document"]).set_index("document")
+    return counts[list(NOT_COMPARED)].rename(index=DOCUMENTS)
 
 
 def in_words(counts: pd.DataFrame) -> pd.DataFrame:

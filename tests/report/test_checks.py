@@ -100,10 +100,33 @@ def test_no_row_can_call_itself_an_estimate(book):
 def test_only_what_was_drawn_is_said_to_be_in_the_report(check, book):
     check.close()
     notes = dict(columns(book, "quantity", "note"))
-    assert notes["trend"].startswith("Our version is figures/trend.png.")
+    assert [shown for (shown,) in columns(book, "shown") if shown] == ["figures/trend.png"]
     assert notes["map"].startswith("Not drawn in this run.")
     assert notes["It rose"] == NOT_COMPUTED
     assert dict(columns(book, "quantity", "basis"))["trend"] == "reconstructed"
+
+
+def test_what_was_redrawn_or_only_quoted_is_told_from_what_cannot_be_checked(book):
+    rows = """item,quantity,published,evidence,shown,note
+Figure 1,real,,,figures/real.png,An input.
+Figure 2,simulated,,,figures/simulated.png,Redrawn.
+Figure 3,undrawn,,,figures/undrawn.png,Redrawn.
+Figure 1,its peak,5,,figures/real.png,Redrawn.
+Text,quoted,3,input,,Not public.
+"""
+    drawn = {"figures/real.png": "survey", "figures/simulated.png": "simulated"}
+    Checks(pd.read_csv(io.StringIO(rows), dtype=str), book, drawn).close()
+    frame = ledger.to_frame(book.rows())
+    assert list(frame["outcome"]) == ["redrawn", "illustrated", "unchecked", "unchecked", "input"]
+    assert set(frame["verdict"]) == {"not checkable"}
+    assert tally.not_compared(frame).iloc[0].to_dict() == {"redrawn": 1, "illustrated": 1, "input": 1, "unchecked": 2}
+
+
+def test_rows_of_an_earlier_release_gain_an_outcome(book):
+    book.compare("Table 1", "x", 1, 1, basis="survey")
+    book.not_checkable("Figure 1", "y", "Our version is figures/y.png.")
+    stored = [{name: row[name] for name in ledger.COLUMNS[:10]} for row in book.rows()]
+    assert ledger.to_frame(stored)[["outcome", "shown"]].to_numpy().tolist() == [["reproduced", ""], ["unchecked", ""]]
 
 
 def test_the_tally_keeps_estimates_apart(check, book):

@@ -1,12 +1,13 @@
 import io
 import math
+import re
 import zipfile
 
 import pandas as pd
 import pytest
 from PIL import Image
 
-from dogfish_core.report import ledger, plots, style, summary, tables, workbook
+from dogfish_core.report import ledger, page, plots, style, summary, tables, workbook
 
 AWKWARD = pd.DataFrame({"label": ["=1+1", "<script>", "@x", "{=1+1}", "-3", r"$\bad{$"], "value": -1.5})
 
@@ -61,6 +62,27 @@ def test_the_summary_counts_what_passed_only_a_wide_test():
     book.compare("Table 2", "x", 10, 15, basis="survey", tolerance=6)
     sentence = summary.weak_agreement(ledger.to_frame(book.rows()))
     assert sentence.startswith("1 of the reproduced")
+
+
+def test_each_ledger_row_leads_somewhere_and_navigation_stays_out_of_the_page():
+    def figure(name, caption):
+        block = {"kind": "figure", "name": name, "caption": caption, "basis": "survey", "alt": ""}
+        return {"metadata": {"dogfish": block}, "data": {}}
+
+    cells = [
+        {"cell_type": "markdown", "source": "# Title\nKept prose."},
+        {"cell_type": "code", "source": "", "outputs": [figure("a", "Table 10."), figure("b", "Tables 1-2.")]},
+        {"cell_type": "markdown", "source": "[Next](02_next.ipynb)", "metadata": {"tags": ["navigation"]}},
+    ]
+    book = ledger.Ledger("paper")
+    for item, shown in {"Figure 5": "figures/a.png", "Table 1": "", "Table 3": "tables/c.csv", "Text": ""}.items():
+        book.compare(item, "x", 1, 1, basis="survey", shown=shown)
+    rows = ledger.to_frame(book.rows()).assign(notebook="one")
+    html = page.render([page.Section("one", "01_one.ipynb", cells, {}, False)], rows, [], {})
+    links = re.findall(r'href="([^"]+)"', html.partition('<table id="rows">')[2].partition("</table>")[0])
+    assert links == ["#figure-a", "#figure-b", "./tables/c.csv", "#one"]
+    assert "Kept prose." in html
+    assert "02_next" not in html
 
 
 def test_the_summary_has_a_row_for_an_assessment_that_could_not_be_made():
