@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from dogfish_core.pipeline import catalogue
+from dogfish_core.report.ledger import cited
 
 ROOT = Path(__file__).resolve().parents[1]
 NOTEBOOKS = catalogue.read_catalogue(ROOT)
@@ -18,16 +19,6 @@ AUDITED = [name for name, entry in NOTEBOOKS.items() if catalogue.audit_path(ent
 def code_cells(name):
     cells = json.loads(NOTEBOOKS[name].path.read_text(encoding="utf-8"))["cells"]
     return [cell | {"source": "".join(cell["source"])} for cell in cells if cell["cell_type"] == "code"]
-
-
-def cited(caption):
-    """`Figures 6.1-6.3 and 6.7` gives each of the four."""
-    number, found = r"A?\d+(?:\.\d+)?[a-d]?", set()
-    for kind, numbers in re.findall(rf"(Table|Figure)s? ({number}(?:(?:, | and | to |-){number})*)", caption):
-        found |= {f"{kind} {each}" for each in re.findall(number, numbers)}
-        for stem, first, last in re.findall(r"(A?(?:\d+\.)?)(\d+)(?:-| to )A?(?:\d+\.)?(\d+)", numbers):
-            found |= {f"{kind} {stem}{each}" for each in range(int(first), int(last) + 1)}
-    return found
 
 
 def test_ranges_in_captions_are_spelt_out():
@@ -72,3 +63,14 @@ def test_what_is_said_to_be_in_the_report_is_there_and_cites_the_item(name):
             assert cited(row.item) <= cited(captions[row.shown]), (row.item, captions[row.shown])
         else:
             assert not re.search(r"(?<!not )redrawn|in the report|our version", row.note, re.IGNORECASE), row.item
+
+
+@pytest.mark.parametrize("name", list(NOTEBOOKS)[: list(NOTEBOOKS).index("summary") + 1])
+def test_notebook_links_to_the_next_and_to_the_manual(name):
+    path, names = NOTEBOOKS[name].path, list(NOTEBOOKS)
+    last = json.loads(path.read_text(encoding="utf-8"))["cells"][-1]
+    assert (last["cell_type"], last["metadata"].get("tags")) == ("markdown", ["navigation"])
+    links = re.findall(r"\]\(([^)#]+)", "".join(last["source"]))
+    assert links[0] == NOTEBOOKS[names[names.index(name) + 1]].path.name
+    assert [link for link in links if link.startswith("../docs/")]
+    assert [link for link in links if not (path.parent / link).is_file()] == []

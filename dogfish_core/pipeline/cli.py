@@ -181,7 +181,7 @@ def download(
 
 @app.command()
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The new project's folder.")]) -> None:
-    """Copy the notebooks and data out of the package, to work on. Files that are there already are kept."""
+    """Copy the notebooks, data and manual out of the package, to work on. Files that are there already are kept."""
     for kept in start_project(folder):
         console.print(f"{kept}: kept, and it differs from this release's copy")
     console.print(f'Next: cd "{folder}", then dogfish run')

@@ -12,7 +12,7 @@ PACKAGE = Path(__file__).resolve().parents[1]
 PROJECT_VARIABLE = "DOGFISH_PROJECT"
 OUT_VARIABLE = "DOGFISH_OUT"
 FINAL_VARIABLE = "DOGFISH_FINAL_OUT"
-# A wheel carries the notebooks and data inside the package; in a checkout they are beside it.
+# A wheel carries the notebooks, data and manual inside the package; in a checkout they are beside it.
 TEMPLATE = PACKAGE / "template" if (PACKAGE / "template").is_dir() else PACKAGE.parent
 
 
@@ -78,9 +78,12 @@ def _is_project(folder: Path) -> bool:
 
 
 def start_project(folder: Path) -> list[Path]:
-    """Copy the package's notebooks and data to `folder`. Returns the files left alone because the user's differ."""
+    """Copy the package's notebooks, data and manual to `folder`. Returns the files left alone because the user's differ."""
     sources = [
-        path for part in ("notebooks", "data") for path in sorted((TEMPLATE / part).rglob("*")) if path.is_file()
+        path
+        for part in ("notebooks", "data", "docs")
+        for path in sorted((TEMPLATE / part).rglob("*"))
+        if path.is_file()
     ]
     kept = []
     for source in sources:

@@ -42,6 +42,9 @@ def test_init_and_run_produce_the_report(source, root, tmp_path):
     python("-m", "dogfish_core", "init", project)
     for part in ("notebooks/*.ipynb", "notebooks/audit/*.py", "data/*/*.csv", "data/*/*/*.csv", "data/settings/*"):
         assert {path.name for path in project.glob(part)} == {path.name for path in root.glob(part)}
+    assert {page.relative_to(project) for page in project.glob("docs/**/*.md")} == {
+        page.relative_to(root) for page in root.glob("docs/**/*.md")
+    }
     python("-m", "dogfish_core", "run", "landings", cwd=project)
     assert "Figure R1." in (project / "reports/index.html").read_text(encoding="utf-8")
     (project / "data/published/corrections.csv").write_text("mine")
