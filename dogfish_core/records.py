@@ -16,6 +16,8 @@ class SurveyRecords:
     catches: pd.DataFrame = field(default_factory=pd.DataFrame)  # set_id, sex, number, weight_kg, if kept by sex
     source: str = ""
     calibrated: bool = False  # True once a calibration has been applied here, so that it never is twice
+    # set_id, sex, length_cm and weight_kg of the fish that were weighed singly
+    weighed: pd.DataFrame = field(default_factory=pd.DataFrame, kw_only=True)
 
     def __post_init__(self) -> None:
         # A series takes some of a survey's sets, so the lengths that it leaves behind are no loss to report.

@@ -1,4 +1,4 @@
-"""NEFSC bottom trawl survey records: `survdat` tables (R or CSV), and the public portal's CSV files."""
+"""NEFSC bottom trawl survey records: `survdat` tables (R or CSV), and the public portal's archives, zipped or not."""
 
 import re
 from collections.abc import Sequence
@@ -8,6 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from dogfish_core.errors import InputError, NotEstimable, check_choice
+from dogfish_core.io import nefsc_portal
+from dogfish_core.io.nefsc_portal import PortalFile
 from dogfish_core.io.nefsc_rows import (
     CRUISE,
     CRUISE_ID,
@@ -15,18 +17,18 @@ from dogfish_core.io.nefsc_rows import (
     counted,
     records,
     sets_of,
+    weighed_singly,
     with_set_id,
     without_yt,
 )
 from dogfish_core.io.rfiles import ENDINGS, R_ENDINGS, read_any
 from dogfish_core.records import SurveyRecords
 from dogfish_core.tables import Column, source_of, validate
-from dogfish_core.tables.reading import read_table
 
 SPINY_DOGFISH, SMOOTH_DOGFISH = 15, 13
 STATES = ("raw", "calibrated")
 _SURVDAT = re.compile(r"survdat|_lengths\.rds$", re.IGNORECASE)
-_PORTAL = re.compile(r"SVCAT|SVSTA|SVLEN|CRUISES", re.IGNORECASE)
+_PORTAL = re.compile(r"SVCAT|SVSTA|SVLEN|SVBIO|CRUISES", re.IGNORECASE)
 _TRAWL_SURVEY = 10  # PURPOSE_CODE
 # A representative tow, as in survdat 1.0.1 on: SHG as one number, but TOGA by its digits, of which the last is free.
 _LAST_SHG_YEAR, _WORST_SHG = 2008, 136
@@ -40,7 +42,9 @@ def find_files(folder: Path) -> list[Path]:
     survdat = [path for path in tables if _SURVDAT.search(path.name)]
     stations = [path for path in tables if _is_stations(path) and path.parent in {each.parent for each in survdat}]
     portal = [path for path in tables if _PORTAL.search(path.name)]
-    return [*survdat, *stations, *(portal if any("SVCAT" in path.name.upper() for path in portal) else [])]
+    zipped = sorted(path for path in folder.rglob("*.[zZ][iI][pP]") if not _is_litter(path) and path.is_file())
+    archives = [path for path in zipped if any(_is_catch(file.path) for file in _portal_files([path]))]
+    return [*survdat, *stations, *(portal if any(map(_is_catch, portal)) else []), *archives]
 
 
 def read_nefsc(
@@ -56,20 +60,36 @@ def read_nefsc(
         check_choice("--nefsc-state", state, STATES)
     sources = _read_all(files, species)
     if not sources:
-        raise InputError(f"{files}: holds no NEFSC survey file; put a survdat table or the portal's CSV files there")
+        raise InputError(f"{files}: holds no NEFSC survey file; put a survdat table or the portal's archive there")
     sources.sort(key=lambda source: source.sampled_fish_only)  # the first of two equal files is the one used
     return [replace(source, stated=state) for source in sources]
 
 
 def _read_all(files: str | Path | Sequence[Path], species: int) -> list[NefscRecords]:
     if isinstance(files, str | Path) and Path(files).is_file():
-        return [_read_survdat(Path(files), sorted(Path(files).parent.iterdir()), species)]
+        if Path(files).suffix.lower() != ".zip":
+            return [_read_survdat(Path(files), sorted(Path(files).parent.iterdir()), species)]
+        files = [Path(files)]
     given = find_files(Path(files)) if isinstance(files, str | Path) else files
     paths = [path for path in given if not _is_litter(path)]
+    portal = _portal_files(paths)
     return [
-        *(_read_survdat(path, paths, species) for path in paths if _SURVDAT.search(path.name)),
-        *(_read_portal(path, paths, species) for path in paths if "SVCAT" in path.name.upper()),
+        *(
+            _read_survdat(path, paths, species)
+            for path in paths
+            if _SURVDAT.search(path.name) and _is_table(Path(path.name))
+        ),
+        *(_read_portal(file.path, portal, species) for file in portal if _is_catch(file.path)),
     ]
+
+
+def _portal_files(paths: Sequence[Path]) -> list[PortalFile]:
+    files = [file for path in paths for file in nefsc_portal.files_in(path)]
+    return [file for file in files if _PORTAL.search(file.path.name) and _is_table(Path(file.member or file.path.name))]
+
+
+def _is_catch(path: Path) -> bool:
+    return "SVCAT" in path.name.upper()
 
 
 def _is_table(path: Path) -> bool:
@@ -131,9 +151,11 @@ def _other_species(rows: pd.DataFrame, species: int) -> list[tuple[str, str]]:
     return [("calibrated", f"{share:.0%} of other species' weights have over three decimals")]
 
 
-def _read_portal(catch_path: Path, paths: Sequence[Path], species: int) -> NefscRecords:
-    catches, tows, cruises = (_portal_table(catch_path, paths, name) for name in ("SVCAT", "SVSTA", "CRUISES"))
-    lengths = _portal_table(catch_path, paths, "SVLEN", needed=False)
+def _read_portal(catch_path: Path, files: Sequence[PortalFile], species: int) -> NefscRecords:
+    def table(name: str, needed: bool = True) -> pd.DataFrame:
+        return _portal_table(catch_path, files, name, species, needed)
+
+    catches, tows, cruises, lengths = table("SVCAT"), table("SVSTA"), table("CRUISES"), table("SVLEN", needed=False)
     notes = [f"{catch_path.name} is in the layout of NEFSC's portal, {'with' if len(lengths) else 'without'} lengths."]
     tows = without_yt(tows, notes)
     sets = sets_of(_representative(_of_the_survey(tows, cruises, notes), notes))
@@ -142,7 +164,11 @@ def _read_portal(catch_path: Path, paths: Sequence[Path], species: int) -> Nefsc
         notes.append(f"Left out: {counted(n_rows, 'catch row')} whose tow is not in the SVSTA file.")
     catches, lengths = (rows[rows["set_id"].isin(sets["set_id"])] if len(rows) else rows for rows in (catches, lengths))
     clue = ("raw", "the portal gives catches as they were recorded")
-    return replace(records(sets, catches, lengths, catch_path, notes), clues=(clue,))
+    source = replace(records(sets, catches, lengths, catch_path, notes), clues=(clue,))
+    if species != SPINY_DOGFISH:  # no estimate uses another species' weights
+        return source
+    sampled = _of_species(without_yt(table("SVBIO", needed=False)), species)
+    return replace(source, weighed=weighed_singly(sampled, sets)) if len(sampled) else source
 
 
 def _of_the_survey(tows: pd.DataFrame, cruises: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
@@ -169,18 +195,13 @@ def _representative(tows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     return tows[good]
 
 
-def _portal_table(catch_path: Path, paths: Sequence[Path], name: str, needed: bool = True) -> pd.DataFrame:
+def _portal_table(catch_path: Path, files: Sequence[PortalFile], name: str, species: int, needed: bool) -> pd.DataFrame:
     prefix = re.match(r"\d*", catch_path.name)[0]  # type: ignore[index]
-    kin = [path for path in paths if path.parent == catch_path.parent and path.name.startswith(prefix)]
-    path = next((path for path in kin if name in path.name.upper()), None)
-    if path is None and needed:
+    kin = [file for file in files if file.path.parent == catch_path.parent and file.path.name.startswith(prefix)]
+    file = next((file for file in kin if name in file.path.name.upper()), None)
+    if file is None and needed:
         raise InputError(f"{catch_path}: its {name} file is missing; put it in the same folder")
-    if path is None:
-        return pd.DataFrame()
-    try:
-        return read_table(path)
-    except InputError:  # the comments hold stray bytes, and only the numbers are needed
-        return read_table(path, encoding="latin-1")
+    return nefsc_portal.read(file, species) if file else pd.DataFrame()
 
 
 def _of_species(table: pd.DataFrame, species: int) -> pd.DataFrame:

@@ -93,6 +93,18 @@ def records(
     return NefscRecords(sets, fish, catches=catches, source=path.name, notes=tuple(notes), sampled_fish_only=by_fish)
 
 
+def weighed_singly(rows: pd.DataFrame, sets: pd.DataFrame) -> pd.DataFrame:
+    """The sampled fish of these tows that have a length and a weight: set_id, sex, length_cm, weight_kg."""
+    rows = rows[rows["set_id"].isin(sets["set_id"])]
+    if rows.empty or "indwt" not in rows:
+        return pd.DataFrame()
+    weight = Column("weight_kg", minimum=0, blank=True, aliases=("indwt",))
+    if "sex" in rows:  # CATCHSEX is often empty here, and SEX is the fish's own
+        rows = rows.drop(columns="catchsex", errors="ignore")
+    rows = validate(rows, [_SEX, _LENGTHS[0], weight]).fillna({"sex": "unsexed"})
+    return rows.loc[(rows["length_cm"] > 0) & (rows["weight_kg"] > 0), ["set_id", "sex", "length_cm", "weight_kg"]]
+
+
 def _catches(rows: pd.DataFrame, sets: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     rows = _by_sex(rows, _TOTALS)
     refuse(rows, ~rows["set_id"].isin(sets["set_id"]), "station", "is not among the stations; add its tow there")

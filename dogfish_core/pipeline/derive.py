@@ -1,6 +1,7 @@
 """The agencies' files to the survey-wide estimates and catch tables of data/derived."""
 
 import hashlib
+import io
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -49,7 +50,8 @@ def _dfo(files: list[Path], options: Options) -> dict[str, pd.DataFrame]:
 
 def _nefsc(files: list[Path], options: Options) -> dict[str, pd.DataFrame]:
     sources = nefsc.read_nefsc(files, state=options.get("nefsc_state", ""))
-    return northeast.derive(sources) | atlas.nefsc_tables(sources)
+    mapped = [source for source in sources if source.sets["season"].isin(northeast.SEASONS).any()]
+    return northeast.derive(sources) | (atlas.nefsc_tables(mapped) if mapped else {})
 
 
 def _smooth_dogfish(files: list[Path], options: Options) -> dict[str, pd.DataFrame]:
@@ -191,4 +193,14 @@ def derive_one(raw_dir: Path, name: str, options: Options | None = None) -> tupl
     tables, found = rebuilt(its_recipe, files, options)
     for finding in found:
         tell(finding)
+    if name == "nefsc_survey_indices" and "nefsc_indices_by_sex" not in tables:
+        return _after_stored_seasons(tables[name]), files
     return tables.get(name), files
+
+
+def _after_stored_seasons(winter: bytes) -> bytes:
+    """The winter archive alone rebuilds none of the spring and fall tables, so their indices stay the stored ones too."""
+    tell("The files hold only NEFSC's winter survey, so the spring and fall indices are the stored estimates.")
+    stored = pd.read_csv(Project.find().root / "data/derived/nefsc_survey_indices.csv")
+    seasons = [stored[stored["season"].isin(northeast.SEASONS)], pd.read_csv(io.BytesIO(winter))]
+    return to_csv(pd.concat(seasons, ignore_index=True), _DIGITS)

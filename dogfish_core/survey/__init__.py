@@ -12,6 +12,7 @@ lazy from dogfish_core.survey import (
     northeast,
     seasonal,
     swept_area,
+    winter,
     years,
 )
 lazy from dogfish_core.survey.limits import with_limits

@@ -1,4 +1,4 @@
-"""NEFSC's spring and fall offshore surveys: their strata, and annual estimates for spiny dogfish."""
+"""NEFSC's offshore surveys: their strata, and annual estimates for spiny dogfish."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -8,7 +8,7 @@ import pandas as pd
 
 from dogfish_core.errors import NotEstimable, spans
 from dogfish_core.records import SurveyRecords
-from dogfish_core.survey import calibration, spread
+from dogfish_core.survey import calibration, spread, winter
 from dogfish_core.survey.stratified import MIN_COVERAGE, MIN_SETS_FOR_LENGTHS, numbers_at_length, per_tow_indices
 from dogfish_core.survey.years import held
 
@@ -26,7 +26,7 @@ STRATA = pd.DataFrame({"stratum": map(str, _AREAS), "area_nmi2": _AREAS.values()
 _OLD_35, _NEW_35 = "1350", "1351"  # the second replaced the first
 AREA_NMI2 = float(STRATA.loc[STRATA["stratum"] != _OLD_35, "area_nmi2"].sum())
 FOOTPRINT_NMI2 = 0.01  # the nominal area that one tow sweeps
-SEASONS = ("spring", "fall")
+SEASONS = ("spring", "fall")  # the surveys of the whole shelf; winter's has another net and half the area
 SEXES = ("female", "male", "unsexed")
 SIZE_GROUPS = {"pup": (0, 35), "medium": (36, 79), "large": (80, 999)}  # cm, inclusive
 LENGTH_CLASSES = {"small": (0, 39), "middle": (40, 67), "large": (68, 999)}  # of the tows without 1 cm lengths
@@ -59,9 +59,9 @@ def offshore(records: SurveyRecords, season: str) -> pd.DataFrame:
     return sets[sets.groupby("year")["set_id"].transform("size") > 1]
 
 
-def indices(sets: pd.DataFrame) -> pd.DataFrame:
-    """Each year's mean number and weight per tow, over the strata sampled."""
-    return per_tow_indices(sets, STRATA, AREA_NMI2).drop(columns=["units", "total_number", "total_kg"])
+def indices(sets: pd.DataFrame, area_nmi2: float = AREA_NMI2) -> pd.DataFrame:
+    """Each year's mean number and weight per tow, over the strata sampled, and their share of `area_nmi2`."""
+    return per_tow_indices(sets, STRATA, area_nmi2).drop(columns=["units", "total_number", "total_kg"])
 
 
 def indices_by_sex(sets: pd.DataFrame, catches: pd.DataFrame) -> pd.DataFrame:
@@ -98,6 +98,14 @@ def size_groups(sets: pd.DataFrame, fish: pd.DataFrame) -> pd.DataFrame:
     return table[["year", "sex", "size_group", "mean_number", "se_number", "mean_kg", "se_kg"]]
 
 
+def mature_females(lengths: pd.DataFrame) -> pd.DataFrame:
+    """Each season and year's number per tow and mean length of the females of 80 cm and over (SARC 37, section 6.2)."""
+    large = lengths[(lengths["sex"] == "female") & (size_group(lengths["length_cm"]) == "large")]
+    large = large.assign(summed_cm=large["length_cm"] * large["number_per_tow"])
+    table = large.groupby(["season", "year", "basis"], as_index=False)[["number_per_tow", "summed_cm"]].sum()
+    return table.assign(mean_length_cm=table["summed_cm"] / table["number_per_tow"]).drop(columns="summed_cm")
+
+
 def length_classes(sources: Sequence[SurveyRecords], counts: pd.DataFrame) -> pd.DataFrame:
     """Each survey's calibrated mean number per tow in `LENGTH_CLASSES`, sexes combined, and each class's share.
 
@@ -131,19 +139,23 @@ def derive(sources: Sequence[SurveyRecords], state: str | None = None) -> dict[s
     findings = given or calibration.find_states(sources)
     sources = [calibration.calibrate(source, state=each.state) for source, each in zip(sources, findings, strict=True)]
     parts: dict[str, list[pd.DataFrame]] = {}
-    for season in SEASONS:
-        for name, table in _season_tables([replace(each, sets=offshore(each, season)) for each in sources], season):
+    for season in (*SEASONS, winter.SEASON):
+        own = [replace(each, sets=offshore(each, season)) for each in sources]
+        for name, table in _winter_tables(own) if season == winter.SEASON else _season_tables(own, season):
             parts.setdefault(name, []).append(table.assign(season=season)[["season", *table]])
     if not parts:
         raise NotEstimable(
-            f"{', '.join(source.source for source in sources)}: no spring or fall survey has the "
+            f"{', '.join(source.source for source in sources)}: no spring, fall or winter survey has the "
             f"{MIN_SETS_FOR_LENGTHS} tows in the offshore strata that an index needs; check SEASON and STRATUM"
         )
-    tables = {
-        name: pd.concat(each).sort_values(["season", each[0].columns[1]], ascending=[False, True], kind="stable")
-        for name, each in parts.items()
-    }
+    tables = {name: _in_order(pd.concat(each)) for name, each in parts.items()}
     return {**tables, "nefsc_sources": pd.DataFrame(map(_described, sources, findings, strict=False))}
+
+
+def _in_order(table: pd.DataFrame) -> pd.DataFrame:
+    """The seasons as they came, each in the order of its next column."""
+    seasons = table.groupby("season", sort=False)
+    return pd.concat([rows.sort_values(table.columns[1], kind="stable") for _, rows in seasons] or [table])
 
 
 def _described(source: SurveyRecords, finding: calibration.Finding) -> dict[str, object]:
@@ -163,7 +175,9 @@ def _described(source: SurveyRecords, finding: calibration.Finding) -> dict[str,
 
 def _unused(source: SurveyRecords) -> list[str]:
     """Sentences on the tows that no index takes, or that no factor can be found for."""
-    sets = source.sets[source.sets["season"].isin(SEASONS) & source.sets["stratum"].isin(STRATA["stratum"])]
+    sets = source.sets[
+        source.sets["season"].isin([*SEASONS, winter.SEASON]) & source.sets["stratum"].isin(STRATA["stratum"])
+    ]
     n_outside = len(source.sets) - len(sets)
     few = sets[sets.groupby(["season", "year"])["set_id"].transform("size") < MIN_SETS_FOR_LENGTHS]
     strangers = sorted(set(sets["vessel"]) - set(calibration.VESSELS))
@@ -197,6 +211,19 @@ def _season_tables(sources: list[SurveyRecords], season: str) -> list[tuple[str,
     for sets, source in _best(sources, measured[~whole]) if season == "spring" else ():
         tables.append(("nefsc_partial_lengths", _by_sex(lengths, sets, source)))
     return tables
+
+
+def _winter_tables(sources: list[SurveyRecords]) -> list[tuple[str, pd.DataFrame]]:
+    """Only its index shares a table with the other seasons. A year's coverage is of this survey's usual area."""
+    areas = pd.DataFrame({number: _area_fished(each.sets) for number, each in enumerate(sources)})
+    tables, weighed = [], []
+    for sets, source in _best(sources, areas):
+        tables.append(("nefsc_survey_indices", indices(sets, areas.max(axis="columns").median())))
+        if len(source.lengths):
+            tables.append(("nefsc_winter_lengths", _by_sex(lengths, sets, source)))
+        if len(source.weighed):
+            weighed.append(source.weighed[source.weighed["set_id"].isin(sets["set_id"])])
+    return [*tables, ("nefsc_winter_weights", winter.mean_weights(pd.concat(weighed)))] if weighed else tables
 
 
 def _best(sources: list[SurveyRecords], areas: pd.DataFrame) -> list[tuple[pd.DataFrame, SurveyRecords]]:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from dogfish_core.errors import InputError, check_choice, suggest
 from dogfish_core.tables import Source, layout, source_of, workbooks
-from dogfish_core.tables.delimited import SAMPLE_ROWS, text_rows
+from dogfish_core.tables.delimited import SAMPLE_ROWS, Rows, text_rows
 from dogfish_core.tables.notes import Note, tell
 from dogfish_core.tables.numbers import as_text, convert_numbers
 from dogfish_core.tables.text import decode, read_bytes
@@ -34,18 +34,36 @@ def read_table(
     if decimal:
         check_choice("decimal", decimal, ".,")
     path, _, part = str(path).partition("::")
-    content, source = read_bytes(path), Source(path)
+    return read_content(read_bytes(path), Source(path), sheet or part, encoding, decimal, keep_totals)
+
+
+def read_content(
+    content: bytes,
+    source: Source,
+    sheet: str = "",
+    encoding: str | None = None,
+    decimal: str | None = None,
+    keep_totals: bool = False,
+) -> pd.DataFrame:
+    """As `read_table`, from a file's bytes."""
     if from_r := content.startswith(_R_SIGNATURES):
-        table, delimiter = _r_table(content, source, sheet or part, encoding), ""
+        table, delimiter = _r_table(content, source, sheet, encoding), ""
     else:
-        table, delimiter = _text_table(content, source, sheet or part, encoding)
-    _check_rows(path, len(table))
+        table, delimiter = _text_table(content, source, sheet, encoding)
+    _check_rows(source, len(table))
     if not keep_totals:
         table = without_totals(table, source)
     if from_r:  # its columns have their types
         table = table.assign(**{str(name): as_text(each) for name, each in table.items() if each.dtype == "category"})
     else:
         table = convert_numbers(table, source, delimiter, decimal)
+    source.rows = table.index.to_numpy()
+    return with_source(table.reset_index(drop=True), source)
+
+
+def read_rows(rows: Rows, source: Source) -> pd.DataFrame:
+    """As `read_table`, from the numbered rows of a comma-separated file that its own reader has split."""
+    table = convert_numbers(layout.text_table(rows, source, MAX_COLUMNS), source, ",", ".")
     source.rows = table.index.to_numpy()
     return with_source(table.reset_index(drop=True), source)
 

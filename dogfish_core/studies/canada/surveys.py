@@ -55,6 +55,7 @@ def by_season(biomass: pd.DataFrame) -> pd.DataFrame:
 def beside_us(canada: pd.DataFrame, us: pd.DataFrame) -> pd.DataFrame:
     """Both countries' indices in one table. Canada's summer is paired with the US fall."""
     canada = canada.assign(country="Canada", part_missing=canada["missing"] != "")
+    us = us[us["season"] != "winter"]  # its net and area are its own
     both = pd.concat([canada, us.assign(country="United States", part_missing=False)], ignore_index=True)
     later = "Summer (Canada) and fall (United States)"
     return both.assign(season=both["season"].map({"spring": "Spring", "summer": later, "fall": later}))
