@@ -6,7 +6,9 @@ from dogfish_core.doors import door
 lazy from dogfish_core.report import (
     assessment_figures,
     biology_figures,
+    biology_tables,
     brief,
+    catch_figures,
     cpue_figures,
     diagnostic_figures,
     ensemble_figures,
@@ -16,6 +18,7 @@ lazy from dogfish_core.report import (
     ledger,
     maps,
     model_figures,
+    model_words,
     plots,
     projection_figures,
     style,
@@ -23,6 +26,7 @@ lazy from dogfish_core.report import (
     tag_figures,
     tally,
     us_figures,
+    us_tables,
 )
 lazy from dogfish_core.report.brief import rounded
 lazy from dogfish_core.report.checks import Checks

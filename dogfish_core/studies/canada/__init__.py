@@ -10,6 +10,7 @@ lazy from dogfish_core.studies.canada.comparison import (
     printed_quantities,
     project_printed,
     with_errors,
+    with_next_age_mortality,
 )
 lazy from dogfish_core.studies.canada.genetics_tables import (
     check_summaries,
@@ -17,6 +18,7 @@ lazy from dogfish_core.studies.canada.genetics_tables import (
     fill_sample_sizes,
     printed_p_values,
 )
+lazy from dogfish_core.studies.canada.invented import with_invented_names
 lazy from dogfish_core.studies.canada.iteration import Bridge
 lazy from dogfish_core.studies.canada.landings import COUNTRIES, FISHERIES, PROVINCES
 lazy from dogfish_core.studies.canada.life_history import beside_main_text, fork_curves
