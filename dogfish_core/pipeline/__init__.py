@@ -4,6 +4,14 @@
 
 from dogfish_core.doors import door
 lazy from dogfish_core.compilation_cache import keep_compilations
+lazy from dogfish_core.pipeline.model_files import (
+    EarlierFits,
+    ModelInput,
+    choose_fit,
+    read_evidence,
+    read_model_input,
+    read_saved_starts,
+)
 lazy from dogfish_core.pipeline.notebook import Notebook
 lazy from dogfish_core.pipeline.project import Project
 lazy from dogfish_core.pipeline.stock_files import StockFiles

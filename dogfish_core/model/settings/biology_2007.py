@@ -4,6 +4,7 @@ Arrays are indexed by sex, in the order of `SEXES`, and then by age from 1 to th
 """
 
 from collections.abc import Mapping
+from typing import Literal
 
 import numpy as np
 from pydantic import Field, PositiveFloat, model_validator
@@ -45,9 +46,15 @@ class SexBiology(Frozen):
 
 
 class Biology(Frozen):
-    """Both sexes, to a plus group at `max_age`."""
+    """Both sexes, to a plus group at `max_age`.
+
+    Table A1.1 gives M for juveniles and for adults, and does not say when a fish changes from one to the other.
+    `mortality_age` chooses whose maturity decides: that of the fish's `current` age, or of the `next`.
+    """
 
     max_age: MaxAge
+    # The default is not stored, so that earlier releases open a fit that does without this setting.
+    mortality_age: Literal["current", "next"] = Field("current", exclude_if=lambda age: age == "current")
     female: SexBiology
     male: SexBiology
 
@@ -86,11 +93,15 @@ class Biology(Frozen):
 
     @property
     def maturity(self) -> Array:
-        return np.stack([self.female.maturity(self.ages), self.male.maturity(self.ages)])
+        return self._maturity_at(self.ages)
+
+    def _maturity_at(self, ages: Array) -> Array:
+        return np.stack([self.female.maturity(ages), self.male.maturity(ages)])
 
     @property
     def natural_mortality(self) -> Array:
-        return self._column("m_immature") * (1 - self.maturity) + self._column("m_mature") * self.maturity
+        mature = self._maturity_at(self.ages + 1 if self.mortality_age == "next" else self.ages)
+        return self._column("m_immature") * (1 - mature) + self._column("m_mature") * mature
 
     def length_key(self, centres_cm: Array, width_cm: float) -> Array:
         """The share of each sex and age in each length bin: normal density times bin width."""

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.model.fitting.fit import Fit
+from dogfish_core.model.fitting.weighting import started_at
 from dogfish_core.model.model import Model
 from dogfish_core.model.projection import Projection, project
 from dogfish_core.model.settings.run import Settings
@@ -31,16 +32,25 @@ def with_errors(printed: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """Printed estimates indexed by model and `keys`, with the standard `error` that each is judged by.
 
     Models 4-6 borrow the error of the model with their alpha; their other surveys' q borrow the newer summer one's.
+    The columns `error_model` and `error_of` say whose error it is: which model's, and of which of the first of `keys`.
     """
     table = printed.astype({"model": str}).dropna(subset="estimate")
     twins = table[["model", *keys]].replace({"model": SAME_ALPHA})
     twins[keys[0]] = twins[keys[0]].str.replace(r"^log_q_(?!summer).*", "log_q_summer_new", regex=True)
-    return table.assign(error=twins.merge(table, how="left")["se"].to_numpy()).set_index(["model", *keys])
+    errors = twins.merge(table, how="left")["se"].to_numpy()
+    table = table.assign(error=errors, error_model=twins["model"].to_numpy(), error_of=twins[keys[0]].to_numpy())
+    return table.set_index(["model", *keys])
 
 
 def with_tolerances(printed: pd.DataFrame, keys: list[str], times: float = released.STANDARD_ERRORS) -> pd.DataFrame:
     """The same with a `tolerance` of so many errors."""
-    return with_errors(printed, keys).assign(tolerance=lambda table: times * table.pop("error"))
+    table = with_errors(printed, keys).drop(columns=["error_model", "error_of"])
+    return table.assign(tolerance=times * table["error"]).drop(columns="error")
+
+
+def with_next_age_mortality(fit: Fit) -> Model:
+    """The fit's model, with fish dying at the rate of the age that they are growing into. It starts at the fit's estimates."""
+    return started_at(fit.model.updated({"biology": {"mortality_age": "next"}}), fit.values)
 
 
 def project_printed(model: Model, printed: pd.Series) -> Projection:
