@@ -1,15 +1,16 @@
-"""Figures of habitat classes and yearly centres."""
+"""Figures and tables of habitat classes and yearly centres."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from dogfish_core.report import plots
+from dogfish_core.report import maps, plots
 from dogfish_core.report.style import COLOURS, WIDTH_IN
-from dogfish_core.survey import habitat
+from dogfish_core.survey import distribution, habitat
 
 LABELS = {
     "lat": "Latitude (°N)",
@@ -17,6 +18,61 @@ LABELS = {
     "depth_m": "Depth (m)",
     "bottom_temp_c": "Bottom temperature (°C)",
 }
+_HEADINGS = {
+    "area_median": "median of the area",
+    "fish_p05": "fish, 5th percentile",
+    "fish_median": "fish, median",
+    "fish_p95": "fish, 95th percentile",
+    "gap_percent": "widest gap (%)",
+    "n_sets": "sets",
+    "n_years": "years",
+    "n_squares": "squares",
+    "se": "standard error",
+}
+_QUANTITIES = LABELS | {"north_km": "Northward (km)", "east_km": "Eastward (km)"}
+
+
+@dataclass(frozen=True)
+class OwnSurvey:
+    """A user's results. Each table or figure comes with its name and caption, as `Notebook` takes them."""
+
+    findings: list[str] = field(default_factory=list)
+    saved: list[tuple[pd.DataFrame, str, str]] = field(default_factory=list)
+    figures: list[tuple[Figure, str, str]] = field(default_factory=list)
+    tables: list[tuple[pd.DataFrame, str, str]] = field(default_factory=list)
+
+
+def own_survey(sets: pd.DataFrame, coastline: pd.DataFrame, square_minutes: float, min_sets: int) -> OwnSurvey:
+    """The maps, habitat curves and centres of a user's sets. A finding names each that the sets cannot give."""
+    squares = distribution.square_means(sets, square_minutes, min_sets)
+    classes, centres = habitat.classes(sets), distribution.centres(sets)
+    own = OwnSurvey([distribution.described(sets, squares)])
+    own.saved.append((squares, "own_square_means", "Your sets: mean number per set in each square."))
+    own.saved.append((classes, "own_habitat_classes", "Your sets: shares by temperature and depth."))
+    own.saved.append((centres, "own_centres", "Your sets: centre of the distribution by year."))
+    if len(squares):
+        figure = maps.square_maps(squares, coastline, list(squares.filter(like="mean_")), square_minutes=square_minutes)
+        own.figures.append((figure, "own_distribution", f"Your sets, in {square_minutes:g}-minute squares."))
+    else:
+        own.findings.append("No map: no square has enough sets. Raise square_minutes, or lower min_sets_per_square.")
+    if len(classes):
+        own.figures.append((class_shares(classes), "own_habitat_sets", "Your sets by habitat."))
+        own.figures.append((cumulative_curves(classes), "own_habitat_curves", "Your sets: cumulative shares."))
+        own.tables.append((habitat.summary(classes), "own_habitat_summary", "Your sets: habitat percentiles."))
+    else:
+        own.findings.append("Habitat is not estimable: no survey has five sets with a depth_m or a bottom_temp_c.")
+    if len(centres):
+        caption = "Your sets: change per decade in the centre. A trend needs four years."
+        own.figures.append((centre_series(centres), "own_centres", "Your sets: centres by year."))
+        own.tables.append((distribution.shifts(centres), "own_centre_shifts", caption))
+    else:
+        own.findings.append("Centres are not estimable: no year has five sets with dogfish.")
+    return own
+
+
+def in_words(table: pd.DataFrame) -> pd.DataFrame:
+    """A table of habitat, overlaps or shifts as a reader should see it, with words for its codes."""
+    return table.replace({"variable": _QUANTITIES, "quantity": _QUANTITIES}).rename(columns=_HEADINGS)
 
 
 def class_shares(classes: pd.DataFrame) -> Figure:
@@ -52,7 +108,7 @@ def centre_series(centres: pd.DataFrame) -> Figure:
         column[-1].xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
         poor = years[years["poor_coverage"]]
         for axes, place in zip(column, places, strict=True):
-            axes.errorbar(years["year"], years[place], 2 * years[f"se_{place}"], fmt="o", ms=2.5, ecolor="#b5d3e7")
+            axes.errorbar(years["year"], years[place], 2 * years[f"se_{place}"], fmt="o", ms=2.5, ecolor="#8fbcdb")
             if len(poor):
                 axes.plot(poor["year"], poor[place], "x", color="black", ms=6, label="Poor coverage")
     for axes, place in zip(grid[:, 0], places, strict=True):

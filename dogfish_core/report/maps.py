@@ -6,20 +6,23 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps, rc_context
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.tri import Triangulation
 
 from dogfish_core.errors import InputError, NotEstimable
-from dogfish_core.report.style import PLAIN_NUMBERS, WIDTH_IN
+from dogfish_core.report.style import COLOURS, PLAIN_NUMBERS, WIDTH_IN, stepped
 from dogfish_core.survey.atlas import titled
 from dogfish_core.tables import Column, validate
 
 Extent = tuple[float, float, float, float]  # west, east, south, north
 COASTLINE_COLUMNS = [Column("ring", "integer"), Column("lat"), Column("lon")]
+BORDER_COLUMNS = COASTLINE_COLUMNS[1:]
+SHELF_EDGE_M = 200
+_WIDEST_GAP_DEG = 0.5  # no depth is interpolated over a longer distance
 _MARGIN_IN, _TALLEST_IN = 0.55, 6.0
 _BAR_IN = 0.7
 _CATCH_STEPS = (0, 1, 3, 10, 30, 100, 300)
@@ -61,8 +64,13 @@ def square_maps(
     *,
     square_minutes: float = 20.0,
     columns: int = 2,
+    depths: pd.DataFrame | None = None,
+    border: pd.DataFrame | None = None,
 ) -> Figure:
-    """A map for each `survey` and each of `values`, on one scale. A cross is a square that was fished and held none."""
+    """A map for each `survey` and each of `values`, on one scale. A cross is a square that was fished and held none.
+
+    `depths` (lat, lon, depth_m) adds the 200 m contour, and `border` (lat, lon) a line through its points.
+    """
     tidy = squares.melt(["survey", "lat", "lon"], list(values)).dropna()
     if tidy.empty:
         raise NotEstimable("no square has enough sets with a position to be mapped; use larger squares")
@@ -73,8 +81,7 @@ def square_maps(
     half = square_minutes / 120
     figure, panels = base_maps(list(parts), coastline, extent_of(tidy, half + 0.3), columns)
     corners = half * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
-    colours = ListedColormap(colormaps["YlGnBu"](np.linspace(0.15, 1, len(_CATCH_STEPS))))
-    scale: dict[str, Any] = {"cmap": colours, "norm": BoundaryNorm(_CATCH_STEPS, colours.N, extend="max")}
+    scale = stepped(_CATCH_STEPS)
     for axes, part in zip(panels, parts.values(), strict=True):
         some, none = part[part["value"] > 0], part[part["value"] == 0]
         outlines = some[["lon", "lat"]].to_numpy()[:, None] + corners
@@ -83,15 +90,38 @@ def square_maps(
         axes.plot(none["lon"], none["lat"], "+", color="#777777", ms=3, mew=0.6)
         axes.title.set_fontsize(9)
         axes.grid(False)
+    _draw_guides(panels, depths, border)
     bar = _place_above_bar(figure, panels)
     label = "Mean number per set (+ none caught; blank, too few sets)"
     figure.colorbar(tiles, cax=bar, orientation="horizontal", format=PLAIN_NUMBERS, label=label)
     return figure
 
 
-def survey_maps(squares: pd.DataFrame, coastline: pd.DataFrame, values: Sequence[str] = ("mean_number",)) -> Figure:
+def survey_maps(
+    squares: pd.DataFrame, coastline: pd.DataFrame, values: Sequence[str] = ("mean_number",), **options: Any
+) -> Figure:
     """`square_maps` of the agencies' surveys, titled by survey and period. Empty if they have no such records."""
-    return square_maps(titled(squares), coastline, values) if squares[list(values)].count().any() else Figure()
+    if not squares[list(values)].count().any():
+        return Figure()
+    return square_maps(titled(squares), coastline, values, **options)
+
+
+def depth_contour(depths: pd.DataFrame, depth_m: float = SHELF_EDGE_M) -> pd.DataFrame:
+    """The `lon` and `lat` along which interpolated depths equal `depth_m`, with an empty row after each line.
+
+    The contour stops where the soundings do, because a line across unsurveyed water would be invented.
+    """
+    soundings = depths.groupby(["lon", "lat"], as_index=False)["depth_m"].mean()
+    places = soundings[["lon", "lat"]].to_numpy()
+    if len(places) < 3 or np.linalg.matrix_rank(places - places[0]) < 2:
+        return pd.DataFrame(columns=["lon", "lat"], dtype=float)
+    mesh = Triangulation(soundings["lon"], soundings["lat"])
+    corners = places[mesh.triangles]
+    sides_deg = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2)
+    mesh.set_mask(sides_deg.max(axis=1) > _WIDEST_GAP_DEG)
+    lines = Figure().add_subplot().tricontour(mesh, soundings["depth_m"], levels=[depth_m]).allsegs[0]
+    rows = [point for line in lines for point in (*line, (np.nan, np.nan))]
+    return pd.DataFrame(rows, columns=["lon", "lat"], dtype=float)
 
 
 def extent_of(places: pd.DataFrame, margin_deg: float = 0.7) -> Extent:
@@ -99,6 +129,21 @@ def extent_of(places: pd.DataFrame, margin_deg: float = 0.7) -> Extent:
     lon, lat = places["lon"], places["lat"]
     south, north = max(lat.min() - margin_deg, -90), min(lat.max() + margin_deg, 90)
     return lon.min() - margin_deg, lon.max() + margin_deg, south, north
+
+
+def _draw_guides(panels: list[Axes], depths: pd.DataFrame | None, border: pd.DataFrame | None) -> None:
+    """The depth contour and the border on every map, and their legend on the first."""
+    guides: list[tuple[pd.DataFrame, dict[str, Any]]] = []
+    if depths is not None:
+        guides.append((depth_contour(depths), {"color": COLOURS[1], "lw": 0.8, "label": f"{SHELF_EDGE_M} m depth"}))
+    if border is not None:
+        look = {"color": "black", "ls": "--", "lw": 1.2, "gapcolor": "white", "label": "Canada-US border"}
+        guides.append((validate(border, BORDER_COLUMNS, "border"), look))
+    for axes in panels:
+        for line, look in guides:
+            axes.plot(line["lon"], line["lat"], **look)
+    if guides:
+        panels[0].legend(loc="lower right", fontsize=7.5, borderaxespad=0.1, labelspacing=0.2)
 
 
 def _place_above_bar(figure: Figure, panels: list[Axes]) -> Axes:

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from dogfish_core.report.labels import axis_label, capitalised, readable
-from dogfish_core.report.style import COLOURS, MARKERS, PLAIN_NUMBERS, SEX_COLOURS, WIDTH_IN
+from dogfish_core.report.style import COLOURS, MARKERS, PLAIN_NUMBERS, SEX_COLOURS, WIDTH_IN, stepped
 from dogfish_core.survey.limits import with_limits
 
 _MOST_MARKED = 25  # a longer series that is not yearly is a curve
@@ -195,23 +195,29 @@ def heatmap(
     ylabel: str | None = None,
     label: str | None = None,
     panel: str | None = None,
+    steps: Sequence[float] = (),
     **layout: Any,
 ) -> Figure:
-    """`value` on a regular grid of `x` and `y`, on one colour scale that is centred on zero if it has both signs."""
+    """`value` on a regular grid of `x` and `y`, on one colour scale that is centred on zero if it has both signs.
+
+    With `steps`, each starts a new colour, so that small values show beside large ones.
+    """
     figure, series = _split(frame, None, panel, (x, xlabel), (y, ylabel), {"sharey": True, **layout})
     if frame.empty:
         return figure
     top, signed = frame[value].abs().quantile(0.99), frame[value].min() < 0
-    scale = {"cmap": "RdBu_r", "vmin": -top} if signed else {"cmap": "YlGnBu", "vmin": 0}
+    scale: dict[str, Any] = {"cmap": "RdBu_r", "vmin": -top} if signed else {"cmap": "YlGnBu", "vmin": 0}
+    scale = stepped(steps) if steps else scale | {"vmax": top}
     for axis, _, _, part in series:
         grid = part.pivot_table(value, y, x).reindex(index=_regular(frame[y]), columns=_regular(part[x]))
         if len(grid.columns) == 1:  # a lone column would have no width
             grid = grid.reindex(columns=grid.columns[0] + np.arange(-1, 2))
-        mesh = axis.pcolormesh(grid.columns, grid.index, grid, shading="nearest", vmax=top, **scale)
+        mesh = axis.pcolormesh(grid.columns, grid.index, grid, shading="nearest", **scale)
         axis.grid(False)
         whole_ticks(axis)
     extend = "both" if signed else "max"
-    figure.colorbar(mesh, ax=figure.axes, label=label or axis_label(value), shrink=0.8, aspect=30, extend=extend)
+    bar: dict[str, Any] = {"format": PLAIN_NUMBERS} if steps else {"extend": extend}
+    figure.colorbar(mesh, ax=figure.axes, label=label or axis_label(value), shrink=0.8, aspect=30, **bar)
     return figure
 
 

@@ -2,12 +2,14 @@
 
 import base64
 import io
+from collections.abc import Sequence
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 from cycler import cycler
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont
 from matplotlib.ticker import FuncFormatter, LogFormatter, NullFormatter
@@ -48,6 +50,12 @@ def use() -> None:
             "text.parse_math": False,  # a user's label stays text
         }
     )
+
+
+def stepped(steps: Sequence[float]) -> dict[str, Any]:
+    """A `cmap` and `norm` with one colour from each step upwards. The first is dark enough to show on white."""
+    colours = ListedColormap(mpl.colormaps["YlGnBu"](np.linspace(0.25, 1, len(steps))))
+    return {"cmap": colours, "norm": BoundaryNorm(steps, colours.N, extend="max")}
 
 
 def stamped(caption: str, basis: str) -> str:

@@ -17,6 +17,7 @@ TITLES = {
     ALL_SEASONS: "All seasons, Scotian Shelf",
     "us_spring": "US spring",
     "us_fall": "US fall",
+    "gulf": "September, southern Gulf",
 }
 _FIGURE_2: list[Period] = [("spring", 1979, 1984), ("summer", 1970, 2007), ("fall", 1978, 1984)]
 _DFO_MAPS: list[Period] = [
@@ -30,11 +31,13 @@ _DFO_MAPS: list[Period] = [
     ("georges", 1986, 2006),  # Figure 39
     ("georges", 2007, None),
 ]
+_US_SEASONS = ("spring", "fall")  # the winter survey had another net, and covered only the south
 _US_MAPS: list[Period] = [
-    (f"us_{season}", first, last) for season in northeast.SEASONS for first, last in ((None, 2008), (2009, None))
+    (f"us_{season}", first, last) for season in _US_SEASONS for first, last in ((None, 2008), (2009, None))
 ]
 _MIN_SEXED = 0.75  # share of a survey's fish that must be sexed for it to count in a map by sex
 _MIN_YEARS = 2
+_DEPTH_SQUARE_MINUTES = 6.0  # the slope is too narrow to show in the maps' own squares
 _DECIMALS = 4
 
 
@@ -57,6 +60,7 @@ def dfo_tables(records: SurveyRecords) -> dict[str, pd.DataFrame]:
     periods: list[Period] = [*_FIGURE_2, ("summer", 2008, None), (ALL_SEASONS, None, None)]
     return _filled(
         dfo_square_means=_by_period(sets, _DFO_MAPS, _squares),
+        dfo_square_depths=_depths(sets),
         dfo_habitat=_by_period(pd.concat([sets, pooled]), periods, habitat.classes),
         dfo_centres=distribution.centres(sets) if len(sets) else pd.DataFrame(),
     )
@@ -70,10 +74,11 @@ def nefsc_tables(sources: Sequence[SurveyRecords]) -> dict[str, pd.DataFrame]:
     wide.sort(key=lambda source: -len(source.sets))
     sets = pd.concat(map(_us_sets, wide)).groupby("set_id", as_index=False).first()
     records = replace(wide[0], sets=sets)
-    offshore = pd.concat(northeast.offshore(records, season) for season in northeast.SEASONS).merge(northeast.STRATA)
+    offshore = pd.concat(northeast.offshore(records, season) for season in _US_SEASONS).merge(northeast.STRATA)
     return _filled(
         nefsc_square_means=_by_period(sets.drop(columns="stratum"), _US_MAPS, _squares),
-        nefsc_habitat=_by_period(offshore, [(f"us_{each}", None, None) for each in northeast.SEASONS], habitat.classes),
+        nefsc_square_depths=_depths(sets[sets["season"].isin(_US_SEASONS)]),
+        nefsc_habitat=_by_period(offshore, [(f"us_{each}", None, None) for each in _US_SEASONS], habitat.classes),
         nefsc_centres=distribution.centres(offshore) if len(offshore) else pd.DataFrame(),
     )
 
@@ -115,6 +120,11 @@ def _by_sex(sets: pd.DataFrame, catches: pd.DataFrame, lengths: pd.DataFrame, ma
 
 def _squares(sets: pd.DataFrame) -> pd.DataFrame:
     return distribution.square_means(sets, min_years=_MIN_YEARS)
+
+
+def _depths(sets: pd.DataFrame) -> pd.DataFrame:
+    table = distribution.square_depths(sets, _DEPTH_SQUARE_MINUTES, _MIN_YEARS)
+    return table.assign(depth_m=(table["depth_m"] + 1e-6).round())
 
 
 def _during(sets: pd.DataFrame, period: Period) -> pd.DataFrame:

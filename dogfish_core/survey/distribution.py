@@ -27,6 +27,12 @@ MIN_SETS = 3  # behind a square's mean
 MIN_POSITIVE_SETS = 5  # behind a year's centre
 _STRAY_DEGREES = 10
 KM_PER_DEGREE = 60 * 1.852
+_SHIFT_WORDS = {  # subject, unit, the words for a rise and a fall, and decimals
+    "north_km": ("The centre moved", "km", "north", "south", 0),
+    "east_km": ("The centre moved", "km", "east", "west", 0),
+    "depth_m": ("The fish were found", "m", "deeper", "shallower", 1),
+    "bottom_temp_c": ("The water around them became", "°C", "warmer", "colder", 2),
+}
 
 
 def checked(sets: pd.DataFrame) -> pd.DataFrame:
@@ -65,12 +71,26 @@ def square_means(
     if min_sets < 1:
         raise InputError(f"the least number of sets in a square is {min_sets}; give 1 or more")
     sets = checked(sets).dropna(subset=["lat", "lon", "number"])
-    # 44°20' stored as 44.333333 belongs to the square that starts there
-    middles = (np.floor(sets[["lat", "lon"]] * 60 / square_minutes + 1e-5) + 0.5) * square_minutes / 60
-    squares = sets.assign(**middles).groupby(["survey", "lat", "lon"])
+    squares = _in_squares(sets, square_minutes).groupby(["survey", "lat", "lon"])
     means = squares[list(CATCHES)].mean().where(squares[list(CATCHES)].count() >= min_sets).add_prefix("mean_")
     table = squares.agg(n_sets=("year", "size"), n_years=("year", "nunique")).join(means).reset_index()
     return table[(table["n_sets"] >= min_sets) & (table["n_years"] >= min_years)].reset_index(drop=True)
+
+
+def square_depths(sets: pd.DataFrame, square_minutes: float, min_years: int = 1) -> pd.DataFrame:
+    """The mean depth of the sets in each square, over all surveys. It is what a map's depth contour is drawn from."""
+    sounded = sets.reindex(columns=["year", "lat", "lon", "depth_m"]).astype(float).dropna()
+    squares = _in_squares(sounded, square_minutes).groupby(["lat", "lon"])
+    table = squares.agg(n_sets=("year", "size"), n_years=("year", "nunique"), depth_m=("depth_m", "mean"))
+    return table[(table["n_sets"] >= MIN_SETS) & (table["n_years"] >= min_years)].reset_index()
+
+
+def map_summary(squares: pd.DataFrame) -> pd.DataFrame:
+    """By survey: the squares of its map, those with fish, and their mean position weighted by the catch per set."""
+    catch, survey = squares["mean_number"], squares["survey"]
+    counts = pd.DataFrame({"n_squares": 1, "n_with_fish": catch > 0}).groupby(survey).sum()
+    moments = squares[["lat", "lon"]].mul(catch, axis="index").groupby(survey).sum()
+    return counts.join(moments.div(catch.groupby(survey).sum(), axis="index"))
 
 
 def centres(sets: pd.DataFrame, min_positive_sets: int = MIN_POSITIVE_SETS) -> pd.DataFrame:
@@ -102,6 +122,20 @@ def shifts(yearly_centres: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["survey", "quantity", "n_years", "change_per_decade", "se"])
 
 
+def shifts_in_words(survey: str, table: pd.DataFrame) -> str:
+    """One survey's rows of `shifts` as sentences. A change within two standard errors of zero is not called one."""
+    rows = table[table["survey"] == survey].set_index("quantity").dropna(subset="change_per_decade")
+    if rows.empty:
+        return f"{survey}: a trend needs four years with positions, depths or temperatures."
+    sentences = []
+    for quantity, (subject, unit, up, down, digits) in _SHIFT_WORDS.items():
+        change, se = rows.reindex([quantity])[["change_per_decade", "se"]].iloc[0]
+        if abs(change) > 2 * se:
+            amount = f"{abs(change):.{digits}f} {unit} {up if change > 0 else down}"
+            sentences.append(f"{subject} {amount} each decade (standard error {se:.{digits}f}).")
+    return f"{survey}: " + (" ".join(sentences) or "No trend is larger than twice its standard error.")
+
+
 def overlap(squares: pd.DataFrame, first: str = "mean_females", second: str = "mean_males") -> float:
     """Schoener's overlap of two maps: 1 if each square holds the same share of both, 0 if none holds both."""
     both = squares[[first, second]].dropna()
@@ -130,6 +164,13 @@ def described(sets: pd.DataFrame, squares: pd.DataFrame) -> str:
         f"Your file has {len(sets):,} sets: {sets['number'].isna().sum():,} lack a count, {n_empty:,} caught nothing, "
         f"and {squares['n_sets'].sum():,} are in squares with enough sets to map. {weighting}{'' if n_empty else caution}"
     )
+
+
+def _in_squares(sets: pd.DataFrame, square_minutes: float) -> pd.DataFrame:
+    """With each position moved to the middle of its square."""
+    # 44°20' stored as 44.333333 belongs to the square that starts there
+    corners = np.floor(sets[["lat", "lon"]] * 60 / square_minutes + 1e-5)
+    return sets.assign(**(corners + 0.5) * square_minutes / 60)
 
 
 def _mean_of_fish(sets: pd.DataFrame, place: str, min_positive_sets: int) -> pd.DataFrame:

@@ -16,6 +16,15 @@ MATURE_FEMALE_CM = 81  # the lower edge of the 3 cm group that the document call
 _DESIGN = ["year", "n_sets", "n_strata", "n_single_tow", "n_missing", "units", "coverage", "poor_coverage"]
 _MEANS, _FEMALES = ["mean_number", "se_number", "mean_kg", "se_kg"], ["mature_females", "se_mature_females"]
 _TOTALS = ["total_number", "total_kg", *_FEMALES]
+_HEADINGS = {
+    "year": "year",
+    "n_sets": "tows",
+    "poor_coverage": "poor coverage",
+    "mean_number": "number per tow",
+    "se_number": "standard error (number)",
+    "mean_kg": "kg per tow",
+    "se_kg": "standard error (kg)",
+}
 _TELEOST, _PAIRED_YEARS = "S", (2005, 2006)  # in those springs it repeated the Needler's stations
 
 
@@ -123,6 +132,11 @@ def as_the_document_chose(records: SurveyRecords, survey: str) -> pd.DataFrame:
     fished = fished.iloc[:0] if records.strata.empty else fished  # the printed tables are weighted by area
     table = indices(replace(records, sets=fished.fillna({"number": 0})), Series(series.season, strata))
     return table.filter(["year", "units", "mean_number", "mean_kg", "total_number", "mature_females"])
+
+
+def per_tow(table: pd.DataFrame) -> pd.DataFrame:
+    """The means per tow of a table of indices, under headings for a reader."""
+    return table[list(_HEADINGS)].rename(columns=_HEADINGS)
 
 
 def lacking_areas(table: pd.DataFrame) -> str:

@@ -6,6 +6,11 @@ import pandas as pd
 from dogfish_core.survey.maritimes import MATURE_FEMALE_CM
 
 _GROUP_CM = 3  # some years were measured only in these groups, centred on 22, 25, ...
+SIZE_HEADINGS = {  # the columns of `size_summary`, for a reader
+    "percent_female": "females (% of the fish)",
+    "female_mean_cm": "their mean length (cm)",
+    "percent_of_females_mature": "of mature size (% of the females)",
+}
 
 
 def length_group_cm(length_cm: pd.Series) -> pd.Series:

@@ -1,10 +1,10 @@
-"""The survey indices beside the Canadian document: Tables 13-16 and 20, Figure 51 and the text."""
+"""The survey indices beside the Canadian document: Tables 13-16, 18 and 20, Figure 51 and the text."""
 
 import pandas as pd
 
 from dogfish_core.pipeline import Notebook
 from dogfish_core.report import Checks
-from dogfish_core.studies.canada import TABLES, TITLES, agreement
+from dogfish_core.studies.canada import TABLES, TITLES, agreement, named
 from dogfish_core.survey import maritimes, seasonal, years
 
 KEY = ["survey", "year"]
@@ -16,6 +16,7 @@ def audit(
     check: Checks,
     indices: pd.DataFrame,
     printed: pd.DataFrame,
+    gulf: pd.DataFrame,
     proxy: pd.DataFrame,
     mature_t: pd.DataFrame,
     canada: pd.DataFrame,
@@ -29,6 +30,7 @@ def audit(
     pairs = paired(nb, check, printed.set_index(KEY), ours)
     show(nb, pairs, printed.set_index(KEY)["units"], ours["units"], no_areas)
     each_year(check, pairs.join(ours["n_missing"], on=KEY), no_areas)
+    table_18(nb, check, gulf)
     check.each("proxy", proxy.mean().rename(lambda name: name[6:].replace("_", " ")), basis="survey", unless=no_proxy)
     east(check, mature_t, no_areas or years.lacking_series(indices, 1986, 2007, "march_4vw", "summer"))
     composites(check, canada, us, no_spring, no_areas or years.lacking_series(indices, 2007, 2007, "summer"))
@@ -52,43 +54,63 @@ def paired(nb: Notebook, check: Checks, printed: pd.DataFrame, ours: pd.DataFram
 
 def show(nb: Notebook, pairs: pd.DataFrame, printed_units: pd.Series, our_units: pd.Series, no_areas: str) -> None:
     found = pairs.dropna(subset=["rebuilt", "with_its_choices"], how="all")
-    counts = found.groupby(["quantity", "survey"], sort=False).agg(
-        years=("year", "size"), matched=("matches", "sum"), with_its_choices=("matches_with_its_choices", "sum")
+    counts = named(found).groupby(["quantity", "survey"], sort=False)
+    counts = counts.agg(
+        printed_years=("year", "size"),
+        matched_by_its_method=("matches_with_its_choices", "sum"),
+        matched_by_ours=("matches", "sum"),
     )
     nb.table(pairs, "dfo_survey_agreement", "Printed years, and how many we match (Tables 13-16 and 20).", view=counts)
-    misses = found.query("quantity == 'mean number' and not matches")[[*KEY, "printed", "rebuilt", "with_its_choices"]]
-    misses = misses.join(printed_units.rename("printed_units"), on=KEY)
-    misses = misses.join(our_units.round().rename("our_units"), on=KEY)
-    nb.table(misses, "dfo_survey_misses", "Mean number per tow in the years that do not match.", digits=4)
-    matched, chosen = pairs["matches"].sum(), pairs["matches_with_its_choices"].sum()
     nb.say(
-        f"We match {matched} of {len(found)} printed values, and {chosen} with the document's own choices.", no_areas
+        f"By the document's own method, we reproduce {pairs['matches_with_its_choices'].sum()} of its {len(found)} "
+        f"printed values. Our preferred method agrees with {pairs['matches'].sum()} of them.",
+        no_areas,
     )
     if len(found) < len(pairs):
         nb.say(f"The files lack the years, series, areas or lengths of {len(pairs) - len(found)} other printed values.")
+    misses = found.query("quantity == 'mean number' and not matches")[[*KEY, "printed", "rebuilt", "with_its_choices"]]
+    misses = misses.join(printed_units.rename("printed_units"), on=KEY)
+    misses = misses.join(our_units.round().rename("our_units"), on=KEY)
+    view = named(misses).rename(columns={"rebuilt": "by_our_method", "with_its_choices": "by_its_method"})
+    caption = "Mean number per tow in the years when our method departs from print, with the trawlable units of each."
+    nb.table(misses, "dfo_survey_misses", caption, view=view, digits=4)
 
 
 def each_year(check: Checks, pairs: pd.DataFrame, no_areas: str) -> None:
-    """One row for each printed value. What the document's choices give is in that row's note, and is not counted again."""
+    """One row for each printed value, judged by the document's method. Its note gives our preferred figure."""
     for row in pairs.itertuples():
         words = {"number": TABLES[row.survey], "survey": TITLES[row.survey].replace(",", ""), "unless": no_areas}
-        words["cause"] = "Cause not traced."
-        if row.matches_with_its_choices:
-            words["cause"] = (
-                f"With the document's strata, and an empty count read as zero, we get {row.with_its_choices:.6g}."
-            )
+        decimals = 0 if row.quantity == "mature females" else 2
+        words["preferred"] = "no estimate" if pd.isna(row.rebuilt) else f"{row.rebuilt:,.{decimals}f}"
         uncounted = row.n_missing > 0 and row.quantity != "mean kg"
         key = QUANTITIES[row.quantity] + "_uncounted" * uncounted
-        if pd.isna(row.rebuilt):
-            words["cause"] = "Not estimable from the inputs at hand."
-        check.each(key, pd.Series({row.year: row.rebuilt}), pd.Series({row.year: row.printed}), basis="survey", **words)
+        computed, printed = pd.Series({row.year: row.with_its_choices}), pd.Series({row.year: row.printed})
+        check.each(key, computed, printed, basis="survey", **words)
+
+
+def table_18(nb: Notebook, check: Checks, gulf: pd.DataFrame) -> None:
+    """A printed zero needs no strata, so it is checked exactly. The other years can be checked only for their pattern."""
+    gulf = gulf.set_index("year")
+    empty, others = gulf[gulf["printed_number"] == 0], gulf[gulf["printed_number"] > 0]
+    check.misses("gulf_zero", empty["n_positive"], empty["printed_number"], basis="survey")
+    for unit in ("number", "kg"):
+        check.each(f"gulf_{unit}", others[f"scaled_{unit}"], others[f"printed_{unit}"], basis="survey")
+    relative = check.number("gulf_number", column="relative")
+    gaps = others[["scaled_number", "scaled_kg"]] / others[["printed_number", "printed_kg"]].to_numpy() - 1
+    in_number, in_weight = (gaps.abs() <= relative).sum()
+    nb.say(
+        f"The southern Gulf cannot be judged by the document's method, for want of its strata. Table 18 prints a catch "
+        f"for {len(others)} years. Our scaled means are within {relative:.0%} of it in {in_number} of them by number, "
+        f"and in {in_weight} by weight."
+    )
 
 
 def east(check: Checks, mature_t: pd.DataFrame, lacking: str) -> None:
     march = mature_t.query("survey == 'march_4vw' and year <= 2007")
-    ratio = seasonal.ratios(march, mature_t.query("survey == 'summer' and region == '4VW'"), ["mature_t"])["mature_t"]
-    check.value("east_early", ratio.loc[:1992].mean(), basis="survey", unless=lacking)
-    check.value("east_late", ratio.loc[1993:].mean(), basis="survey", unless=lacking)
+    july = mature_t.query("survey == 'summer' and region == '4VW'")
+    for key, years_of_march in (("east_early", march.query("year <= 1992")), ("east_late", march.query("year > 1992"))):
+        ratio = seasonal.ratios(years_of_march, july, ["mature_t"])["mature_t"]
+        check.value(key, ratio.mean(), basis="survey", unless=lacking, median=f"{ratio.median():.1f}")
 
 
 def composites(check: Checks, canada: pd.DataFrame, us: pd.DataFrame, no_spring: str, no_july: str) -> None:

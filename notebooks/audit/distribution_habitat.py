@@ -14,6 +14,12 @@ RANGES = {  # each range's name, its variable, and the percentage that our readi
     "common": ("most common depth (m)", "depth_m", 10),
 }
 COLUMNS = ["range", "printed_lower", "printed_upper", "lower", "upper", "percent_sets_inside", "percent_fish_inside"]
+HEADINGS = {
+    "lower": "our lower",
+    "upper": "our upper",
+    "percent_sets_inside": "sets inside (%)",
+    "percent_fish_inside": "fish inside (%)",
+}
 
 
 def audit(nb: Notebook, check: Checks, dfo_classes: pd.DataFrame, centres: pd.DataFrame) -> None:
@@ -30,10 +36,11 @@ def audit(nb: Notebook, check: Checks, dfo_classes: pd.DataFrame, centres: pd.Da
     caption = (
         "The printed ranges and ours, and the shares of the sets with dogfish and of the fish in the printed ones."
     )
-    nb.table(ranges, "habitat_ranges", caption)
+    nb.table(ranges, "habitat_ranges", caption, view=ranges.rename(columns=HEADINGS))
     for row in ranges.iloc[1::2].itertuples():
-        limits = f"{row.printed_lower}-{row.printed_upper}"
-        nb.say(f"The printed {row.range}, {limits}, holds {row.percent_fish_inside:.0f}% of the fish.")
+        name, _, unit = row.range.removesuffix(")").partition(" (")
+        limits, inside = f"{row.printed_lower}-{row.printed_upper} {unit}", f"{row.percent_fish_inside:.0f}%"
+        nb.say(f"The document gives the {name} as {limits}. That range holds {inside} of the fish.")
 
 
 def compared(check: Checks, key: str, one: pd.DataFrame, tail: float | None, lacking: str) -> list[float]:

@@ -4,6 +4,7 @@ import pandas as pd
 
 from dogfish_core.pipeline import Notebook
 from dogfish_core.report import Checks
+from dogfish_core.studies.canada import with_total_kg
 from dogfish_core.survey import maritimes, seasonal, years
 
 WORDS = {
@@ -31,16 +32,36 @@ def audit(
     footers = nb.published("table_footers").set_index(["table", "quantity"])["value"]
     lowest_kg = nb.published("table_13").query("1979 <= year <= 1984")["total_kg"].min()
     check.value("lowest_july", lowest_kg / 1000, basis="published")
-    check.value("shelf_number", shelf["ratio_number"].mean(), basis="survey", unless=no_shelf)
-    check.value("shelf_weight", shelf["ratio_weight"].mean(), basis="survey", unless=no_shelf)
+    its_way = with_total_kg(nb.derived("dfo_document_choices"))
+    table_4(check, its_way, shelf, no_shelf)
     table_5(nb, check, july)
-    printed = footers["table_5"].rename(lambda name: WORDS[name.removeprefix("mean_ratio_")])
-    check.each("east_mean", east.mean().rename(WORDS), printed, basis="survey", unless=no_east)
+    table_5_means(check, its_way, july, east, footers["table_5"], no_east)
     tables_6_and_7(nb, check, newfoundland, us, footers)
     check.value("left", drops["mean_before"].sum(), basis="survey", unless=no_groups)
     check.value("last_year", drops["first_low_year"]["4VW"] - 1, basis="survey", unless=no_groups)
     check.value("percent_left", drops["percent_left"]["4VW"], basis="survey", unless=no_groups)
     check.value("arrival", arrival, basis="published")
+
+
+def table_4(check: Checks, its_way: pd.DataFrame, shelf: pd.DataFrame, lacking: str) -> None:
+    """Judged with the document's strata. The note gives the notebook's figure, from fixed strata."""
+    spring = its_way.query("survey == 'spring' and 1979 <= year <= 1984")
+    ratios = seasonal.ratios(spring, its_way.query("survey == 'summer'"), ["total_number", "total_kg"])
+    for quantity, name in (("number", "total_number"), ("weight", "total_kg")):
+        preferred = f"{shelf[f'ratio_{quantity}'].mean():.2f}"
+        check.value(f"shelf_{quantity}", ratios[name].mean(), basis="survey", unless=lacking, preferred=preferred)
+
+
+def table_5_means(
+    check: Checks, its_way: pd.DataFrame, july: pd.DataFrame, east: pd.DataFrame, footer: pd.Series, lacking: str
+) -> None:
+    """Judged in the same way as Table 4."""
+    march = its_way.query("survey == 'march_4vw' and 1986 <= year <= 2000")
+    means = seasonal.ratios(march, july, list(WORDS)).mean()
+    for name, what in WORDS.items():
+        computed, printed = pd.Series({what: means[name]}), pd.Series({what: footer[f"mean_ratio_{name}"]})
+        preferred = f"{east[name].mean():.1f}"
+        check.each("east_mean", computed, printed, basis="survey", unless=lacking, preferred=preferred)
 
 
 def table_5(nb: Notebook, check: Checks, july: pd.DataFrame) -> None:

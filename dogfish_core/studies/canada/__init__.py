@@ -47,8 +47,11 @@ lazy from dogfish_core.studies.canada.surveys import (
     agreement,
     beside_us,
     by_season,
+    gulf_beside_printed,
     named,
     printed_indices,
+    with_caveats,
+    with_total_kg,
 )
 lazy from dogfish_core.studies.canada.tagging import crossings_by_sex
 lazy from dogfish_core.studies.canada.transboundary import (

@@ -15,6 +15,8 @@ SPRING_PARTS = {
     "newfoundland": (1972, 9999),
 }
 SUMMER_PARTS = {"summer": (1970, 9999), "southern_gulf": (1971, 9999)}
+# The gaps that the document names in its spring index.
+FIRST_SPRING_ON_THE_SHELF, SPRING_BETWEEN_SURVEYS = SPRING_PARTS["spring"][0], SPRING_PARTS["summer_4x"][0]
 
 
 def biomass_t(surveys: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
