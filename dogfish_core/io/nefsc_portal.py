@@ -25,13 +25,14 @@ _NEEDED = {
     *("cruise6", "stratum", "tow", "station", "purpose_code", "season", "year"),
     *("shg", "toga", "svvessel", "avgdepth", "decdeg_beglat", "decdeg_beglon", "bottemp"),
     *("svspp", "catchsex", "expcatchnum", "expcatchwt", "length", "expnumlen", "sex", "indwt"),
+    *("lat", "lon", "depth", "abundance", "biomass", "numlen"),  # survdat's names for the same
 }
 _FREE_TEXT = re.compile(r"(comments?|name|^purpose|^status)$")
 _ROW_START = re.compile(r'\s*"?\d{6}"?\s*,')  # CRUISE6
 _NUMBER = r"[-+.\d]*"
 # What these columns' cells look like. After a comment with commas, they show how far the row has slid.
 _SHAPES = {
-    "toga": r"(\d{4})?",
+    "toga": r"\d{0,4}",
     "svvessel": r"\w+",
     "begin_est_towdate": r"(\d+[-/].*)?",
     "est_year": r"(\d{4})?",
@@ -77,10 +78,8 @@ def files_in(path: Path) -> list[PortalFile]:
 def read(file: PortalFile, species: int) -> pd.DataFrame:
     """A table. In the portal's own form, the rows of other species are skipped; they are most of it."""
     content, source = file.content(), Source(file.path)
-    header = [
-        column_name(name.strip('" '))
-        for name in re.split(b"[\r\n]", content[:9999])[0].decode("utf-8-sig", "replace").split(",")
-    ]
+    first_line = re.split(b"[\r\n]", content[:9999])[0].decode("utf-8-sig", "replace")
+    header = [column_name(name.strip('" ')) for name in first_line.split(",")]
     if header[0] != "cruise6" or not any(map(_FREE_TEXT.search, header)):  # it has been saved again in another form
         try:
             return read_content(content, source)

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from scipy.special import softmax
 
 from dogfish_core.errors import NotEstimable, spans
-from dogfish_core.smoothing import lowess
+from dogfish_core.smoothing import lowess, moving_mean
 from dogfish_core.survey import entropy
 from dogfish_core.survey.northeast import (
     FOOTPRINT_NMI2,
@@ -25,6 +25,7 @@ TABLES = ("nefsc_survey_indices", "nefsc_indices_by_sex", "nefsc_lengths", "nefs
 ALL_TABLES = (*TABLES, "nefsc_length_classes")
 # Nominal (the wings), with the longer contact time, and between the doors (SARC 37, sections 6.1 and 10).
 FOOTPRINTS_NMI2 = {"minimum": FOOTPRINT_NMI2, "extended": 0.012, "maximum": 0.0239}
+SEXED_FROM = 1980  # before it, the sex of most dogfish was not recorded
 _PER_TOW = ["number_per_tow", "kg_per_tow"]
 _MAX_TILT_PER_CM = 0.15
 _POOLED_SHARE = 0.01  # of a year's shape, so that a class which the part missed that year can be filled
@@ -52,6 +53,10 @@ class SpringSurvey:
         """`reconstructed` if any year in the range is."""
         years = self.lengths[self.lengths["year"].between(first, last)]
         return "reconstructed" if (years["basis"] == "reconstructed").any() else "survey"
+
+    def bases(self) -> pd.Series:
+        """Each year's basis."""
+        return self.lengths.groupby("year")["basis"].first()
 
     def lacking(self, first: int, last: int) -> str:
         """A sentence that names the absent years, if the range lacks many."""
@@ -208,6 +213,29 @@ def biomass(lengths: pd.DataFrame, footprint_nmi2: float = FOOTPRINT_NMI2) -> pd
     table["biomass_t"] = swept_area_t(table["kg_per_tow"], footprint_nmi2)
     table["mean_length_cm"] = table["cm"] / table["number_per_tow"]
     return table[["year", "sex", "size_group", "biomass_t", "basis", *_PER_TOW, "mean_length_cm"]]
+
+
+def biomass_by_footprint(lengths: pd.DataFrame) -> pd.DataFrame:
+    """`biomass` with a column for each wider footprint. Before `SEXED_FROM` all fish count as unsexed."""
+    lengths = lengths.assign(sex=lengths["sex"].where(lengths["year"] >= SEXED_FROM, "unsexed"))
+    table = biomass(lengths)
+    for name in ("extended", "maximum"):
+        table[f"biomass_{name}_footprint_t"] = swept_area_t(table["kg_per_tow"], FOOTPRINTS_NMI2[name])
+    return table
+
+
+def mature_female_t(window: Window) -> float:
+    """The swept-area biomass of females of 80 cm and over, averaged over a window's years."""
+    lengths = window.lengths
+    large = lengths[(lengths["sex"] == "female") & (size_group(lengths["length_cm"]) == "large")]
+    return float(swept_area_t(large["kg_per_tow"]).sum())
+
+
+def spawners_and_pups(survey: SpringSurvey) -> pd.DataFrame:
+    """By year, as NOAA reports them: the three-year mean biomass of mature females, and the year's biomass of pups."""
+    females = biomass(survey.sexed).query("sex == 'female' and size_group == 'large'").set_index("year")
+    pups = biomass(survey.lengths).query("size_group == 'pup'").groupby("year")
+    return pd.DataFrame({"ssb_t": moving_mean(females["biomass_t"], 3), "pup_biomass_t": pups["biomass_t"].sum()})
 
 
 def with_trend(table: pd.DataFrame, value: str, by: str, span: float = 0.5) -> pd.DataFrame:
