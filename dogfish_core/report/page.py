@@ -97,6 +97,7 @@ def _link(row: Mapping[str, Any], blocks: Mapping[str, Sequence[dict[str, Any]]]
         ]
     else:
         found = [each for each in exhibits if row["item"] in ledger.cited(each["caption"])]
+        found.sort(key=lambda each: not row["item"].lower().startswith(each["kind"]))  # a figure for a figure
     if found:
         kind, name, number = (found[0][key] for key in ("kind", "name", "number"))
         return {"href": f"#{kind}-{name}", "text": f"{kind.title()} R{number}"}
