@@ -1,6 +1,7 @@
 """Figures of maturity, litter size, growth and weight, from the tables of `biology.fish`."""
 
 from collections.abc import Mapping
+from itertools import cycle
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from dogfish_core.smoothing import lowess
 
 LENGTH_AXIS = "Total length (cm)"
 AGE_AXIS = "Age (years)"
+_NOT_A_SEX = ("#009E73", "#7B3294")  # blue and orange mean male and female
 
 
 def ogives(fish: pd.DataFrame, fits: pd.DataFrame) -> Figure:
@@ -46,7 +48,7 @@ def litters(fish: pd.DataFrame, fits: pd.DataFrame) -> Figure:
     line = fits.set_index("model").loc["linear"]
     right.plot(length_cm, number, "o", color=SEX_COLOURS["female"], alpha=0.3, mew=0)
     right.plot(length_cm, line["intercept"] + line["slope"] * length_cm, color="black", label="Straight line")
-    right.plot(length_cm, lowess(length_cm, number, 0.75, 0), "--", color=SEX_COLOURS["male"], label="LOWESS")
+    right.plot(length_cm, lowess(length_cm, number, 0.75, 0), "--", color=_NOT_A_SEX[0], label="LOWESS")
     right.set_ylim(bottom=0)
     return plots.legend(figure)
 
@@ -59,7 +61,9 @@ def growth(fish: pd.DataFrame, fits: pd.DataFrame) -> Figure:
         axis.plot(own["age"], own["length_cm"], "o", color=SEX_COLOURS[sex], ms=3, alpha=0.4, mew=0)
         if sex in curves:
             axis.plot(ages := _across(own["age"]), curves[sex].length_at(ages), color="black", label="Von Bertalanffy")
-            axis.plot(own["age"], lowess(own["age"], own["length_cm"], 0.6, 0), "--", color="#009E73", label="LOWESS")
+            axis.plot(
+                own["age"], lowess(own["age"], own["length_cm"], 0.6, 0), "--", color=_NOT_A_SEX[0], label="LOWESS"
+            )
     return plots.legend(figure)
 
 
@@ -101,9 +105,10 @@ def sink(grown: pd.DataFrame, means_cm: Mapping[str, pd.Series]) -> Figure:
     for year, colour in {grown["year"].min(): "grey", grown["year"].max(): "black"}.items():
         own = grown[grown["year"] == year]
         percent = 100 * own["number"] / own["number"].sum()
-        left.hist(own["length_cm"], edges, weights=percent, histtype="step", color=colour, lw=1.4, label=str(year))
-    for label, series in means_cm.items():
-        right.plot(series.index, series, "o-", ms=3, label=label)
+        label = f"Sink in {year}"
+        left.hist(own["length_cm"], edges, weights=percent, histtype="step", color=colour, lw=1.4, label=label)
+    for (label, series), colour in zip(means_cm.items(), cycle(_NOT_A_SEX)):
+        right.plot(series.index, series, "o-", color=colour, ms=3, label=label)
     right.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     return plots.legend(figure)
 

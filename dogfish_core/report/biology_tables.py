@@ -67,8 +67,8 @@ _CODES = _HEADINGS | {
     "age": "age (years)",
     "poisson": "Poisson",
     "length_sd_cm": "SD of length (cm)",
-    "weight_a": "weight, a",
-    "weight_b": "weight, b",
+    "weight_coefficient_kg": "weight, a",
+    "weight_exponent": "weight, b",
     "maturity_intercept": "maturity ogive, a",
     "maturity_slope": "maturity ogive, b",
     "age_at_maturity": "knife-edge age at maturity",
@@ -82,7 +82,7 @@ _CODES = _HEADINGS | {
     "days_at_liberty": "time at liberty (days)",
     "distance_km": "distance on a sphere (km)",
     "distance_wgs84_km": "distance on the ellipsoid (km)",
-    "km_per_day": "speed (km a day)",
+    "speed_km_per_day": "speed (km a day)",
 }
 # Other columns of text may hold a user's own names, which stay as they are.
 _CODED = ("by", "model", "known", "wanted", "parameter", "quantity", "correction", "group", "measure")

@@ -56,12 +56,13 @@ def seasonal_latitudes(seasonal: pd.DataFrame) -> Figure:
     columns = 4 if len(studies) > 4 else 2
     figure, axes = plots.panels(list(studies), "Date of recapture", "Latitude (°N)", columns=columns, sharey=True)
     for axis, fish in zip(axes, studies.values(), strict=True):
-        axis.plot(fish["day_of_year"], fish["recapture_lat"], "o", color=COLOURS[0], ms=3, alpha=0.5, mew=0)
+        points = fish["day_of_year"], fish["recapture_lat"]
+        axis.plot(*points, "o", color=COLOURS[0], ms=3, alpha=0.6, mew=0, label="Recapture")
         for _, run in fish.groupby((fish["day_of_year"].diff() > _LONGEST_BRIDGE_DAYS).cumsum()):
-            axis.plot(run["day_of_year"], run["smooth_lat"], color="black")
+            axis.plot(run["day_of_year"], run["smooth_lat"], color="black", label="Loess curve")
         axis.set_xticks(list(_QUARTERS), list(_QUARTERS.values()))
         axis.set_xlim(0, 367)
-    return figure
+    return plots.legend(figure)
 
 
 def _largest_studies(fish: pd.DataFrame) -> dict[str, pd.DataFrame]:

@@ -6,6 +6,7 @@ from dogfish_core.pipeline import Notebook
 from dogfish_core.report import Checks
 
 MOORE = "Moore (1998)"
+NEAR_THE_BORDER = {"us_gulf_of_maine": "US", "canada_gulf_of_maine": "Canadian"}
 SOURCES = {"us_catch_t": ["us_commercial", "us_recreational"], "canada_catch_t": ["canada"]}
 
 
@@ -44,7 +45,10 @@ def totals(check: Checks, studies: pd.DataFrame, pooled: pd.DataFrame) -> None:
     for group, row in pooled.iterrows():
         ours = pd.Series({"stayed": row.stayed, "recaptured": row.recaptured, "retention (%)": 100 * row.retention})
         check.each(str(group), ours, basis="published")
-    check.each("crossed", 100 * (1 - pooled.retention), basis="published")
+    low, high = (check.number("crossed", end) for end in ("from", "to"))
+    for group, percent in (100 * (1 - pooled.retention[list(NEAR_THE_BORDER)])).items():
+        country = NEAR_THE_BORDER[str(group)]
+        check.value("crossed", low <= percent <= high, basis="published", country=country, percent=f"{percent:.1f}")
     check.value("crossed_overall", 100 * (1 - studies.stayed.sum() / studies.recaptured.sum()), basis="published")
 
 
