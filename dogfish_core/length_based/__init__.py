@@ -7,9 +7,16 @@ lazy from dogfish_core.length_based import mass_balance, outlook, projection_sum
 lazy from dogfish_core.length_based.biology import Biology, Logistic
 lazy from dogfish_core.length_based.mass_balance import fit_mass_balance, leslie_davis
 lazy from dogfish_core.length_based.mortality import beverton_holt_f
-lazy from dogfish_core.length_based.per_recruit import by_entry_length, pups_curves, pups_per_recruit, reference_points
+lazy from dogfish_core.length_based.per_recruit import (
+    by_entry_length,
+    pups_curves,
+    pups_per_recruit,
+    rate_of_increase,
+    reference_points,
+)
 lazy from dogfish_core.length_based.projection import project
 lazy from dogfish_core.length_based.projection_summary import settled_year
+lazy from dogfish_core.length_based.pup_size import LITTER_COLUMNS, fit_pup_size, mothers_and_pups
 lazy from dogfish_core.length_based.recruitment import (
     fit_pup_survival,
     fit_ricker,

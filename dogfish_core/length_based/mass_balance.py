@@ -1,7 +1,7 @@
 """Whether the catch accounts for the survey's trend in mature females (SARC 37, section 10)."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -40,6 +40,19 @@ class MassBalance(Tabular):
     phi: float
     phi_se: float
     steps: pd.DataFrame  # year, biomass_t, predicted_t (from the year before), residual_t
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """One way to settle what the text leaves open."""
+
+    females: pd.DataFrame  # from `mature_females`
+    mean_years: int
+    catch_share: float  # of the catch, by weight, that is mature females
+
+    def series(self, catch_t: pd.Series, first_year: int, last_year: int) -> pd.DataFrame:
+        """A period's `balance_series` under this reading."""
+        return balance_series(self.females, self.catch_share * catch_t, first_year, last_year, self.mean_years)
 
 
 def catch_before(catch: ArrayLike, ricker: bool = False) -> np.ndarray:
@@ -139,6 +152,20 @@ def fit_both(series: pd.DataFrame) -> tuple[dict[str, float], pd.DataFrame]:
     estimates = {"q": line.q, "q_se": line.q_se, "initial_t": line.initial, "initial_se_t": line.initial_se}
     fitted = series.assign(depletion_t=line.fitted).join(balance.steps.set_index("year").drop(columns="biomass_t"))
     return estimates | {"r2": line.r2, "phi": balance.phi, "phi_se": balance.phi_se}, fitted.reset_index()
+
+
+def readings(sexed: pd.DataFrame, biology: Biology, recruits: str, mean_years: int, share: float) -> dict[str, Reading]:
+    """The reading that is asked for, "as set", and three that each change one of its choices."""
+    if not 0 < share <= 1:
+        raise InputError(f"mature_female_share is {share:g}; give a fraction above 0 and at most 1")
+    chosen = Reading(mature_females(sexed, biology, recruits), mean_years, share)
+    other = next(rule for rule in RECRUIT_RULES if rule != recruits)
+    return {
+        "as set": chosen,
+        "single years": replace(chosen, mean_years=1),
+        f"{other} recruits": replace(chosen, females=mature_females(sexed, biology, other)),
+        "half the catch": replace(chosen, catch_share=share / 2),
+    }
 
 
 def _amounts(values: ArrayLike, name: str) -> np.ndarray:

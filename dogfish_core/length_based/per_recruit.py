@@ -1,4 +1,4 @@
-"""Pups per recruit, and the fishing mortality that leaves a given number of them (SARC 37, section 8)."""
+"""Pups per recruit, the F that leaves a given number of them, and the rate of increase (SARC 37, sections 8 and 11)."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -9,20 +9,33 @@ from scipy.linalg import solve_triangular
 from scipy.optimize import brentq
 
 from dogfish_core.errors import InputError, NotEstimable
-from dogfish_core.length_based.stock_model import FEMALE, LENGTHS_CM, MAX_F, StockModel, knife_edge
+from dogfish_core.length_based.stock_model import FEMALE, LENGTHS_CM, MAX_F, SPAWNER_T, StockModel, knife_edge
 
 
 def stock_per_recruit(model: StockModel, f: float) -> np.ndarray:
     """The stock that one recruit a year builds up under a constant F."""
-    if not 0 <= f < np.inf:
-        raise InputError(f"F is {f!r}, but must be a yearly rate of 0 or more")
-    carried = model.growth.toarray() * (model.discard_survival * model.fates(f)[0].T)
+    carried = _carried(model, f)
     return solve_triangular(np.eye(len(FEMALE)) - carried, model.recruit_shares, lower=True)  # no fish shrinks
 
 
 def pups_per_recruit(model: StockModel, f: float) -> float:
     """The daughters that a female recruit leaves in her life, counted as recruits. At 1 the stock replaces itself."""
     return float(model.discard_survival * model.recruits_per_fish @ stock_per_recruit(model, f))
+
+
+def rate_of_increase(model: StockModel, f: float = 0.0, recruits_per_kg: float | None = None) -> float:
+    """The yearly rate r at which the stock grows once its lengths have settled. With no fishing it is the intrinsic rate.
+
+    `recruits_per_kg` of mature female, such as a Ricker curve's slope at the origin, replaces litters and pup survival.
+    """
+    recruits = model.recruits_per_fish
+    if recruits_per_kg is not None:
+        if not 0 <= recruits_per_kg < np.inf:
+            raise InputError(f"recruits_per_kg is {recruits_per_kg!r}, but must be a number of 0 or more")
+        recruits = recruits_per_kg * 1000 * SPAWNER_T
+    one_year = _carried(model, f) + np.outer(model.recruit_shares, model.discard_survival * recruits)
+    females = one_year[np.ix_(FEMALE, FEMALE)]  # males bear no pups, so they only follow
+    return float(np.log(np.abs(np.linalg.eigvals(females)).max()))
 
 
 def reference_f(model: StockModel, pups: float = 1.0) -> float:
@@ -68,3 +81,10 @@ def pups_curves(model: StockModel, entry_cm: Iterable[float], f: Iterable[float]
     models, f = {cm: entering_at(model, cm) for cm in entry_cm}, list(f)
     rows = [(cm, each, pups_per_recruit(fished, each)) for cm, fished in models.items() for each in f]
     return pd.DataFrame(rows, columns=["entry_cm", "f", "pups_per_recruit"])
+
+
+def _carried(model: StockModel, f: float) -> np.ndarray:
+    """Column i says how many of the fish in class i are alive a year later, and in which classes."""
+    if not 0 <= f < np.inf:
+        raise InputError(f"F is {f!r}, but must be a yearly rate of 0 or more")
+    return model.growth.toarray() * (model.discard_survival * model.fates(f)[0].T)

@@ -33,6 +33,11 @@ class Targets:
             raise InputError(f"ssb_threshold_t is {self.ssb_threshold_t:g}, above ssb_target_t; lower it")
 
 
+def starting_in(runs: Runs, start_year: int) -> dict[str, Projection]:
+    """The runs from one start, by scenario."""
+    return {name: run for (year, name), run in runs.items() if year == start_year}
+
+
 def by_year(runs: Runs, targets: Targets | Mapping[int, Targets]) -> pd.DataFrame:
     """Means over the draws, and the share of draws beyond each reference point. Targets may differ by start year."""
     own = targets if isinstance(targets, Mapping) else {start: targets for start, _ in runs}
@@ -94,3 +99,11 @@ def settled_year(ssb_t: pd.Series, within: float = 0.05) -> float:
     """The year from which a series, indexed by year, stays this close to its last value."""
     close = (ssb_t / ssb_t.iloc[-1] - 1).abs() <= within
     return float(ssb_t.index[close[::-1].cummin()[::-1]].min())
+
+
+def rebuilding_by_choice(chosen: pd.DataFrame, varied: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """The rebuilding year and final biomass from one `by_year` table, and from each named variant of it."""
+    table = rebuilding(chosen)[[*KEYS, "rebuilt_year", "final_ssb_t"]]
+    for name, annual in varied.items():
+        table[[f"{name}_year", f"{name}_ssb_t"]] = rebuilding(annual)[["rebuilt_year", "final_ssb_t"]]
+    return table

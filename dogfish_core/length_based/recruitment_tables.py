@@ -1,10 +1,14 @@
 """Several stock-recruitment or pup survival fits, side by side."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
+from dogfish_core.length_based.per_recruit import rate_of_increase
 from dogfish_core.length_based.recruitment import PupSurvival, Ricker
+from dogfish_core.length_based.stock_model import StockModel
 from dogfish_core.survey.northeast import swept_area_t
 
 Key = tuple[int, int]  # the last year, and the years in a mean
@@ -33,3 +37,24 @@ def survival(fits: Mapping[tuple[int, str], PupSurvival]) -> pd.DataFrame:
     ]
     columns = ["last_year", "model", "a", "b", "at_80_cm", "at_100_cm", "mse", "r_squared"]
     return pd.DataFrame(rows, columns=columns).set_index(columns[:2])
+
+
+def intrinsic_rates(model: StockModel, survivals: Iterable[float], fits: Mapping[Key, Ricker]) -> pd.DataFrame:
+    """The unfished rate of increase from litters at each pup survival, and from each Ricker curve's slope at the origin.
+
+    The 95% limits carry the slope's error alone, on the log scale. Fits to running means are left out, because
+    their errors are too small.
+    """
+    unfished = replace(model, f_discard=0.0)
+    rows = [
+        (f"Litters, of which {each:g} survive", rate_of_increase(replace(unfished, pup_survival=each)), np.nan, np.nan)
+        for each in dict.fromkeys(survivals)
+    ]
+    for (last_year, smooth_years), fit in fits.items():
+        if smooth_years == 1:
+            spread = np.exp(1.96 * fit.alpha_se / fit.alpha)
+            slopes = fit.alpha, fit.alpha / spread, fit.alpha * spread
+            rate, lower, upper = (rate_of_increase(unfished, recruits_per_kg=slope) for slope in slopes)
+            rows.append((f"The Ricker curve to {last_year}", rate, lower, upper))
+    table = pd.DataFrame(rows, columns=["recruits_from", "r", "lower", "upper"])
+    return table.assign(doubling_years=np.log(2) / table["r"].where(table["r"] > 0))

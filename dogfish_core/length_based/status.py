@@ -70,6 +70,13 @@ def recorded_catch(by_fleet: pd.DataFrame, male_share: Mapping, discards_cv: flo
     return _catch(fleets_t.sum(axis="columns") - dead_t, male_share, dead_t, discards_cv, source)
 
 
+def with_own_catch(catch: pd.DataFrame, own: pd.DataFrame, discards_cv: float) -> pd.DataFrame:
+    """The catch by year, in which a user's table of CATCH_COLUMNS replaces or adds its years."""
+    own = own.set_index("year").assign(source="your file").reindex(columns=catch.columns)
+    kept = catch.drop(own.index, errors="ignore")
+    return pd.concat([kept, own.fillna({"discards_cv": discards_cv})]).sort_index()
+
+
 def _catch(landings_t: pd.Series, male_share: Mapping, dead_t: pd.Series, cv: float, source: pd.Series) -> pd.DataFrame:
     males = by_year("male_landings_share", male_share, landings_t.index, 0, 1)
     by_sex = {"female_landings_t": landings_t * (1 - males), "male_landings_t": landings_t * males}
@@ -82,6 +89,27 @@ def assumed_selectivity(years: Sequence[int], female: Mapping, male: Mapping, ra
     l50_cm = {sex: by_year(f"{sex}_l50_by_year_cm", given[sex], years, 20, 125) for sex in SEXES}
     table = pd.concat(l50_cm, names=["sex"]).swaplevel().sort_index().to_frame("l50_cm")
     return table.assign(range_cm=range_cm, source="assumed")
+
+
+def with_fitted(selectivity: pd.DataFrame, fits: pd.DataFrame) -> pd.DataFrame:
+    """The selectivity, in which each fitted curve replaces that of its year and sex. An unsexed fit replaces none."""
+    curves = selectivity.copy()
+    curves.update(fits.dropna(subset="a").assign(source="fitted").set_index(["year", "sex"]))
+    return curves
+
+
+def beside_assumed(fits: pd.DataFrame, assumed: pd.DataFrame) -> pd.DataFrame:
+    """The fits with the `assumed_l50_cm` of their year and sex. An unsexed fit is set beside the females'."""
+    keys = pd.MultiIndex.from_arrays([fits["year"], fits["sex"].replace("unsexed", "female")])
+    return fits.assign(assumed_l50_cm=assumed["l50_cm"].reindex(keys).to_numpy())
+
+
+def typical_curve(fits: pd.DataFrame, selectivity: pd.DataFrame, first: int, last: int) -> Logistic:
+    """The median of these years' fits that include females. If there are none, the females' latest selectivity."""
+    chosen = fits[(fits["sex"] != "male") & fits["year"].between(first, last)].dropna(subset="a")
+    if chosen.empty:
+        chosen = selectivity.xs("female", level="sex").tail(1)
+    return Logistic.through(chosen["l50_cm"].median(), chosen["range_cm"].median())
 
 
 def curves_in(selectivity: pd.DataFrame, year: int) -> dict[str, Logistic]:

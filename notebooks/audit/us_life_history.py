@@ -1,4 +1,7 @@
-"""Reference points, Ricker curves and pup survival beside section 8 of SARC 37."""
+"""Reference points, Ricker curves and pup survival beside sections 6.3 and 8 of SARC 37."""
+
+from math import nan
+from typing import Any
 
 import pandas as pd
 
@@ -7,9 +10,20 @@ from dogfish_core.report import Checks
 from dogfish_core.survey import SpringSurvey, northeast
 
 
-def audit(check: Checks, survey: SpringSurvey, at_70: pd.Series, ricker: pd.DataFrame, survival: pd.DataFrame) -> None:
+def audit(
+    check: Checks,
+    survey: SpringSurvey,
+    varied: pd.DataFrame,
+    ricker: pd.DataFrame,
+    survival: pd.DataFrame,
+    rates: pd.DataFrame,
+    size_fits: dict[str, Any],
+) -> None:
+    at_70 = varied.drop_duplicates("growth_matrix").set_index("growth_matrix")  # each matrix at the chosen survival
     for name in ("f_threshold", "f_target"):
-        check.aside(name, at_70[name], basis="reconstructed")
+        check.aside(name, at_70[name]["printed"], basis="reconstructed", ours=f"{at_70[name]['unbiased']:.3f}")
+    check.aside("rate", rates["r"].iloc[0])
+    pup_size(check, size_fits)
     arithmetic(check)
     if survey.lacking(1968, 2003) or survey.lacking(2001, 2003):
         return
@@ -22,6 +36,14 @@ def audit(check: Checks, survey: SpringSurvey, at_70: pd.Series, ricker: pd.Data
         check.each("maternal", fits.loc["maternal"], basis=basis)
         for name in ("mse", "r_squared"):
             check.each(name, fits[name], basis=basis)
+
+
+def pup_size(check: Checks, fits: dict[str, Any]) -> None:
+    bight, own = fits.get("New York Bight"), fits.get("Your litters")
+    check.aside("pup_gain", bight.gain_cm if bight else nan)
+    lacking = "" if own else "The embryo records are not public, and no litters of your own were fitted."
+    check.value("own_gain", own.gain_cm if own else nan, basis="survey", unless=lacking)
+    check.value("own_weight", own.weight_gain_percent if own else nan, basis="survey", unless=lacking)
 
 
 def peaks(check: Checks, plan: pd.Series, single: pd.Series, later: pd.Series, basis: str) -> None:

@@ -1,13 +1,18 @@
-"""The fits to 1989-2003 beside section 10 of SARC 37."""
+"""The fits to 1989-2003 beside section 10 of SARC 37, and the recommendations of its sections 11 and 12."""
 
 import pandas as pd
 
+from dogfish_core.pipeline import Notebook
 from dogfish_core.report import Checks
 
 PERIOD = "1989-2003"
+TABLE = "tables/us_recommendations.csv"
 
 
-def audit(check: Checks, fits: pd.DataFrame, series: pd.DataFrame) -> None:
+def audit(nb: Notebook, check: Checks, fits: pd.DataFrame, series: pd.DataFrame, recommendations: pd.DataFrame) -> None:
+    for row in recommendations.itertuples():
+        reason = f"A recommendation has no number to check. {row.status}. {row.response}"
+        nb.ledger.not_checkable(row.source, f"Recommendation: {row.recommendation}", reason, shown=TABLE)
     ours = fits[fits["period"] == PERIOD].set_index("reading")
     if "as set" not in ours.index:
         return

@@ -67,3 +67,28 @@ def test_a_stratums_spread_is_that_within_its_surveys():
         [(year, "a", year + step) for year in range(5) for step in (0, 2)], columns=["year", "stratum", "number"]
     )
     assert spread.by_stratum(sets).iloc[0].tolist() == ["a", 5, 3, pytest.approx(2**0.5)]
+
+
+def test_unbiased_growth_leads_and_ends_with_more_spawners_than_the_printed(result):
+    choices = result("us_projection_choices")
+    assert list(choices["final_ssb_t"]) == list(choices["unbiased_growth_ssb_t"])
+    assert (choices["unbiased_growth_ssb_t"] > choices["printed_growth_ssb_t"]).all()
+
+
+def test_every_recommendation_has_a_status_and_cites_notebooks_that_exist(root, published):
+    table = published("sarc_37", "recommendations")
+    assert set(table["status"]) == {"Addressed", "In part", "Open", "Closed in 2003"}
+    assert (table["source"] == "Section 11").sum() == 17  # its 16 items, of which one asks for two things
+    cited = table["response"].str.findall(r"(?i)notebooks? (\d\d)")
+    assert cited[table["status"].isin(["Addressed", "In part"])].map(len).all()
+    assert set(cited.sum()) <= {path.name[:2] for path in root.glob("notebooks/*.ipynb")}
+
+
+def test_a_fit_replaces_only_the_curve_of_its_own_year_and_sex():
+    assumed = status.assumed_selectivity([2000, 2001], {2000: 80}, {2000: 70}, 10)
+    fits = pd.DataFrame({"year": [2000, 2001, 2001], "sex": ["female", "unsexed", "male"], "a": [1, 1, np.nan]})
+    fits = fits.assign(l50_cm=[88.0, 90.0, np.nan], range_cm=6.0)
+    assert status.with_fitted(assumed, fits)["l50_cm"].tolist() == [88, 70, 80, 70]
+    assert status.beside_assumed(fits, assumed)["assumed_l50_cm"].tolist() == [80, 80, 70]
+    assert status.typical_curve(fits, assumed, 2000, 2001).l50_cm == pytest.approx(89)
+    assert status.typical_curve(fits, assumed, 2009, 2018).l50_cm == pytest.approx(80)
