@@ -1,5 +1,6 @@
 """A standardised index of abundance from sets."""
 
+import inspect
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -132,7 +133,8 @@ def delta_lognormal(
 
 def checked_options(options: Mapping[str, Any]) -> dict[str, Any]:
     """Keyword arguments of `delta_lognormal` from a config file, with a misspelt one refused by name."""
-    known = (delta_lognormal.__kwdefaults__ or {}).keys() - {"effort"}
+    arguments = inspect.signature(delta_lognormal).parameters.values()
+    known = {each.name for each in arguments if each.kind is each.KEYWORD_ONLY} - {"effort"}
     for name in options.keys() - known:
         raise InputError(f"index_options has no {name!r}; {suggest(name, known)}")
     return dict(options)
