@@ -10,6 +10,11 @@ from dogfish_core.tables.rows import with_own_names, without_totals
 
 DOGFISH = "dogfish"
 NO_GROUP = "nothing landed"
+# What a model of discards on effort needs. Each is the same on all of a trip's rows for one gear.
+TRIP_DETAILS = (
+    Column("trip_effort", positive=True, blank=True, optional=True),
+    Column("vessel_class", "label", blank=True, optional=True),
+)
 TRIP_CATCH_COLUMNS = (
     Column("trip", "label"),
     Column("date", "date"),
@@ -17,6 +22,7 @@ TRIP_CATCH_COLUMNS = (
     Column("species_group", "label"),
     Column("kept_kg", minimum=0),
     Column("discarded_kg", minimum=0),
+    *TRIP_DETAILS,
 )
 _WHAT = "observed trips"
 _LONGEST_TRIP_DAYS = 90
@@ -31,7 +37,8 @@ def classify_trips(catches: pd.DataFrame) -> pd.DataFrame:
     """A row for each trip and gear, from rows for each species group (of a trip, or of a haul).
 
     `species_group` becomes the group with the most weight landed, the first by name in a tie, and `kept_kg` its
-    weight. `discarded_kg` is that of dogfish alone: zero if the trip has no such row. A trip takes its last date.
+    weight. `discarded_kg` is that of dogfish alone: zero if the trip has no such row. A trip takes its last date,
+    and keeps any `TRIP_DETAILS`.
     """
     rows = without_totals(validate(catches, TRIP_CATCH_COLUMNS, _WHAT), ["species_group"], _WHAT)
     dogfish = rows["species_group"].str.lower() == DOGFISH
@@ -59,7 +66,16 @@ def classify_trips(catches: pd.DataFrame) -> pd.DataFrame:
         discarded_kg=rows[dogfish].groupby(trip)["discarded_kg"].sum(),
     )
     trips["species_group"] = trips["species_group"].where(trips["kept_kg"] > 0, NO_GROUP)
+    trips = trips.join(_details(rows, trip))
     return trips.fillna({"second_kept_kg": 0, "discarded_kg": 0}).sort_index().reset_index()
+
+
+def _details(rows: pd.DataFrame, trip: list[str]) -> pd.DataFrame:
+    names = [column.name for column in TRIP_DETAILS if column.name in rows]
+    for name in names:
+        varies = rows.groupby(trip)[name].transform("nunique") > 1
+        refuse(rows, varies, name, "differs between the rows of one trip and gear; give the whole trip's value", _WHAT)
+    return rows.groupby(trip)[names].first()
 
 
 def _named_by_year(rows: pd.DataFrame) -> np.ndarray:

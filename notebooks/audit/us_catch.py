@@ -1,10 +1,10 @@
-"""The US text's catches beside the Canadian Table 8, and its statements on fish per tonne."""
+"""The US text's catches beside the Canadian Table 8, its gears and seasons beside NEFSC's records, and its sizes."""
 
 import pandas as pd
 
 from dogfish_core.pipeline import Notebook
 from dogfish_core.report import Checks
-from dogfish_core.studies.us import COMMERCIAL_FLEETS
+from dogfish_core.studies.us import COMMERCIAL_FLEETS, decade_percent
 from dogfish_core.survey import weight_kg
 
 
@@ -14,6 +14,9 @@ def audit(
     fleets: pd.DataFrame,
     angled_t: pd.Series,
     angled_percent: dict[int, float],
+    by_gear: pd.DataFrame,
+    by_quarter: pd.DataFrame,
+    sizes: pd.DataFrame,
     females: pd.Series,
     males: pd.Series,
 ) -> None:
@@ -68,3 +71,43 @@ def audit(
         check.aside(key, float(value), basis="published")
     for key, value in worked_out.items():
         check.value(key, value, basis="published")
+    gears_and_seasons(check, by_gear, by_quarter)
+    landed_sizes(check, sizes.set_index("year"))
+
+
+def gears_and_seasons(check: Checks, by_gear: pd.DataFrame, by_quarter: pd.DataFrame) -> None:
+    recorded_t, landed_t = (by_gear.pivot_table(name, "year", "gear") for name in ("recorded_t", "landings_t"))
+    gill_percent = decade_percent(by_gear, "gear")["gillnet"]["1960s"]
+    trawl_t = landed_t["otter_trawl"].loc[1990:1999]
+    early_t = by_quarter.query("year < 1990").groupby("quarter")["recorded_t"].sum()
+    summer_percent = 100 * early_t[3] / early_t.sum()
+    change_t, change = landed_t.diff().loc[2001], by_gear.pivot_table("share", "year", "gear").diff().loc[2001]
+    for key, percent in (("gill_nets_1960s", gill_percent), ("summer", summer_percent)):
+        check.value(key, percent > check.bound(key), basis="survey", found=f"{percent:.0f}")
+    check.value("trawls_lead", recorded_t.loc[1970:1983].sum().idxmax() == "otter_trawl", basis="survey")
+    check.value("gill_nets_lead", recorded_t.loc[1990:1999].sum().idxmax() == "gillnet", basis="survey")
+    check.value("trawl_least", trawl_t.min(), basis="survey", found=f"{trawl_t.mean():,.0f}")
+    check.value("trawl_most", trawl_t.max(), basis="survey", found=f"{trawl_t.mean():,.0f}")
+    check.value("nets_fall", (change_t[["gillnet", "otter_trawl"]] < 0).all(), basis="survey")
+    check.value("hooks_rise", change_t["longline"] > 0, basis="survey", found=f"{100 * change['longline']:.0f}")
+
+
+def landed_sizes(check: Checks, sizes: pd.DataFrame) -> None:
+    """The text names no last year for its declines, so each is taken both to the lowest year and to 2002."""
+    length_cm, weight = (sizes[name].loc[:2002] for name in ("mean_length_cm", "mean_weight_kg"))
+    claims = {
+        "large_share": sizes["large_percent"].loc[1982:1995].mean(),
+        "length_fall_to_lowest": length_cm[1988] - length_cm.loc[1988:].min(),
+        "length_fall_to_2002": length_cm[1988] - length_cm[2002],
+        "weight_fall_to_lowest": weight[1992] - weight.loc[1992:].min(),
+        "weight_fall_to_2002": weight[1992] - weight[2002],
+    }
+    for key, value in claims.items():
+        basis = "reconstructed" if key.startswith("weight") else "survey"
+        check.value(key, value > check.bound(key), basis=basis, found=f"{value:.1f}")
+    check.value("weight_fall_percent", 100 * (1 - weight.loc[1992:].min() / weight[1992]), basis="reconstructed")
+    number = sizes["number_landed"]
+    check.value("rise_in_numbers", 100 * (number[1996] / number[1990] - 1), basis="reconstructed")
+    for year in (1992, 1999):
+        millions = check.number(f"commercial_{year}") / weight[year] / 1000
+        check.value(f"fish_landed_{year}", millions, basis="reconstructed")

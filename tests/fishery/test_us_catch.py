@@ -51,3 +51,17 @@ def test_the_sexes_share_out_all_the_landings(fish):
 def test_fish_per_tonne_rise_as_the_document_says():
     females = us_catch.fish_per_tonne().query("sex == 'female'").set_index("length_cm").fish_per_t
     assert (females[70] / females[95], females[85] / females[95]) == pytest.approx((3, 1.5), abs=0.05)
+
+
+def test_landed_sizes_pool_the_gears_and_flag_a_copied_year():
+    rows = [(1990, "fixed", 80, 1.0, 0.25), (1990, "demersal", 100, 1.0, 0.75), (1991, "demersal", 100, 1.0, 1.0)]
+    rows += [(1992, "fixed", 80, 1.0, 0.4), (1992, "demersal", 84, 0.5, 0.6), (1992, "demersal", 90, 0.5, 0.6)]
+    lengths = pd.DataFrame(rows, columns=["year", "gear", "length_cm", "proportion", "gear_share"])
+    sizes = us_catch.landed_sizes(lengths, pd.Series({1990: 10.0}))
+    assert list(sizes.mean_length_cm) == pytest.approx([95, 100, 84.2])
+    assert list(sizes.large_percent) == pytest.approx([75, 100, 30])
+    assert list(sizes.repeated) == [True, True, False]
+    sample = pd.DataFrame({"year": 1990, "sex": "female", "length_cm": [80, 100, 100, 100]})
+    raised = us_catch.numbers_landed(sample, pd.Series({1990: 10.0}))
+    assert sizes.number_landed[0] == pytest.approx(raised.number_landed.item())
+    assert sizes.number_landed[1:].isna().all()

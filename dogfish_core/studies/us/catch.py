@@ -26,6 +26,22 @@ def fleet_landings(table_8: pd.DataFrame) -> pd.DataFrame:
     return wide.fillna(dict.fromkeys(COMMERCIAL_FLEETS, 0)).rename_axis(columns="fleet")
 
 
+def shared_landings(shares: pd.DataFrame, total_t: pd.Series) -> pd.DataFrame:
+    """Each year's `share` of a gear or quarter, times the records' own `year_total_t` and times the full `total_t`."""
+    tonnes = {
+        "recorded_t": shares["share"] * shares["year_total_t"],
+        "landings_t": shares["share"] * shares["year"].map(total_t),
+    }
+    return shares.drop(columns="year_total_t").assign(**tonnes)
+
+
+def decade_percent(landings: pd.DataFrame, by: str) -> pd.DataFrame:
+    """Each level's (columns) percentage of a decade's (rows) recorded tonnes, from `shared_landings`."""
+    decade = ((landings["year"] // 10 * 10).astype("str") + "s").rename("decade")
+    recorded_t = landings.groupby([decade, by])["recorded_t"].sum().unstack(fill_value=0)
+    return 100 * recorded_t.div(recorded_t.sum(axis="columns"), axis="index")
+
+
 def recreational_catch(
     records: pd.DataFrame, mean_weight_kg: float = 2.5, release_mortality: float = 1.0
 ) -> pd.DataFrame:
@@ -64,6 +80,27 @@ def numbers_landed(sample: pd.DataFrame, landings_t: pd.Series) -> pd.DataFrame:
         landings_t=raising * sums["kg"] / 1000,
         number_landed=raising * sums["number"],
     )
+
+
+def landed_sizes(lengths: pd.DataFrame, landings_t: pd.Series, large_cm: float = 84) -> pd.DataFrame:
+    """Mean size and numbers landed by year, from unsexed proportions at length by gear, as in `fishery_lengths`.
+
+    Every fish takes the female weight at length, as most landed fish are female. A year is `repeated` if most of its
+    fish come from a composition that another year also has, so that one of the two was not sampled.
+    """
+    by_gear = lengths.pivot_table("proportion", ["gear", "year"], "length_cm", fill_value=0)
+    repeated = by_gear.groupby("gear", group_keys=False).apply(lambda years: years.round(8).duplicated(keep=False))
+    rows = lengths.join(repeated.rename("repeated"), on=["gear", "year"])
+    share = rows["proportion"] * rows["gear_share"]
+    per_fish = {
+        "mean_length_cm": rows["length_cm"],
+        "mean_weight_kg": weight_kg(rows["length_cm"], "female"),
+        "large_percent": 100 * (rows["length_cm"] > large_cm),
+        "repeated": rows["repeated"],
+    }
+    means = pd.DataFrame(per_fish).astype(float).mul(share, axis="index").groupby(rows["year"]).sum()
+    means["repeated"] = means["repeated"] > 0.5
+    return means.assign(number_landed=1000 * landings_t / means["mean_weight_kg"]).reset_index()
 
 
 def fish_per_tonne(shortest_cm: int = 60, longest_cm: int = 105) -> pd.DataFrame:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import InputError, NotEstimable, check_choice
-from dogfish_core.fishery.discards import note_unmatched
+from dogfish_core.fishery.discards import annual_discards, note_unmatched
 from dogfish_core.fishery.landings import YEAR
 from dogfish_core.fishery.mortality import check_rated, mortality_rates
 from dogfish_core.fishery.ratio import discard_ratio
@@ -22,6 +22,8 @@ FLEET_COLUMNS = (
     Column("species_group", "label"),
     Column("landings_t", minimum=0, maximum=1e6, typical=(1e-3, 50_000)),
     Column("trips", minimum=0, optional=True),
+    Column("effort", minimum=0, blank=True, optional=True),
+    Column("vessel_class", "label", blank=True, optional=True),
 )
 
 
@@ -75,6 +77,16 @@ def bootstrap_discards(
             draws[cell[0]] = draws.get(cell[0], 0) + total * ratios
     limits = [(year, *np.nanquantile(each, [0.025, 0.975])) for year, each in draws.items()]
     return pd.DataFrame(limits, columns=["year", "lcl_t", "ucl_t"])
+
+
+def ratio_estimates(
+    trips: pd.DataFrame, fleet: pd.DataFrame, rng: np.random.Generator, replicates: int = 1000
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The cells, and the years with their bootstrap limits, by each `estimator` whose total the fleet's table has."""
+    names = [name for name, total in ESTIMATORS.items() if name == "catch" or total in fleet]
+    cells = pd.concat(raise_discards(trips, fleet, name).assign(estimator=name) for name in names)
+    limits = pd.concat(bootstrap_discards(trips, fleet, rng, name, replicates).assign(estimator=name) for name in names)
+    return cells, annual_discards(cells, ["estimator"]).drop(columns="filled_t").merge(limits, how="left")
 
 
 def dead_by_gear(discards: pd.DataFrame, mortality: Mapping[str, float]) -> pd.DataFrame:

@@ -21,6 +21,7 @@ def simulate_trips(rng: np.random.Generator) -> SimulatedFleet:
     """Ten fishing years of trips that each land a main group and less of a second. One in twenty is observed.
 
     Like dealers' records, the fleet's landings of a group include what was landed of it as a second group.
+    Effort is in days at sea.
     """
     cells = pd.MultiIndex.from_product([_YEARS, list(_RATIOS), range(len(_GROUPS))], names=CELL).to_frame(index=False)
     cells["ratio"] = cells["gear"].map(_RATIOS) * rng.lognormal(0, 0.3, len(cells))
@@ -36,8 +37,12 @@ def simulate_trips(rng: np.random.Generator) -> SimulatedFleet:
     discards = main.assign(species_group=DOGFISH, kept_kg=0.0, discarded_kg=discarded_kg, trips=0)
     rows = pd.concat([main, second, discards], ignore_index=True)
     watched = rows[(rng.random(n) < _COVERAGE)[rows["trip"]]]
-    fleet = rows.assign(landings_t=rows["kept_kg"] / 1000).groupby(CELL, as_index=False)[["landings_t", "trips"]].sum()
+    # As if landings were days times an independent catch rate, each with half of their variance in logarithms.
+    days = 2 * np.sqrt(kept_kg / 2000) * rng.lognormal(0, 0.4, n)
+    totals = rows.assign(landings_t=rows["kept_kg"] / 1000, effort=days[rows["trip"]] * rows["trips"])
+    fleet = totals.groupby(CELL, as_index=False)[["landings_t", "trips", "effort"]].sum()
     observed = watched[["trip", "date", "gear", "species_group", "kept_kg", "discarded_kg"]].reset_index(drop=True)
+    observed["trip_effort"] = days[observed["trip"]]
     return SimulatedFleet(observed, fleet, rows.groupby("year")["discarded_kg"].sum() / 1000)
 
 
