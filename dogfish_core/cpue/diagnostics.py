@@ -110,16 +110,30 @@ def trend(index: pd.DataFrame) -> dict[str, float]:
 
 def describe(fit: DeltaFit, checks: pd.DataFrame) -> str:
     """The terms, the trend, the cross-checks and the notes, in a paragraph."""
-    terms = "; ".join(f"{name} part, {' + '.join(own)}" for name, own in fit.terms.items())
-    rate = trend(fit.index)
-    wording = "{percent_per_year:+.1f}% a year ({lower:+.1f} to {upper:+.1f})"
-    change = wording.format(**rate) if np.isfinite(rate["lower"]) else "not estimable"
-    gamma, cv = (checks["gamma_index"] / checks["index"]).median(), (checks["bootstrap_cv"] / checks["cv"]).median()
-    summary = (
-        f"Terms: {terms}. The trend is {change}. In the median year, delta-gamma gives {gamma:.2f} times the index, "
-        f"and the bootstrap {cv:.2f} times the CV."
+    return " ".join([describe_terms(fit), describe_trend(fit.index), describe_checks(checks), *fit.notes])
+
+
+def describe_terms(fit: DeltaFit) -> str:
+    """A sentence for each part, with its factors in the order that they entered."""
+    return " ".join(f"The {name} part uses {_and(terms)}." for name, terms in fit.terms.items())
+
+
+def describe_trend(index: pd.DataFrame, subject: str = "The index") -> str:
+    """`trend` as a sentence."""
+    change, lower, upper = trend(index).values()
+    if not np.isfinite(lower):
+        return f"{subject} has too few years with a catch to show a trend."
+    return f"{subject} changes by {change:+.1f}% a year, with 95% limits of {lower:+.1f}% and {upper:+.1f}%."
+
+
+def describe_checks(checks: pd.DataFrame) -> str:
+    """`cross_checks` in two sentences."""
+    cv = (checks["bootstrap_cv"] / checks["cv"]).median()
+    gamma = (checks["gamma_index"] / checks["index"]).median()
+    return (
+        f"In the median year, the bootstrap's CV is {cv:.2f} times the formula's. "
+        f"The delta-gamma index is {gamma:.2f} times the delta-lognormal one."
     )
-    return " ".join([summary, *fit.notes])
 
 
 def stock_synthesis_block(index: pd.DataFrame, fleet: int = 1, month: float = 7) -> str:
@@ -136,3 +150,7 @@ def stock_synthesis_block(index: pd.DataFrame, fleet: int = 1, month: float = 7)
 
 def _linear_predictor(part: Part, sets: Sets) -> np.ndarray:
     return np.sum([part.effects(term)[sets.codes[term]] for term in part.terms], axis=0)
+
+
+def _and(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

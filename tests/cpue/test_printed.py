@@ -1,6 +1,8 @@
 import pandas as pd
 import pytest
 
+import dogfish_core as dc
+from dogfish_core import cpue
 from dogfish_core.studies.sedar import printed
 
 RI, NC = "sedar39_dw10_rhode_island", "sedar39_dw18_north_carolina"
@@ -25,3 +27,17 @@ def test_fork_length_inverts_the_printed_line():
 def test_the_smooth_dogfish_index_breaks_at_the_change_of_vessel(root):
     years = pd.read_csv(root / "data/derived/smooth_dogfish_index.csv").groupby("series")["year"]
     assert (years.max()["Albatross"], years.min()["Bigelow"]) == (2008, 2009)
+
+
+def test_a_trend_in_words_gives_the_rate_or_says_why_not():
+    index = pd.DataFrame({"year": range(2000, 2010)}).assign(index=lambda t: 1.05 ** (t.year - 2000))
+    index.loc[4, "index"] *= 1.001  # a perfect fit has no limits
+    assert cpue.describe_trend(index, "It").startswith("It changes by +5.0% a year")
+    assert "too few years" in cpue.describe_trend(index.head(3))
+
+
+def test_a_config_files_options_pass_and_a_misspelt_one_is_named():
+    options = {"select": False, "bins": {"depth": [50, 100]}, "years": [1981, 2012]}
+    assert cpue.checked_options(options) == options
+    with pytest.raises(dc.InputError, match="'bin'.*bins"):
+        cpue.checked_options({"bin": {}})
