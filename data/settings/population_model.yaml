@@ -7,6 +7,7 @@ base:
   last_year: 2006
   biology:  # Table A1.1, with k and t0 exchanged; lengths are total lengths
     max_age: 31
+    # mortality_age: next  # fish die at the rate of the age that they are growing into; see docs/readings/appendix-1.md
     female:
       linf_cm: 105.74
       k: 0.0647

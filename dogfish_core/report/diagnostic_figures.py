@@ -6,7 +6,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from dogfish_core.report import plots
+from dogfish_core.report.labels import capitalised
 from dogfish_core.report.model_figures import MILLION, SIZES, size_in
+from dogfish_core.report.model_words import plain
 from dogfish_core.report.style import COLOURS, PLAIN_NUMBERS
 
 SPAWNERS = f"{SIZES['ssn']} (millions)"
@@ -15,7 +17,7 @@ TESTED = {
     "n1": "First-year recruits",
     "r0": "Unfished recruits",
     "last_ssn": "Last-year spawners",
-    "ssn_last_over_first": "Last over first",
+    "ssn_last_over_first": "Spawners, last over first",
     "last_f": "Last-year F",
     "last_pups": "Last-year pups",
     "pups_last_over_first": "Pups, last over first",
@@ -30,11 +32,11 @@ def jitter(restarts: pd.DataFrame) -> Figure:
     size = size_in(restarts, "last_{}")
     figure, (axis,) = plots.panels([""], "Objective above the fit's", f"Last year: {SIZES[size].lower()} (millions)")
     minima = restarts.groupby(restarts["objective_change"].round(1))[f"last_{size}"].agg(["mean", "size"])
-    axis.plot(minima.index, minima["mean"] / MILLION, "o", color=COLOURS[0])
+    axis.plot(minima.index, minima["mean"] / MILLION, "o", color=COLOURS[0], label="a minimum, and its restarts")
     for change, ssn, count in minima.itertuples():
         axis.annotate(str(count), (change, ssn / MILLION), xytext=(5, 4), textcoords="offset points")
     axis.set_ylim(0, 1.15 * minima["mean"].max() / MILLION)
-    return figure
+    return plots.legend(figure)
 
 
 def peels(abundance: pd.DataFrame) -> Figure:
@@ -91,12 +93,15 @@ def profiles(table: pd.DataFrame, ceiling: float = PROFILE_CEILING) -> Figure:
         rows = table[table["parameter"] == name]
         scale, unit = (MILLION, " (millions)") if rows["value"].min() >= MILLION else (1, "")
         for number, label in enumerate(shown):
-            line, usual = rows[rows["label"] == label], {"color": COLOURS[number % len(COLOURS)], "lw": 1.2}
+            line = rows[rows["label"] == label]
+            usual = {"color": LINE_COLOURS[number % len(LINE_COLOURS)], "lw": 1.2}
             usual["ls"] = "--" if label.endswith(" prior") else "-"
             look: dict[str, Any] = {"color": "black", "lw": 2} if label == "total" else usual
-            axis.plot(line["value"] / scale, line["rise"], marker=".", label=label, **look)
+            marker = "." if number < len(LINE_COLOURS) else "x"  # the colours have begun to repeat
+            axis.plot(line["value"] / scale, line["rise"], marker=marker, label=label, **look)
         axis.axhline(CHI_SQUARE_95, color="0.4", ls=":", label="95% limit for the total")
-        axis.set(xlabel=f"{name}{unit}", ylim=(0, min(ceiling, 1.2 * max(table["rise"].max(), CHI_SQUARE_95))))
+        axis.set_xlabel(capitalised(plain(name)) + unit)
+        axis.set_ylim(0, min(ceiling, 1.2 * max(table["rise"].max(), CHI_SQUARE_95)))
     return plots.legend(figure)
 
 

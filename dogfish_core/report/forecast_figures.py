@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullLocator
 
 from dogfish_core.report import plots
 from dogfish_core.report.assessment_figures import unit_of
 from dogfish_core.report.model_figures import MILLION, SIZES, size_in
+from dogfish_core.report.model_words import plain
 from dogfish_core.report.style import COLOURS, PLAIN_NUMBERS
 
 # Safe, one limit passed, and both passed.
@@ -26,12 +28,15 @@ def bridge(abundance: pd.DataFrame, steps: pd.DataFrame) -> Figure:
     for axis, run, before, bound in zip(axes, runs, [None, *runs], steps["stock_on_bound"], strict=False):
         ssn, margin = run["ssn"] / MILLION, np.exp(1.96 * run["ssn_se"] / run["ssn"])
         axis.fill_between(run["year"], ssn / margin, ssn * margin, color=COLOURS[0], alpha=0.18, lw=0)
-        axis.plot(run["year"], ssn, color=COLOURS[0], label="this step")
+        axis.plot(run["year"], ssn, color=COLOURS[0], label="this step, with its 95% interval")
         if before is not None:
             axis.plot(before["year"], before["ssn"] / MILLION, "--", color=COLOURS[1], lw=1.2, label="the step before")
         if bound != "none":
-            axis.text(0.03, 0.04, f"At a bound: {bound}", transform=axis.transAxes, size=8.5)
+            axis.text(0.03, 0.04, f"At a bound: {plain(bound)}", transform=axis.transAxes, size=8.5)
     axes[0].set(yscale="log", ylim=(abundance["ssn"].min() / MILLION / 2, abundance["ssn"].max() / MILLION * 2))
+    low, high = axes[0].get_ylim()
+    axes[0].yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
+    axes[0].yaxis.set_minor_locator(NullLocator())
     axes[0].yaxis.set_major_formatter(PLAIN_NUMBERS)
     return plots.legend(figure)
 

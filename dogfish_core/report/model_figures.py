@@ -5,9 +5,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from dogfish_core.report import plots
+from dogfish_core.report.model_words import MILLION as MILLION
 from dogfish_core.report.style import COLOURS
+lazy from dogfish_core.model.projection import Projection
 
-MILLION = 1e6
 QUANTITIES = {"ssn": "Mature females", "recruits": "Recruits at age 1", "n": "All fish"}
 F_LABEL = "Fishing mortality of fully selected fish (per year)"
 SIZES = {"ssn": "Mature females", "pups": "Pups"}
@@ -65,12 +66,45 @@ def beside_printed(refitted: pd.DataFrame, projected: pd.DataFrame, printed: pd.
         ours, theirs = (table[table["model"] == model] for table in (refitted, projected))
         points = printed[(printed["model"] == model) & (printed["quantity"] == "ssn")]
         ssn, margin = ours["ssn"] / MILLION, 1.96 * ours["ssn_se"] / MILLION
-        axis.fill_between(ours["year"], ssn - margin, ssn + margin, color=COLOURS[0], alpha=0.18, lw=0)
+        axis.fill_between(
+            ours["year"], ssn - margin, ssn + margin, color=COLOURS[0], alpha=0.18, lw=0, label="95% interval"
+        )
         axis.plot(ours["year"], ssn, color=COLOURS[0], label="refitted")
         axis.plot(theirs["year"], theirs["ssn"] / MILLION, "--", color=COLOURS[1], label="from printed parameters")
         axis.plot(points["year"], points["estimate"] / MILLION, "o", color="black", label="printed")
         axis.set_ylim(bottom=0)
     return plots.legend(figure)
+
+
+def mortality_readings(sizes: pd.DataFrame) -> Figure:
+    """Each model's spawners over the printed ones, under both readings of natural mortality.
+
+    `sizes` has a row for each model and year, with `printed`, `projected` and `refitted`, and the last two again as
+    `projected_next_age` and `refitted_next_age`.
+    """
+    models = sizes.groupby("model")
+    titles = [f"Model {name}" for name, _ in models]
+    figure, axes = plots.panels(titles, "Year", "Mature females over the printed number", columns=3)
+    readings = {"": ("default M", COLOURS[0]), "_next_age": ("next age's M", COLOURS[1])}
+    sources = {"projected": ("from printed parameters", "o--"), "refitted": ("refitted", "s-")}
+    for axis, (_, rows) in zip(axes, models, strict=True):
+        axis.axhline(1, color="black", lw=1, label="as printed")
+        for ending, (reading, colour) in readings.items():
+            for column, (source, line) in sources.items():
+                ratio = rows[column + ending] / rows["printed"]
+                axis.plot(rows["year"], ratio, line, color=colour, ms=3, lw=1.2, label=f"{source}, {reading}")
+    return plots.legend(figure)
+
+
+def selectivities(run: Projection) -> Figure:
+    """Selectivity at age, with a panel for each curve. One that was not estimated says so."""
+    parameters, table = run.model.parameters, run.selectivities()
+    titles = {
+        name: name if parameters.free[parameters.under("selectivities", name)].any() else f"{name} (held fixed)"
+        for name in table["selectivity"].unique()
+    }
+    table = table.assign(gear=table["selectivity"].map(titles))
+    return plots.lines(table, "age", "value", ylabel="Selectivity", hue="sex", panel="gear", markers=False, sharey=True)
 
 
 def at_length(length_fit: pd.DataFrame, value: str, label: str) -> Figure:
@@ -96,7 +130,7 @@ def spawners_and_recruits(abundance: pd.DataFrame, spr0: float) -> Figure:
     lag, later = (0, "") if size == "pups" else (1, " a year later")
     figure, (axis,) = plots.panels([""], f"{SIZES[size]} (millions)", f"Recruits{later} (millions)")
     stock, recruits = abundance[size].to_numpy() / MILLION, abundance["recruits"].to_numpy() / MILLION
-    axis.plot(stock[: len(stock) - lag], recruits[lag:], "o", label="model years")
+    axis.plot(stock[: len(stock) - lag], recruits[lag:], "o", label="the model's estimates, one for each year")
     axis.plot([0, stock.max()], [0, stock.max() / spr0], "--", color="black", label="replacement without fishing")
     axis.set(xlim=(0, None), ylim=(0, None))
     return plots.legend(figure)

@@ -39,6 +39,8 @@ PATTERNS = {
     r"^yield_([\d.]+)_t$": r"yield at F\1% (t)",
     r"^log_q_(?!change)": "log catchability of ",
     r"_var_(left|right)$": r" \1 variance",
+    r"\bmarch_": "March ",
+    r"\bgeorges(?![a-z])": "Georges Bank",
 }
 HEADINGS = {
     "n": "all fish",
@@ -102,10 +104,16 @@ def table(frame: pd.DataFrame) -> pd.DataFrame:
     for name in view.select_dtypes(include=["str", "object"]):
         view[name] = view[name].map(lambda cell: plain(cell) if isinstance(cell, str) else cell)
     for name in view.columns.intersection(list(CHANCES)):
-        view[name] = view[name].map("{:.0%}".format, na_action="ignore")
+        view[name] = view[name].map(_percent, na_action="ignore")
     for name in view.columns.intersection(list(COUNTS)):
         view[name] = view[name] / MILLION
+    if "objective" in view:  # runs differ only in its last digits
+        view["objective"] = view["objective"].map("{:,.1f}".format)
     return view.rename(columns=_heading)
+
+
+def _percent(chance: float) -> str:
+    return "under 1%" if 0 < chance < 0.01 else f"{chance:.0%}"
 
 
 def _name(name: str) -> str:

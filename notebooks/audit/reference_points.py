@@ -4,7 +4,7 @@ import pandas as pd
 
 from dogfish_core import model as pm
 from dogfish_core.pipeline import Notebook
-from dogfish_core.report import Checks
+from dogfish_core.report import Checks, model_words
 from dogfish_core.studies.canada import is_appendix
 
 TABLES = {"Table A1.2": ["1", "2", "3"], "Table A1.3": ["4", "5", "6"]}
@@ -29,7 +29,7 @@ def beside_printed(nb: Notebook, points: pd.DataFrame) -> pd.DataFrame:
     printed = printed.rename(columns={"parameter": "quantity", "estimate": "printed"}).dropna(subset="printed")
     both = points.rename(columns={"value": "computed"}).merge(printed)[["model", "quantity", "printed", "computed"]]
     caption = "Reference points, printed (Tables A1.2 and A1.3) and computed."
-    nb.table(both, "model_reference_points_beside_printed", caption)
+    nb.table(both, "model_reference_points_beside_printed", caption, view=model_words.table(both))
     unfished = both.query("quantity == 'spr0'").iloc[0]
     gap = (both["computed"] - both["printed"]).abs()[both["quantity"] != "spr0"]
     nb.say(

@@ -1,9 +1,15 @@
 """The Canadian runs against the printed tables."""
 
+import math
+
+import pandas as pd
 import pytest
 
+from dogfish_core import InputError
 from dogfish_core import model as pm
 from dogfish_core.studies.canada import comparison
+
+NEXT_AGE = {"biology": {"mortality_age": "next"}}
 
 
 @pytest.mark.parametrize("run", "123")
@@ -22,6 +28,44 @@ def test_another_seed_reaches_the_same_minimum(appendix):
 
 def test_unfished_spawners_per_recruit(appendix):
     assert pm.production_model(pm.project(appendix.build("1")), "longline").spr(0) == pytest.approx(0.835, rel=0.01)
+
+
+def test_the_next_ages_mortality_matches_a_plain_loop(appendix):
+    def mature(age):
+        return 1 / (1 + math.exp(9.0672 - 0.57551 * age))
+
+    alive, spr, female_m = 0.5, 0.0, []
+    for age in range(1, 32):
+        female_m.append(0.10 + 0.05 * mature(age + 1))
+        survival = math.exp(-female_m[-1])
+        spr += mature(age) * (alive if age < 31 else alive / (1 - survival))
+        alive *= survival
+    model = appendix.build("1").updated(NEXT_AGE)
+    female, male = model.settings.biology.natural_mortality
+    assert female.tolist() == pytest.approx(female_m)
+    assert male.tolist() == pytest.approx([0.10] * 9 + [0.15] * 22)
+    assert pm.production_model(pm.project(model), "longline").spr(0) == pytest.approx(spr)
+    assert pm.project(model, {"n1": 1e8}).ssn[0] == pytest.approx(1e8 * spr)
+    assert spr == pytest.approx(0.803, abs=0.0005)
+
+
+def test_the_reading_of_mortality_is_stored_only_if_it_is_not_the_default(appendix):
+    default = appendix.build("1")
+    text = pm.models_to_json({"default": default})
+    assert "mortality_age" not in text
+    assert pm.models_from_json(text)["default"].settings == default.settings
+    other = pm.models_from_json(pm.models_to_json({"other": default.updated(NEXT_AGE)}))["other"]
+    assert other.settings.updated({"alpha": 3}).biology.mortality_age == "next"
+    with pytest.raises(InputError, match="mortality_age: Input should be 'current' or 'next'"):
+        default.updated({"biology": {"mortality_age": "last"}})
+
+
+def test_a_borrowed_standard_error_names_its_lender(appendix):
+    printed = comparison.with_errors(pd.concat([appendix.table("a1_2"), appendix.table("a1_3")]), ["parameter"])
+    source = printed[["error_model", "error_of", "error"]].T
+    assert source["1", "n1"].tolist() == ["1", "n1", 6.61e6]
+    assert source["5", "n1"].tolist() == ["2", "n1", 2.01e6]
+    assert source["6", "log_q_fall"].tolist() == ["3", "log_q_summer_new", 0.166]
 
 
 def test_the_printed_runs_leave_out_us_landings(appendix):

@@ -15,6 +15,7 @@ from dogfish_core import InputError
 from dogfish_core import model as pm
 from dogfish_core.model import checking as dx
 from dogfish_core.model.fitting.saved import SavedStart, fingerprint, saved_starts_text
+from dogfish_core.studies import canada
 
 OLDEST_PROCESSOR = {
     "XLA_FLAGS": "--xla_cpu_max_isa=SSE4_2",
@@ -24,8 +25,8 @@ OLDEST_PROCESSOR = {
 REFIT = """
 import json, sys
 from dogfish_core import model as pm
-record, text = json.load(sys.stdin)
-fit = pm.fit_model(pm.fit_from_record(record).model, 12, 2007, saved=pm.saved_starts(text))
+record, text, starts = json.load(sys.stdin)
+fit = pm.fit_model(pm.fit_from_record(record).model, starts, 2007, saved=pm.saved_starts(text))
 print(json.dumps(pm.fit_to_record(fit)))
 """
 
@@ -81,11 +82,23 @@ def test_a_damaged_file_is_refused(text):
         pm.saved_starts(text, "my.json")
 
 
+@pytest.mark.parametrize("run", "123456")
+def test_each_run_has_a_saved_start_under_the_next_ages_mortality(appendix, shipped, run):
+    saved, default = pm.saved_starts(shipped), appendix.build(run)
+    entry = saved.find(default.updated({"biology": {"mortality_age": "next"}}), 1, 2007)
+    assert entry, "the data or the model changed; run benchmarks/save_starts.py"
+    assert (entry.starts, entry.seed) == (1, 2007) and entry != saved.find(default, 1, 2007)
+
+
+@pytest.mark.parametrize("next_age", [False, True])
 @pytest.mark.skipif(platform.machine().lower() not in ("x86_64", "amd64"), reason="limits an x86 instruction set")
-def test_model_5_is_the_same_on_the_oldest_processor(appendix, shipped):
-    here = pm.fit_model(appendix.build("5"), 12, 2007, saved=pm.saved_starts(shipped))
+def test_model_5_is_the_same_on_the_oldest_processor(appendix, shipped, next_age):
+    saved, starts = pm.saved_starts(shipped), 1 if next_age else 12
+    here = pm.fit_model(appendix.build("5"), 12, 2007, saved=saved)
+    if next_age:
+        here = pm.fit_model(canada.with_next_age_mortality(here), starts, 2007, saved=saved)
     assert here.saved_search, "the data or the model changed; run benchmarks/save_starts.py"
-    given, env = json.dumps([pm.fit_to_record(here), shipped]), os.environ | OLDEST_PROCESSOR
+    given, env = json.dumps([pm.fit_to_record(here), shipped, starts]), os.environ | OLDEST_PROCESSOR
     ran = subprocess.run([sys.executable, "-c", REFIT], input=given, env=env, capture_output=True, text=True)
     assert ran.returncode == 0, ran.stderr
     there = pm.fit_from_record(json.loads(ran.stdout))
