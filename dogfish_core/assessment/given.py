@@ -46,7 +46,7 @@ class GivenPups(Partial):
 
 
 class GivenBiology(Partial):
-    max_age: int | None = None
+    max_age: float | None = None  # whole, as the settings' own check sees to
     female: GivenSex = GivenSex()
     male: GivenSex = GivenSex()
     pups: GivenPups | None = None

@@ -23,7 +23,7 @@ KG_PER_TONNE = 1000.0
 
 
 class Form(ABC):
-    """What differs between the forms. `form_of` chooses one, and no other code asks which it is."""
+    """What differs between the forms. `form_of` chooses one, and the equations never ask which it is."""
 
     scale_parameter: str  # which sets the size of the stock
     productivity_parameter: str

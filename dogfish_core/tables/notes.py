@@ -7,8 +7,11 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from pathlib import Path
 
 from dogfish_core.errors import DataWarning
+
+PACKAGE = str(Path(__file__).parents[1])  # a warning points at the first line outside it
 
 
 class Note(str):
@@ -27,7 +30,7 @@ class Note(str):
 
 def _warn(note: Note) -> None:
     if note.is_doubt:
-        warnings.warn(str(note), DataWarning, stacklevel=4)
+        warnings.warn(str(note), DataWarning, skip_file_prefixes=(PACKAGE,))
 
 
 _listener: ContextVar[Callable[[Note], None]] = ContextVar("listener", default=_warn)

@@ -6,7 +6,7 @@ import re
 import zipfile
 from typing import Any
 
-from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, MergedCellsNotSupported
 
 from dogfish_core.errors import InputError, suggest
 from dogfish_core.tables import Source
@@ -38,7 +38,7 @@ def _sheet(content: bytes, path: str, name: str) -> CalamineSheet:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         if name and name not in book.sheet_names:
             raise InputError(f"{path}: has no sheet {name!r}; {suggest(name, book.sheet_names)}")
-        sheets = [book.get_sheet_by_name(each) for each in ([name] if name else book.sheet_names)]
+        sheets = [_with_merged_cells(book, each) for each in ([name] if name else book.sheet_names)]
     except (CalamineError, zipfile.BadZipFile) as error:
         raise InputError(f"{path}: is not a readable workbook ({error}); save it again as .xlsx or CSV") from None
     filled = [each for each in sheets if each.height > 1 and each.width > 1] or sheets[:1]
@@ -46,6 +46,13 @@ def _sheet(content: bytes, path: str, name: str) -> CalamineSheet:
         names = ", ".join(each.name for each in filled)
         raise InputError(f"{path}: has several tables ({names}); name the sheet, as in '{path}::{filled[0].name}'")
     return filled[0]
+
+
+def _with_merged_cells(book: CalamineWorkbook, name: str) -> CalamineSheet:
+    try:
+        return book.get_sheet_by_name(name, load_merged_cells=True)
+    except MergedCellsNotSupported:  # OpenDocument
+        return book.get_sheet_by_name(name, load_merged_cells=False)
 
 
 def _text(cell: Any) -> str:

@@ -181,11 +181,11 @@ def test_a_saved_table_comes_back_the_same_or_says_why_not(path, form, rows):
     assert list(table) == rows[0]
     if form == "',' with ," and "'catch_kg', row" in notes:  # two uses of the comma, and the reader names its doubt
         saved = saved.drop(columns="catch_kg")
+    table = validate(table, [Column(name, "label") for name in ("fleet", "station") if name in table])
     if len(table) < len(saved):
         assert "Totals were left out" in notes
         saved = saved[~saved["fleet"].isin(["Total", "Total Seafoods"])]
         table = table[~table["fleet"].isin(["Total", "Total Seafoods"])]
-    table = validate(table, [Column(name, "label") for name in ("fleet", "station") if name in table])
     for name in saved:
         kind = object if name in ("fleet", "station") else float
         pd.testing.assert_series_equal(

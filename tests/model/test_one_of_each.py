@@ -112,7 +112,7 @@ def test_a_fleet_called_mix_is_not_taken_for_all_fleets(result):
 
 def test_kobe_and_the_production_model_agree_for_pups_born_late_in_the_year():
     data = assessed({"biology": {"birth_month": 9}}).data
-    run = pm.project(data.models["base"], {"log_r0": 10.0})
+    run = pm.project(data.models["base"], {"log_r0": 13.0})
     stock = pm.production_model(run, "mix", "exploitation", [2020])
     multiple = 1 / pm.kobe_track(run, 0.4)["f_ratio"].iloc[-1]
     f_at_age = stock.f_at_age(pm.fishing_mortality(run)["f"].iloc[-1])[0]
@@ -271,4 +271,5 @@ def test_natural_mortality_can_vary_by_year_in_the_equations(result):
     biology = replace(arrays.stock.biology, mortality=replace(mortality, m=replace(mortality.m, entry=entry)))
     state = predict(fit.theta, replace(arrays, stock=replace(arrays.stock, biology=biology)))
     assert_allclose(state.survival[:20], fit.state.survival[:20])
-    assert_allclose(state.survival[20] / fit.state.survival[20], np.exp(0.02), rtol=1e-3)
+    unfished = state.survival[20, 0, 0, 0] / (1 - state.rate[20, 1])  # only the second fleet takes pups
+    assert unfished == pytest.approx(np.exp(-0.18), rel=1e-5)
