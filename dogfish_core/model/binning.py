@@ -17,6 +17,7 @@ SAMPLE = ["series", "year", "sex"]
 MOSTLY_UNSEXED = 0.5
 MOST_OUTSIDE_BINS = 0.25
 NOTABLE_SHARE = 0.05  # of a series' fish
+NEGLIGIBLE_SHARE = 0.001
 # With fewer distinct lengths, a common spacing could be chance.
 LENGTHS_TO_INFER_WIDTH = 15
 
@@ -174,7 +175,7 @@ def _fold(lengths: pd.DataFrame, bins: LengthBins) -> pd.DataFrame:
     folded = position.clip(0, len(bins.centres_cm) - 1)
     outside = (lengths["number"] * (position != folded)).groupby(lengths["series"]).sum()
     shares = outside / lengths.groupby("series")["number"].sum()
-    for series, share in shares[shares > 0].items():
+    for series, share in shares[shares > NEGLIGIBLE_SHARE].items():
         found = f"lengths: {share:.3%} of {series} lies outside the bins {bins.first_cm:g}-{bins.last_cm:g} cm"
         if share > MOST_OUTSIDE_BINS:
             source = source_of(lengths, "the model's data")
