@@ -137,7 +137,13 @@ def _draw_guides(panels: list[Axes], depths: pd.DataFrame | None, border: pd.Dat
     if depths is not None:
         guides.append((depth_contour(depths), {"color": COLOURS[1], "lw": 0.8, "label": f"{SHELF_EDGE_M} m depth"}))
     if border is not None:
-        look = {"color": "black", "ls": "--", "lw": 1.2, "gapcolor": "white", "label": "Canada-US border"}
+        look: dict[str, Any] = {
+            "color": "black",
+            "ls": "--",
+            "lw": 1.2,
+            "gapcolor": "white",
+            "label": "Canada-US border",
+        }
         guides.append((validate(border, BORDER_COLUMNS, "border"), look))
     for axes in panels:
         for line, look in guides:
