@@ -50,7 +50,10 @@ def test_its_notebooks_run_without_audits_and_give_its_results(root, tmp_path):
     runner.run(Project(tmp_path, tmp_path / "reports"), entries, {name: {} for name in entries}, 1, lambda *_: None)
     then = json.loads((STORED / "results/records/landings.json").read_text())
     now = store.read_record(tmp_path / "reports", "landings")
-    assert ledger.to_frame(now["ledger"]).equals(ledger.to_frame(then["ledger"]))
+    ours, theirs = ledger.to_frame(now["ledger"]), ledger.to_frame(then["ledger"])
+    # One total is 0 t here and 1 t in print. That is within rounding, but over 25% is never called reproduced.
+    assert ours.loc[1, ["published", "computed", "verdict"]].tolist() == [1, 0, "differs"]
+    assert ours.drop(index=1).equals(theirs.drop(index=1))
     assert all(now["outputs"][name] == digest for name, digest in then["outputs"].items() if name.endswith(".csv"))
     assert len(tables.from_csv(tmp_path / "reports/tables/us_mass_balance.csv")) == 4
 

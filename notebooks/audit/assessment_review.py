@@ -95,8 +95,9 @@ def beside_noaa(nb: Notebook, fit: pm.Fit, base: pd.DataFrame, scale_warning: st
     if path := nb.parameters["noaa_file"] or stocksmart.find(raw_dir and nb.project.locate(raw_dir)):
         noaa = stocksmart.read_pups(nb.path(path))
     both = atlantic.beside_noaa(base, noaa)
-    cited = "" if path else " cited figures (its whole series is drawn if noaa_file gives it)"
-    caption = f"The base run and NOAA's{cited}. {scale_warning}"
+    theirs_are = "NOAA" if path else f"NOAA's cited figures, {' and '.join(map(str, facts.index))} only"
+    lacking = "The base run, with two years of NOAA's results. To compare their trends, download NOAA's whole series."
+    caption = f"{"The base run and NOAA's." if path else lacking} {scale_warning}"
     nb.save(both, "assessment_beside_noaa", caption)
     shown = both[both.groupby("quantity")["noaa"].transform("count") > 0]
     figure = plots.lines(
@@ -105,7 +106,7 @@ def beside_noaa(nb: Notebook, fit: pm.Fit, base: pd.DataFrame, scale_warning: st
         "base_run",
         points="noaa",
         panel="quantity",
-        labels=("Base run", "NOAA"),
+        labels=("Base run", theirs_are),
         ylabel="",
     )
     nb.figure(figure, "assessment_beside_noaa", caption)
