@@ -80,19 +80,6 @@ def stanzas(windows: Mapping[str, Window]) -> Figure:
     return plots.lines(table, "length_cm", "value", hue="period", panel="variable", ylabel="", columns=1, sharex=True)
 
 
-def mothers_and_residuals(mothers: pd.DataFrame, pups: pd.DataFrame) -> Figure:
-    """The number and size of mature females, above the pups observed less those predicted at the fitted survival."""
-    series = {
-        "Mature females per tow": mothers.set_index("year")["number_per_tow"],
-        "Their mean length (cm)": mothers.set_index("year")["mean_length_cm"],
-        "Pups per tow, observed less predicted": pups.set_index("year").eval("observed - predicted_at_fitted_survival"),
-    }
-    table = pd.concat(series, names=["panel"]).reset_index(name="value")
-    figure = plots.lines(table, "year", "value", panel="panel", ylabel="", height_in=1.7)
-    figure.axes[-1].axhline(0, color="black", lw=0.8)
-    return figure
-
-
 def distributions(shapes: pd.DataFrame) -> Figure:
     """The stochastic estimator's distributions, with a line for each `year`."""
     names = {
