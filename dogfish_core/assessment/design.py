@@ -33,6 +33,7 @@ class _Grid(Frozen):
     common: Fields | None = None
     axes: dict[str, dict[str, Fields | None]] = Field(default={})
     shown: dict[str, Fields | None] | None = None
+    tried: dict[str, Fields] = Field(default={})  # on one member, beside the guesses
 
 
 class Members(NamedTuple):
@@ -65,7 +66,7 @@ def _with_text_keys(ensemble: Any, depth: int) -> Any:
     """A level may be called 0.1. The keys inside `common` and the runs are settings, and stay as they are."""
     if not (depth and isinstance(ensemble, dict)):
         return ensemble
-    below = {"common": 0, "shown": 1} if depth == 3 else {}
+    below = {"common": 0, "shown": 1, "tried": 1} if depth == 3 else {}
     return {str(key): _with_text_keys(value, below.get(key, depth - 1)) for key, value in ensemble.items()}
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
 
+import numpy as np
 import pandas as pd
 
 from dogfish_core.assessment.design import DESIGN_COLUMNS, check_design_names
@@ -17,6 +18,7 @@ from dogfish_core.model.parallel import map_jobs
 from dogfish_core.tables.notes import Note
 from dogfish_core.tabular import Tabular, stack
 
+AS_NEAR = 0.01
 IN_MANY = {
     CheckKind.STANDARD_ERRORS: "the fit has no single minimum, so the ranges leave out its uncertainty; "
     "the review says what the data do not determine",
@@ -51,6 +53,17 @@ class Ensemble(Tabular):
     @property
     def first(self) -> Fit:
         return next(iter(self.fits.values()))
+
+    @cached_property
+    def central(self) -> str:
+        """The member whose last year is nearest to the members' median, in its pups and in their share of the first year's."""
+        members = self.weighted
+        sound = {name: fit for name, fit in members.items() if self.converged[name]} or members
+        ends = {name: np.log([fit.pups[-1], fit.pups[-1] / fit.pups[0]]) for name, fit in sound.items()}
+        middle = np.median(list(ends.values()), axis=0)
+        distances = {name: np.abs(end - middle).sum() for name, end in ends.items()}
+        # The two middle members of an even number are equally near, and rounding must not choose between them.
+        return next(name for name, distance in distances.items() if distance < min(distances.values()) + AS_NEAR)
 
     @property
     def axes(self) -> list[str]:

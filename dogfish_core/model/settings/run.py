@@ -223,6 +223,10 @@ class Settings(Frozen):
         """Where each fleet fishes and each survey samples."""
         return {name: series.area for table in (self.fleets, self.surveys) for name, series in table.items()}
 
+    def label(self, series: str) -> str:
+        """What a sentence calls a fleet or survey."""
+        return (self.fleets | self.surveys)[series].label or series
+
     def updated(self, changes: Mapping[str, Any]) -> Settings:
         """A checked copy with nested changes, such as `{"biology": {"female": {"k": 0.07}}}`."""
         return make_settings(overlaid(self.model_dump(), changes))

@@ -46,6 +46,7 @@ class Fleet(Frozen):
     initial_f: NotNegative | None = None
     initial_catch_t: PositiveFloat | None = None
     initial_catch_log_sd: PositiveFloat = 0.05
+    label: str = ""  # what sentences call it, in place of its name
 
     @model_validator(mode="after")
     def _catch_has_an_f(self) -> Fleet:
@@ -78,6 +79,7 @@ class Survey(Frozen):
     with_catch: bool = False
     degrees_of_freedom: PositiveFloat | None = None
     floating_q: bool = False
+    label: str = ""  # what sentences call it, in place of its name
 
     @model_validator(mode="after")
     def _walk_is_known(self) -> Survey:
