@@ -13,11 +13,14 @@ from dogfish_core.model.observations import CATCH_COLUMNS
 from dogfish_core.tables import Column, note, source_of, validate
 from dogfish_core.tables.cells import column_name
 from dogfish_core.tables.columns import holders
+from dogfish_core.tables.notes import mention
+from dogfish_core.tables.units import weight_or_numbers
 
 OF_FLEET = "_index"  # after a fleet's name, for its own index
 SCALES = {"log": "standard errors of the logarithm", "cv": "CVs", "natural": "standard errors in the index's own units"}
 USUAL_CV = (0.01, 2.0)
-_LABELS = ("source", "basis", "assumed_t")
+AS_READ = ("column", "error_column", "header_units")
+_LABELS = ("source", "basis", "assumed_t", "column")
 _BARE_CATCH = ("catch", "catches", "total", "total_catch", "landings")
 # Words for a column that tells about an index; and for one that is an index only if the table has no other.
 _ABOUT = re.compile(
@@ -54,6 +57,9 @@ def tidy_catch(catch: pd.DataFrame) -> pd.DataFrame:
     """A table with no `fleet` is of one fishery, unless another column may name its fleets."""
     catch = _with_year(catch, "catch")
     bare = [header for header in catch if column_name(header) in _BARE_CATCH]
+    header = _header(catch, CATCH_COLUMNS[2]) or next(iter(bare), "")
+    if "column" not in catch:
+        catch = catch.assign(column=header)
     if len(bare) == 1 and not _header(catch, CATCH_COLUMNS[2]):
         note(catch, f"{bare[0]!r} was taken as the whole catch, in tonnes; if it is, call it catch_t", "catch")
         catch = catch.rename(columns={bare[0]: "catch_t"})
@@ -80,6 +86,8 @@ def tidy_indices(
     if scale:
         check_choice("the scale of the indices' errors", scale, SCALES)
     validate(table := _with_year(table, "indices"), [_YEAR], "indices")
+    if errors is None and set(AS_READ) <= set(table):
+        return _as_saved(table), ""
     rows, kind = _long(table, "indices", surveys, names)
     if errors is not None:
         if kind:
@@ -87,8 +95,18 @@ def tidy_indices(
         rows = _with_errors(rows, errors, surveys, names)
         kind = "cv" if "cv" in column_name(re.split(r"[/\\]", source_of(errors, ""))[-1]).split("_") else "se"
     if kind:
-        rows["log_sd"], scale = _log_sd(rows, kind, scale, table if errors is None else errors)
+        rows, scale = _with_log_sd(rows, kind, scale, table if errors is None else errors)
+    rows = _as_saved(rows)
     return validate(rows.drop(columns="error", errors="ignore"), INDEX_COLUMNS, "indices"), scale if kind else ""
+
+
+def _as_saved(rows: pd.DataFrame) -> pd.DataFrame:
+    """A file gives empty text back as missing, and rows that were added to it may leave these columns empty."""
+    rows = validate(rows, INDEX_COLUMNS, "indices")
+    for name in (*AS_READ, *({"other_scale"} & set(rows))):
+        texts = rows.reindex(columns=[name])[name].astype("str").replace("", None)
+        rows[name] = texts.groupby(rows["survey"]).transform("first").fillna("")
+    return rows
 
 
 def _long(table: pd.DataFrame, what: str, surveys: list[str], names: Collection[str]) -> tuple[pd.DataFrame, str]:
@@ -98,11 +116,19 @@ def _long(table: pd.DataFrame, what: str, surveys: list[str], names: Collection[
     if not (survey or "value" in headers or "index" in headers):
         return _from_wide(table, what, surveys, names)
     kind = next((name for name in ERROR_COLUMNS if name in headers), "")
-    name_unused(table, [_SURVEY, _YEAR, _VALUE, INDEX_COLUMNS[3]], what, [headers.get(kind, "")])
+    name_unused(
+        table, [_SURVEY, _YEAR, _VALUE, INDEX_COLUMNS[3]], what, [headers.get(kind, ""), headers.get("units", "")]
+    )
     if not survey and len(surveys) < 2:
         table = table.assign(survey=(surveys or ["index"])[0])
     rows = validate(table, [_SURVEY, _YEAR, _VALUE], what) if value else validate(table, INDEX_COLUMNS, what)
+    rows = rows.assign(column=value, error_column=headers.get(kind, ""), header_units=_units(table, value))
     return (rows.assign(error=_numbers(rows, headers[kind], what)) if kind else rows), kind
+
+
+def _units(table: pd.DataFrame, header: str | None) -> pd.Series | str:
+    stated = _header(table, Column("units"))
+    return weight_or_numbers(header) or (table[stated].map(weight_or_numbers) if stated else "")
 
 
 def _numbers(table: pd.DataFrame, header: str, what: str) -> pd.Series:
@@ -135,7 +161,10 @@ def _from_wide(table: pd.DataFrame, what: str, surveys: list[str], names: Collec
         kinds |= {forms[form]} if form else set()
         used += [headers[each] for each in own.values()]
         columns = {column: _numbers(table, headers[each], what) for column, each in own.items()}
-        parts.append(table.filter(_LABELS).assign(survey=spelt.get(name, lone or name), year=years, **columns))
+        as_read = dict(zip(AS_READ, (headers[name], headers.get(form, ""), _units(table, name)), strict=True))
+        parts.append(
+            table.filter(_LABELS).assign(survey=spelt.get(name, lone or name), year=years, **columns, **as_read)
+        )
     if len({ERROR_COLUMNS[kind] for kind in kinds}) > 1:
         raise InputError(f"{source_of(table, what)}: has errors as {' and '.join(sorted(kinds))}; give all in one way")
     name_unused(table, [_YEAR], what, used, ". If it is an index, list it under the settings' surveys")
@@ -166,7 +195,9 @@ def _with_errors(rows: pd.DataFrame, errors: pd.DataFrame, surveys: list[str], n
     if unknown := [name for name in given["survey"].unique() if name not in known]:
         raise InputError(f"{source_of(errors, what)}: {unknown[0]!r} is not an index; {suggest(unknown[0], known)}")
     by_key = validate(given, [], what, unique=["survey", "year"]).set_index(["survey", "year"])["value"]
-    return rows.assign(error=by_key.reindex(pd.MultiIndex.from_frame(rows[["survey", "year"]])).to_numpy())
+    headers = given.groupby("survey")["column"].first().map({new: old for old, new in bare.items()})
+    error = by_key.reindex(pd.MultiIndex.from_frame(rows[["survey", "year"]])).to_numpy()
+    return rows.assign(error=error, error_column=rows["survey"].map(headers))
 
 
 def _without_kind(header: str, indices: Collection[str]) -> str:
@@ -178,14 +209,17 @@ def _without_kind(header: str, indices: Collection[str]) -> str:
     return next((form for form in forms if form in indices), re.sub(rf"^({kinds})_|_({kinds})$", "", header))
 
 
-def _log_sd(rows: pd.DataFrame, kind: str, scale: str, origin: pd.DataFrame) -> tuple[pd.Series, str]:
+def _with_log_sd(rows: pd.DataFrame, kind: str, scale: str, origin: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     error = rows["error"].where(rows["error"] > 0)
     relative = error / rows["value"].where(rows["value"] > 0)
     if not (stated := scale or ERROR_COLUMNS[kind]):
         scale = _likely_scale(rows["survey"], error, relative)
-        note(
-            origin, f"the errors ({kind}) were taken as {SCALES[scale]}; if they are not, state their scale", "indices"
-        )
+        guess = f"the errors ({kind}) were taken as {SCALES[scale]}; if they are not, state their scale"
+        mention(f"{source_of(origin, 'indices')}: {guess}.")
+        other, size = ("log", error) if scale == "natural" else ("natural", relative)
+        if size.groupby(rows["survey"]).median().dropna().between(*USUAL_CV).all():
+            otherwise = error if other == "log" else np.sqrt(np.log1p(relative**2))
+            rows = rows.assign(log_sd_otherwise=otherwise, other_scale=other)
     scale = stated or scale
     log_sd = error if scale == "log" else np.sqrt(np.log1p((error if scale == "cv" else relative) ** 2))
     size = (relative if scale == "natural" else error).groupby(rows["survey"]).median()
@@ -201,7 +235,7 @@ def _log_sd(rows: pd.DataFrame, kind: str, scale: str, origin: pd.DataFrame) -> 
             f"{lacking} index values have no error, or one of zero, so they take their survey's log_sd",
             "indices",
         )
-    return pd.Series(log_sd), scale
+    return rows.assign(log_sd=log_sd), scale
 
 
 def _likely_scale(survey: pd.Series, error: pd.Series, relative: pd.Series) -> str:

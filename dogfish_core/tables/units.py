@@ -31,6 +31,12 @@ _AMOUNTS = {"n", "no", "num", "number", "numbers", "count", "fish", "ind", "catc
 _EFFORTS = {"tow", "set", "haul", "trip", "hook", "hour", "hr", "day", "fish", "km2", "nmi2", "nm2", "ha", "m2", "km"}
 _AREAS = {"area", "areas", "swept", "footprint", "surface", "superficie", "aire", "effort"}
 
+# A bare `n` may be north, and `no` a serial number, so these count fish only in a rate.
+_COUNTED = re.compile(
+    rf"\b(numbers?|individuals)\b|^fish$|\b({'|'.join(_RATES)}) (n|no|num)$"
+    rf"|\b(n|no|num|count|fish|ind) (per\b|\w+\^-1|({'|'.join(_EFFORTS - {'fish'})})$)"
+)
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -46,6 +52,15 @@ def factor(theirs: str, ours: str, is_area: bool = False) -> float | None:
     """What converts a column called `theirs` to one called `ours`; None if they are not the same quantity."""
     have, want = read(theirs, is_area), read(ours, is_area)
     return have.size / want.size if have.form == want.form else None
+
+
+def weight_or_numbers(header: object) -> str:
+    """Which of the two a header states, as `biomass_t` and `n_per_tow` do; otherwise nothing."""
+    name = cells.column_name(header)
+    form = ("mass^1",) if name in _SIZES["mass"] else read(name).form
+    if "mass^1" in form or {"biomass", "weight"} & set(form):
+        return "weight"
+    return "numbers" if _COUNTED.search(" ".join(form)) else ""
 
 
 @lru_cache(maxsize=4096)
