@@ -15,6 +15,7 @@ from dogfish_core.tables.source import as_written, fault, source_of
 
 MAX_LEVELS = 5_000
 Remarks = list[tuple[Any, str]]  # a mask of rows, and what to say of them
+_FILL, _CORRECT = "fill it in or remove the row", "correct it or remove the row"
 _MEASURE = re.compile(r"(^|_)(depth|length|age|temp|temperature|lat|lon)(_|$)")
 
 
@@ -35,6 +36,7 @@ class Column:
     synonyms: tuple[str, ...] = ()  # as aliases, but an optional column passes over one whose cells do not fit
     wild: tuple[float, float] | None = None  # a few records this many times below or above all others are named
     is_area: bool = False  # whatever it is called, its unit of area does not divide
+    remedy: str = ""  # for a value that is empty or too small, where removing its row would mislead
 
 
 @dataclass
@@ -69,7 +71,7 @@ def convert(frame: pd.DataFrame, header: str, column: Column, factor: float) -> 
     else:
         values, checks, notes = _dates(raw, column) if column.kind == "date" else _codes(raw, column)
     if not column.blank:
-        checks.append((raw.isna(), "needs a value; fill it in or remove the row"))
+        checks.append((raw.isna(), f"needs a value; {column.remedy or _FILL}"))
     faults, said = ([text for bad, why in each for text in fault(frame, bad, header, why)] for each in (checks, notes))
     faults = faults or _wrong_unit(values, header, column, factor)
     whole = column.kind == "integer" and not faults and values.notna().all()
@@ -124,9 +126,9 @@ def _limits(values: np.ndarray, column: Column) -> Remarks:
     if column.kind == "integer":
         checks.append((np.isfinite(values) & (values != values.round()), "must be a whole number"))
     if column.positive:
-        checks.append((values <= 0, "must be above zero; correct it or remove the row"))
+        checks.append((values <= 0, f"must be above zero; {column.remedy or _CORRECT}"))
     if column.minimum is not None:
-        checks.append((values < column.minimum, f"must be at least {column.minimum:g}; correct it or remove the row"))
+        checks.append((values < column.minimum, f"must be at least {column.minimum:g}; {column.remedy or _CORRECT}"))
     if column.maximum is not None:
         checks.append((values > column.maximum, f"must be at most {column.maximum:g}; check the value and its units"))
     return checks
@@ -147,7 +149,7 @@ def _coded(written: np.ndarray, column: Column, impossible: np.ndarray) -> tuple
 def _unknown(mask: Any, column: Column) -> tuple[Any, str]:
     if column.blank:
         return mask, "stands for unknown, so it was taken as empty; if it is real, write it another way"
-    return mask, "stands for unknown, but a value is needed; fill it in or remove the row"
+    return mask, f"stands for unknown, but a value is needed; {column.remedy or _FILL}"
 
 
 def _labels(raw: pd.Series, column: Column) -> tuple[pd.Series, Remarks, Remarks]:

@@ -142,11 +142,16 @@ def _body(rows: Rows, top: tuple[int, list[str]], source: Source) -> tuple[list[
     width, named = len(header), max(position for position, cell in enumerate(header, 1) if cell.strip())
     numbers: list[int] = []
     flat: list[str] = []  # a list for each of a million rows would keep the garbage collector busy
+    comments = []
     for number, row in rows:
+        is_uneven = len(row) != width and (len(row) < named or any(map(str.strip, row[width:])))
+        if is_uneven and row[0].startswith("#"):
+            comments.append(number)
+            continue
         if (row[0] in titles or number > last + 1) and _is_new_header(row, header, flat[-width:]):
             _refuse_stacked(source, top, (number, row))
         if len(row) != width:
-            if len(row) < named or any(map(str.strip, row[width:])):
+            if is_uneven:
                 raise InputError(
                     f"{source}, row {number} ({' '.join(row)[:40]!r}): has {len(row)} cells but the header has {named}; "
                     "remove notes and totals, give every row all its cells, and quote text that holds the delimiter"
@@ -156,6 +161,8 @@ def _body(rows: Rows, top: tuple[int, list[str]], source: Source) -> tuple[list[
             numbers.append(number)
             flat += row
         last = number
+    if comments:
+        source.notes.append(f"Lines that begin with # were left out ({name_rows(comments)}).")
     return numbers, np.array(flat, dtype=object).reshape(len(numbers), width)
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from dogfish_core.tables import cells
 from dogfish_core.tables.columns import Column, holders
-from dogfish_core.tables.source import as_written, doubt, note, refuse
+from dogfish_core.tables.source import as_written, doubt, note, refuse, remark
 
 # Within which a tow's or a trip's number may start again.
 VOYAGES = ("cruise", "cruise6", "cruise_id", "mission", "survey", "vessel", "vessel_id", "svvessel", "ship", "boat")
@@ -75,6 +75,30 @@ def without_totals(rows: pd.DataFrame, columns: Iterable[str], what: str = "tabl
         total &= (~total).groupby(rows["year"].to_numpy() if "year" in rows else np.zeros(len(rows))).transform("any")
         doubt(rows, total, name, "is a total of other rows, and was left out; if it is not, rename it", what)
         rows = rows[~total]
+    return rows
+
+
+def without_switched_off(
+    rows: pd.DataFrame, keys: Sequence[str], what: str, doubt_negative: bool = False
+) -> pd.DataFrame:
+    """Without the rows that begin with `#`, or have that or a negative number in one of the `keys`.
+
+    Assessors mark so what is not to be fitted. A mark that every row has is part of a name, as is `#1` beside `trawl`.
+    """
+    for header in dict.fromkeys([rows.columns[0], *keys]):
+        if not isinstance(rows[header], pd.Series):
+            continue  # two columns have its name, which their checks will say
+        texts = rows[header].astype("str").str.strip()
+        is_hashed = texts.str.match(r"#(?!N/A|[A-Z/0]+[!?])")  # not a spreadsheet's #REF!
+        if not texts[~is_hashed].str.match(r"\d").any():
+            is_hashed &= ~texts.str.match(r"#\d")
+        is_negative = texts.str.fullmatch(r"[-−]\d[\d./]*") & (header in keys)
+        if (is_off := is_hashed | is_negative).all():
+            continue
+        words = "is switched off, and was left out; to use it, write it without the"
+        remark(rows, is_hashed, header, f"{words} #", what)
+        (doubt if doubt_negative else remark)(rows, is_negative, header, f"{words} minus sign", what)
+        rows = rows[~is_off]
     return rows
 
 

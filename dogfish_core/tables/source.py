@@ -9,7 +9,7 @@ import pandas as pd
 
 from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.tables import cells
-from dogfish_core.tables.notes import tell
+from dogfish_core.tables.notes import mention, tell
 
 _ROWS_SHOWN = 5
 
@@ -43,6 +43,12 @@ def doubt(frame: pd.DataFrame, bad: Any, column: str, remedy: str, what: str = "
     """As `refuse`, but as a doubt, so that the work goes on."""
     for text in fault(frame, bad, column, remedy):
         note(frame, text, what)
+
+
+def remark(frame: pd.DataFrame, rows: Any, column: str, words: str, what: str = "table") -> None:
+    """As `doubt`, for a reading that is no guess."""
+    for text in fault(frame, rows, column, words):
+        mention(f"{source_of(frame, what)}: {text}.")
 
 
 def note(frame: pd.DataFrame, text: str, what: str = "table") -> None:

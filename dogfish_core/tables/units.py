@@ -11,14 +11,19 @@ _SIZES = {
     "length": {"mm": 0.1, "cm": 1.0, "m": 100.0, "km": 1e5, "in": 2.54, "ft": 30.48, "fm": 182.88, "nmi": 185_200.0},
     "mass": {
         "g": 1e-3,
-        "kg": 1.0,
+        **dict.fromkeys(["kg", "kgs", "kilograms"], 1.0),
+        **dict.fromkeys(["kt", "kilotonnes"], 1e6),
         **dict.fromkeys(["t", "mt", "tonne", "tonnes"], 1e3),
         **dict.fromkeys(["lb", "lbs", "pounds"], 0.45359237),
     },
     "area": {"km2": 1.0, "nmi2": KM2_PER_NMI2, "nm2": KM2_PER_NMI2, "ha": 0.01, "m2": 1e-6},
 }
 _KINDS = {unit: kind for kind, sizes in _SIZES.items() for unit in sizes}
+_MULTIPLES = {**dict.fromkeys(["000", "000s", "1000", "1000s", "thousand"], 1e3), "million": 1e6}
 _RESPELT = (
+    (r"\bmetric ton(ne)?s?\b", "t"),
+    (r"\b(1?000)(t|mt|kg|lbs?)\b", r"\1 \2"),
+    (r"\b(?:in )?(thousand|million)s?(?: of)?\b", r"\1"),
     (r"\bpar\b", "per"),
     (r"\bhectares?\b", "ha"),
     (r"\b(?:sq|square) ?(km|nmi|nm|m)\b|\b(km|nmi|nm|m) (?:2|sq)\b", r"\g<1>\g<2>2"),
@@ -54,6 +59,16 @@ def factor(theirs: str, ours: str, is_area: bool = False) -> float | None:
     return have.size / want.size if have.form == want.form else None
 
 
+def has_unit(header: str) -> bool:
+    return any("^" in word for word in read(header).form)
+
+
+def tonnes_in(header: str) -> float | None:
+    """In one of the unit of weight that a header ends with, if it does."""
+    reading = read(header)
+    return reading.size / _SIZES["mass"]["t"] if reading.form[-1:] == ("mass^1",) else None
+
+
 def weight_or_numbers(header: object) -> str:
     """Which of the two a header states, as `biomass_t` and `n_per_tow` do; otherwise nothing."""
     name = cells.column_name(header)
@@ -78,6 +93,8 @@ def read(header: str, is_area: bool = False) -> Reading:
         unit = _SIZES[_KINDS[word]][word]
         if power < 0 and form and re.fullmatch("10+", form[-1]):
             unit *= int(form.pop())  # per 1000 m2
+        if power > 0 and len(form) > 1 and form[-1] in _MULTIPLES and _KINDS[word] == "mass":
+            unit *= _MULTIPLES[form.pop()]
         while power < 0 and form and form[-1] == "per":
             form.pop()
         form.append(f"{_KINDS[word]}^{power}")

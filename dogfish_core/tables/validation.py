@@ -10,7 +10,7 @@ from dogfish_core.errors import InputError
 from dogfish_core.tables import cells
 from dogfish_core.tables.columns import MAX_LEVELS, Column, convert, holders
 from dogfish_core.tables.source import Source, doubt, fault, names_its_files, note, raise_faults, refuse, source_of
-from dogfish_core.tables.units import KM2_PER_NMI2
+from dogfish_core.tables.units import KM2_PER_NMI2, has_unit
 
 __all__ = [
     "KM2_PER_NMI2",
@@ -58,10 +58,13 @@ def validate(
                 checked[column.name], faults, notes = found.values, faults + found.faults, notes + found.notes
         elif not column.optional:
             headers = ", ".join(map(str, frame.columns[:30]))
-            faults.append(f"no column {column.name!r} (found: {headers}); rename yours, or map it with column_names")
+            unit = ". Keep your own unit in the new name, to have it converted" if has_unit(column.name) else ""
+            remedy = f"rename yours, or map it with column_names{unit}"
+            faults.append(f"no column {column.name!r} (found: {headers}); {remedy}")
     if unique and not faults:
         repeated = checked.duplicated(list(unique), keep=False)
-        faults += fault(checked, repeated, unique[-1], f"repeat the same {', '.join(unique)}; keep one row for each")
+        remedy = "combine them into one, and remove a row only if it was entered twice"
+        faults += fault(checked, repeated, unique[-1], f"repeat the same {', '.join(unique)}; {remedy}")
     raise_faults(frame, what, faults)
     for text in notes:
         note(frame, text, what)
