@@ -27,7 +27,7 @@ def rows_in_use(table: pd.DataFrame, series: Column, what: str, is_catch: bool =
 def name_unused(
     table: pd.DataFrame, columns: Iterable[Column], what: str, also: Collection[str] = (), remedy: str = ""
 ) -> None:
-    used = {*also, *LABELS, *(header for column in columns for header, _ in holders(column, table.columns))}
+    used = {*also, *LABELS, "date", *(header for column in columns for header, _ in holders(column, table.columns))}
     if unused := [repr(header) for header in table if header not in used and table[header].notna().any()]:
         read = ", ".join(dict.fromkeys([*(column.name for column in columns), *filter(None, also)]))
         columns_are = f"column{'s' * (len(unused) > 1)} {', '.join(unused)}"

@@ -13,7 +13,9 @@ from dogfish_core.tables.cells import column_name
 from dogfish_core.tables.columns import holders
 from dogfish_core.tables.notes import mention
 
-_YEAR, _FLEET = CATCH_COLUMNS[:2]
+_YEAR, _FLEET = (
+    replace(each, remedy="fill it in, unless the row holds no catch of its own") for each in CATCH_COLUMNS[:2]
+)
 _CATCH = replace(
     CATCH_COLUMNS[2],
     remedy="give your best estimate, or 0 if none was caught. Only a first or last year can be left out",
@@ -27,12 +29,13 @@ _IN_UNITS = "call it catch_t, catch_kg, catch_lb or catch_kt, according to its u
 def tidy_catch(catch: pd.DataFrame) -> pd.DataFrame:
     """Year, fleet, catch_t and the `column` that held it. A table with no `fleet` is of one fishery."""
     catch = rows_in_use(catch, _FLEET, "catch", is_catch=True)
+    catch = validate(catch, [_YEAR], "catch")
     header = header_of(catch, _CATCH) or _whole_catch(catch)
     if "column" not in catch:
         catch = catch.assign(column=header)
     if not header_of(catch, _FLEET):
         catch = catch.assign(fleet="fishery")
-    catch = validate(catch, [_YEAR, _FLEET, replace(_CATCH, name=header)], "catch")
+    catch = validate(catch, [_FLEET, replace(_CATCH, name=header)], "catch")
     catch = _in_tonnes(catch, header)
 
     parts = [each for each in catch if column_name(each) in _PARTS_OF_A_YEAR]

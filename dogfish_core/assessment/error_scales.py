@@ -5,7 +5,7 @@ import pandas as pd
 
 from dogfish_core.errors import InputError
 from dogfish_core.model.indices import ERROR_COLUMNS
-from dogfish_core.tables.notes import tell
+from dogfish_core.tables.notes import announced, tell
 
 SCALES = {"log": "standard errors of the logarithm", "cv": "CVs", "natural": "standard errors in the index's own units"}
 USUAL_CV = (0.01, 2.0)
@@ -25,7 +25,7 @@ def with_log_sd(rows: pd.DataFrame, kind: str, scale: str, source: str) -> tuple
         spread = {name: np.log(sizes[name]).groupby(survey).var().sum() for name in usual or ("log", "natural")}
         scale, *others = sorted(spread, key=spread.__getitem__)
         guess = f"{source}: the errors ({kind}) were taken as {SCALES[scale]}; if they are not, state their scale."
-        tell(guess, is_doubt=not usual)
+        tell(announced(guess) if usual else guess)
         if usual and others:
             rows = rows.assign(log_sd_otherwise=log_sds[others[0]], other_scale=np.where(has_some, others[0], ""))
     if kind != "log_sd" and ((size := typical[scale]) > USUAL_CV[1]).any():

@@ -56,9 +56,10 @@ def tidy_indices(
         if kind:
             raise InputError(f"{source_of(table, 'indices')}: has its own {kind}; remove that, or the table of errors")
         rows, kind = _with_errors(rows, errors, names)
-    if kind:
+    if kind and rows["error"].notna().any():
         rows, scale = with_log_sd(rows, kind, scale, source_of(table if errors is None else errors, "indices"))
-    return _checked(rows.drop(columns="error", errors="ignore")), scale if kind else ""
+        return _checked(rows.drop(columns="error")), scale
+    return _checked(rows.drop(columns="error", errors="ignore").assign(error_column="")), ""
 
 
 def _checked(rows: pd.DataFrame) -> pd.DataFrame:
@@ -138,8 +139,7 @@ def _from_wide(
             part["error"] = _numbers(table, error, what)
         parts.append(part.assign(column=headers[name], error_column=error, header_units=units))
     _set_aside(table, aside, what)
-    others = table.drop(columns=list(aside)).drop(columns="date", errors="ignore")
-    name_unused(others, [_YEAR], what, used, f". If it is an index, {_TO_FIT}")
+    name_unused(table.drop(columns=list(aside)), [_YEAR], what, used, f". If it is an index, {_TO_FIT}")
     rows = pd.concat(parts).dropna(subset="value").reset_index(drop=True)
     rows.attrs["source"] = source_of(table, what)
     return rows, _one_kind(kinds, source_of(table, what))

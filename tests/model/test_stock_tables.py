@@ -233,6 +233,12 @@ def test_columns_that_come_from_an_index_are_set_aside_in_any_order_and_layout(s
             assert all(f"'{name}' " in said(told, True) for name in [*sides, "scaled"])
 
 
+def test_a_logarithm_is_known_though_a_value_was_struck_out():
+    est = an_index(np.random.default_rng(1))
+    wide = pd.DataFrame({"year": YEARS, "est": np.where(YEARS == 2000, np.nan, est), "other": np.log(est)})
+    assert set(indices(wide)["survey"]) == {"est"}
+
+
 def test_a_column_that_is_set_aside_is_fitted_once_it_is_listed():
     est = an_index(np.random.default_rng(1))
     wide = pd.DataFrame({"year": YEARS, "mean": est, "q025": 0.6 * est, "q975": 1.5 * est})
