@@ -41,8 +41,8 @@ class Stock:
 class _Shark:
     """Life history by sex and age."""
 
-    def __init__(self, biology, recruitment):
-        self.biology, self.recruitment = biology, recruitment
+    def __init__(self, biology, recruitment, most_caught):
+        self.biology, self.recruitment, self.most_caught = biology, recruitment, most_caught
         self.m, self.r0 = biology["female"]["m"], math.exp(recruitment["log_r0"])
         self.middle = np.array([self._at_length(biology[sex], 0.5) for sex in SEXES])
         pups = biology["pups"]
@@ -85,7 +85,7 @@ class _Shark:
             pups = numbers[0] @ self.pups_at_age
             numbers[:, 0] = self.recruits(pups, factor) / 2
             rates = 1000 * tonnes / (selected_kg * numbers * half).sum(axis=(1, 2))
-            if rates.sum() > MOST_CAUGHT:
+            if rates.sum() > self.most_caught:
                 return None
             left = numbers * half * (1 - np.tensordot(rates, selected, 1)) * half
             years.append((pups, numbers, left))
@@ -158,19 +158,23 @@ def stock(
     cpue=(),
     log_sd=None,
     creep=0.0,
+    by_weight=False,
+    survey_l50=None,
+    most_caught=MOST_CAUGHT,
 ):
     """Without `lengths`, every series selects as females mature, which is what the model then assumes.
 
     A `sustained` catch peaks long before the index begins, and stays near its peak.
     The final `depletion` of pups is drawn from 0.1 to 0.8. It ends higher if that would take too large a yearly catch.
     The catch of the first `unrecorded` years is hidden. Each of `cpue` is the length of a further index, and all the
-    indices' q grow by `creep` a year.
+    indices' q grow by `creep` a year. They count fish, unless they are `by_weight`. `survey_l50` is the length at which
+    they see half of the fish, as a share of the length at maturity.
     """
     rng = np.random.default_rng(seed)
     max_age, count, indexed = SHAPES[shape]
     years = np.arange(LAST_YEAR - count + 1, LAST_YEAR + 1)
     biology, recruitment = _life_history(rng, max_age, kind)
-    shark, drawn = _Shark(biology, recruitment), rng.uniform(0.1, 0.8)
+    shark, drawn = _Shark(biology, recruitment, most_caught), rng.uniform(0.1, 0.8)
     names = [f"fleet_{number + 1}" for number in range(fleets)]
     maturity = {"l50_cm": biology["pups"]["l50_cm"], "width_cm": round(math.log(19) / 0.2, 1)}
     selectivities = {
@@ -179,6 +183,8 @@ def stock(
         else maturity
         for name in [*names, "survey"]
     }
+    if survey_l50:
+        selectivities["survey"] = maturity | {"l50_cm": survey_l50 * maturity["l50_cm"]}
     curves = {name: _logistic(**own) for name, own in selectivities.items()}
     deviates = rng.normal(0, recruitment_sd, count)
     fishing = [curves[name] for name in names], np.exp(deviates - recruitment_sd**2 / 2)
@@ -188,7 +194,8 @@ def stock(
     halfway = np.sqrt(start * end)  # half of the year's mortality, natural and fishing
     seen = {name: np.einsum("ysa,sal->ysl", halfway, shark.middle * curve) for name, curve in curves.items()}
     log_q, drawn_sd = rng.uniform(-10, -7), rng.uniform(0.1, 0.25)
-    log_sd, fish = log_sd or drawn_sd, seen["survey"].sum(axis=(1, 2)) * (1 + creep) ** (years - LAST_YEAR)
+    counted = seen["survey"] * (WEIGHT_COEFFICIENT_KG * CENTRES_CM**WEIGHT_EXPONENT if by_weight else 1)
+    log_sd, fish = log_sd or drawn_sd, counted.sum(axis=(1, 2)) * (1 + creep) ** (years - LAST_YEAR)
     values = math.exp(log_q) * fish[-indexed:] * rng.lognormal(0, log_sd, indexed)
     sampled = slice(-indexed, None, YEARS_BETWEEN_SAMPLES)
     samples = [_length_samples(rng, name, years[sampled], own[sampled]) for name, own in seen.items() if lengths]

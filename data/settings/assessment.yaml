@@ -155,13 +155,13 @@ runs:
     priors: {log_q_change_spring_female_2009: &vague {sd: 1}, log_q_change_spring_male_2009: *vague}
   no July survey:
     description: Canada's survey is left out
-    leave_out: [july, fall_and_july, spring_total]
+    leave_out: {july: true}
   fall and July:
     description: the US fall and Canadian July surveys, added, replace the July survey
-    leave_out: [july, spring_total]
+    leave_out: {july: true, fall_and_july: false}
   spring from 1968:
     description: the spring index of both sexes, from 1968, replaces those by sex
-    leave_out: [spring_female, spring_male, fall_and_july]
+    leave_out: {spring_female: true, spring_male: true, spring_total: false}
   two areas:
     description: US and Canadian waters are two areas, joined at the rates of the Gulf of Maine's tags
     areas:  # Table 7 of the Canadian assessment; two years at liberty are assumed
@@ -186,7 +186,7 @@ ensemble:
       spring_female_t: {<<: *spring, units: weight}
       spring_small: {<<: *spring, selectivity: small, sex: both}
       fall_and_july: null
-    leave_out: [spring_female, spring_total, classes]
+    leave_out: {spring_female: true, classes: true, fall_and_july: false}
     shared_years:  # the correlation comes from the residuals about each index's smooth
       spring: {surveys: [spring_female_t, spring_male, spring_small, spring_total]}
     priors:
@@ -234,7 +234,7 @@ ensemble:
   shown:  # without weight; each is laid over the first member
     rival reading:
       description: the spring survey is fitted from 1968, with both sexes in one index
-      leave_out: [spring_female, spring_female_t, spring_male, classes]
+      leave_out: {spring_female_t: true, spring_male: true, spring_total: false}
     prior on q halved:
       description: the spring survey is taken to catch 0.4 of the females, and not 0.8
       priors: {log_q_spring_female_t: {centre: -0.916}}

@@ -1,7 +1,7 @@
 """Advice from an ensemble: its members' draws, pooled with equal weight."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 
 import numpy as np
@@ -18,6 +18,7 @@ from dogfish_core.assessment.terms import Terms
 from dogfish_core.errors import NotEstimable
 from dogfish_core.fishery.index_rule import IndexAdvice, two_over_three
 from dogfish_core.model.fitting.draws import check_draws
+from dogfish_core.model.fitting.fit import Fit
 from dogfish_core.model.forecast import Rule
 from dogfish_core.model.forms import KG_PER_TONNE
 from dogfish_core.model.futures import Future
@@ -82,6 +83,11 @@ class Advice(Tabular):
     def _status(self) -> dict[str, pd.DataFrame]:
         tables = map_jobs(lambda member: member.status, self._members.values(), label="Draws")
         return dict(zip(self._members, tables, strict=True))
+
+    def at_estimates(self, fit: Fit) -> pd.Series:
+        """The status of any fit of these years, on the same terms, and without draws."""
+        member = next(iter(self._members.values()))
+        return replace(member, fit=replace(fit, covariance=None), count=0).status.iloc[0]
 
     def _each[Result](self, work: Callable[[Member], Result]) -> dict[str, Result]:
         """For the members that have weight."""

@@ -3,7 +3,7 @@
 import inspect
 from collections import UserDict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,24 +12,26 @@ import numpy as np
 import pandas as pd
 import yaml
 
+from dogfish_core import yaml_text
 from dogfish_core.assessment.advice import Advice
+from dogfish_core.assessment.changing import Without, changed
+from dogfish_core.assessment.differences import differences
 from dogfish_core.assessment.ensemble import Ensemble, fit_ensemble
+from dogfish_core.assessment.influence import Influence
 from dogfish_core.assessment.preparing import AssessmentData, prepare
+from dogfish_core.assessment.reading import Table, as_frame
 from dogfish_core.assessment.review import EnsembleReview
 from dogfish_core.assessment.run_review import Effort
 from dogfish_core.assessment.terms import Terms
 from dogfish_core.compilation_cache import keep_compilations
-from dogfish_core.errors import InputError, check_choice, suggest
+from dogfish_core.errors import InputError, NotEstimable, check_choice, suggest
 from dogfish_core.model.fitting.fit import Fit, check_can_fit
 from dogfish_core.model.fitting.weighted import WEIGHTINGS, base_fit, fits_beside
 from dogfish_core.model.settings.file import BASE
-from dogfish_core.tables.notes import Note, collected
-from dogfish_core.tables.reading import read_table
+from dogfish_core.tables.notes import Note
 from dogfish_core.tables.text import read_text
 from dogfish_core.tabular import Tabular
 lazy from dogfish_core.assessment.first_page import FirstPage
-
-type _Table = pd.DataFrame | str | Path
 
 
 class _Fits(UserDict[str, Any]):
@@ -49,15 +51,76 @@ class Assessment(Tabular):
     starts: int
     seed: int
     scheduler: str
+    terms: Terms = Terms()  # of its advice, unless a call gives others
+    draws: int = Advice.draws
+    changes: tuple[str, ...] = ()  # of a what-if, in sentences
+    fitted: Mapping[str, Fit] = field(default_factory=dict, repr=False)  # those that are known already
 
     @cached_property
     def ensemble(self) -> Ensemble:
-        return fit_ensemble(self.data.members, self.data.design, self.weighting, 1, self.seed, self.scheduler)
+        members, design = self.data.members, self.data.design
+        if set(members) <= set(self.fitted):
+            return Ensemble({name: self.fitted[name] for name in members}, design)
+        return fit_ensemble(members, design, self.weighting, 1, self.seed, self.scheduler)
 
     @cached_property
     def warnings(self) -> list[Note]:
-        """A sentence for each doubt about the data or the members' fits."""
-        return [*self.data.doubts, *self.ensemble.warnings]
+        """A sentence for each doubt about the data, the members' fits, or a guess that the answer turns on."""
+        try:
+            of_guesses = self._influence.doubts
+        except NotEstimable:  # there is then no headline to set them beside
+            of_guesses = []
+        return [*self.data.doubts, *self.ensemble.warnings, *of_guesses]
+
+    @cached_property
+    def _influence(self) -> Influence:
+        return Influence(self.data, self.advice(), self.weighting, self.scheduler)
+
+    @property
+    def influence(self) -> pd.DataFrame:
+        """The central member with each guess read the other way, and whether that is `outside` the headline's range."""
+        return self._influence.to_frame()
+
+    @property
+    def change_table(self) -> pd.DataFrame:
+        """The `changes` of a what-if."""
+        return pd.DataFrame({"change": self.changes})
+
+    def what_if(
+        self,
+        changes: Mapping[str, Any] | None = None,
+        without: Without = (),
+        *,
+        catch: Table | None = None,
+        indices: Table | None = None,
+        lengths: Table | None = None,
+        index_errors: Table | None = None,
+        index_error_scale: str = "",
+        scheduler: str | None = None,
+    ) -> Assessment:
+        """The assessment again, with one change laid last over every member, and refitted from these estimates.
+
+        `changes` are settings, as they would stand under `base`. `without` names series to leave out: `july` for its
+        index and its lengths, or `july index` or `july lengths` for one. A table that is given replaces the whole of
+        the present one. The result's `changes` say what differs.
+        """
+        if not isinstance(changes, Mapping | None):
+            raise InputError(
+                f"the changes are {changes!r}; give settings, such as {{'biology': {{'female': {{'m': 0.08}}}}}}"
+            )
+        given = {"catch": catch, "indices": indices, "lengths": lengths}
+        tables = {name: as_frame(table) for name, table in given.items() if table is not None}
+        fields = yaml_text.plain(yaml_text.parse(_as_yaml(changes or {}), "the what-if"))
+        data = changed(self.data, fields, without, tables, as_frame(index_errors), index_error_scale)
+        if not (said := differences(self.data, data)):
+            raise InputError(
+                "the what-if alters nothing: every member already has these settings, and fits these data. "
+                "Give another value, a series that is fitted, or a table that differs within the model's years"
+            )
+        scheduler = self.scheduler if scheduler is None else scheduler
+        ensemble = fit_ensemble(data.members, data.design, self.weighting, 1, self.seed, scheduler, self.ensemble.fits)
+        terms = _terms_after(self.terms, self.ensemble, ensemble)
+        return replace(self, data=data, scheduler=scheduler, terms=terms, changes=tuple(said), fitted=ensemble.fits)
 
     @property
     def runs(self) -> _Fits:
@@ -70,6 +133,8 @@ class Assessment(Tabular):
         return _Fits(dict.fromkeys([*self.data.models, *self.data.members], self._fit))
 
     def _fit(self, name: str) -> Fit:
+        if name in self.fitted:
+            return self.fitted[name]
         if name == BASE:
             return self._base
         return self.ensemble.fits[name] if name in self.data.members else self._beside_base[name]
@@ -88,9 +153,16 @@ class Assessment(Tabular):
         given = self.weighting, _made(Effort, effort), every_member, self.seed, self.scheduler
         return EnsembleReview(self.ensemble, self.data.members, *given)
 
-    def advice(self, draws: int = Advice.draws, **terms: Any) -> Advice:
+    def advice(self, draws: int | None = None, **terms: Any) -> Advice:
         """Status and the risk of each catch, over the ensemble. `terms` are those of `assessment.Terms`."""
-        return Advice(self.ensemble, self.data.indices, _made(Terms, terms), draws, self.seed)
+        if draws is None and not terms:
+            return self._advice
+        draws = self.draws if draws is None else draws
+        return Advice(self.ensemble, self.data.indices, _made(Terms, vars(self.terms) | terms), draws, self.seed)
+
+    @cached_property
+    def _advice(self) -> Advice:
+        return self.advice(self.draws)
 
     def first_page(self, stock: str = "the stock", review: EnsembleReview | None = None, **terms: Any) -> FirstPage:
         """The report's opening, in plain sentences. Without a `review`, one is made. `terms` are those of `advice`."""
@@ -104,23 +176,23 @@ class Assessment(Tabular):
         return next((basis for basis in ("simulated", "reconstructed") if basis in labels), "survey")
 
     def _remarks(self) -> str:
-        return " ".join(self.warnings)
+        return " ".join([*self.changes, *self.warnings])
 
     def to_frame(self) -> pd.DataFrame:
         return self.ensemble.to_frame()
 
 
 def assess(
-    catch: _Table,
-    indices: _Table,
-    lengths: _Table | None = None,
+    catch: Table,
+    indices: Table,
+    lengths: Table | None = None,
     settings: str | Path | Mapping[str, Any] | None = None,
     *,
     weighting: str = "francis",
     starts: int = 3,
     seed: int = 2007,
     scheduler: str = "",
-    index_errors: _Table | None = None,
+    index_errors: Table | None = None,
     index_error_scale: str = "",
 ) -> Assessment:
     """Fit a stock. Each table is a data frame or a path, and `settings` a settings file or its content as a mapping.
@@ -130,13 +202,13 @@ def assess(
     if settings is None:
         raise InputError("assess needs the stock's biology; give settings=, a file like data/example/assessment.yaml")
     if isinstance(settings, Mapping):
-        text, source = yaml.dump(dict(settings), Dumper=_Dumper, sort_keys=False), "settings"
+        text, source = _as_yaml(settings), "settings"
     else:
         text, source = read_text(settings, settings), str(settings)
     keep_compilations()
     check_choice("weighting", weighting, WEIGHTINGS)
-    tables = _frame(catch), _frame(indices), _frame(lengths)
-    data = prepare(*tables, text, source, None, _frame(index_errors), index_error_scale)
+    tables = as_frame(catch), as_frame(indices), as_frame(lengths)
+    data = prepare(*tables, text, source, None, as_frame(index_errors), index_error_scale)
     check_can_fit(data.models[BASE], starts, seed)
     return Assessment(data, weighting, starts, seed, scheduler)
 
@@ -148,11 +220,23 @@ def _made[Options](kind: type[Options], given: Mapping[str, Any]) -> Options:
     return kind(**given)
 
 
-def _frame(table: _Table | None) -> Any:
-    if table is None or isinstance(table, pd.DataFrame):
-        return table
-    with collected():  # the table keeps its notes, which `prepare` tells
-        return read_table(table)
+def _terms_after(terms: Terms, old: Ensemble, new: Ensemble) -> Terms:
+    """Catches that have become known are no longer assumed, and advice cannot start in a year that is fitted."""
+    last_year = new.first.model.settings.last_year
+    gained_years = last_year - old.first.model.settings.last_year
+    if gained_years == 0:
+        return terms
+    first_year = terms.first_year if terms.first_year > last_year else 0
+    interim_t = terms.interim_catch_t[gained_years:] if gained_years > 0 else ()
+    return replace(terms, first_year=first_year, interim_catch_t=interim_t)
+
+
+def _as_yaml(settings: Mapping[str, Any]) -> str:
+    """So that a mapping meets the same checks as a file."""
+    try:
+        return yaml.dump(dict(settings), Dumper=_Dumper, sort_keys=False)
+    except yaml.YAMLError as error:
+        raise InputError(f"the settings hold {error.args[-1]!r}; give only numbers, text, lists and mappings") from None
 
 
 class _Dumper(yaml.SafeDumper):

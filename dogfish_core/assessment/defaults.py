@@ -13,10 +13,12 @@ from dogfish_core.assessment.given import (
     Given,
     GivenSex,
     GivenSurvey,
+    as_read,
     check_biology,
     check_names,
     check_sizes,
     check_year,
+    taken_away,
 )
 from dogfish_core.assessment.tables import OF_FLEET
 from dogfish_core.errors import InputError, suggest
@@ -28,7 +30,7 @@ from dogfish_core.model.settings.changes import BIOLOGY_COLUMNS
 from dogfish_core.model.settings.fields import checked_as
 from dogfish_core.model.settings.values import SEXES, Fields, Prior
 from dogfish_core.tables import note, source_of, validate
-from dogfish_core.tables.notes import Note, tell
+from dogfish_core.tables.notes import announced, tell
 
 USUAL_SURVEY = {"timing": 0.5, "log_sd": 0.2, "units": "numbers"}
 ABOUT_BINS = 30
@@ -45,7 +47,7 @@ class Defaults(Filling):
     """Call it on a run's fields to fill the gaps of a biology with pups. `chosen` then has each setting and value.
 
     Whatever it leaves to be estimated gets a start, bounds and, except for R0, a weak prior. A series that the
-    settings have `listed` anywhere is added to no run that lacks it. A guess that could mislead is told as a doubt.
+    settings have `listed` anywhere is taken to be meant. A survey whose entry is null is not added.
     """
 
     def __init__(
@@ -61,11 +63,15 @@ class Defaults(Filling):
         self.catch, self.indices, self.source = catch, indices, source
         self.lengths = pd.DataFrame(columns=["series", "length_cm"]) if lengths is None else lengths
         self._listed = listed
+        self._taken_away: set[str] = set()
         no_table = pd.DataFrame(columns=["sex", "parameter", "value"])
         self._table = no_table if biology is None else validate(biology, BIOLOGY_COLUMNS, "biology")
 
     def __call__(self, fields: Fields) -> Fields:
         self.fields = fields = deepcopy(fields)
+        self._taken_away = set(taken_away(fields))
+        for name in self._taken_away:
+            del fields["surveys"][name]
         for name, year in {"first_year": self.catch["year"].min(), "last_year": self.catch["year"].max()}.items():
             if self._set(name, int(year)):
                 check_year(self.catch, int(year))
@@ -142,7 +148,8 @@ class Defaults(Filling):
                     self._survey(name, given)
                 blocks[name] = self.fields[kind][name]["selectivity"]
         for name in sorted(blocks, key=lambda name: name not in sampled):
-            if blocks[name] not in self.fields.get("selectivities", {}):
+            curve = self.fields.get("selectivities", {}).get(blocks[name], {})
+            if isinstance(curve, dict) and not {"shape", "female", "male"} & set(curve):
                 self._selectivity(blocks[name], name if name in sampled else "", given)
         self._set("sample_size", 100)
         if given.compositions != {}:
@@ -154,7 +161,7 @@ class Defaults(Filling):
         """If the settings list one that the data lack, none is added, so that a misspelt name is still refused."""
         if not set(given) <= set(in_data):
             return given
-        return given + [name for name in in_data if name not in given and not (given and name in self._listed)]
+        return given + [name for name in in_data if name not in given and name not in self._taken_away]
 
     def _check_matched(self, name: str, fleets: list[str]) -> None:
         known = {*fleets, *self.indices["survey"]}
@@ -165,11 +172,17 @@ class Defaults(Filling):
 
     def _survey(self, name: str, given: Given) -> None:
         survey = given.surveys.get(name, GivenSurvey())
+        in_header = as_read(self.indices, name, "header_units")
         sets_the_size = f"log_q_{name}" in given.priors or isinstance(survey.log_q, float)
-        if sets_the_size and survey.units is None:
+        if in_header and survey.units not in (None, in_header):
             tell(
-                f"Settings: the q of {name} sets the stock's size, and its index is taken to count fish; give its units."
+                f"Settings: {name} is fitted as {survey.units}, but its table says that it is {in_header}; correct one."
             )
+        elif in_header:
+            self._set(("surveys", name, "units"), in_header)
+        elif sets_the_size and survey.units is None:
+            guess = f"Settings: the q of {name} sets the stock's size, and its index is taken to count fish; give its units."
+            tell(announced(guess))
         for part, value in USUAL_SURVEY.items():
             self._set(("surveys", name, part), value)
 
@@ -262,11 +275,11 @@ class Defaults(Filling):
         if not found:
             self.chosen.setdefault("initial_depletion", "1: the stock starts unfished, as its first catch is small")
             return None
-        doubt = (
+        guess = (
             f"{found}. The stock is taken to start fished, at about {FISHED_START['centre']:.0%} of its unfished size with an "
             f"SD of {FISHED_START['sd']:.0%}. Status rests partly on that guess; if you know better, give initial_depletion"
         )
-        tell(Note(doubt).as_sentence())
+        tell(announced(guess).as_sentence())
         return self._estimate_start(FISHED_START)
 
     def _estimate_start(self, prior: Fields) -> None:

@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Iterable
-from functools import reduce
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -13,10 +12,10 @@ from scipy.special import expit, logit
 
 from dogfish_core import size_limits
 from dogfish_core.assessment import inventory
+from dogfish_core.assessment.overrides import check_members_fit_every_survey, check_overrides, laid_over
 from dogfish_core.errors import InputError
-from dogfish_core.model.settings.fields import overlaid
-from dogfish_core.model.settings.file import Complete, SettingsFile
-from dogfish_core.model.settings.run import Settings, make_settings
+from dogfish_core.model.settings.file import SettingsFile
+from dogfish_core.model.settings.run import Settings
 from dogfish_core.model.settings.values import SEXES, Fields, Free, Frozen
 
 M_FACTORS = {"given M": 1.0} | inventory.M_FACTORS
@@ -37,29 +36,33 @@ class _Grid(Frozen):
 
 
 class Members(NamedTuple):
-    """`design` has each run's weight and description, and a column for each axis, with its level there."""
+    """Each run's settings as they are `stated`, before any default.
 
-    settings: dict[str, Settings]
+    `design` has each run's weight and description, and a column for each axis, with its level there.
+    """
+
+    stated: dict[str, Fields]
     design: pd.DataFrame
+    tried: dict[str, Fields]
 
 
-def members(file: SettingsFile, base: Settings, complete: Complete, biology: pd.DataFrame | None) -> Members:
-    """Those of a settings file's `ensemble`, or else the default ones around its `base` run."""
-    source = file.source
+def members(file: SettingsFile, stated: Fields, base: Settings) -> Members:
+    """Those of a settings file's `ensemble`, or else the default ones. `stated` and `base` are the base run's settings."""
     if file.ensemble is None:
-        return _on_grid(_Grid(axes=_default_axes(base)), base.model_dump(), dict, source)
+        return _on_grid(_Grid(axes=_default_axes(stated, base)), stated, file.source)
     try:
         grid = _Grid.model_validate(_with_text_keys(file.ensemble, depth=3))
     except ValidationError as error:
         where = ".".join(map(str, ["ensemble", *error.errors()[0]["loc"]]))
         raise InputError(
-            f"{source}: {where}: {error.errors()[0]['msg']}; an ensemble has `axes`, each with named levels that hold "
-            "changes to the base, and may have `common` changes and runs that are only `shown`"
+            f"{file.source}: {where}: {error.errors()[0]['msg']}; an ensemble has `axes`, each with named levels that hold "
+            "changes to the base, and may have `common` changes, and runs that are only `shown` or `tried`"
         ) from None
-    fields = file.fields(file.base_run)
-    if biology is not None:  # before the axes, which may change it again
-        fields = overlaid(fields, {"biology": base.model_dump()["biology"]})
-    return _on_grid(grid, fields, complete, source)
+    found = _on_grid(grid, stated, file.source)
+    check_overrides(file.base, grid.common, grid.axes)
+    weighted = found.design.query("weight > 0")["run"]
+    check_members_fit_every_survey(file, {name: found.stated[name] for name in weighted})
+    return found
 
 
 def _with_text_keys(ensemble: Any, depth: int) -> Any:
@@ -80,7 +83,7 @@ def check_design_names(runs: Iterable[str], axes: Iterable[str], source: str) ->
         raise InputError(f"{source}: the run {taken[0]!r} has a name that is taken; rename it, or one of its levels")
 
 
-def _on_grid(grid: _Grid, base: Fields, complete: Complete, source: str) -> Members:
+def _on_grid(grid: _Grid, base: Fields, source: str) -> Members:
     count, shown = math.prod(map(len, grid.axes.values())), grid.shown or {}
     size_limits.check_runs(base, count + len(shown), source)
     if empty := [axis for axis, levels in grid.axes.items() if not levels]:
@@ -89,30 +92,33 @@ def _on_grid(grid: _Grid, base: Fields, complete: Complete, source: str) -> Memb
     names = [", ".join(levels) or "the one member" for levels in combinations]
     check_design_names([*names, *shown], grid.axes, source)
 
+    common = laid_over(base, grid.common, "the ensemble's `common`")
     by_run: dict[str, Fields] = {}
     rows: list[Fields] = []
     for name, levels in zip(names, combinations, strict=True):
         by_axis = dict(zip(grid.axes, levels, strict=True))
-        changes = [grid.common, *(grid.axes[axis][level] for axis, level in by_axis.items())]
-        by_run[name] = reduce(overlaid, filter(None, changes), base) | {"description": name}
+        by_run[name] = dict(common)
+        for axis, level in by_axis.items():
+            by_run[name] = laid_over(by_run[name], grid.axes[axis][level], f"the level {level!r}")
+        by_run[name]["description"] = name
         rows.append({"run": name, "weight": 1 / count, "description": ""} | by_axis)
     for name, change in shown.items():
-        by_run[name] = overlaid(by_run[names[0]] | {"description": name}, change or {})
+        by_run[name] = laid_over(by_run[names[0]] | {"description": name}, change, f"the run {name!r}")
         rows.append({"run": name, "weight": 0.0, "description": by_run[name].get("description", name)})
-    settings = {name: make_settings(complete(run), f"{source}, member {name}") for name, run in by_run.items()}
-    return Members(settings, pd.DataFrame(rows))
+    return Members(by_run, pd.DataFrame(rows), grid.tried)
 
 
-def _default_axes(base: Settings) -> dict[str, dict[str, Fields | None]]:
+def _default_axes(stated: Fields, base: Settings) -> dict[str, dict[str, Fields | None]]:
     """A fixed value is moved, and so is a prior. What is estimated without a prior gets no axis: its fit has a range."""
     axes = {
-        "natural mortality": {level: _with_m(base, factor) for level, factor in M_FACTORS.items()},
+        "natural mortality": {level: _with_m(stated, base, factor) for level, factor in M_FACTORS.items()},
         "productivity": {level: _with_productivity(base, odds) for level, odds in PRODUCTIVITY_ODDS.items()},
     }
     return {axis: dict(levels) for axis, levels in axes.items() if len({repr(own) for own in levels.values()}) > 1}
 
 
-def _with_m(base: Settings, factor: float) -> Fields:
+def _with_m(stated: Fields, base: Settings, factor: float) -> Fields:
+    """Males whose M is not stated go on following the females'."""
     changes: Fields = {"biology": base.biology.scaled_mortality(factor, {}), "priors": {}}
     for sex in SEXES:
         if isinstance(getattr(getattr(base.biology, sex), "m", None), Free):
@@ -120,6 +126,8 @@ def _with_m(base: Settings, factor: float) -> Fields:
             prior = base.priors.get(f"{sex}_m")
             if prior and prior.kind != "beta" and not (sex == "male" and getattr(base.biology, "male_offsets", False)):
                 changes["priors"][f"{sex}_m"] = {"centre": factor * prior.centre}
+    if base.recruitment and not {"m", "m_at_age"} & set(stated["biology"].get("male") or ()):
+        changes["biology"].pop("male", None)
     return changes
 
 
@@ -138,7 +146,8 @@ def _with_productivity(base: Settings, odds: float) -> Fields:
     if (prior := base.priors.get(name)) is None:
         return {}
     if prior.kind != "beta":
-        return {"priors": {name: {"centre": moved(prior.centre)}}}
+        return {"priors": {name: prior.model_dump() | {"centre": moved(prior.centre)}}}
     centre = moved(prior.centre, prior.lower, prior.upper)
     widest = [(each - prior.lower) * (prior.upper - each) for each in (centre, prior.centre)]
-    return {"priors": {name: {"centre": centre, "sd": prior.sd * math.sqrt(widest[0] / widest[1])}}}
+    sd = prior.sd * math.sqrt(widest[0] / widest[1])
+    return {"priors": {name: prior.model_dump() | {"centre": centre, "sd": sd}}}

@@ -1,8 +1,8 @@
 """An ensemble's fits."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -11,20 +11,27 @@ import pandas as pd
 from dogfish_core.assessment.design import DESIGN_COLUMNS, check_design_names
 from dogfish_core.model.checking.checks import CheckKind
 from dogfish_core.model.checking.soundness import size_failures
+from dogfish_core.model.fitting.descent import Ground
 from dogfish_core.model.fitting.fit import Fit
-from dogfish_core.model.fitting.weighted import base_fit
+from dogfish_core.model.fitting.size_search import WORTH_KEEPING
+from dogfish_core.model.fitting.weighted import base_fit, refitted
+from dogfish_core.model.fitting.weighting import carried_over
 from dogfish_core.model.model import Model
 from dogfish_core.model.parallel import map_jobs
+from dogfish_core.model.settings.values import Array
 from dogfish_core.tables.notes import Note
 from dogfish_core.tabular import Tabular, stack
 
 AS_NEAR = 0.01
+HIGH_EXPLOITATION_LIMIT = 0.9
+FAR_OFF = 2.0  # times a stock's size
 IN_MANY = {
     CheckKind.STANDARD_ERRORS: "the fit has no single minimum, so the ranges leave out its uncertainty; "
     "the review says what the data do not determine",
     CheckKind.SIZE_HELD: "the stock's size ends on a bound, and the ranges leave out the doubt about it",
     CheckKind.PLATEAU: "a stock ten times as large fits about as well, so the data set no upper limit on its size",
-    CheckKind.EXPLOITATION: "some year's catch takes so much of the stock that a penalty, and not the data alone, sets its size",
+    CheckKind.EXPLOITATION: "the catch of {year} takes {rate:.0%} of the fish that the fleets select. A penalty on rates "
+    "above {limit:.0%} then pushes the stock's size up, and its fishing down; {remedy}",
     CheckKind.SHORTFALL: "the stock is too small to give all of the recorded catch",
 }
 
@@ -80,7 +87,11 @@ class Ensemble(Tabular):
         members = self.weighted
         counts = Counter(check.kind for fit in members.values() for check in size_failures(fit))
         shared = {kind: count for kind, count in counts.items() if 3 * count >= len(members)}
-        return [Note(f"{in_models(count, len(members))}, {IN_MANY[kind]}.") for kind, count in shared.items()]
+        hardest = _hardest_fished(members.values())
+        return [
+            Note(f"{in_models(count, len(members))}, {IN_MANY[kind].format(**hardest)}.")
+            for kind, count in shared.items()
+        ]
 
     def table(self, of: Callable[[Fit], pd.DataFrame]) -> pd.DataFrame:
         """One table from each member, stacked, with its name in `run`."""
@@ -102,10 +113,63 @@ def fit_ensemble(
     starts: int = 1,
     seed: int = 1,
     scheduler: str = "",
+    earlier: Mapping[str, Fit] | None = None,
 ) -> Ensemble:
-    """Each run from its own settings' start, and with weights of its own, so that none leans on another."""
-    job = partial(base_fit, weighting=weighting, starts=starts, seed=seed)
-    return Ensemble(dict(zip(models, map_jobs(job, models.values(), scheduler, "Members"), strict=True)), design)
+    """Each run from its settings' start, or else from its `earlier` fit, and with weights of its own.
+
+    Each is then started from others' estimates too, since a single descent can stop at a worse minimum.
+    """
+    if earlier:
+        pairs = [(model, earlier[name]) for name, model in models.items()]
+        fits = map_jobs(partial(_from_earlier, weighting), pairs, scheduler, "Members")
+    else:
+        job = partial(base_fit, weighting=weighting, starts=starts, seed=seed)
+        fits = map_jobs(job, models.values(), scheduler, "Members")
+    work = [(model, fit, _other_starts(fit, fits)) for model, fit in zip(models.values(), fits, strict=True)]
+    fits = map_jobs(partial(_from_others, weighting), work, scheduler, "Other starts")
+    return Ensemble(dict(zip(models, fits, strict=True)), design)
+
+
+def _from_earlier(weighting: str, pair: tuple[Model, Fit]) -> Fit:
+    return refitted(*pair, weighting)
+
+
+def _other_starts(fit: Fit, fits: Sequence[Fit]) -> list[Array]:
+    """The estimates of the run with the lowest objective; and of the smallest and largest stocks, if they are far off."""
+    others = [other for other in fits if other is not fit]
+    if not others:
+        return []
+    sizes = [np.log(other.pups[-1] / fit.pups[-1]) for other in others]
+    chosen = {int(np.argmin([other.objective for other in others]))}
+    chosen |= {int(at) for at in (np.argmin(sizes), np.argmax(sizes)) if abs(sizes[at]) > np.log(FAR_OFF)}
+    return [carried_over(others[at], fit.model) for at in sorted(chosen)]
+
+
+def _from_others(weighting: str, work: tuple[Model, Fit, list[Array]]) -> Fit:
+    """Minima are compared under the fit's own weights. At a lower one, the weights are found again."""
+    model, fit, starts = work
+    ground = Ground.of(fit.model, fit)
+    ends = [ground.descend(start, WORTH_KEEPING / 100) for start in starts]
+    lower = [end for end in ends if end.value < fit.objective - WORTH_KEEPING]
+    if not lower:
+        return fit
+    best = min(lower, key=lambda end: end.value)
+    return refitted(model, replace(fit, theta=best.theta, covariance=None), weighting)
+
+
+def _hardest_fished(fits: Iterable[Fit]) -> dict[str, object]:
+    """What a sentence on the penalty needs."""
+    fit = max(fits, key=lambda fit: fit.state.rate.max())
+    settings, rates = fit.model.settings, fit.state.rate.max(axis=1)
+    remedy = "check that year's catch, and which sizes the fleets select"
+    if settings.exploitation_limit < HIGH_EXPLOITATION_LIMIT:
+        remedy = f"if such a rate is credible, write `exploitation_limit: {HIGH_EXPLOITATION_LIMIT}` in the settings"
+    return {
+        "year": settings.years[rates.argmax()],
+        "rate": rates.max(),
+        "limit": settings.exploitation_limit,
+        "remedy": remedy,
+    }
 
 
 def in_models(count: int, of: int) -> str:

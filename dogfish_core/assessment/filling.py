@@ -44,19 +44,30 @@ class Filling:
         return pd.DataFrame({"setting": list(self.chosen), "value": list(map(_in_words, self.chosen.values()))})
 
     def _set(self, path: str | tuple[str, ...], value: Any) -> bool:
+        """Whether the default was needed."""
         *parents, name = path.split(".") if isinstance(path, str) else path
         place = self.fields
         for parent in parents:
             place[parent] = place = dict(place.get(parent) or {})  # a copy, because YAML's anchors share mappings
-        if absent := name not in place:
-            place[name] = value
-            self.chosen.setdefault(".".join([*parents, name]), value)
-        return absent
+        given = place.get(name)
+        if isinstance(given, dict) and isinstance(value, dict) and _is_partial(given, value):
+            value = value | given
+        elif name in place:
+            return False
+        place[name] = value
+        self.chosen.setdefault(".".join([*parents, name]), value)
+        return True
 
     def _estimate(self, path: str | tuple[str, ...], name: str, limits: tuple[float, ...], **prior: Any) -> None:
         start, lower, upper = (float(f"{value:.3g}") for value in limits)
         if self._set(path, {"start": start, "lower": lower, "upper": upper}) and prior:
             self._set(("priors", name), {"centre": start} | prior)
+
+
+def _is_partial(given: dict[str, Any], default: dict[str, Any]) -> bool:
+    """A prior or a start that could not stand alone, such as `{centre: 0.4}`, is a change to its default."""
+    needed = {"centre", "sd"} if "centre" in default else {"start", "lower", "upper"}
+    return needed <= set(default) and not needed <= set(given)
 
 
 def _in_words(value: Any) -> str:

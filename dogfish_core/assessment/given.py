@@ -1,5 +1,6 @@
 """What a short settings file gives, as typed values; and what must hold of it and the tables before defaults."""
 
+import math
 from collections.abc import Collection
 from operator import attrgetter
 from typing import Any
@@ -10,8 +11,9 @@ from pydantic import BaseModel, ConfigDict
 from dogfish_core import size_limits
 from dogfish_core.assessment.tables import OF_FLEET, spelling_of
 from dogfish_core.errors import InputError
-from dogfish_core.model.settings.values import Free, limits
+from dogfish_core.model.settings.values import Fields, Free, limits
 from dogfish_core.tables import refuse, source_of
+lazy from dogfish_core.model.model import Model
 
 SHARED_WITH_FEMALES = ("m", "birth_length_cm", "weight_coefficient_kg", "weight_exponent")
 NO_DEFAULT = ("max_age", *(f"female.{part}" for part in SHARED_WITH_FEMALES))
@@ -31,6 +33,7 @@ class GivenSex(Partial):
     k: float | Free | None = None
     weight_coefficient_kg: float | None = None
     weight_exponent: float | None = None
+    t0: float | None = None  # only to say what to give in its place
     m_at_age: tuple[float, ...] | None = None
 
     def start(self, part: str) -> float:
@@ -86,6 +89,34 @@ class Given(Partial):
     recruitment_sd: float | None = None
 
 
+def taken_away(fields: Fields) -> list[str]:
+    """The surveys whose entry is null."""
+    surveys = fields.get("surveys")
+    return [name for name, entry in surveys.items() if entry is None] if isinstance(surveys, dict) else []
+
+
+def as_read(table: pd.DataFrame, series: str, column: str, by: str = "survey") -> str:
+    """What the reader kept of how it read a series, such as its `column`; empty if it kept nothing."""
+    kept = table.reindex(columns=[by, column]).query(f"{by} == @series")[column].dropna()
+    return str(kept.iloc[0]) if len(kept) else ""
+
+
+def stated_entry(stated: Fields, section: str, name: str) -> Fields:
+    """What the settings themselves say of one fleet, survey or selectivity."""
+    return dict((stated.get(section) or {}).get(name) or {})
+
+
+def units_are_assumed(survey: str, stated: Fields, indices: pd.DataFrame) -> bool:
+    return "units" not in stated_entry(stated, "surveys", survey) and not as_read(indices, survey, "header_units")
+
+
+def selectivity_is_assumed(series: str, stated: Fields, model: Model) -> bool:
+    """Neither stated, nor shaped by lengths."""
+    block_of = model.settings.selectivity_of
+    sampled = {block_of[name] for name in model.lengths["series"].unique()}
+    return block_of[series] not in sampled and not stated_entry(stated, "selectivities", block_of[series])
+
+
 def check_year(catch: pd.DataFrame, year: int) -> None:
     """A slip such as 20244 would become an end of the model's years."""
     years = catch["year"]
@@ -95,6 +126,7 @@ def check_year(catch: pd.DataFrame, year: int) -> None:
 
 
 def check_biology(biology: GivenBiology, has_lengths: bool, source: str) -> None:
+    _refuse_t0(biology, source)
     pups = biology.pups or GivenPups()
     is_logistic = (pups.mature_at_age, pups.mature_at_length, pups.at_age) == (None, None, None)
     needed = [*NO_DEFAULT, *(LOGISTIC if is_logistic else ()), *(() if has_lengths else ["female.linf_cm"])]
@@ -109,6 +141,20 @@ def check_biology(biology: GivenBiology, has_lengths: bool, source: str) -> None
         if (value := biology.female.start(part)) is not None and value <= 0:
             raise InputError(f"{source}: biology.female.{part} is {value:g}; give a number above 0")
     size_limits.check_age(biology.max_age or 0, f"{source}: biology.max_age")
+
+
+def _refuse_t0(biology: GivenBiology, source: str) -> None:
+    for sex, given in {"female": biology.female, "male": biology.male}.items():
+        if given.t0 is None:
+            continue
+        linf_cm, k = (given.start(part) or biology.female.start(part) for part in ("linf_cm", "k"))
+        implied = ""
+        if linf_cm and k and given.t0 < 0:
+            implied = f", which your curve puts at {linf_cm * -math.expm1(k * given.t0):.3g}"
+        raise InputError(
+            f"{source}: biology.{sex}.t0 is not used, since growth starts from the length at birth, "
+            f"linf_cm * (1 - exp(k * t0)); replace it with birth_length_cm{implied}"
+        )
 
 
 def check_sizes(catch: pd.DataFrame, indices: pd.DataFrame, lengths: pd.DataFrame) -> None:

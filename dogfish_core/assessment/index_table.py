@@ -74,7 +74,7 @@ def _checked(rows: pd.DataFrame) -> pd.DataFrame:
 def _long(
     table: pd.DataFrame, what: str, surveys: list[str], names: Collection[str], sift: bool
 ) -> tuple[pd.DataFrame, str]:
-    """With any errors in `error`, and the name that they came under. `sift` sets aside series that come from another."""
+    """With any errors in `error`, and the name that they came under. `sift` sets aside columns that come from another."""
     headers = {column_name(header): header for header in table}
     survey, value = header_of(table, _SURVEY), header_of(table, _VALUE)
     if not (survey or "value" in headers or "index" in headers):
@@ -87,12 +87,6 @@ def _long(
         table = table.assign(survey=(surveys or ["index"])[0])
     rows = validate(table, [_SURVEY, _YEAR], what)
     refuse_repeats(rows, ["survey", "year"], _IF_REPEATED, what)
-    if sift:
-        numbers = rows.assign(value=pd.to_numeric(rows[value], errors="coerce"))
-        wide = numbers.pivot(index="year", columns="survey", values="value")
-        derived = derived_columns(wide, list(rows["survey"].unique()), [*surveys, *names])
-        _set_aside(table, derived, what)
-        rows = rows[~rows["survey"].isin(list(derived))]
     if units_header and (mixed := rows.groupby("survey")[units_header].nunique() > 1).any():
         note(table, f"{mixed.idxmax()!r} is in several units, but was fitted as it is; convert it to one", what)
     read = {"value": _numbers(rows, value, what)} | ({"error": _numbers(rows, error, what)} if error else {})

@@ -4,13 +4,16 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from dogfish_core.assessment.given import as_read, selectivity_is_assumed, stated_entry, units_are_assumed
+from dogfish_core.assessment.reading import Tables
 from dogfish_core.errors import spans
 from dogfish_core.model.model import Model
+from dogfish_core.model.observations import given_or
 from dogfish_core.model.settings.biology import LengthBiology
 from dogfish_core.model.settings.changes import with_mortality
 from dogfish_core.model.settings.file import BASE
 from dogfish_core.model.settings.run import Settings
-from dogfish_core.model.settings.values import SEXES
+from dogfish_core.model.settings.values import SEXES, Fields, limits
 
 M_FACTORS = {"low M": 0.8, "high M": 1.25}
 _NAMED_BY = {"catch": "fleet", "index": "survey", "lengths": "series"}
@@ -48,7 +51,7 @@ def series_table(model: Model, tables: Mapping[str, pd.DataFrame | None], member
 
 def _use(model: Model, kind: str, table: pd.DataFrame) -> pd.Series:
     """What the model does with each row."""
-    wanted = set(model.settings.selectivity_of) - set(() if kind == "catch" else model.settings.leave_out)
+    wanted = set(model.settings.selectivity_of) - set(() if kind == "catch" else model.settings.left_out(kind))
     fitted = table["year"].isin(model.settings.years) & table[_NAMED_BY[kind]].isin(wanted)
     use = fitted.map(
         {True: "removed" if kind == "catch" else "fitted", False: "a check" if kind == "index" else "not used"}
@@ -80,3 +83,49 @@ def assumptions(model: Model) -> pd.DataFrame:
     sd = model.settings.recruitment_sd
     rows += [("recruitment_sd", f"fixed at {sd:g}" if sd else "none: recruitment follows its curve exactly")]
     return pd.DataFrame(rows, columns=["parameter", "assumption"])
+
+
+def reading_table(model: Model, stated: Fields, tables: Tables) -> pd.DataFrame:
+    """How a run reads each series that it fits. `assumed` names the cells that neither the settings nor the table gave."""
+    settings, rows = model.settings, []
+    for name, fleet in settings.fleets.items():
+        years = model.catch.query("fleet == @name and catch_t > 0")["year"]
+        units = "thousands of fish" if fleet.units == "numbers" else "tonnes"
+        column = as_read(tables.catch, name, "column", by="fleet") or "catch_t"
+        rows.append(("catch", name, column, spans(years), units, "none: taken as exact", []))
+    for name, own in model.indices[~model.indices["survey"].isin(settings.left_out("index"))].groupby("survey"):
+        error, is_assumed = _index_error(str(name), settings, stated, tables.indices)
+        assumed = ["units"] * units_are_assumed(str(name), stated, tables.indices) + ["error"] * is_assumed
+        column = as_read(tables.indices, str(name), "column") or "value"
+        rows.append(("index", str(name), column, spans(own["year"]), settings.surveys[str(name)].units, error, assumed))
+    for name, own in model.lengths[~model.lengths["series"].isin(settings.left_out("lengths"))].groupby("series"):
+        is_given = "sample_size" in stated or "sample_size" in own and own["sample_size"].notna().all()
+        error = f"samples of up to {given_or(own, 'sample_size', settings.sample_size).max():g} fish"
+        rows.append(
+            ("lengths", str(name), "number", spans(own["year"]), "shares at length", error, ["error"] * (not is_given))
+        )
+    table = pd.DataFrame(rows, columns=["kind", "series", "column", "years", "units", "error", "assumed"])
+    table.insert(5, "selectivity", [_selectivity(name, model) for name in table["series"]])
+    guessed = [["selectivity"] * selectivity_is_assumed(name, stated, model) for name in table["series"]]
+    return table.assign(
+        assumed=[", ".join(own + more) or "nothing" for own, more in zip(table["assumed"], guessed, strict=True)]
+    )
+
+
+def _index_error(name: str, settings: Settings, stated: Fields, indices: pd.DataFrame) -> tuple[str, bool]:
+    """In words, and whether it was assumed."""
+    log_sd = indices.reindex(columns=["survey", "log_sd"]).query("survey == @name")["log_sd"].dropna()
+    if log_sd.empty:
+        return f"log SD {settings.surveys[name].log_sd:g}", "log_sd" not in stated_entry(stated, "surveys", name)
+    column = as_read(indices, name, "error_column") or "log_sd"
+    return f"log SD about {log_sd.median():.2f}, from {column}", bool(as_read(indices, name, "other_scale"))
+
+
+def _selectivity(series: str, model: Model) -> str:
+    block = model.settings.selectivity_of[series]
+    curve = model.settings.selectivities[block]
+    shape = curve.shape.replace("_", " ")
+    if (model.parameters.free & model.parameters.under("selectivities", block)).any():
+        return f"{block}: {shape}, estimated"
+    l50_cm = getattr(curve, "l50_cm", None)
+    return f"{block}: {shape}, half at {limits(l50_cm)[0]:g} cm" if l50_cm else f"{block}: {shape}, fixed"

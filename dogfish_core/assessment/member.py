@@ -39,7 +39,7 @@ class Member:
     def _normal(self) -> list[Array]:
         """For the parameters, and for future recruits. A Sobol sequence covers the range more evenly than chance."""
         sobol = qmc.Sobol(len(self.fit.estimated) + self.years, seed=np.random.default_rng(self.seed))
-        points = sobol.random_base2(int(np.ceil(np.log2(self.count))))[: self.count]
+        points = sobol.random_base2(int(np.ceil(np.log2(max(self.count, 1)))))[: self.count]
         normal = np.vstack([np.zeros(points.shape[1]), ndtri(points.clip(INSIDE, 1 - INSIDE))])
         return np.hsplit(normal, [len(self.fit.estimated)])
 

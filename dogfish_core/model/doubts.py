@@ -12,6 +12,7 @@ from dogfish_core.errors import spans
 from dogfish_core.model.settings.biology import LengthBiology
 from dogfish_core.model.settings.run import Settings
 from dogfish_core.model.settings.values import SEXES, Free, limits
+from dogfish_core.tables.notes import announced
 
 RECENT_YEARS = 3
 NOTABLE_FLEET = 0.05  # of the whole catch
@@ -61,7 +62,7 @@ def about_catch(catch: pd.DataFrame, settings: Settings) -> Iterator[str]:
     yield from _jumps(total[total.cummax() >= total.median() / JUMP], "catch: the total")
     unfished = settings.initial_depletion is None and all(own.initial_f is None for own in settings.fleets.values())
     if settings.recruitment and unfished and (found := large_first_catch(catch)):
-        yield (
+        yield announced(
             f"{found}, yet the stock starts unfished. If the fishery is older, the stock may be lower than is shown; "
             "the setting initial_depletion allows for that"
         )
@@ -85,16 +86,18 @@ def _jumps(by_year: pd.Series, what: str) -> Iterator[str]:
 
 def about_indices(indices: pd.DataFrame, settings: Settings) -> Iterator[str]:
     """`indices` has its zeros, and any later years."""
-    indices = indices[~indices["survey"].isin(settings.leave_out)]
+    indices = indices[~indices["survey"].isin(settings.left_out("index"))]
     ends = indices[indices["value"] > 0].groupby("survey")["year"].max()
     zeros = indices[(indices["value"] == 0) & (indices["year"] > indices["survey"].map(ends).fillna(0))]
     for name, years in zeros.groupby("survey")["year"]:
         yield f"indices: {name} caught nothing in its last years, {spans(years)}; the stock may be far lower than is shown"
     old = ends[ends <= settings.last_year - RECENT_YEARS]
     if len(ended := old[~old.index.isin(zeros["survey"])]):
-        alone = "no index reaches the last years, so their status rests on older data"
-        effect = alone if len(old) == len(ends) else "the years since rest on the others"
-        yield f"indices: {', '.join(f'{name} ends in {year}' for name, year in ended.items())}; {effect}"
+        found = f"indices: {', '.join(f'{name} ends in {year}' for name, year in ended.items())}"
+        if len(old) == len(ends):
+            yield f"{found}; no index reaches the last years, so their status rests on older data"
+        else:
+            yield announced(f"{found}; the years since rest on the others")
     fitted = indices[(indices["value"] > 0) & indices["year"].isin(settings.years)]
     by_survey = fitted.pivot(index="year", columns="survey", values="value")
     for name, values in by_survey.items():

@@ -99,7 +99,7 @@ def rows(model: Model, wiring: Wiring) -> IndexRows:
         sexes=sexes_of(survey.sex for survey in surveys),
         log_value=np.log(table["value"].to_numpy(float)),
         log_sd=given_or(table, "log_sd", np.array([survey.log_sd for survey in surveys], float)),
-        weight=(~table["survey"].isin(settings.leave_out)).to_numpy(float),
+        weight=(~table["survey"].isin(settings.left_out("index"))).to_numpy(float),
         log_q=wiring.by_name("surveys", settings.surveys, "log_q"),
         solve_q=np.array([survey.floating_q for survey in settings.surveys.values()], bool),
         log_q_changes=_q_changes(names, years, wiring),

@@ -80,7 +80,8 @@ def rows(model: Model, wiring: Wiring) -> LengthRows:
         constant += cells.constant(proportions[cells.sample, cells.place], sample_size)
     # A weight multiplies the likelihood, not the sample size. The robust likelihood's log-variance term does not
     # shrink with the sample, so with a few fish it would reward narrow curves whatever the data.
-    weight = [0.0 if name in settings.leave_out else settings.length_weights.get(name, 1.0) for name in names]
+    left_out = settings.left_out("lengths")
+    weight = [0.0 if name in left_out else settings.length_weights.get(name, 1.0) for name in names]
     return LengthRows(
         year=np.array(years, int) - settings.first_year,
         view=view,

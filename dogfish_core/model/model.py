@@ -44,8 +44,9 @@ class Model:
 
     @cached_property
     def parameters(self) -> Parameters:
-        left_out = set(self.settings.leave_out)
-        return lay_out(self.settings, set(self.indices["survey"]) - left_out, set(self.lengths["series"]) - left_out)
+        indexed = set(self.indices["survey"]).difference(self.settings.left_out("index"))
+        sampled = set(self.lengths["series"]).difference(self.settings.left_out("lengths"))
+        return lay_out(self.settings, indexed, sampled)
 
     @property
     def scale_parameter(self) -> str:

@@ -9,8 +9,9 @@ from dogfish_core.errors import InputError, spans
 from dogfish_core.model.doubts import about_catch
 from dogfish_core.model.settings.run import Settings
 from dogfish_core.tables import Column, refuse, source_of
-from dogfish_core.tables.notes import tell
+from dogfish_core.tables.notes import announced, tell
 
+NEAR_YEARS = 10  # a row further than this from the model's years may be a slip
 CATCH_COLUMNS = (Column("year", "integer"), Column("fleet", "label"), Column("catch_t", minimum=0))
 
 
@@ -43,7 +44,9 @@ def within_years(table: pd.DataFrame, name: str, settings: Settings) -> pd.DataF
     inside = table["year"].between(settings.first_year, settings.last_year)
     if not inside.all():
         outside = f"the rows of {spans(table['year'][~inside].unique())} are outside the model's years"
-        tell(f"{name}: {outside}, {spans(settings.years)}, so the fit does not use them")
+        text = f"{name}: {outside}, {spans(settings.years)}, so the fit does not use them"
+        is_near = table["year"].between(settings.first_year - NEAR_YEARS, settings.last_year + NEAR_YEARS).all()
+        tell(announced(text) if is_near and inside.any() else text)
     return table[inside]
 
 

@@ -159,7 +159,7 @@ class Projection(LifeHistory, Tabular):
         parts = {}
         for name, kind in KINDS.items():
             by_series = pd.Series(state.fits[name].nll).groupby(kind.keys(model)["series"], sort=False).sum()
-            parts[name] = by_series.drop(list(settings.leave_out), errors="ignore")
+            parts[name] = by_series.drop(settings.left_out(name), errors="ignore")
         applies = {"tags": bool(settings.areas), "initial catch": isinstance(model.arrays.stock.start, FishedAtF)}
         parts["penalty"] = pd.Series(state.penalties, PENALTIES)[[applies.get(name, True) for name in PENALTIES]]
         parts["prior"] = pd.Series(state.prior_nll, model.parameters.names)[list(settings.priors)]

@@ -13,6 +13,7 @@ lazy from dogfish_core.pipeline.model_files import (
     read_saved_starts,
 )
 lazy from dogfish_core.pipeline.notebook import Notebook
+lazy from dogfish_core.pipeline.other_assessments import asked_what_if, earlier_assessment
 lazy from dogfish_core.pipeline.project import Project
 lazy from dogfish_core.pipeline.stock_files import StockFiles
 lazy from dogfish_core.pipeline.which_stock import is_another_stock, mixed_with_default, own_files

@@ -31,7 +31,8 @@ def read_catalogue(root: Path) -> dict[str, Entry]:
     """The project's numbered notebooks, by name, in running order. The assessment's have no part in the ledger."""
     paths = {_name(path.stem): path for path in sorted((root / "notebooks").glob("[0-9]*.ipynb")) if path.stem != GUIDE}
     return {
-        name: read_entry(path, others=paths.keys() - {name, *which_stock.NOTEBOOKS}) for name, path in paths.items()
+        name: read_entry(path, others=paths.keys() - {name, *which_stock.EVERY_NOTEBOOK})
+        for name, path in paths.items()
     }
 
 

@@ -96,7 +96,9 @@ def run(
     if config:
         stored = parameters.distribute(parameters.read_config(config), everything, config.parent, project.out)
         overrides = {name: stored[name] | overrides[name] for name in chosen}
-    if set(chosen) <= set(which_stock.NOTEBOOKS) and which_stock.is_another_stock(overrides.get("assessment_data", {})):
+    if set(chosen) <= set(which_stock.EVERY_NOTEBOOK) and which_stock.is_another_stock(
+        overrides.get("assessment_data", {})
+    ):
         sections = sections or sorted(chosen)  # or the report would mix in earlier results for the default stock
     columns = (BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
     with tempfile.TemporaryDirectory() as bars, Progress(*columns, _KernelBars(bars), console=console) as progress:

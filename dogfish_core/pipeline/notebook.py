@@ -167,12 +167,12 @@ class Notebook:
     def say(self, finding: str, unless: str = "") -> None:
         """Show a sentence built from results, here and in the report. `unless` says what is lacking for it, if anything."""
         finding = f"Not estimable. {unless}" if unless else _NAN.sub("(not estimable)", finding)
-        finding = self._without_folders(finding)
+        finding = self.without_folders(finding)
         _show({"text/html": f"<p>{escape(finding)}</p>", "text/plain": finding}, kind="finding")
 
     def note(self, doubt: str) -> None:
         """Say once, here, in the report and in the terminal, what was found in the input or left out of it."""
-        doubt = self._without_folders(doubt)
+        doubt = self.without_folders(doubt)
         if doubt not in self._notes:
             self._notes.append(doubt)
             _show({"text/html": f"<p><b>Note on the input.</b> {escape(doubt)}</p>", "text/plain": doubt}, kind="note")
@@ -268,7 +268,7 @@ class Notebook:
             counts = ledger.count_verdicts(ledger.to_frame(rows), by=["item"])
             _show({"text/html": f"<p><b>Ledger rows</b></p>{tables.to_html(counts)}"}, kind="ledger")
 
-    def _without_folders(self, text: str) -> str:
+    def without_folders(self, text: str) -> str:
         """The page goes to other people, so it names a file without its folders."""
         for path in map(self.project.expand, self._inputs):
             text = text.replace(str(path), path.name)

@@ -1,10 +1,11 @@
-"""Which stock the four notebooks of the present-day assessment are asked about."""
+"""Which stock the notebooks of the present-day assessment are asked about."""
 
 from collections.abc import Mapping
 
 from dogfish_core.errors import InputError
 
 NOTEBOOKS = ("assessment_data", "assessment_fit", "assessment_review", "assessment_advice")
+EVERY_NOTEBOOK = (*NOTEBOOKS, "assessment_what_if", "assessment_update")
 PARTS = ("settings", "catch", "indices", "lengths", "biology")
 _NEEDED = PARTS[:3]
 

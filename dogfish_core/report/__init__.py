@@ -9,6 +9,7 @@ lazy from dogfish_core.report import (
     biology_tables,
     brief,
     catch_figures,
+    comparison_figures,
     cpue_figures,
     cpue_tables,
     diagnostic_figures,

@@ -18,18 +18,20 @@ class Note(str):
     """What was left out, filled in or doubted. A doubt could change the answer, so it must reach the reader."""
 
     is_doubt: bool
+    is_announced: bool  # as a DataWarning, if nobody collects it
 
-    def __new__(cls, text: str, is_doubt: bool = True) -> Note:
+    def __new__(cls, text: str, is_doubt: bool = True, is_announced: bool = False) -> Note:
         note = super().__new__(cls, text)
         note.is_doubt = is_doubt
+        note.is_announced = is_doubt or is_announced
         return note
 
     def as_sentence(self) -> Note:
-        return Note(f"{self[0].upper()}{self[1:]}.", self.is_doubt)
+        return Note(f"{self[0].upper()}{self[1:].removesuffix('.')}.", self.is_doubt, self.is_announced)
 
 
 def _warn(note: Note) -> None:
-    if note.is_doubt:
+    if note.is_announced:
         warnings.warn(str(note), DataWarning, skip_file_prefixes=(PACKAGE,))
 
 
@@ -37,8 +39,13 @@ _listener: ContextVar[Callable[[Note], None]] = ContextVar("listener", default=_
 
 
 def tell(text: str, is_doubt: bool = True) -> None:
-    """Give a note to whoever collects them. If nobody does, a doubt becomes a DataWarning."""
-    _listener.get()(Note(text, is_doubt))
+    """Give a note to whoever collects them. If nobody does, a doubt becomes a DataWarning. A `Note` keeps its kind."""
+    _listener.get()(text if isinstance(text, Note) else Note(text, is_doubt))
+
+
+def announced(text: str) -> Note:
+    """No doubt, but the user should hear of it at once: a guess that will be tried the other way, or rows not used."""
+    return Note(text, is_doubt=False, is_announced=True)
 
 
 def mention(text: str) -> None:

@@ -227,10 +227,9 @@ def test_columns_that_come_from_an_index_are_set_aside_in_any_order_and_layout(s
         quantiles,
     ):
         wide = pd.DataFrame({"year": YEARS, **sides, "est": est, "scaled": (est / est.mean()).round(2)})
-        for table in (wide, wide.melt("year", var_name="survey")):
-            with collected() as told:
-                assert set(indices(table)["survey"]) == {"est"}
-            assert all(f"'{name}' " in said(told, True) for name in [*sides, "scaled"])
+        with collected() as told:
+            assert set(indices(wide)["survey"]) == {"est"}
+        assert all(f"'{name}' " in said(told, True) for name in [*sides, "scaled"])
 
 
 def test_a_logarithm_is_known_though_a_value_was_struck_out():

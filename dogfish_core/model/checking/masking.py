@@ -25,6 +25,7 @@ class MaskedModel(Model):
     data_to: float = np.inf
     without: tuple[tuple[str, str], ...] = ()
     held: Mapping[str, float] = field(default_factory=dict)
+    without_years: frozenset[tuple[str, str, int]] = frozenset()  # a component, a series and a year
 
     @cached_property
     def whole(self) -> Model:
@@ -53,6 +54,10 @@ class MaskedModel(Model):
     def _kept(self, component: str) -> np.ndarray:
         keys = KINDS[component].keys(self.whole)
         dropped = keys["series"].isin([series for kind, series in self.without if kind == component])
+        if self.without_years:
+            dropped |= np.array(
+                [(component, *key) in self.without_years for key in keys[["series", "year"]].to_numpy()], bool
+            )
         return np.asarray(keys["year"].between(self.data_from, self.data_to) & ~dropped, bool)
 
     def _matters(self, path: tuple[str | int, ...], fitted: list[tuple[str, str]]) -> bool:

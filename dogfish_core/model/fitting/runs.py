@@ -40,5 +40,5 @@ def summarise(fits: Mapping[str, Fit]) -> pd.DataFrame:
 def lacking_surveys(model: Model) -> str:
     """A sentence that names the surveys which a run should fit but has no index for; or else nothing."""
     settings = model.settings
-    absent = [name for name in settings.surveys if name not in {*settings.leave_out, *model.indices["survey"]}]
+    absent = [name for name in settings.surveys if name not in {*settings.left_out("index"), *model.indices["survey"]}]
     return f"The files give no index for {', '.join(absent)}, so the fit is without it." if absent else ""

@@ -13,6 +13,7 @@ from dogfish_core.model.settings.values import Array
 
 WORTH_KEEPING = 1e-3
 PLATEAU = 0.5  # the rise in the objective at one standard error
+CLEARLY_WORSE = 2.0  # and that at two
 HALVINGS = 12
 ABOVE_SMALLEST = 0.01 * 2.0 ** np.arange(7)  # in log size; the objective changes fastest just above the smallest
 
@@ -30,6 +31,11 @@ def lowest(ground: Ground, end: Point) -> Point:
         rival = ground.descend(start.theta, WORTH_KEEPING / 100)
         end = ground.descend(rival.theta) if rival.value < end.value - WORTH_KEEPING else end
     return end
+
+
+def may_be_too_large(ground: Ground, end: Point) -> bool:
+    """Whether a descent failed, or ended where a stock ten times as large is not clearly worse."""
+    return not cost_of_larger(ground, end.theta, 10) > CLEARLY_WORSE
 
 
 def cost_of_larger(ground: Ground, theta: Array, times: float) -> float:

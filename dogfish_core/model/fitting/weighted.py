@@ -1,15 +1,15 @@
 """Fits whose weights come from the data: the indices' first, and then the lengths' (Francis 2011)."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
 import pandas as pd
 
-from dogfish_core.errors import check_choice
+from dogfish_core.errors import NotEstimable, check_choice
 from dogfish_core.model.fitting.fit import Fit, best_of, check_can_fit, descended, fit_model, judged
-from dogfish_core.model.fitting.weighting import settle_weights
+from dogfish_core.model.fitting.weighting import carried_over, settle_weights
 from dogfish_core.model.francis import mean_lengths
 from dogfish_core.model.kinds import KINDS
 from dogfish_core.model.model import Model
@@ -36,6 +36,24 @@ def base_fit(model: Model, weighting: str = "francis", starts: int = 3, seed: in
     """`weighted_fit`, or with `weighting="as given"`, `fit_model`."""
     check_choice("weighting", weighting, WEIGHTINGS)
     return (weighted_fit if weighting == "francis" else fit_model)(model, starts, seed, scheduler)
+
+
+def refitted(model: Model, near: Fit, weighting: str = "francis", errors: bool = True, reweight: bool = True) -> Fit:
+    """What `base_fit` would give, but from the estimates and weights of a fit that is `near`, which is far quicker.
+
+    Without `reweight`, the weights that were found by fitting stay as they are. If the descent fails, it starts afresh.
+    """
+    check_can_fit(model, 1, near.seed)
+    start = model
+    series: dict[str, tuple[str, ...]] = dict.fromkeys(KINDS, ())
+    if weighting == "francis":
+        series |= {name: tuple(kind.unweighted(model)) for name, kind in KINDS.items() if reweight}
+        start = _with_first_weights(_with_weights_of(near, model))
+    with suppress(NotEstimable):
+        fit = judged(*settle_weights(start, series, near), near.seed, errors)
+        if fit.verdict.converged:
+            return fit
+    return base_fit(model, weighting, 1, near.seed)
 
 
 def fits_beside(
@@ -75,14 +93,15 @@ def _beside(base: Fit, weighted: bool, model: Model) -> Fit:
     if factor := model.settings.m_over_base:
         model = replace(model, settings=with_mortality(model.settings, factor, base.values))
     if weighted:
-        model = model.updated(*(kind.inherited_weights(model.settings, base.model.settings) for kind in KINDS.values()))
+        model = _with_weights_of(base, model)
         if any(kind.unweighted(model) for kind in KINDS.values()):
             return weighted_fit(model)
         model = _with_first_weights(model)
-    layout, known = model.parameters, base.model.parameters
-    shared = [name for name in np.array(known.names)[known.free] if name in layout.names]
-    start = layout.vector({name: base.values[name] for name in shared})
-    return judged(model, descended(model, start, base, sized=True))
+    return judged(model, descended(model, carried_over(base, model), base, sized=True))
+
+
+def _with_weights_of(fit: Fit, model: Model) -> Model:
+    return model.updated(*(kind.inherited_weights(model.settings, fit.model.settings) for kind in KINDS.values()))
 
 
 def _with_first_weights(model: Model) -> Model:

@@ -10,13 +10,14 @@ from typing import Any
 import pandas as pd
 
 from dogfish_core.model.fitting.descent import Ground
-from dogfish_core.model.fitting.size_search import lowest
+from dogfish_core.model.fitting.size_search import lowest, may_be_too_large
 from dogfish_core.model.francis import mean_lengths
 from dogfish_core.model.kinds import KINDS
 from dogfish_core.model.model import Model
 from dogfish_core.model.projection import Projection
 from dogfish_core.model.settings.run import make_settings
 from dogfish_core.model.settings.values import Array, Fields
+lazy from dogfish_core.model.fitting.fit import Fit
 
 MOST_ROUNDS = 10
 
@@ -39,26 +40,36 @@ def _next_weights(run: Projection, series: Series) -> list[Fields]:
     return list(filter(None, changes))
 
 
-def settle_weights(model: Model, series: Series) -> tuple[Model, Array]:
+def settle_weights(model: Model, series: Series, near: Fit | None = None) -> tuple[Model, Array]:
     """Descend, and reweight these series, in turn. Gives the model with its last weights, and its minimum.
 
-    With options, the stock's size is searched in the first round and in the last.
+    From the settings' start, the stock's size is searched in the first round and in the last. From the estimates of a
+    fit that is `near`, it is searched only if the descent ends where size hardly matters.
     """
-    theta, curvature = model.parameters.start, None
+    theta = model.parameters.start if near is None else carried_over(near, model)
+    curvature = Ground.of(model, near).curvature if near else None
     for turn in range(1, MOST_ROUNDS + 1):
         ground = Ground.of(model) if curvature is None else replace(Ground.of(model), curvature=curvature)
         end = ground.descend(theta)
         changes = _next_weights(Projection(model, end.theta), series)
-        if model.settings.extended and (turn == 1 or not changes):
+        is_searched = (turn == 1 or not changes) and (near is None or may_be_too_large(ground, end))
+        if model.settings.extended and is_searched:
             end = lowest(ground, end)
             changes = _next_weights(Projection(model, end.theta), series)
         theta = end.theta
         if turn == MOST_ROUNDS or not changes:
             break
-        if turn == 1:
+        if turn == 1 and (near is None or curvature is None):
             curvature = ground.measured_at(theta).curvature
         model = model.updated(*changes)
     return model, theta
+
+
+def carried_over(fit: Fit, model: Model) -> Array:
+    """A start for another model of the same stock: the fit's estimates, for each parameter that both estimate."""
+    layout, known = model.parameters, fit.model.parameters
+    shared = set(compress(known.names, known.free)) & set(compress(layout.names, layout.free))
+    return layout.vector({name: fit.values[name] for name in shared})
 
 
 def reweighted(model: Model) -> Model:

@@ -1,6 +1,6 @@
 """Settings as nested mappings: laying changes over them, and checking them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
@@ -8,6 +8,9 @@ from pydantic import BaseModel, ValidationError
 from dogfish_core import size_limits
 from dogfish_core.errors import InputError
 from dogfish_core.model.settings.biology import GROWTH_PARTS
+from dogfish_core.model.settings.values import Free
+
+type Path = tuple[str, ...]
 
 # Where null is a value of its own, and not a way to take an entry away.
 NULL_IS_A_VALUE = {
@@ -18,17 +21,48 @@ NULL_IS_A_VALUE = {
 }
 
 
-def overlaid(base: Any, changes: Any, path: tuple[object, ...] = ()) -> Any:
-    """A run's fields with `changes`, key by key. A null takes its entry away, so that the default holds again."""
+def overlaid(base: Any, changes: Any, path: Path = ()) -> Any:
+    """A run's fields with `changes`, key by key. A null takes its entry away, so that the default holds again.
+
+    A survey's null stays, since its default is to be fitted. `leave_out` may be changed by name: `{july: true}`.
+    """
     if not isinstance(changes, Mapping):
         return changes
+    if path == ("leave_out",):
+        return _left_out(base or (), changes)
     merged = dict(base) if isinstance(base, Mapping) else {}
-    for key, change in changes.items():
-        if change is None and (*path, key) not in NULL_IS_A_VALUE:
+    spelt = {str(key): key for key in merged}  # JSON and papermill turn a year into text
+    for given, change in changes.items():
+        key = spelt.get(str(given), given)
+        if change is None and (*path, key) not in NULL_IS_A_VALUE and path != ("surveys",):
             merged.pop(key, None)
         else:
             merged[key] = overlaid(merged.get(key), change, (*path, key))
     return merged
+
+
+def _left_out(names: Iterable[str], changes: Mapping[Any, Any]) -> list[str]:
+    if wrong := [name for name, is_out in changes.items() if not isinstance(is_out, bool)]:
+        raise InputError(
+            f"leave_out.{wrong[0]} is {changes[wrong[0]]!r}; write true to leave it out, or false to fit it"
+        )
+    by_name = dict.fromkeys(map(str, names), True) | {str(name): is_out for name, is_out in changes.items()}
+    return [name for name, is_out in by_name.items() if is_out]
+
+
+def leaves(fields: Any, path: Path = ()) -> dict[Path, Any]:
+    """Each single setting, by its path. A parameter's start and bounds count as one."""
+    if not isinstance(fields, Mapping) or set(fields) == set(Free.model_fields):
+        return {path: fields}
+    found = {}
+    for key, value in fields.items():
+        found |= leaves(value, (*path, str(key)))
+    return found
+
+
+def nested(path: Path, value: Any) -> Any:
+    """The change that puts a value at a path."""
+    return {path[0]: nested(path[1:], value)} if path else value
 
 
 def checked_as[Checked: BaseModel](kind: type[Checked], fields: Mapping[str, Any], source: str) -> Checked:

@@ -63,9 +63,11 @@ class SettingsFile:
 
     @property
     def series(self) -> list[str]:
-        """The fleets and surveys that any part of the file lists."""
+        """The fleets and surveys that any part of the file lists, and those that its base leaves out."""
         places = product(["fleets", "surveys"], [self.base, self.runs, self.ensemble])
-        return list(dict.fromkeys(name for section, part in places for name in names_under(part, section)))
+        listed = [name for section, part in places for name in names_under(part, section)]
+        left_out = self.base.get("leave_out")
+        return list(dict.fromkeys([*listed, *(map(str, left_out) if isinstance(left_out, list) else ())]))
 
 
 def _with_bare_names(base: Fields) -> Fields:
@@ -77,12 +79,17 @@ def _with_bare_names(base: Fields) -> Fields:
     }
 
 
-def names_under(fields: Any, section: str) -> Iterator[str]:
+def entries_under(fields: Any, section: str) -> Iterator[tuple[str, Any]]:
+    """Each name and entry of a section such as `surveys`, at any depth."""
     for key, value in fields.items() if isinstance(fields, dict) else ():
         if key == section and isinstance(value, dict):
-            yield from map(str, value)
+            yield from ((str(name), entry) for name, entry in value.items())
         else:
-            yield from names_under(value, section)
+            yield from entries_under(value, section)
+
+
+def names_under(fields: Any, section: str) -> Iterator[str]:
+    return (name for name, _ in entries_under(fields, section))
 
 
 def settings_by_run(text: str, source: str = "model settings", complete: Complete = dict) -> dict[str, Settings]:

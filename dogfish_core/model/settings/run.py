@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Discriminator, Field, NonNegativeFloat, PositiveFloat, Tag, model_validator
+from pydantic import Discriminator, Field, NonNegativeFloat, PositiveFloat, Tag, field_validator, model_validator
 
 from dogfish_core import size_limits
 from dogfish_core.model.equations.fishing import Fishing
@@ -15,6 +15,8 @@ from dogfish_core.model.settings.recruitment import Recruitment
 from dogfish_core.model.settings.selectivity import LengthSelectivity, Selectivity
 from dogfish_core.model.settings.series import Area, Composition, Fleet, SharedYear, Survey
 from dogfish_core.model.settings.values import Array, Free, Frozen, Prior, Share, limits
+
+DATA_KINDS = ("index", "lengths")
 
 
 class LengthBins(Frozen):
@@ -83,6 +85,12 @@ class Settings(Frozen):
     mix_years: tuple[int, ...] = ()
     initial_depletion: Share | None = None
     m_over_base: PositiveFloat | None = None  # an estimated M is held at this multiple of the base run's
+
+    @field_validator("surveys", mode="before")
+    @classmethod
+    def _without_nulls(cls, surveys: Any) -> Any:
+        """A change may have taken a survey away."""
+        return {name: own for name, own in surveys.items() if own is not None} if isinstance(surveys, dict) else surveys
 
     @model_validator(mode="after")
     def _within_limits(self) -> Settings:
@@ -157,8 +165,10 @@ class Settings(Frozen):
         for series, block in self.selectivity_of.items():
             if block not in self.selectivities:
                 raise ValueError(f"{series} uses selectivity {block!r}; choose from {list(self.selectivities)}")
-        for field in ("leave_out", "length_weights", "compositions"):
-            if unknown := sorted(set(getattr(self, field)) - set(self.selectivity_of)):
+        parts = {f"{series} {kind}" for series in self.selectivity_of for kind in DATA_KINDS}
+        named = {"leave_out": set(self.leave_out) - parts, "length_weights": self.length_weights}
+        for field, names in (named | {"compositions": self.compositions}).items():
+            if unknown := sorted(set(names) - set(self.selectivity_of)):
                 raise ValueError(f"{field} names {unknown}; choose from {list(self.selectivity_of)}")
         sharing = [name for shared in self.shared_years.values() for name in shared.surveys]
         if wrong := [name for name in sharing if name not in self.surveys or sharing.count(name) > 1]:
@@ -222,6 +232,10 @@ class Settings(Frozen):
     def area_of(self) -> dict[str, str]:
         """Where each fleet fishes and each survey samples."""
         return {name: series.area for table in (self.fleets, self.surveys) for name, series in table.items()}
+
+    def left_out(self, kind: str) -> list[str]:
+        """The series whose data of one kind are not fitted. `leave_out` has `july` for all, or `july lengths` for some."""
+        return [name for name in self.selectivity_of if name in self.leave_out or f"{name} {kind}" in self.leave_out]
 
     def label(self, series: str) -> str:
         """What a sentence calls a fleet or survey."""

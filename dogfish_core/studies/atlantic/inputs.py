@@ -24,6 +24,7 @@ ENSEMBLE_CAVEAT = (
 )
 SETTINGS_FILE = "data/settings/assessment.yaml"
 FLEETS = {"us_commercial": "us", "us_recreational": "us", "other_countries": "foreign", "dead_discards": "discards"}
+EXAMPLE_WITHOUT = "july"  # the series that the what-if notebook leaves out, unless it is asked something else
 NOMINAL_SIZE = 100
 FIRST_SEXED_YEAR = 1980  # NEFSC sexed no dogfish in 1973-1979
 MISSED_THE_SOUTH = 2014  # where most dogfish are in spring
