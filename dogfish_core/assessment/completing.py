@@ -83,12 +83,13 @@ def model_of(fields: Fields, others: Mapping[str, Fields], tables: Tables, where
     return built({where: settings}, stated, tables)[where]
 
 
-def notes_on(models: Mapping[str, Model], main: list[str], tables: Tables) -> Iterator[Note]:
+def notes_on(models: Mapping[str, Model], main: list[str], tables: Tables) -> list[Note]:
     """About the `main` runs' data, and about every run's settings."""
-    yield from (note for name in main for note in models[name].notes)
-    yield from (Note(text) for model in models.values() for text in about_settings(model.settings))
-    yield from (Note(text) for model in models.values() for text in _without_rows(model, tables))
-    yield from map(Note, _idle_priors(models[main[0]]))
+    notes = [note for name in main for note in models[name].notes]
+    for model in models.values():
+        notes += map(Note, [*about_settings(model.settings), *_without_rows(model, tables)])
+    notes += map(Note, _idle_priors(models[main[0]]))
+    return [note.as_sentence() for note in notes]
 
 
 def _without_rows(model: Model, tables: Tables) -> Iterator[str]:

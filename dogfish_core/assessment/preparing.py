@@ -128,8 +128,7 @@ def assembled(
 ) -> AssessmentData:
     """`models` has the runs and the members together. Every note is told here, once."""
     notes = [note for of_part in as_read.values() for note in of_part]
-    notes += [note.as_sentence() for note in of_models]
-    notes = list(dict.fromkeys(notes))
+    notes = list(dict.fromkeys([*notes, *of_models]))
     for note in notes:
         tell(note)
     member_models = {name: models[name] for name in design["run"]}

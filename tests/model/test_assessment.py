@@ -88,7 +88,7 @@ def test_what_has_no_default_is_named(tables, text, old, new, named):
 
 
 def test_a_misspelt_survey_is_refused_and_not_given_defaults(tables, text):
-    with pytest.raises(dc.InputError, match="'research'.*choose from.*reserch"):
+    with pytest.raises(dc.InputError, match="'reserch'; did you mean 'research'"):
         pm.prepare(*tables, text.replace("research:", "reserch:"))
 
 
