@@ -3,6 +3,7 @@
 format_version: 1
 
 base:
+  assumed_catch_from: 2023  # so fishing is judged only up to 2022
   length_bins: {first_cm: 22, last_cm: 114, width_cm: 4}
   sample_size: 100
   biology:
@@ -60,25 +61,26 @@ base:
       descending: {start: 6, lower: 2, upper: 10}
       male_shift_cm: *shift
   fleets:
-    us: {selectivity: fishery}
-    canada: {selectivity: fishery}
-    foreign: {selectivity: spring}  # trawlers that kept what they caught
-    discards: {selectivity: spring}
+    us: {selectivity: fishery, label: US landings}
+    canada: {selectivity: fishery, label: Canadian landings}
+    foreign: {selectivity: spring, label: other countries' landings}  # trawlers that kept what they caught
+    discards: {selectivity: spring, kind: dead_discards, label: dead discards}
   surveys:
     spring_female: &spring
+      label: the spring index of females
       selectivity: spring
       timing: 0.25
       log_sd: 0.3
       sex: female
       units: numbers
       log_q_changes: {2009: {start: 0, lower: -2, upper: 2}}
-    spring_male: {<<: *spring, sex: male}
-    july: {selectivity: july, timing: 0.55, log_sd: 0.3}
-    fall_and_july: {selectivity: spring, timing: 0.7, log_sd: 0.3}
-    spring_total: &sampled {selectivity: spring, timing: 0.25, log_sd: 0.3, units: numbers}
-    spring: *sampled
-    classes: *sampled
-    bight: {<<: *sampled, selectivity: bight}
+    spring_male: {<<: *spring, sex: male, label: the spring index of males}
+    july: {selectivity: july, timing: 0.55, log_sd: 0.3, label: the July survey}
+    fall_and_july: {selectivity: spring, timing: 0.7, log_sd: 0.3, label: the sum of the fall and July surveys}
+    spring_total: &sampled {selectivity: spring, timing: 0.25, log_sd: 0.3, units: numbers, label: the spring index of both sexes}
+    spring: {<<: *sampled, label: the spring survey}
+    classes: {<<: *sampled, label: the spring survey's three size classes}
+    bight: {<<: *sampled, selectivity: bight, label: the spring survey of the New York Bight}
   leave_out: [fall_and_july, spring_total]  # they share tows with the others, so they are only a check
   compositions:
     spring: &by_sex {sexes: separate}
@@ -174,17 +176,17 @@ runs:
     description: growth changes with the cohorts of 1980-1998, which matured in about 1992-2010, so no fish shrinks
     biology: {growth_change: {by: cohort, first_year: 1980, last_year: 1998}}
 
-# The advice rests on these members, of equal weight. They were fixed before any was fitted. Change one only to make it
-# converge, never for its result or its checks. Each is the base, with `common` and one level of each axis laid over it.
-# `null` takes an entry away.
+# The advice rests on these members, of equal weight. The first three axes were fixed before any member was fitted. The
+# fourth was named after its effect had been seen. Change a member only to make it converge, never for its result or its
+# checks. Each is the base, with `common` and one level of each axis laid over it. `null` takes an entry away.
 ensemble:
   common:
     exploitation_limit: 0.9
     selectivities:
       small: {shape: double_normal, peak_cm: 20, top: -1.68, ascending: 0, descending: 0}  # the bins under 40 cm
     surveys:
-      spring_female_t: {<<: *spring, units: weight}
-      spring_small: {<<: *spring, selectivity: small, sex: both}
+      spring_female_t: {<<: *spring, units: weight, label: the spring index of females by weight}
+      spring_small: {<<: *spring, selectivity: small, sex: both, label: the spring index of small fish}
       fall_and_july: null
     leave_out: [spring_female, spring_total, classes]
     shared_years:  # the correlation comes from the residuals about each index's smooth
@@ -231,6 +233,10 @@ ensemble:
       estimated M:
         biology: {female: {m: {start: 0.092, lower: 0.03, upper: 0.25}}}
         priors: {female_m: {kind: lognormal, centre: 0.092, sd: 0.2}}
+    recruitment:  # its deviates, in the fit
+      independent recruits:
+      correlated recruits:  # as the fitted deviates are, and so the forecast's
+        recruitment: {autocorrelation: 0.8}
   shown:  # without weight; each is laid over the first member
     rival reading:
       description: the spring survey is fitted from 1968, with both sexes in one index
@@ -241,3 +247,16 @@ ensemble:
     prior on q doubled:
       description: the spring survey is taken to catch 1.6 times the females in its nominal path, and not 0.8
       priors: {log_q_spring_female_t: {centre: 0.470}}
+  tried:  # each on the central member, to show its influence
+    early surveys:
+      description: the spring surveys of 1968-1979 are fitted too
+      leave_out: [spring_female, spring_female_t, spring_male, classes]
+    no early discards:
+      description: nothing was discarded before 1989
+      fleets: {discards: {catch_factors: {1960: 0, 1989: 1}}}
+    early discards doubled:
+      description: discards before 1989 were twice those assumed
+      fleets: {discards: {catch_factors: {1960: 2, 1989: 1}}}
+    higher catch of 2022:  # the Mid-Atlantic Council's 9,789 t, over the 7,122 t of NOAA's assessment
+      description: the catch of 2022 was 37% higher, as the Mid-Atlantic Council has it
+      fleets: {us: &higher {catch_factors: {2022: 1.3745, 2023: 1}}, canada: *higher, foreign: *higher, discards: *higher}

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from dogfish_core.assessment.trust import SETTLED, Trust
 from dogfish_core.errors import spans
-from dogfish_core.report import ensemble_figures
+from dogfish_core.report import advice_figures
 from dogfish_core.report.brief import chance, rounded
 lazy from dogfish_core.assessment.advice import Advice
 
@@ -170,7 +170,7 @@ class FirstPage:
         # The text gives the risks of the recent catch, so the curves must pass through them.
         recent = pd.DataFrame([{**advice.at_horizon(advice.recent_catch_t), "quota_t": advice.recent_catch_t}])
         risk = pd.concat([advice.risk, recent]).sort_values("quota_t")
-        return ensemble_figures.overview(advice.record, risk, limits, advice.horizons[-1], advice.recent_catch_t)
+        return advice_figures.overview(advice.record, risk, limits, advice.horizons[-1], advice.recent_catch_t)
 
     def caption(self) -> str:
         pups = ", which count the breeding females by their number and size" * (self.spawning == "pups")

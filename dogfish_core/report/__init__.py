@@ -4,6 +4,7 @@
 
 from dogfish_core.doors import door
 lazy from dogfish_core.report import (
+    advice_figures,
     assessment_figures,
     biology_figures,
     biology_tables,

@@ -83,6 +83,7 @@ class Settings(Frozen):
     mix_years: tuple[int, ...] = ()
     initial_depletion: Share | None = None
     m_over_base: PositiveFloat | None = None  # an estimated M is held at this multiple of the base run's
+    assumed_catch_from: int | None = None  # from this year on the catch has no record, so fishing is not judged
 
     @model_validator(mode="after")
     def _within_limits(self) -> Settings:
@@ -150,6 +151,8 @@ class Settings(Frozen):
     def _consistent(self) -> Settings:
         if self.last_year <= self.first_year:
             raise ValueError(f"last_year {self.last_year} must come after first_year {self.first_year}")
+        if self.last_recorded_year < self.first_year:
+            raise ValueError(f"assumed_catch_from must come after first_year {self.first_year}, or no catch is known")
         if shared := sorted(set(self.fleets) & set(self.surveys)):
             raise ValueError(
                 f"{shared} name both a fleet and a survey; rename one, such as the survey to {shared[0]}_index"
@@ -173,6 +176,11 @@ class Settings(Frozen):
     @property
     def years(self) -> range:
         return range(self.first_year, self.last_year + 1)
+
+    @property
+    def last_recorded_year(self) -> int:
+        """The last year whose catch is not merely assumed."""
+        return self.last_year if self.assumed_catch_from is None else min(self.last_year, self.assumed_catch_from - 1)
 
     @property
     def cohorts(self) -> range:

@@ -46,6 +46,7 @@ class Fleet(Frozen):
     initial_f: NotNegative | None = None
     initial_catch_t: PositiveFloat | None = None
     initial_catch_log_sd: PositiveFloat = 0.05
+    kind: Literal["landings", "dead_discards"] = "landings"  # only for sharing out the advice
     label: str = ""  # what sentences call it, in place of its name
 
     @model_validator(mode="after")

@@ -9,8 +9,18 @@ lazy from dogfish_core.studies.atlantic.comparisons import (
     bridge,
     collapse,
     declines,
-    official_index,
 )
-lazy from dogfish_core.studies.atlantic.inputs import CAVEAT, SETTINGS_FILE, STOCK, catch, indices, lengths
+lazy from dogfish_core.studies.atlantic.inputs import (
+    CAVEAT,
+    SETTINGS_FILE,
+    STOCK,
+    as_of_2022,
+    catch,
+    indices,
+    lengths,
+    official_index,
+    with_assumed_catches,
+    with_official_index,
+)
 
 __all__, __getattr__ = door(globals())

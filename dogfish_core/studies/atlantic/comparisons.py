@@ -11,7 +11,7 @@ from dogfish_core.model.fitting.fit import Fit
 from dogfish_core.model.fitting.weighted import fits_beside
 from dogfish_core.model.forms import KG_PER_TONNE
 from dogfish_core.model.model import Model
-from dogfish_core.studies.atlantic.inputs import FIRST_SEXED_YEAR, TOWS_IN_THE_SHELF
+from dogfish_core.studies.atlantic.inputs import FIRST_SEXED_YEAR
 from dogfish_core.survey.northeast import weight_kg
 from dogfish_core.survey.swept_area import SpringSurvey, biomass
 from dogfish_core.tabular import stack
@@ -77,13 +77,6 @@ def declines(collapses: pd.DataFrame) -> pd.DataFrame:
         for years in ((1987, 1991), (1998, 2004))
     )
     return (after / before).add_suffix("_ratio").reset_index()
-
-
-def official_index(facts: pd.DataFrame) -> pd.DataFrame:
-    """NEFSC's own recent values for spring's females, as rows of our index in tonnes."""
-    own = facts.pivot(index="year", columns="quantity", values="value")
-    value, log_sd = own["kg_per_tow"] * TOWS_IN_THE_SHELF / KG_PER_TONNE, np.sqrt(np.log1p(own["kg_cv"] ** 2))
-    return pd.DataFrame({"survey": "spring_female_t", "value": value, "log_sd": log_sd}).reset_index()
 
 
 def beside_noaa(history: pd.DataFrame, noaa: pd.DataFrame) -> pd.DataFrame:

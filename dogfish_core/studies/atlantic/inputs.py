@@ -4,6 +4,7 @@ Each function takes a reader of data/derived, such as `nb.derived`, and names ea
 """
 
 from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -27,6 +28,9 @@ FLEETS = {"us_commercial": "us", "us_recreational": "us", "other_countries": "fo
 NOMINAL_SIZE = 100
 FIRST_SEXED_YEAR = 1980  # NEFSC sexed no dogfish in 1973-1979
 MISSED_THE_SOUTH = 2014  # where most dogfish are in spring
+LAST_RECORDED_CATCH_YEAR = 2022
+SHARING_YEARS = 3  # the last on record, in whose proportions the fleets share an assumed catch
+OFFICIAL_SOURCE = "NEFSC spring survey: NEFSC's own index of females, as swept-area tonnes"
 FIRST_FIXED_GEAR_YEAR = 1989  # the few earlier samples are copies of each other
 TOWS_IN_THE_SHELF = AREA_NMI2 / FOOTPRINT_NMI2
 SOURCES = {
@@ -52,6 +56,49 @@ def catch(derived: Reader) -> pd.DataFrame:
     )
     totals = {"catch_t": "sum", "assumed_t": "sum", "source": "first"}
     return table.replace({"fleet": FLEETS}).groupby(["year", "fleet"], as_index=False).agg(totals)
+
+
+def with_assumed_catches(recorded: pd.DataFrame, totals: pd.DataFrame) -> pd.DataFrame:
+    """A `catch` table, carried on with the cited `totals` of later years (noaa_2023/later_catches)."""
+    last_year = recorded["year"].max()
+    recent_t = recorded[recorded["year"] > last_year - SHARING_YEARS].groupby("fleet")["catch_t"].sum()
+    shares = (recent_t / recent_t.sum()).reset_index(name="share")
+    later = totals[totals["year"] > last_year].merge(shares, how="cross")
+    catch_t = later["value"] * later["share"]
+    later = later.assign(catch_t=catch_t, assumed_t=catch_t)
+    return pd.concat([recorded, later[recorded.columns]], ignore_index=True)
+
+
+def official_index(facts: pd.DataFrame) -> pd.DataFrame:
+    """NEFSC's own recent values for spring's females, as rows of our index in tonnes."""
+    own = facts.pivot(index="year", columns="quantity", values="value")
+    value = own["kg_per_tow"] * TOWS_IN_THE_SHELF / KG_PER_TONNE
+    log_sd = np.sqrt(np.log1p(own["kg_cv"] ** 2))
+    return pd.DataFrame({"survey": "spring_female_t", "value": value, "log_sd": log_sd}).reset_index()
+
+
+def with_official_index(ours: pd.DataFrame, facts: pd.DataFrame) -> pd.DataFrame:
+    """Our indices, and NEFSC's own (noaa_2023/later_surveys) in the years after the survey files end."""
+    official = official_index(facts).assign(source=OFFICIAL_SOURCE)
+    last_year = ours.loc[ours["survey"].isin(official["survey"]), "year"].max()
+    return pd.concat([ours, official[official["year"] > last_year]], ignore_index=True)
+
+
+class Earlier(NamedTuple):
+    """`changes` are laid over the whole settings file, so they have its sections: `base` and `ensemble`."""
+
+    changes: dict[str, Any]
+    catch: pd.DataFrame
+    indices: pd.DataFrame
+
+
+def as_of_2022(catch: pd.DataFrame, indices: pd.DataFrame) -> Earlier:
+    """From today's tables, the assessment of 8 members whose last year was 2022. Its lengths were today's."""
+    changes = {"base": {"assumed_catch_from": None}, "ensemble": {"axes": {"recruitment": None}}}
+    last_survey_year = 2024  # it had the values of 2023 and 2024, to test its forecast
+    return Earlier(
+        changes, catch[catch["year"] <= LAST_RECORDED_CATCH_YEAR], indices[indices["year"] <= last_survey_year]
+    )
 
 
 def indices(derived: Reader) -> pd.DataFrame:
