@@ -1,4 +1,4 @@
-"""What a run writes after its notebooks: the ledger, the page, the workbook and run.json."""
+"""What a run writes after its notebooks: the ledger, the site, the Word document, the workbook and run.json."""
 
 import json
 from collections import Counter
@@ -7,10 +7,11 @@ from pathlib import Path
 
 from dogfish_core.errors import DogfishError
 from dogfish_core.pipeline import cache, store, which_stock
-from dogfish_core.pipeline.catalogue import Entry
+from dogfish_core.pipeline.catalogue import COMMON_DEFAULTS, Entry
 from dogfish_core.pipeline.parameters import is_path
 from dogfish_core.pipeline.project import Project, file_hash
-from dogfish_core.report import ledger, page, tables, workbook
+from dogfish_core.report import ledger, page, tables, word, workbook
+from dogfish_core.report.outline import Outline
 
 
 def assemble(
@@ -23,7 +24,7 @@ def assemble(
 ) -> None:
     """Gather every notebook that the runner has run into `project.out`, in this run or an earlier one.
 
-    With `only`, the page, ledger and workbook hold those notebooks alone; run.json still accounts for all.
+    With `only`, the site, ledger and workbook hold those notebooks alone; run.json still accounts for all.
     `failed` gives the cause for each notebook that did not finish in this run.
     """
     out, failed = project.out, failed or {}
@@ -41,8 +42,12 @@ def assemble(
     sections = [_section(project, catalogue[name], record, name in stale) for name, record in shown.items()]
     absent = [entry.path.stem for name, entry in catalogue.items() if name not in {*records, *failed} and not only]
     causes = {catalogue[name].path.stem: cause for name, cause in failed.items()}
-    html = page.render(sections, rows, absent, software, title or _stock_title(shown), causes)
-    (out / "index.html").write_text(html, encoding="utf-8")
+    outline, cover = Outline.of(sections), page.Cover(title or _stock_title(shown), software, absent, causes)
+    report = {name: text.encode() for name, text in page.site(outline, rows, cover).items()}
+    if outline.first:
+        report[page.WORD_FILE] = word.document(outline, cover, out)
+    for name, content in report.items():
+        (out / name).write_bytes(content)
     captions = {name: caption for record in shown.values() for name, caption in record["captions"].items()}
     captions = {"ledger": "Each published value beside ours, with its basis and verdict.", **captions}
     workbook.write(
@@ -59,7 +64,7 @@ def assemble(
         "seconds": {name: record["seconds"] for name, record in records.items()},
         "input_hashes": {name: record["inputs"] for name, record in records.items()},
         "inputs": {f"{{out}}/{name}": file_hash(out / name) for name in map(store.record_name, catalogue)},
-        "outputs": {name: file_hash(out / name) for name in ("index.html", "tables.xlsx", "tables/ledger.csv")},
+        "outputs": {name: file_hash(out / name) for name in (*report, "tables.xlsx", "tables/ledger.csv")},
     }
     (out / "run.json").write_bytes(store.to_json(run))
 
@@ -68,7 +73,7 @@ def _stock_title(records: dict[str, dict]) -> str:
     """Another stock's report does not bear the default one's name."""
     given = records.get("assessment_data", {}).get("parameters", {})
     if not which_stock.is_another_stock(given):
-        return ""
+        return "Dogfish stock assessment"
     return f"{given['stock_name']}: stock assessment" if given.get("stock_name") else "Stock assessment"
 
 
@@ -84,10 +89,11 @@ def _marked(record: dict) -> dict:
 def _section(project: Project, entry: Entry, record: dict, stale: bool) -> page.Section:
     cells = json.loads((project.out / "notebooks" / entry.path.name).read_text(encoding="utf-8"))["cells"]
     defaults = json.loads(json.dumps(entry.defaults))  # as the record has them: a mapping's years become text
-    changed = {name: value for name, value in record["parameters"].items() if value != defaults.get(name)}
+    given = {name: value for name, value in record["parameters"].items() if name not in COMMON_DEFAULTS}
+    changed = {name: value for name, value in given.items() if value != defaults.get(name)}
     # The page goes to other people, so it names a file without its folders; run.json has those.
     changed = {name: Path(value).name if is_path(name) else value for name, value in changed.items()}
-    return page.Section(entry.name, entry.path.name, cells, changed, stale)
+    return page.Section(entry.name, entry.path.name, cells, changed, stale, list(record["outputs"]))
 
 
 def _refuse_shared_names(records: dict[str, dict]) -> None:

@@ -13,6 +13,8 @@ from dogfish_core.errors import InputError, suggest
 from dogfish_core.pipeline import which_stock
 
 GUIDE = "00_start_here"  # it stands alone, and is no part of the report
+# Every notebook takes these, and none declares them. They change no result.
+COMMON_DEFAULTS: dict[str, Any] = {"figure_formats": []}
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,8 @@ def read_entry(path: Path, others: Iterable[str] = ()) -> Entry:
     needs = set(re.findall(r"\.result(?:_path|_text)?\(\s*[\"'](\w+)[\"']", code))
     tagged = "\n".join("".join(cell["source"]) for cell in cells if "parameters" in cell["metadata"].get("tags", []))
     needs |= set(others) if ".whole_ledger(" in code else set()
-    return Entry(_name(path.stem), path, tuple(sources), tagged, _assignments(tagged, path.name), frozenset(needs))
+    defaults = _assignments(tagged, path.name) | COMMON_DEFAULTS
+    return Entry(_name(path.stem), path, tuple(sources), tagged, defaults, frozenset(needs))
 
 
 def audit_path(notebook: Path) -> Path:

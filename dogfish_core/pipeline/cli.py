@@ -63,6 +63,9 @@ def run(
     jobs: Annotated[int, typer.Option(min=1, help="Notebooks to run at once.")] = min(4, os.cpu_count() or 1),
     scheduler: Annotated[str, typer.Option(metavar="ADDRESS", help="Run model fits on this Dask cluster.")] = "",
     title: Annotated[str, typer.Option(metavar="TEXT", help="The report's title.")] = "",
+    figure_format: Annotated[
+        list[str] | None, typer.Option(metavar="svg|pdf", help="Also save each figure in this format; repeat for both.")
+    ] = None,
     only: Annotated[bool, typer.Option("--only", help="Put only the named notebooks in the report.")] = False,
     keep_going: Annotated[
         bool, typer.Option("--keep-going", help="After a failure, run what does not need it.")
@@ -92,10 +95,16 @@ def run(
         given |= {"raw_options": stated} if "raw_dir" in given else {}
     if scheduler and any("scheduler" in entry.defaults for entry in chosen.values()):
         given["scheduler"] = scheduler
+    for flag, name, value in (("--raw", "raw_dir", raw), ("--scheduler", "scheduler", scheduler)):
+        if value and name not in given:
+            console.print(f"Note: {flag} has no effect, because none of these notebooks uses it.")
+    if figure_format:
+        given["figure_formats"] = figure_format
     overrides = parameters.distribute(given, chosen, Path.cwd(), project.out)
     if config:
         stored = parameters.distribute(parameters.read_config(config), everything, config.parent, project.out)
         overrides = {name: stored[name] | overrides[name] for name in chosen}
+    overrides = parameters.where_they_act(overrides, chosen)
     if set(chosen) <= set(which_stock.NOTEBOOKS) and which_stock.is_another_stock(overrides.get("assessment_data", {})):
         sections = sections or sorted(chosen)  # or the report would mix in earlier results for the default stock
     columns = (BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))

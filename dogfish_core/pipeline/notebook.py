@@ -19,7 +19,7 @@ from dogfish_core.errors import DataWarning, InputError, MissingResult, NotEstim
 from dogfish_core.io.published import read_published
 from dogfish_core.pipeline import audit, catalogue, store
 from dogfish_core.pipeline.ending import Ended
-from dogfish_core.pipeline.parameters import conform, refuse_unknown
+from dogfish_core.pipeline.parameters import conform, refuse_unknown, without_effect
 from dogfish_core.pipeline.project import Project, file_hash, without_sheet
 from dogfish_core.report import ledger, style, tables
 from dogfish_core.report.checks import Checks
@@ -29,7 +29,7 @@ from dogfish_core.tables.reading import read_table
 from dogfish_core.tables.text import read_text
 
 # These do not change what a ledger row compares.
-_NEUTRAL_PARAMETERS = {"out_dir", "raw_dir", "column_names", "scheduler"}
+_NEUTRAL_PARAMETERS = {"out_dir", "raw_dir", "column_names", "scheduler", *catalogue.COMMON_DEFAULTS}
 _NAN = re.compile(r"[+-]?\bnan\b%?")
 _SHOW_WARNING = warnings.showwarning
 
@@ -50,7 +50,9 @@ class Notebook:
         namespace.update(self.parameters)
         self.project = Project.find(self.parameters.get("out_dir"))
         changed = [key for key in defaults if self.parameters[key] != defaults[key] and key not in _NEUTRAL_PARAMETERS]
-        self.ledger = ledger.Ledger(document, changed)
+        idle = without_effect(self.parameters, defaults)
+        self._given_files = [key for key in changed if key.endswith("_file") and self.parameters[key]]
+        self.ledger = ledger.Ledger(document, [key for key in changed if key not in idle])
         self._inputs: dict[str, str | None] = {}
         self._files: dict[str, bytes] = {}
         self._captions: dict[str, str] = {}
@@ -62,6 +64,8 @@ class Notebook:
             warnings.simplefilter("always", DataWarning)
             warnings.showwarning = self._show_warning
             compilation_cache.keep_compilations()
+        for sentence in idle.values():
+            self.note(sentence)
 
     def path(self, path: str | Path) -> Path:
         """Find an input file, and note it so that the notebook runs again when the file changes."""
@@ -76,7 +80,7 @@ class Notebook:
 
         If its `basis` column says simulated or reconstructed, all later results say so, here and in later notebooks.
         """
-        table = read_table(self.path(path))
+        table = tables.as_typed(read_table(self.path(path)))  # it may be one of our own results
         self._inherit(table["basis"].astype("str").str.lower().unique() if "basis" in table else ())
         return validate(table, columns, unique=unique, column_names=self.parameters.get("column_names"))
 
@@ -215,11 +219,13 @@ class Notebook:
         _show(shown, kind="table", name=name, caption=caption, basis=basis)
 
     def figure(self, figure: Figure, name: str, caption: str, *, basis: str = "", alt: str = "") -> None:
-        """Save figures/NAME.png and show a small copy. The caption serves as alt text unless `alt` is given."""
+        """Save figures/NAME.png, and any `figure_formats`, and show a small copy. The caption serves as alt text unless `alt` is given."""
         if not any(axis.has_data() for axis in figure.axes):
             return self.say(f"Not drawn, for want of these years or series: {caption}")
         basis = self._shown[f"figures/{name}.png"] = self._basis(basis, name)
         self._files[f"figures/{name}.png"], preview = style.render(figure, basis)
+        for ending in self.parameters["figure_formats"]:
+            self._files[f"figures/{name}.{ending}"] = style.vector(figure, basis, ending)
         caption = style.stamped(caption, basis)
         shown = {"image/png": preview, "text/plain": alt or caption}
         _show(shown, kind="figure", name=name, caption=caption, basis=basis, alt=alt or caption)
@@ -248,6 +254,8 @@ class Notebook:
     def finish(self) -> None:
         """Write all results together, and show this notebook's count of ledger verdicts."""
         out, rows = self.project.out, self.ledger.rows()
+        if not self._ended:
+            self._note_unread_files()
         record = {
             "parameters": self.parameters,
             "inputs": self._inputs,
@@ -267,6 +275,12 @@ class Notebook:
         if rows:
             counts = ledger.count_verdicts(ledger.to_frame(rows), by=["item"])
             _show({"text/html": f"<p><b>Ledger rows</b></p>{tables.to_html(counts)}"}, kind="ledger")
+
+    def _note_unread_files(self) -> None:
+        for key in self._given_files:
+            path = without_sheet(self.project.locate(self.parameters[key]))
+            if self.project.portable(path) not in self._inputs:
+                self.note(f"The parameter {key} has no effect in {self.name}, which did not need {path.name}.")
 
     def _without_folders(self, text: str) -> str:
         """The page goes to other people, so it names a file without its folders."""
@@ -301,9 +315,19 @@ class Notebook:
 
     def _earlier(self, notebook: str, name: str) -> Path:
         if not (self.project.out / name).is_file():
-            earlier = self._catalogue[catalogue.find(self._catalogue, notebook)].path.name
-            raise MissingResult(f"{name} is missing; run {earlier} to its end first, or `dogfish run {notebook}`")
+            raise MissingResult(f"{name} is missing; {self._what_to_run(catalogue.find(self._catalogue, notebook))}")
         return self.path(self.project.out / name)
+
+    def _what_to_run(self, lacking: str) -> str:
+        """All the earlier notebooks that have no results here, and not only the first that was asked for."""
+        out = self.project.out
+        needed = catalogue.select(self._catalogue, [lacking, *self._catalogue[self.name].needs])
+        names = [name for name in needed if name == lacking or not store.read_record(out, name)]
+        files = ", ".join(needed[name].path.name for name in names)
+        last = [name for name in names if not any(name in needed[other].needs for other in names)]
+        folder = "" if out == self.project.root / "reports" else f' --out "{self.project.final or out}"'
+        ends = "its end" if len(names) == 1 else "their ends"
+        return f"run {files} to {ends} first, or `dogfish run {' '.join(last)}{folder}`"
 
     def _inherit(self, bases: Iterable[str]) -> None:
         labels = {self.ledger.input_basis, *bases}

@@ -2,16 +2,28 @@
 
 import sys
 from collections.abc import Mapping
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
 from dogfish_core import size_limits, yaml_text
-from dogfish_core.errors import InputError, suggest
+from dogfish_core.errors import InputError, check_choice, suggest
 from dogfish_core.pipeline.catalogue import Entry
 from dogfish_core.pipeline.project import without_sheet
 from dogfish_core.tables.text import read_text
 
 CONFIG_VERSION = 1
+FIGURE_FORMATS = ("png", "svg", "pdf")
+# A parameter that acts only if one that matches the pattern is set, or only if none is.
+_ONLY_WITH = {
+    "raw_options": "raw_dir",
+    "column_names": "*_file",
+    "square_minutes": "survey_sets_file",
+    "min_sets_per_square": "survey_sets_file",
+    "genepop_population_names": "genepop_file",
+    "posterior_chains": "posterior_draws",
+}
+_ONLY_WITHOUT = {"simulated_theta": "genepop_file", "simulated_discard_below_cm": "catch_sample_file"}
 _SWITCHES = {"yes": True, "on": True, "no": False, "off": False}
 _KINDS = {
     bool: "true or false",
@@ -25,6 +37,8 @@ _KINDS = {
 
 def conform(name: str, value: Any, default: Any) -> Any:
     """`value` in the type of `default`: on a command line, `false` and `[1,2]` arrive as text."""
+    if name.rpartition(".")[2] == "figure_formats":
+        return _figure_formats(value)
     kind = list if isinstance(default, tuple) else type(default)
     if kind is str and not isinstance(value, list | dict):
         return "" if value is None else str(value)
@@ -53,6 +67,13 @@ def conform(name: str, value: Any, default: Any) -> Any:
         return value
     found = size_limits.cut(repr(given), 200)
     raise InputError(f"parameter {name} is {found}, but must be {_KINDS[kind]} (its default is {default!r})")
+
+
+def _figure_formats(value: Any) -> list[str]:
+    endings = [ending.lower() for ending in conform("the figures' formats", value, ["png"])]
+    for ending in endings:
+        check_choice("each of figure_formats", ending, FIGURE_FORMATS)
+    return sorted(set(endings) - {"png"})  # the pages always need PNG
 
 
 def _parsed(name: str, text: str) -> Any:
@@ -97,6 +118,32 @@ def distribute(
             value = conform(key, flat[key], entry.defaults[name])
             overrides[entry.name][name] = _existing(key, value, folder, out) if is_path(name) and value else value
     return overrides
+
+
+def without_effect(values: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, str]:
+    """A sentence for each parameter of a notebook that was changed, and that the others leave with nothing to do."""
+    changed = [name for name in defaults if values[name] != defaults[name]]
+    given = [name for name in defaults if values[name] and (name in changed or str(values[name]).endswith(".csv"))]
+    idle = {}
+    for name in changed:
+        if name in _ONLY_WITH and not any(fnmatchcase(other, _ONLY_WITH[name]) for other in given):
+            needed = _ONLY_WITH[name].replace("*_file", "a file of your own")
+            idle[name] = f"The parameter {name} has no effect without {needed}; give that too, or leave it out."
+        if _ONLY_WITHOUT.get(name) in given:
+            idle[name] = f"The parameter {name} has no effect with {_ONLY_WITHOUT[name]}; leave one of them out."
+    return idle
+
+
+def where_they_act(overrides: Mapping[str, dict[str, Any]], chosen: Mapping[str, Entry]) -> dict[str, dict[str, Any]]:
+    """`-p NAME` reaches every notebook that has it. If it acts in some of them, the others need not hear of it."""
+    idle = {name: without_effect(entry.defaults | overrides[name], entry.defaults) for name, entry in chosen.items()}
+    acting = [(key, value) for name in chosen for key, value in overrides[name].items() if key not in idle[name]]
+    return {
+        name: {
+            key: value for key, value in overrides[name].items() if key not in idle[name] or (key, value) not in acting
+        }
+        for name in chosen
+    }
 
 
 def is_path(name: str) -> bool:

@@ -60,7 +60,7 @@ def run(
             return
         with tempfile.TemporaryDirectory(prefix="dogfish_", ignore_cleanup_errors=True) as folder:
             stage = replace(project, out=Path(folder).resolve(), final=project.out)
-            earlier = _copy_results(records, project.out, stage.out)
+            earlier = [*_copy_results(records, project.out, stage.out), *report.get("outputs", ())]
             failed = _execute_all(stage, chosen, overrides, keys, jobs, tell, keep_going)
             _copy_results({name: records[name] for name in failed}, project.out, stage.out)
             from dogfish_core.pipeline.assemble import assemble  # an unchanged rerun need not load pandas

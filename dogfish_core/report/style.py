@@ -1,7 +1,8 @@
-"""The one figure style, and figures as PNG files."""
+"""The one figure style, and figures as files."""
 
 import base64
 import io
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,6 +16,9 @@ from matplotlib.font_manager import FontProperties, findfont
 from matplotlib.ticker import FuncFormatter, LogFormatter, NullFormatter
 from PIL import Image, ImageDraw, ImageFont, ImageOps
 
+from dogfish_core.report import fonts
+from dogfish_core.tables.notes import tell
+
 # Okabe and Ito's palette, which colour-blind readers can tell apart, and two of Paul Tol's.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555", "#F0E442", "#332288", "#BBBBBB"]
 MARKERS = "os^DvP<X>*"
@@ -23,12 +27,15 @@ STAMPS = {"simulated": "SIMULATED", "reconstructed": "RECONSTRUCTED"}
 PLAIN_NUMBERS = FuncFormatter(lambda value, _: f"{value:,.10g}")
 WIDTH_IN = 8.0
 _DPI = 140
+_STAMP_COLOUR = "#b00020"
+_UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}  # so that a rerun gives the same file
 _PREVIEW_PX = 640
 _QUICK = 3  # zlib's usual level takes 60% longer, for files 8% smaller
 
 
 def use() -> None:
     """Make the project's style the default."""
+    fonts.silence_warnings()
     mpl.rcParams.update(
         {
             "axes.prop_cycle": cycler(color=COLOURS),
@@ -47,6 +54,7 @@ def use() -> None:
             "image.cmap": "viridis",
             "legend.frameon": False,
             "lines.markersize": 4,
+            "svg.hashsalt": "dogfish",  # or its ids are random
             "text.parse_math": False,  # a user's label stays text
         }
     )
@@ -71,14 +79,32 @@ def render(figure: Figure, basis: str) -> tuple[bytes, str]:
             axis.set_minor_formatter(NullFormatter())
     figure.set_dpi(_DPI)
     canvas = FigureCanvasAgg(figure)
-    canvas.draw()
+    with warnings.catch_warnings():
+        fonts.silence_warnings()
+        canvas.draw()  # only now do the ticks have their labels
+        lacking = fonts.lacking_letters(figure)
+        if lacking:
+            lacking = fonts.add_fallbacks(figure, lacking)
+            canvas.draw()
+    if lacking:
+        tell(fonts.NO_FONT)
     image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     if basis in STAMPS:
         image = ImageOps.expand(image, (0, 34, 0, 0), "white")
         font = ImageFont.truetype(findfont(FontProperties(weight="bold")), 22)
-        ImageDraw.Draw(image).text((8, 4), f"{STAMPS[basis]} INPUT", "#b00020", font)
+        ImageDraw.Draw(image).text((8, 4), f"{STAMPS[basis]} INPUT", _STAMP_COLOUR, font)
     small = image.resize((_PREVIEW_PX, round(image.height * _PREVIEW_PX / image.width)), Image.Resampling.BOX)
     return _png(image, _QUICK), base64.b64encode(_png(small.quantize(48, Image.Quantize.FASTOCTREE))).decode()
+
+
+def vector(figure: Figure, basis: str, ending: str) -> bytes:
+    """The SVG or PDF file of a figure that `render` has drawn, with the same stamp."""
+    words = f"{STAMPS[basis]} INPUT" if basis in STAMPS else ""
+    stamp = figure.text(0.01, 1.01, words, color=_STAMP_COLOUR, weight="bold", size=11, va="bottom")
+    content = io.BytesIO()
+    figure.savefig(content, format=ending, bbox_inches="tight", metadata=_UNDATED[ending])
+    stamp.remove()
+    return content.getvalue()
 
 
 def shown(figure: Figure, basis: str = "") -> Any:

@@ -1,6 +1,6 @@
 // On a narrow screen the contents are a bar that opens, and closes again once a section is chosen.
 {
-  const list = document.querySelector("#contents details"), wide = matchMedia("(min-width: 75rem)");
+  const list = document.querySelector("#beside details"), wide = matchMedia("(min-width: 75rem)");
   const settle = () => { list.open = wide.matches; };
   settle();
   wide.addEventListener("change", settle);
