@@ -1,10 +1,15 @@
-"""Renew the committed notebooks and tests/baseline: `python tests/refresh.py [NOTEBOOK...] [--images] [--out DIR]`."""
+"""Renew the committed notebooks, tests/baseline and the copies under docs/.
+
+`python tests/refresh.py [NOTEBOOK...] [--images] [--out DIR]`, or `--copies` for the Markdown alone, which runs nothing.
+"""
 
 import argparse
 import copy
+import shutil
 import tempfile
 from pathlib import Path
 
+import copies
 import nbformat
 from nbclient import NotebookClient
 
@@ -36,9 +41,12 @@ def without_images(notebook):
 
 
 def keep(executed, path, images):
+    """Returns whether the committed notebook was replaced."""
     new = cleaned(executed)
-    if images or without_images(new) != without_images(nbformat.read(path, 4)):
+    differs = images or without_images(new) != without_images(nbformat.read(path, 4))
+    if differs:
         nbformat.write(new, path)
+    return differs
 
 
 def renew_guide(out, images):
@@ -50,7 +58,9 @@ def renew_guide(out, images):
 
 
 def renew(entry, out, images):
-    keep(out / "notebooks" / entry.path.name, entry.path, images)
+    replaced = keep(out / "notebooks" / entry.path.name, entry.path, images)
+    if entry.name == "assessment_advice":
+        renew_figures(out, replaced)
     folder = ROOT / "tests" / "baseline" / entry.name
     folder.mkdir(parents=True, exist_ok=True)
     for stale in folder.glob("*.csv"):
@@ -60,12 +70,28 @@ def renew(entry, out, images):
         (folder / f"{name}.csv").write_bytes(tables.to_csv(table, BASELINE_DIGITS))
 
 
+def renew_figures(out, replaced):
+    """The first page's figures, at full size. They change only with the small ones in the notebook."""
+    for name in (block.name for block in copies.committed_outline().first.blocks if block.kind == "figure"):
+        if replaced or not (ROOT / f"docs/{name}.png").exists():
+            shutil.copyfile(out / f"figures/{name}.png", ROOT / f"docs/{name}.png")
+
+
+def renew_copies():
+    outline = copies.committed_outline()
+    (ROOT / "docs/first-page.md").write_bytes(copies.first_page(outline).encode())
+    (ROOT / "docs/ledger.md").write_bytes(copies.ledger_page(outline).encode())
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("notebooks", nargs="*")
     parser.add_argument("--images", action="store_true", help="also when only a figure's pixels changed")
     parser.add_argument("--out", type=Path, help="a results folder to reuse")
+    parser.add_argument("--copies", action="store_true", help="only docs/first-page.md and docs/ledger.md")
     options = parser.parse_args()
+    if options.copies:
+        return renew_copies()
     if options.notebooks in ([], ["00"]):
         with tempfile.TemporaryDirectory() as scratch:
             renew_guide(Path(scratch), options.images)
@@ -76,8 +102,11 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         out = (options.out or Path(scratch)).resolve()
         runner.run(Project(ROOT, out), chosen, {name: {} for name in chosen}, jobs=2, tell=print)
-        for name in [catalogue.find(entries, each) for each in options.notebooks] or entries:
+        names = [catalogue.find(entries, each) for each in options.notebooks] or list(entries)
+        for name in names:
             renew(entries[name], out, options.images)
+        copies.keep_ledger({name: store.read_record(out, name)["ledger"] for name in names}, BASELINE_DIGITS)
+    renew_copies()
 
 
 if __name__ == "__main__":

@@ -62,6 +62,17 @@ def test_ledger_rows_are_honest(name, record):
     assert (estimates["tolerance"] <= 0.25 * estimates["published"].abs()).all()
 
 
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_ledger_rows_equal_their_baseline(name, record):
+    """docs/ledger.md is made of these. Which value of a series is the worst can depend on the processor."""
+    old = tables.from_csv(ROOT / "tests/baseline/ledger.csv").query("notebook == @name")
+    new = ledger.in_order(ledger.to_frame(record["ledger"]))
+    columns = ["document", "item", "basis", "outcome"]
+    assert new[columns].to_numpy().tolist() == old[columns].to_numpy().tolist()
+    both = new.merge(old, on=["document", "item", "quantity"], suffixes=("", "_old"))
+    np.testing.assert_allclose(both["computed"], both["computed_old"], 1e-3, 1e-4)
+
+
 def test_no_printed_value_is_counted_twice(notebook_out):
     rows = ledger.to_frame(row for name in NOTEBOOKS for row in saved_record(notebook_out, name)["ledger"])
     assert rows[rows.duplicated(["document", "item", "quantity"])].empty

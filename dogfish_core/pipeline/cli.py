@@ -103,8 +103,8 @@ def run(
     overrides = parameters.distribute(given, chosen, Path.cwd(), project.out)
     if config:
         stored = parameters.distribute(parameters.read_config(config), everything, config.parent, project.out)
-        overrides = {name: stored[name] | overrides[name] for name in chosen}
-    overrides = parameters.where_they_act(overrides, chosen)
+        overrides = {name: stored[name] | overrides.get(name, {}) for name in everything}
+    overrides = parameters.where_they_act(overrides, everything)
     if set(chosen) <= set(which_stock.NOTEBOOKS) and which_stock.is_another_stock(overrides.get("assessment_data", {})):
         sections = sections or sorted(chosen)  # or the report would mix in earlier results for the default stock
     columns = (BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))

@@ -277,7 +277,9 @@ class Notebook:
             _show({"text/html": f"<p><b>Ledger rows</b></p>{tables.to_html(counts)}"}, kind="ledger")
 
     def _note_unread_files(self) -> None:
-        for key in self._given_files:
+        """A parameter that notebooks share may have been meant for another."""
+        shared = {key for entry in self._catalogue.values() if entry.name != self.name for key in entry.defaults}
+        for key in (key for key in self._given_files if key not in shared):
             path = without_sheet(self.project.locate(self.parameters[key]))
             if self.project.portable(path) not in self._inputs:
                 self.note(f"The parameter {key} has no effect in {self.name}, which did not need {path.name}.")

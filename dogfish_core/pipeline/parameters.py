@@ -134,15 +134,13 @@ def without_effect(values: Mapping[str, Any], defaults: Mapping[str, Any]) -> di
     return idle
 
 
-def where_they_act(overrides: Mapping[str, dict[str, Any]], chosen: Mapping[str, Entry]) -> dict[str, dict[str, Any]]:
+def where_they_act(given: Mapping[str, dict[str, Any]], catalogue: Mapping[str, Entry]) -> dict[str, dict[str, Any]]:
     """`-p NAME` reaches every notebook that has it. If it acts in some of them, the others need not hear of it."""
-    idle = {name: without_effect(entry.defaults | overrides[name], entry.defaults) for name, entry in chosen.items()}
-    acting = [(key, value) for name in chosen for key, value in overrides[name].items() if key not in idle[name]]
+    idle = {name: without_effect(catalogue[name].defaults | given[name], catalogue[name].defaults) for name in given}
+    acting = [(key, value) for name in given for key, value in given[name].items() if key not in idle[name]]
     return {
-        name: {
-            key: value for key, value in overrides[name].items() if key not in idle[name] or (key, value) not in acting
-        }
-        for name in chosen
+        name: {key: value for key, value in given[name].items() if key not in idle[name] or (key, value) not in acting}
+        for name in given
     }
 
 

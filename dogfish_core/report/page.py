@@ -53,12 +53,10 @@ def site(outline: Outline, rows: pd.DataFrame, cover: Cover) -> dict[str, str]:
         "targets": targets,
         "word_file": WORD_FILE,
     }
-    templates = {"contents.html": contents, "first.html": outline.first} | {
-        "ledger.html": each for each in ledger_pages
-    }
+    templates = {FIRST_PAGE: "first.html", contents.file: "contents.html", "ledger.html": "ledger.html"}
     files = {"moved.js": environment.get_template("moved.js").render()}
     for before, page, after in zip([None, *pages], pages, [*pages[1:], None], strict=False):
-        template = next((name for name, its_page in templates.items() if its_page is page), "section.html")
+        template = templates.get(page.file, "section.html")
         more = _ledger(rows, outline) if template == "ledger.html" else {}
         files[page.file] = environment.get_template(template).render(page=page, before=before, after=after, **more)
     return files

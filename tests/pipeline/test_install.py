@@ -46,7 +46,7 @@ def test_init_and_run_produce_the_report(source, root, tmp_path):
         page.relative_to(root) for page in root.glob("docs/**/*.md")
     }
     python("-m", "dogfish_core", "run", "landings", cwd=project)
-    assert "Figure R1." in (project / "reports/index.html").read_text(encoding="utf-8")
+    assert "Figure R1." in (project / "reports/06_landings.html").read_text(encoding="utf-8")
     (project / "data/published/corrections.csv").write_text("mine")
     assert "corrections.csv: kept" in python("-m", "dogfish_core", "init", project)
     assert (project / "data/published/corrections.csv").read_text() == "mine"

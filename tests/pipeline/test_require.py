@@ -36,6 +36,10 @@ def run(project, *words):
     return " ".join((done.stdout + done.stderr).split())
 
 
+def sections(out):
+    return "".join(path.read_text(encoding="utf-8") for path in out.glob("0*.html"))
+
+
 def test_an_early_end_is_a_success_that_says_what_is_left_out(tmp_path):
     (tmp_path / "data/published").mkdir(parents=True)
     (tmp_path / "notebooks").mkdir()
@@ -46,12 +50,12 @@ def test_an_early_end_is_a_success_that_says_what_is_left_out(tmp_path):
     run(tmp_path, "papermill", "notebooks/01_first.ipynb", "executed.ipynb")
     assert json.loads((out / "records/first.json").read_text())["ended"] == "no <spring> survey"
 
-    said, page = run(tmp_path, "dogfish_core", "run"), (out / "index.html").read_text(encoding="utf-8")
+    said, page = run(tmp_path, "dogfish_core", "run"), sections(out)
     assert all(line in said for line in ("01_first: ended early", "02_second: ended early", "03_third: done"))
     assert "The rest of second is left out, because it needs spring from first: no <spring> survey." in said
     assert {path.stem for path in (out / "tables").iterdir()} == {"fall", "kept", "ledger"}
     assert (page.count("no &lt;spring&gt; survey"), page.count("End of"), page.count("Got 0 rows")) == (2, 1, 1)
 
     run(tmp_path, "dogfish_core", "run", "-p", "lacking", "false")
-    page = (out / "index.html").read_text(encoding="utf-8")
+    page = sections(out)
     assert (page.count("is left out, because"), page.count("End of"), page.count("Got 1 rows")) == (0, 3, 1)

@@ -52,6 +52,10 @@ def contents(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
+def site(folder):
+    return "".join(path.read_text(encoding="utf-8") for path in sorted(folder.glob("*.html")))
+
+
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     project = tmp_path_factory.mktemp("run") / "évaluation du {draft} $$ ${HOME} stock"
@@ -75,7 +79,7 @@ def project(finished, tmp_path):
 
 
 def test_the_report_is_numbered_and_users_text_stays_text(finished):
-    page = (finished / "reports/index.html").read_text(encoding="utf-8")
+    page = site(finished / "reports")
     assert "<b>Table R1.</b> SIMULATED. Values &lt;i&gt;." in page
     assert "&lt;script&gt;" in page
     assert "<math" in page
@@ -106,7 +110,7 @@ def test_a_result_given_as_a_file_is_this_runs_result(project):
     output = dogfish(project, *words).stdout
     assert "2,<script>" in (project / "new/tables/copied.csv").read_text(), output
     assert "Note: again.csv: a <doubt>." in output
-    assert (project / "new/index.html").read_text(encoding="utf-8").count("again.csv: a &lt;doubt&gt;.") == 1
+    assert site(project / "new").count("again.csv: a &lt;doubt&gt;.") == 1
     (project / "data/values.csv").write_text("x,label\n7,a\n")
     assert dogfish(project, *words).stdout.count(": done") == 3
     assert "7,a" in (project / "new/tables/copied.csv").read_text()
@@ -166,17 +170,17 @@ def test_the_cache_sees_an_audit_and_its_printed_values(project):
 def test_a_file_that_says_it_is_simulated_labels_all_that_it_feeds(project):
     (project / "data/values.csv").write_text("x,basis\n2,Simulated\n")
     assert dogfish(project).returncode == 0
-    assert "SIMULATED. Again." in (project / "reports/index.html").read_text(encoding="utf-8")
+    assert "SIMULATED. Again." in site(project / "reports")
 
 
 def test_a_report_can_take_a_title_and_only_some_sections(project):
     def page():
-        return (project / "reports/index.html").read_text(encoding="utf-8")
+        return site(project / "reports")
 
     whole = page()
     assert dogfish(project, "second", "--only", "--title", "<Slate> shark").stdout.count("skipped") == 2
     assert "<h1>&lt;Slate&gt; shark</h1>" in page()
-    assert [name for name in ("first", "second", "other", "ledger") if f'id="{name}"' in page()] == ["second"]
+    assert sorted(path.stem for path in project.glob("reports/*.html")) == ["02_second", "index"]
     assert dogfish(project).stdout.count("skipped") == 3
     assert page() == whole
 
@@ -206,7 +210,7 @@ def test_parameters_take_their_defaults_types_and_stale_sections_say_so(project)
     assert dogfish(project, *words, "-p", "values_file", "mine.csv").returncode == 0
     used = store.read_record(project / "reports", "first")["parameters"]
     assert [used[name] for name in ("scale", "flag", "years", "stratum")] == [3.0, False, [1, -2], "01010"]
-    page = (project / "reports/index.html").read_text(encoding="utf-8")
+    page = site(project / "reports")
     assert all(words in page for words in ("Out of date", "· out of date", "· changed parameters", "· all simulated"))
     assert "values_file = mine.csv" in page
 
@@ -222,6 +226,7 @@ def test_parameters_take_their_defaults_types_and_stale_sections_say_so(project)
         (["-p", "values_file", "absent.csv"], "does not exist"),
         (["--config", "absent.yaml"], "cannot be read"),
         (["--raw", "data"], "holds no survey files"),
+        (["--figure-format", "eps"], "choose from: png, svg, pdf"),
         (["--only"], "needs the notebooks"),
         (["frist"], "did you mean 'first'"),
         (["--out", "."], "would be overwritten"),
@@ -255,12 +260,12 @@ def test_keep_going_lands_the_rest_and_keeps_what_the_failed_had(project):
     result = dogfish(project, "--keep-going", "-p", "values_file", "data/bad.csv")
     assert result.returncode == 1
     assert all(line in result.stdout for line in ("01_first: failed", "02_second: not run", "03_other: done"))
-    page, after = (project / "reports/index.html").read_text(encoding="utf-8"), contents(project / "reports")
+    page, after = site(project / "reports"), contents(project / "reports")
     assert all(words in page for words in ("Changed.", "where the header should be", "02_second: it needs first"))
-    changed = {path.stem for path in before if before[path] != after[path]}
-    assert changed <= {"03_other", "other", "index", "run", "tables"}
+    changed = {path.stem for path in before if before[path] != after[path] and path.suffix != ".html"}
+    assert changed <= {"03_other", "other", "run", "tables"}
     assert dogfish(project).stdout.count("skipped") == 3
-    assert "did not finish" not in (project / "reports/index.html").read_text(encoding="utf-8")
+    assert "did not finish" not in site(project / "reports")
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL] if os.name == "posix" else [])
@@ -286,7 +291,8 @@ def test_plain_papermill_gets_the_same_guards(project):
     assert "unknown parameter 'scael'" in papermill(*first, "-p", "scael", "2").stdout
     assert "run 01_first.ipynb to its end first" in papermill(*second, "-p", "out_dir", "empty").stdout
     assert "would be overwritten" in papermill(*first, "-p", "out_dir", "..").stdout
-    assert papermill(*first, "-p", "flag", "false").returncode == 0
+    assert papermill(*first, "-p", "flag", "false", "-p", "figure_formats", "svg").returncode == 0
+    assert store.read_record(project / "reports", "first")["parameters"]["figure_formats"] == ["svg"]
     assert store.read_record(project / "reports", "first")["parameters"]["flag"] is False
 
 

@@ -1,13 +1,16 @@
 import io
 import math
 import re
+import warnings
 import zipfile
 
 import pandas as pd
 import pytest
+from matplotlib import font_manager
 from PIL import Image
 
-from dogfish_core.report import ledger, page, plots, style, summary, tables, workbook
+from dogfish_core.report import fonts, ledger, plots, style, summary, tables, workbook
+from dogfish_core.tables.notes import collected
 
 AWKWARD = pd.DataFrame({"label": ["=1+1", "<script>", "@x", "{=1+1}", "-3", r"$\bad{$"], "value": -1.5})
 
@@ -64,27 +67,6 @@ def test_the_summary_counts_what_passed_only_a_wide_test():
     assert sentence.startswith("1 of the reproduced")
 
 
-def test_each_ledger_row_leads_somewhere_and_navigation_stays_out_of_the_page():
-    def figure(name, caption):
-        block = {"kind": "figure", "name": name, "caption": caption, "basis": "survey", "alt": ""}
-        return {"metadata": {"dogfish": block}, "data": {}}
-
-    cells = [
-        {"cell_type": "markdown", "source": "# Title\nKept prose."},
-        {"cell_type": "code", "source": "", "outputs": [figure("a", "Table 10."), figure("b", "Tables 1-2.")]},
-        {"cell_type": "markdown", "source": "[Next](02_next.ipynb)", "metadata": {"tags": ["navigation"]}},
-    ]
-    book = ledger.Ledger("paper")
-    for item, shown in {"Figure 5": "figures/a.png", "Table 1": "", "Table 3": "tables/c.csv", "Text": ""}.items():
-        book.compare(item, "x", 1, 1, basis="survey", shown=shown)
-    rows = ledger.to_frame(book.rows()).assign(notebook="one")
-    html = page.render([page.Section("one", "01_one.ipynb", cells, {}, False)], rows, [], {})
-    links = re.findall(r'href="([^"]+)"', html.partition('<table id="rows">')[2].partition("</table>")[0])
-    assert links == ["#figure-a", "#figure-b", "./tables/c.csv", "#one"]
-    assert "Kept prose." in html
-    assert "02_next" not in html
-
-
 def test_the_summary_has_a_row_for_an_assessment_that_could_not_be_made():
     (row,) = summary.us_not_estimable(pd.DataFrame({"assessment_year": [2003, 2018], "estimable": [False, True]}))
     row = dict(zip(summary.STATUS_COLUMNS, row, strict=True))
@@ -96,6 +78,50 @@ def test_the_summary_has_a_row_for_an_assessment_that_could_not_be_made():
 )
 def test_cells(value, shown):
     assert tables.format_cell(value) == shown
+
+
+def shown_cells(frame, digits):
+    return re.findall(r"<td[^>]*>([^<]*)", tables.to_html(pd.DataFrame(frame), digits))
+
+
+def test_chances_are_percentages_and_a_rows_tonnages_have_one_format():
+    by_column = {
+        "year": [2027],
+        "p_below_limit": [0.00012],
+        "p_decline": [0.55],
+        "p_value": [0.04],
+        "quota_t": [4817.0],
+    }
+    assert shown_cells(by_column, 2) == ["2027", "under 1%", "55%", "0.040", "4,817"]
+    by_row = {"quantity": ["catch_t", "p_overfishing"], "estimate": [6278.1, 0.759], "upper": [13040.9, math.nan]}
+    assert shown_cells(by_row, 2) == ["catch_t", "6,300", "13,000", "p_overfishing", "76%", "–"]
+
+
+def test_headers_and_typed_apostrophes_come_back_from_csv():
+    frame = pd.DataFrame({"+-15% M": ["'=a", "-low", "'tis"], "@": [1, 2, 3]})
+    assert tables.to_csv(frame).startswith(b"'+-15% M,'@")
+    pd.testing.assert_frame_equal(tables.from_csv(io.BytesIO(tables.to_csv(frame))), frame)
+
+
+@pytest.mark.parametrize("installed", [["STIXGeneral"], []])
+def test_a_name_in_another_script_gets_a_font_or_one_note(installed, monkeypatch):
+    """Matplotlib's STIX font has the hiragana "no", and its default font does not."""
+    monkeypatch.setattr(
+        font_manager, "findSystemFonts", lambda: [font_manager.findfont(each).path for each in installed]
+    )
+    fonts._families_with.cache_clear()
+    style.use()
+
+    def drawn(name):
+        return style.render(plots.bars(AWKWARD[:1].assign(label=name), "label", "value", xlabel="", ylabel=""), "")[0]
+
+    with warnings.catch_warnings(record=True) as caught, collected() as notes:
+        warnings.simplefilter("always")
+        picture = drawn("の")
+    assert (caught, notes) == ([], [] if installed else [fonts.NO_FONT])
+    with collected():
+        assert (picture != drawn("は")) == bool(installed)  # every missing hiragana is the same box
+    fonts._families_with.cache_clear()
 
 
 def test_codes_become_labels_and_other_words_are_left_alone():
