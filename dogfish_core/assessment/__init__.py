@@ -3,7 +3,7 @@
 # ruff: noqa: F401
 
 from dogfish_core.doors import door
-lazy from dogfish_core.assessment import standards
+lazy from dogfish_core.assessment import evidence, findings, standards
 lazy from dogfish_core.assessment.advice import Advice
 lazy from dogfish_core.assessment.assessing import assess
 lazy from dogfish_core.assessment.defaults import Defaults

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dogfish_core.assessment import standards
+from dogfish_core.assessment import evidence, standards
 from dogfish_core.assessment.ensemble import Ensemble
 from dogfish_core.assessment.run_review import Effort, Review
 from dogfish_core.assessment.trends import last_year
@@ -18,6 +18,7 @@ from dogfish_core.model.checking.checks import Check, CheckKind, Subject, applic
 from dogfish_core.model.checking.masking import fitted_series
 from dogfish_core.model.checking.peels import Retrospective
 from dogfish_core.model.checking.soundness import fit_checks
+from dogfish_core.model.equations.arrays import NO_FISH
 from dogfish_core.model.fitting.fit import Fit, descended
 from dogfish_core.model.model import Model
 from dogfish_core.model.parallel import map_jobs
@@ -39,8 +40,8 @@ IN_DEPTH = {CheckKind.JITTER, CheckKind.BIAS, CheckKind.COVERAGE}
 class EnsembleReview(Tabular):
     """Every member gets checks of its minimum, its residuals, peels and hindcasts. The peels start from its fit.
 
-    The first member also gets jitters, profiles and a self-test. With `every_member` all do, and each peel is started
-    and weighted afresh from `models`.
+    The central member also gets jitters, profiles and a self-test. With `every_member` all do, and each peel is started
+    and weighted afresh from `models`. The members' `history`, if it is at hand, saves finding their errors again.
     """
 
     ensemble: Ensemble
@@ -50,6 +51,7 @@ class EnsembleReview(Tabular):
     every_member: bool = False
     seed: int = 2007
     scheduler: str = ""
+    history: pd.DataFrame | None = None
 
     @cached_property
     def reviews(self) -> dict[str, Review]:
@@ -61,7 +63,18 @@ class EnsembleReview(Tabular):
 
     @property
     def _in_depth(self) -> dict[str, Review]:
-        return dict(list(self.reviews.items())[: None if self.every_member else 1])
+        return self.reviews if self.every_member else {self.ensemble.central: self.central}
+
+    @property
+    def central(self) -> Review:
+        """That of the central member."""
+        return self.reviews[self.ensemble.central]
+
+    @property
+    def hindcasts(self) -> pd.DataFrame:
+        """By run, survey and year: what its peel predicted, and two rivals. Empty if there can be no peels."""
+        tables = {name: evidence.hindcasts(review.peels) for name, review in self.reviews.items() if review.peels}
+        return stack(tables, "run") if tables else pd.DataFrame()
 
     @property
     def profiles(self) -> pd.DataFrame:
@@ -72,13 +85,19 @@ class EnsembleReview(Tabular):
     @cached_property
     def _checks(self) -> dict[str, list[Check]]:
         """By run, the members first."""
-        work = [(review.fits[BASE], review.peels) for review in self.reviews.values()]
+        work = [(review.fits[BASE], review.peels, self._log_se(name)) for name, review in self.reviews.items()]
         by_run = dict(zip(self.reviews, map_jobs(_of_member, work, self.scheduler), strict=True))
         for name, review in self._in_depth.items():
             by_run[name] += [*review.jitter.checked(), *standards.of_recovery(review.self_test)]
         shown = {name: fit for name, fit in self.ensemble.fits.items() if name not in by_run}
         by_run |= {name: fit_checks(fit, standards.OF_EVERY_RUN) for name, fit in shown.items()}
         return {name: applicable(checks) for name, checks in by_run.items()}
+
+    def _log_se(self, member: str) -> np.ndarray | None:
+        if self.history is None or not len(rows := self.history[self.history["run"] == member]):
+            return None
+        last = rows.iloc[-1]
+        return np.array([last[f"{name}_se"] / (last[name] + NO_FISH) for name in ("pups", "f")])
 
     @cached_property
     def checks(self) -> pd.DataFrame:
@@ -99,7 +118,10 @@ class EnsembleReview(Tabular):
 
     @cached_property
     def failures(self) -> pd.DataFrame:
-        """Each check that members fail, and the last year's pups and F under one `remedy`, as multiples of the present."""
+        """Each check that members fail, and the last year's pups and F under one `remedy`, as multiples of the present.
+
+        `label` is the check's name with its series' label.
+        """
         made = Counter((check.kind, check.subject) for name in self.reviews for check in self._checks[name])
         failed: dict[tuple[CheckKind, Subject], dict[str, Check]] = {}
         for name in self.reviews:
@@ -108,9 +130,10 @@ class EnsembleReview(Tabular):
                     failed.setdefault((check.kind, check.subject), {})[name] = check
         rows = []
         for key, by_member in failed.items():
-            check = next(iter(by_member.values()))
-            rows.append((check.name, f"{len(by_member)} of {made[key]}", *self._effect(check, list(by_member))))
-        return pd.DataFrame(rows, columns=["check", "members_failing", "remedy", "pups_times", "f_times"])
+            member, check = next(iter(by_member.items()))
+            label = standards.labelled(check, self.ensemble.fits[member].model.settings)
+            rows.append((check.name, f"{len(by_member)} of {made[key]}", *self._effect(check, list(by_member)), label))
+        return pd.DataFrame(rows, columns=["check", "members_failing", "remedy", "pups_times", "f_times", "label"])
 
     def _effect(self, check: Check, failing: list[str]) -> tuple[Any, ...]:
         if check.kind in OF_RHO:
@@ -133,7 +156,7 @@ class EnsembleReview(Tabular):
         return self.glance
 
 
-def _of_member(work: tuple[Fit, Retrospective | None]) -> list[Check]:
+def _of_member(work: tuple[Fit, Retrospective | None, np.ndarray | None]) -> list[Check]:
     return standards.of_member(*work)
 
 

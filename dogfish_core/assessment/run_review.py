@@ -85,9 +85,16 @@ class Review(Tabular):
         return standards.table_of(self._checks)
 
     @property
+    def check_labels(self) -> list[str]:
+        """For each row of `checks`, its name with its series' label."""
+        by_run = self._checks.items()
+        return [standards.labelled(check, self.fits[run].model.settings) for run, own in by_run for check in own]
+
+    @property
     def consequences(self) -> list[str]:
         """A sentence for each check that the base run fails."""
-        return standards.failures_in_words(self._checks[BASE], self.left_out) or ["The base run passes every check."]
+        failures = standards.failures_in_words(self._checks[BASE], self.left_out, self.fits[BASE].model.settings)
+        return failures or ["The base run passes every check."]
 
     def to_frame(self) -> pd.DataFrame:
         return self.checks

@@ -31,6 +31,7 @@ from dogfish_core.model.equations.arrays import NO_FISH
 from dogfish_core.model.fitting.fit import Fit, judged
 from dogfish_core.model.projection import Projection
 from dogfish_core.model.settings.file import BASE
+from dogfish_core.model.settings.run import Settings
 from dogfish_core.tabular import stack
 
 OF_EVERY_RUN = (CheckKind.GRADIENT, CheckKind.HESSIAN, CheckKind.BOUNDS, CheckKind.EXPLOITATION, CheckKind.PLATEAU)
@@ -122,10 +123,10 @@ def _is_required(check: Check) -> bool:
     return check.kind in REQUIRED or (check.kind, check.subject.series) == (CheckKind.BIAS, ESTIMATES["pups"])
 
 
-def of_member(fit: Fit, peels: Retrospective | None) -> list[Check]:
-    """What every member of an ensemble gets."""
+def of_member(fit: Fit, peels: Retrospective | None, log_se: np.ndarray | None = None) -> list[Check]:
+    """What every member of an ensemble gets. `log_se` is of its last pups and F, if that is already known."""
     checks = [*fit_checks(fit, [*OF_A_MAIN_RUN, CheckKind.SIZE_NEAR_BOUND]), *of_residuals(fit)]
-    return [*checks, *_of_revisions(peels), *peels.of_skill()] if peels else checks
+    return [*checks, *_of_revisions(peels, log_se), *peels.of_skill()] if peels else checks
 
 
 def of_recovery(self_test: SelfTest) -> list[Check]:
@@ -143,9 +144,10 @@ def of_centring(fit: Fit) -> Iterator[Check]:
             yield at_most(CheckKind.RECENT_RESIDUALS, abs(row["recent_mean"]), limit, remedy, index)
 
 
-def _of_revisions(peels: Retrospective) -> Iterator[Check]:
+def _of_revisions(peels: Retrospective, log_se: np.ndarray | None) -> Iterator[Check]:
     """Rho against its usual limits; and as NEFSC judges it, by whether the adjusted estimate leaves its 90% range."""
-    log_se = peels.fit.standard_errors(_logs, rough=True)
+    if log_se is None:
+        log_se = peels.fit.standard_errors(_logs, rough=True)
     revised = cache(lambda: np.abs(np.mean([_revision(peels.fit, *each) for each in peels.peels.items()], axis=0)))
     for at, (name, value) in enumerate(rho(peels).items()):
         usual = rho_check(name, value)
@@ -172,9 +174,22 @@ def _revision(full: Fit, year: int, peel: Fit) -> np.ndarray:
     return np.divide(logs(full) - logs(peel), log_se, out=np.zeros(len(log_se)), where=log_se > 0)
 
 
-def failures_in_words(checks: Iterable[Check], left_out: Comparison | None) -> list[str]:
+def labelled(check: Check, settings: Settings) -> str:
+    """The check's name for a reader, with its series' label."""
+    subject = check.subject
+    if not subject.component or settings.label(subject.series) == subject.series:
+        return check.name
+    measure = subject.words.removeprefix(subject.series).strip()
+    of = f"{measure} in " if subject.component != "index" else ""
+    return check.kind.value.format(f"{of}{settings.label(subject.series)}")
+
+
+def failures_in_words(
+    checks: Iterable[Check], left_out: Comparison | None, settings: Settings | None = None
+) -> list[str]:
     """A sentence for each check that the base run fails: what it is, and what it does to the advice."""
-    return [in_words(check, check.name, left_out) for check in checks if not check.passed]
+    failed = [check for check in checks if not check.passed]
+    return [in_words(check, labelled(check, settings) if settings else check.name, left_out) for check in failed]
 
 
 def in_words(check: Check, name: str, left_out: Comparison | None) -> str:

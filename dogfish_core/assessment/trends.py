@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from dogfish_core.assessment.evidence import marked
 from dogfish_core.errors import InputError, spans
 from dogfish_core.model.fitting.curvature import jacobian
 from dogfish_core.model.fitting.fit import Fit
@@ -21,7 +22,10 @@ NOTABLE_PULL = 0.1  # a doubling of q's prior that moves the stock by about 7%
 
 
 def history(fits: Mapping[str, Fit]) -> pd.DataFrame:
-    """By run and year: pups and recruits, in fish, and the fleets' summed F, each with its standard error."""
+    """By run and year: pups and recruits, in fish, and the fleets' summed F, each with its standard error.
+
+    F is no estimate of the fishing where the `catch_assumed`.
+    """
     return stack(dict(zip(fits, map_jobs(_with_errors, fits.values(), label="Standard errors"), strict=True)), "run")
 
 
@@ -32,7 +36,7 @@ def _with_errors(fit: Fit) -> pd.DataFrame:
     columns = dict(zip(QUANTITIES, values, strict=True)) | {
         f"{name}_se": se for name, se in zip(QUANTITIES, errors, strict=True)
     }
-    return pd.DataFrame({"year": fit.model.settings.years} | columns)
+    return marked(pd.DataFrame({"year": fit.model.settings.years} | columns), fit.model.settings)
 
 
 def _series(run: Projection) -> Array:

@@ -1,11 +1,13 @@
 """Figures of the population model's diagnostics. They take the diagnostics' tidy tables."""
 
+from textwrap import fill
 from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 from dogfish_core.report import plots
+from dogfish_core.report.assessment_figures import shade_assumed, with_assumed
 from dogfish_core.report.labels import capitalised
 from dogfish_core.report.model_figures import MILLION, SIZES, size_in
 from dogfish_core.report.model_words import plain
@@ -23,6 +25,7 @@ TESTED = {
     "pups_last_over_first": "Pups, last over first",
 }
 MOST_PRIORS = 3  # more than this are drawn as their sum
+TITLE_WIDTH = 44  # characters, in half a figure
 PROFILE_CEILING = 25.0
 CHI_SQUARE_95 = 1.92  # half of the 95% point, on one degree of freedom
 
@@ -53,6 +56,8 @@ def peels(abundance: pd.DataFrame) -> Figure:
         for axis, values in zip(axes, [run[size] / MILLION, run[fishing]], strict=True):
             axis.plot(run["year"], values, marker="o", markevery=[-1], ms=4, label=f"to {last_year}", **look)
     for axis in axes:
+        shade_assumed(axis, abundance)
+        plots.whole_ticks(axis)
         axis.set_ylim(bottom=0)
     return plots.legend(figure)
 
@@ -62,13 +67,16 @@ def hindcast(index_fit: pd.DataFrame, predictions: pd.DataFrame) -> Figure:
     recent = index_fit[index_fit["year"] >= predictions["year"].min() - 5]
     recent = recent[recent["survey"].isin(predictions["survey"])].assign(line="observed")
     both = pd.concat([recent, predictions.assign(observed=predictions["predicted"], line="predicted a year ahead")])
-    return plots.lines(both, "year", "observed", ylabel="Index (log scale)", hue="line", panel="survey", log=True)
+    figure = plots.lines(both, "year", "observed", ylabel="Index (log scale)", hue="line", panel="survey", log=True)
+    return with_assumed(figure, index_fit)
 
 
 def runs(residuals: pd.DataFrame) -> Figure:
     """Standardised residuals by year; the band is where 95% should lie."""
     groups = residuals.groupby(["component", "series", "sex"])
-    titles = [", ".join(filter(None, (series, sex, component))) for component, series, sex in groups.size().index]
+    mixed = residuals["component"].nunique() > 1
+    titles = [", ".join(filter(None, (series, sex, kind * mixed))) for kind, series, sex in groups.size().index]
+    titles = [fill(title, TITLE_WIDTH) for title in titles]
     figure, axes = plots.panels(titles, "Year", "Residual, in assumed standard deviations", height_in=1.5, sharex=True)
     for axis, (_, rows) in zip(axes, groups, strict=True):
         axis.axhspan(-1.96, 1.96, color="0.8", lw=0, label="where 95% should lie")
@@ -82,6 +90,8 @@ def profiles(table: pd.DataFrame, ceiling: float = PROFILE_CEILING) -> Figure:
     names = list(table["parameter"].unique())
     figure, axes = plots.panels([""] * len(names), "", "Objective above its lowest value", height_in=3.6, sharey=True)
     labels = (table["series"] + " " + table["component"]).map(plots.readable).replace("all total", "total")
+    of_data = ~table["component"].isin(["penalty", "prior", "total"])
+    labels = labels.mask(of_data, table["component"] + ": " + table["series"].map(plots.readable))
     if labels[prior := table["component"] == "prior"].nunique() > MOST_PRIORS:
         labels = labels.mask(prior & ~table["series"].str.fullmatch("log_q_(?!change).*"), "every other prior")
     table = (
@@ -102,7 +112,9 @@ def profiles(table: pd.DataFrame, ceiling: float = PROFILE_CEILING) -> Figure:
         axis.axhline(CHI_SQUARE_95, color="0.4", ls=":", label="95% limit for the total")
         axis.set_xlabel(capitalised(plain(name)) + unit)
         axis.set_ylim(0, min(ceiling, 1.2 * max(table["rise"].max(), CHI_SQUARE_95)))
-    return plots.legend(figure)
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    figure.set_figheight(figure.get_figheight() + 0.1 * len(shown))  # or the legend would squeeze the panels
+    return figure
 
 
 def cases(abundance: pd.DataFrame) -> Figure:

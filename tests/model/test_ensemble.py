@@ -164,11 +164,11 @@ def test_another_seed_hardly_moves_the_headline(advice):
     assert_allclose(*(own.headline.iloc[:, 1:] for own in (advice, replace(advice, seed=1))), rtol=0.03)
 
 
-def test_every_member_is_reviewed_and_the_first_in_depth(advice, data):
+def test_every_member_is_reviewed_and_the_central_one_in_depth(advice, data):
     effort = pm.Effort(jitters=2, peels=3, self_tests=2)
     glance = pm.EnsembleReview(advice.ensemble, data.members, effort=effort).glance
     assert glance[["rho_pups", "worst_mase"]].notna().all(axis=None)
-    assert glance["jitter_gain"].notna().tolist() == [True, False, False, False]
+    assert glance.loc[glance["jitter_gain"].notna(), "run"].tolist() == [advice.ensemble.central]
 
 
 def test_the_first_page_says_what_is_undetermined_and_warns_of_unsound_members(advice):
