@@ -4,6 +4,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ from lxml import html as markup
 
 from dogfish_core.report import word_tables
 from dogfish_core.report.blocks import EXHIBITS, Block
-from dogfish_core.report.outline import Outline, Page, anchor, linked
+from dogfish_core.report.outline import Outline, Page, anchor, target_name
 from dogfish_core.report.page import Cover
 
 _PAPER_MM, _MARGIN_MM = (210, 297), 20
@@ -26,6 +27,9 @@ _TEXT_WIDTH_MM = _PAPER_MM[0] - 2 * _MARGIN_MM
 _TALLEST_FIGURE_MM = 205  # leaves room for a heading and the caption
 _FONTS = {"strong": "bold", "b": "bold", "em": "italic", "i": "italic", "mi": "italic"}
 _SCRIPTS = {"msub": ["subscript"], "msup": ["superscript"], "msubsup": ["subscript", "superscript"]}
+_SCRIPTS |= {"munder": _SCRIPTS["msub"], "munderover": _SCRIPTS["msubsup"]}
+_BRACKETS = {"msqrt": ("√(", "", ")"), "mfrac": ("(", ") / (", ")")}
+_LIST_STYLES = {"ul": "List Bullet", "ol": "List Number"}
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
@@ -57,14 +61,26 @@ def _notices(pages: Sequence[Page], cover: Cover) -> list[str]:
     return notices
 
 
+@dataclass(frozen=True)
+class _Exhibit:
+    label: str
+    number: int
+
+    @property
+    def bookmark(self) -> str:
+        return f"{self.label}_{self.number}"
+
+
 class _Writer:
     """Adds blocks to one document, in its own styles, so that an editor can restyle them all at once."""
 
     def __init__(self, folder: Path, blocks: Sequence[Block]) -> None:
         self.file, self._folder = docx.Document(), folder
-        self._numbers: Counter[str] = Counter()
-        exhibits = [anchor(block) for block in blocks if block.kind in EXHIBITS]
-        self._bookmarks = {name: f"exhibit{number}" for number, name in enumerate(exhibits)}
+        numbers: Counter[str] = Counter()
+        self._exhibits = {}
+        for block in (block for block in blocks if block.kind in EXHIBITS):
+            numbers[block.kind] += 1
+            self._exhibits[anchor(block)] = _Exhibit(block.kind.title(), numbers[block.kind])
 
     def start(self, title: str) -> None:
         paper, about = self.file.sections[0], self.file.core_properties
@@ -95,7 +111,7 @@ class _Writer:
                 self._caption(block).paragraph_format.keep_with_next = True
                 self._elements(block.html)
             else:
-                self._elements(linked(block.html, self._bookmarks))
+                self._elements(block.html)
 
     def _picture(self, block: Block) -> None:
         paragraph = self.file.add_paragraph()
@@ -107,13 +123,13 @@ class _Writer:
 
     def _caption(self, block: Block) -> Paragraph:
         """Its number is a field, so Word renumbers it and can list the figures and tables."""
-        self._numbers[block.kind] += 1
-        label, bookmark = block.kind.title(), {"id": str(self._numbers.total())}
+        exhibit = self._exhibits[anchor(block)]
+        place = str(list(self._exhibits).index(anchor(block)))
         paragraph = self.file.add_paragraph(style="Caption")
-        _append(paragraph, "bookmarkStart", **bookmark, name=self._bookmarks[anchor(block)])
-        paragraph.add_run(f"{label} ", "Strong")
-        _add_field(paragraph, f"SEQ {label} \\* ARABIC", str(self._numbers[block.kind]), "Strong")
-        _append(paragraph, "bookmarkEnd", **bookmark)
+        _append(paragraph, "bookmarkStart", id=place, name=exhibit.bookmark)
+        paragraph.add_run(f"{exhibit.label} ", "Strong")
+        _add_field(paragraph, f"SEQ {exhibit.label} \\* ARABIC", str(exhibit.number), "Strong")
+        _append(paragraph, "bookmarkEnd", id=place)
         paragraph.add_run(f". {_plain(block.caption)}")
         return paragraph
 
@@ -121,29 +137,36 @@ class _Writer:
         for element in markup.fragment_fromstring(_plain(html), create_parent="div"):
             if element.tag == "table":
                 word_tables.add_table(self.file, element, _TEXT_WIDTH_MM)
-            elif element.tag in ("ul", "ol"):
+            elif element.tag in _LIST_STYLES:
                 for item in element:
-                    _add_text(
-                        self.file.add_paragraph(style="List Bullet" if element.tag == "ul" else "List Number"), item
-                    )
+                    self._text(self.file.add_paragraph(style=_LIST_STYLES[element.tag]), item)
             else:
-                _add_text(self.file.add_paragraph(), element)
+                self._text(self.file.add_paragraph(), element)
 
+    def _text(self, paragraph: Paragraph, element: Any, fonts: Sequence[str] = ()) -> None:
+        """An element's words, with their emphasis. Mathematics is set on one line."""
+        if element.tag == "a":
+            return self._link(paragraph, element, fonts)
+        fonts = [*fonts, _FONTS[element.tag]] if element.tag in _FONTS else fonts
+        opening, between, closing = _BRACKETS.get(element.tag, ("", "", ""))
+        _add_run(paragraph, opening or element.text, fonts)
+        for place, child in enumerate(element):
+            scripts = _SCRIPTS.get(element.tag, [])[place - 1 : place] if place else []
+            _add_run(paragraph, between if place else "", fonts)
+            self._text(paragraph, child, [*fonts, *scripts])
+            _add_run(paragraph, child.tail, fonts)
+        _add_run(paragraph, closing, fonts)
 
-def _add_text(paragraph: Paragraph, element: Any, fonts: Sequence[str] = ()) -> None:
-    """An element's words, with their emphasis. Mathematics is set on one line."""
-    fonts = [*fonts, *([_FONTS[element.tag]] if element.tag in _FONTS else [])]
-    is_fraction = element.tag == "mfrac"
-    _add_run(paragraph, {"msqrt": "√(", "mfrac": "("}.get(element.tag) or element.text, fonts)
-    for place, child in enumerate(element):
-        scripts = _SCRIPTS.get(element.tag, [])[place - 1 : place] if place else []
-        _add_run(paragraph, ") / (" if is_fraction and place else "", fonts)
-        before = len(paragraph.runs)
-        _add_text(paragraph, child, [*fonts, *scripts])
-        if child.tag == "a" and child.get("href").startswith("exhibit"):
-            _link(paragraph, paragraph.runs[before:], child.get("href"))
-        _add_run(paragraph, child.tail, fonts)
-    _add_run(paragraph, ")" if element.tag in ("msqrt", "mfrac") else "", fonts)
+    def _link(self, paragraph: Paragraph, link: Any, fonts: Sequence[str]) -> None:
+        """On paper, a link is the number of its figure or table. A bare label, such as "Evidence", needs one."""
+        exhibit = self._exhibits.get(target_name(link.get("href")))
+        is_bare = paragraph.text.endswith(". ") and link.getnext() is None and not (link.tail or "").strip()
+        if exhibit or not is_bare:
+            _add_run(paragraph, link.text_content(), fonts)
+        if exhibit:
+            paragraph.add_run(" (")
+            _add_field(paragraph, f"REF {exhibit.bookmark} \\h", f"{exhibit.label} {exhibit.number}")
+            paragraph.add_run(")")
 
 
 def _add_run(paragraph: Paragraph, text: str | None, fonts: Sequence[str]) -> None:
@@ -151,13 +174,6 @@ def _add_run(paragraph: Paragraph, text: str | None, fonts: Sequence[str]) -> No
         run = paragraph.add_run(text.replace("\n", " "))
         for font in fonts:
             setattr(run.font, font, True)
-
-
-def _link(paragraph: Paragraph, runs: Sequence[Any], bookmark: str) -> None:
-    link = _append(paragraph, "hyperlink", anchor=bookmark)
-    for run in runs:
-        run.font.underline = True
-        link.append(run.element)
 
 
 def _add_field(paragraph: Paragraph, instruction: str, value: str, style: str | None = None) -> None:
@@ -175,10 +191,8 @@ def _add_field(paragraph: Paragraph, instruction: str, value: str, style: str | 
     mark("end")
 
 
-def _append(paragraph: Paragraph, tag: str, **attributes: str) -> Any:
-    element = OxmlElement(f"w:{tag}", {qn(f"w:{name}"): value for name, value in attributes.items()})
-    paragraph._p.append(element)
-    return element
+def _append(paragraph: Paragraph, tag: str, **attributes: str) -> None:
+    paragraph._p.append(OxmlElement(f"w:{tag}", {qn(f"w:{name}"): value for name, value in attributes.items()}))
 
 
 def _plain(text: str) -> str:

@@ -7,16 +7,20 @@ from docx.document import Document
 from docx.enum.style import WD_STYLE_TYPE
 from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import OxmlElement
+from docx.oxml.ns import qn
 from docx.shared import Mm, Pt
 
-_STYLE = "Table Text"
-_LETTER_MM, _PADDING_MM = 1.75, 4.5  # of a cell in that style
+_STYLE, _TABLE_STYLE = "Table Text", "Light Shading"
+_LETTER_MM, _PADDING_MM = 1.6, 4.0  # of a cell in that style
 _LONGEST_LINE = 18  # letters that a column of sentences needs, to be readable
 _MOST_ROWS_KEPT_TOGETHER = 20
 
 
 def add_style(file: Document) -> None:
-    """The style of the text in cells."""
+    """The style of the text in cells, and paler bands than Word's own."""
+    for band in file.styles[_TABLE_STYLE].element.xpath(".//w:shd"):
+        band.attrib.clear()
+        band.attrib.update({qn("w:val"): "clear", qn("w:fill"): "EEF2F5"})
     style = file.styles.add_style(_STYLE, WD_STYLE_TYPE.PARAGRAPH)
     style.base_style, style.font.size = file.styles["Normal"], Pt(8)
     style.paragraph_format.space_before = style.paragraph_format.space_after = Pt(1)
@@ -63,7 +67,7 @@ def _shared(least_mm: list[float], wanted_mm: list[float], width_mm: float) -> l
 
 
 def _add_rows(file: Document, rows: list[list[Any]], widths_mm: list[float]) -> None:
-    table = file.add_table(0, len(widths_mm), "Light Shading")
+    table = file.add_table(0, len(widths_mm), _TABLE_STYLE)
     table.autofit = False
     for column, width_mm in zip(table.columns, widths_mm, strict=True):
         column.width = Mm(width_mm)

@@ -66,7 +66,7 @@ def assessment(stale=False):
         prose("**Catch 4,000 t.** See [these](#figure-residuals), [the fit](#assessment_fit) and [no](#table-absent)."),
         said("note", "about spring_small"),
         table("status", pd.DataFrame({"p_overfishing": [0.55]})),
-        prose("### What could change this\n- [Base](#figure-base)\n- Second"),
+        prose("### What could change this\n- [Base](#figure-base)\n- Second. [Label](#table-absent)"),
         stale=stale,
     )
     return [section("06_landings", prose("[Manual](../docs/data.md), [fit](24_assessment_fit.ipynb)")), fit, advice]
@@ -157,11 +157,11 @@ def test_the_word_document_has_the_first_page_and_then_the_evidence(document):
     assert [(each.style.name, each.text) for each in document.paragraphs if each.text] == [
         ("Title", "<Slate> shark"),
         ("Normal", "Out of date: an input, a notebook or the package has changed since these results were made."),
-        ("Normal", "Catch 4,000 t. See these, the fit and no."),
+        ("Normal", "Catch 4,000 t. See these (Figure 1), the fit and no."),
         ("Caption", "Table 1. A <table>."),
         ("Heading 2", "What could change this"),
         ("List Bullet", "Base"),
-        ("List Bullet", "Second"),
+        ("List Bullet", "Second. "),
         ("Heading 1", "Title: assessment_fit"),
         ("Heading 2", "Indices"),
         ("Heading 3", "Residuals"),
@@ -170,8 +170,8 @@ def test_the_word_document_has_the_first_page_and_then_the_evidence(document):
         ("Heading 2", "Beside others"),
         ("Caption", "Table 2. A <table>."),
     ]
-    (link,) = document.paragraphs[2].hyperlinks
-    assert link.fragment in document.element.xpath("//w:bookmarkStart/@w:name")
+    assert "REF Figure_1 \\h" in document.element.xpath("//w:instrText/text()")
+    assert document.element.xpath("//w:bookmarkStart/@w:name") == ["Table_1", "Figure_1", "Table_2"]
     assert [run.text for run in document.paragraphs[2].runs if run.bold] == ["Catch 4,000 t."]
 
 
