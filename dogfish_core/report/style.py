@@ -98,9 +98,9 @@ def render(figure: Figure, basis: str) -> tuple[bytes, str]:
 
 
 def vector(figure: Figure, basis: str, ending: str) -> bytes:
-    """The SVG or PDF file of a figure that `render` has drawn, with the same stamp."""
+    """The SVG or PDF file of a figure that `render` has drawn. Its stamp goes below, clear of the legend."""
     words = f"{STAMPS[basis]} INPUT" if basis in STAMPS else ""
-    stamp = figure.text(0.01, 1.01, words, color=_STAMP_COLOUR, weight="bold", size=11, va="bottom")
+    stamp = figure.text(0.01, 0, words, color=_STAMP_COLOUR, weight="bold", size=11, va="top")
     content = io.BytesIO()
     figure.savefig(content, format=ending, bbox_inches="tight", metadata=_UNDATED[ending])
     stamp.remove()

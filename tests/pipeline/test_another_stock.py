@@ -4,8 +4,10 @@ import re
 import subprocess
 import sys
 
+import docx
 import pandas as pd
 import pytest
+from lxml import html as markup
 
 from dogfish_core.errors import InputError
 from dogfish_core.pipeline import catalogue
@@ -33,11 +35,16 @@ def test_the_example_gets_a_whole_report_of_its_own(root, tmp_path):
     quick = ["-p", "assessment_self_tests", "3", "-p", "advice_draws", "20", "-p", "stock_name", "Slate <b>shark"]
     command = ["run", "assessment_advice", "--config", "data/example/config.yaml", "--out", str(tmp_path), *quick]
     subprocess.run([sys.executable, "-m", "dogfish_core", *command], cwd=root, check=True)
-    page = (tmp_path / "index.html").read_text(encoding="utf-8")
+    pages = {path.stem.lstrip("0123456789_"): path.read_text(encoding="utf-8") for path in tmp_path.glob("*.html")}
+    page = "".join(pages.values())
     assert not re.search(r"dogfish|2007|partial|do not rely|<b>shark|\bnan\b", page, re.IGNORECASE)
-    assert re.findall(r'<section id="(\w+)"', page) == ["in_brief", *assessment.NOTEBOOKS]
-    opening = page[: page.index("</section>")]
-    assert all(words in opening for words in ("Slate &lt;b&gt;shark bore", "SIMULATED", "not official advice"))
+    assert set(pages) == {"index", "contents", "appendix", *assessment.NOTEBOOKS}
+    assert all(words in pages["index"] for words in ("Slate &lt;b&gt;shark", "SIMULATED", "not official advice"))
+    first = markup.fromstring(pages["index"])
+    outside_tables = " ".join(first.xpath("//main//text()[not(ancestor::table)]"))
+    assert len(outside_tables.split()) <= 400
+    assert "_" not in first.find(".//main").text_content()
+    assert len(docx.Document(tmp_path / "assessment.docx").inline_shapes) > 5
     for name, columns in COLUMNS.items():
         table = pd.read_csv(tmp_path / f"tables/assessment_{name}.csv")
         assert table[columns.split()].notna().all(axis=None)
