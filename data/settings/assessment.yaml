@@ -248,8 +248,8 @@ ensemble:
       description: the spring survey is taken to catch 1.6 times the females in its nominal path, and not 0.8
       priors: {log_q_spring_female_t: {centre: 0.470}}
   tried:  # each on the central member, to show its influence
-    early surveys:
-      description: the spring surveys of 1968-1979 are fitted too
+    early surveys:  # the rival reading again, so it has the same words
+      description: the spring survey is fitted from 1968, with both sexes in one index
       leave_out: [spring_female, spring_female_t, spring_male, classes]
     no early discards:
       description: nothing was discarded before 1989

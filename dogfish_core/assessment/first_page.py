@@ -1,5 +1,6 @@
-"""An ensemble's advice in plain sentences, for the report's first page."""
+"""An ensemble's advice in plain words: the report's first page, and the findings behind it."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,26 +11,45 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from dogfish_core.assessment.trust import SETTLED, Trust
+from dogfish_core.assessment.advice import DRIFTING_INDEX_RULE, Advice
+from dogfish_core.assessment.caveats import Caveats, Reading
+from dogfish_core.assessment.trust import HEADING, SETTLED, Trust
 from dogfish_core.errors import spans
-from dogfish_core.report import advice_figures
-from dogfish_core.report.brief import chance, rounded
-lazy from dogfish_core.assessment.advice import Advice
+from dogfish_core.model.forms import KG_PER_TONNE
+from dogfish_core.report import advice_figures, brief
+from dogfish_core.report.brief import Paragraph, chance, part_of, rounded
+from dogfish_core.report.labels import capitalised, readable
 
-WIDE = 2.0  # the ratio of a range's ends, beyond which a quantity is not well known
+PROBABLE = 0.7
 RECORD_YEARS = 10
 LARGEST_LITTER = 150  # a blue shark's
 SMALLEST_PUP_CM = 10
+MOST_READINGS = 3
+MOST_WORDS = 360  # outside the tables. The page's title, notices and links may bring it to 400
+UNOFFICIAL = "This is not official advice."
 
 
 @dataclass(frozen=True, eq=False)
 class FirstPage:
-    """`glance` is the review's table of members, and `warnings` are the doubts about the data."""
+    """`glance` is the review's table of members, and `warnings` are the doubts about the data.
+
+    `influence` has refits of one member: each `reading`, its `kind`, whether it lies `outside` the headline's range, and
+    its `depletion_times` and `catch_times` that member's own.
+    """
 
     stock: str
     advice: Advice
     glance: pd.DataFrame
     warnings: Sequence[str] = ()
+    influence: pd.DataFrame | None = None
+
+    @cached_property
+    def _trust(self) -> Trust:
+        return Trust(self.advice, self.glance)
+
+    @cached_property
+    def _caveats(self) -> Caveats:
+        return Caveats(self.advice, self.influence)
 
     @property
     def spawning(self) -> str:
@@ -43,224 +63,292 @@ class FirstPage:
             "pups" if counted and few and fit.values["female_birth_length_cm"] > SMALLEST_PUP_CM else "spawning output"
         )
 
-    def _with_range(self, quantity: str, unit: str = "%") -> str:
-        row = (
-            pd.concat([self.advice.headline, self.advice.msy if "msy" in quantity else self.advice.targets])
-            .set_index("quantity")
-            .loc[quantity]
-        )
+    @property
+    def _unfished(self) -> str:
+        """A stock whose growth has changed would bear another number today, so the year is named."""
+        settings = self.advice.settings
+        when = f" of {settings.first_year}" if getattr(settings.biology, "growth_change", None) else ""
+        return f"unfished {self.spawning}{when}"
+
+    def _with_range(self, quantity: str, unit: str = "%", named: str = "95% range ") -> str:
+        tables = [self.advice.msy] if "msy" in quantity else [self.advice.headline, self.advice.targets]
+        row = pd.concat(tables).set_index("quantity").loc[quantity]
         best, lower, upper = (f"{each:.0%}" if unit == "%" else rounded(each) for each in row)
         upper = "over 100%" if quantity == "depletion" and row["upper"] > 1 else upper
-        return f"{best}{unit * (unit != '%')} (95% range {lower} to {upper})"
+        return f"{best}{unit * (unit != '%')} ({named}{lower} to {upper})"
 
-    @cached_property
-    def _trust(self) -> Trust:
-        return Trust(self.advice, self.glance)
+    # The page, from the top.
 
     def verdict(self) -> str:
         """Empty unless half the members or more are unsound: with no proper minimum, or revisions that change the advice."""
         return self._trust.verdict()
 
-    @property
-    def _unfished(self) -> str:
-        return f"unfished {self.spawning}"
+    def top(self) -> list[Paragraph]:
+        """Any verdict, and the result."""
+        verdict = Paragraph(HEADING, self._trust.reasons(), "assessment_review", "Review")
+        return [verdict, self._result()] if self.verdict() else [self._result()]
 
-    def status(self) -> str:
-        years, biology = self.advice.record["year"], self.advice.ensemble.first.model.settings.biology
-        when = f" of {years.iloc[0]}" * bool(getattr(biology, "growth_change", None))
-        had = "bore" if self.spawning == "pups" else "had"
-        return (
-            f"In {years.iloc[-1]}, {self.stock} {had} {self._with_range('depletion')} of the {self.spawning} "
-            f"of the unfished stock{when}. "
-            f"Fishing was at {self._with_range('f_ratio')} of its limit, "
-            f"the rate that leaves each recruit {self.advice.spr_share:.0%} of its {self._unfished}. "
-            f"These ranges pool {len(self.glance)} models."
+    def _result(self) -> Paragraph:
+        advice, terms = self.advice, self.advice.terms
+        years = brief.listed(list(map(str, advice.horizons)))
+        if not advice.advised_catch_t:
+            closed = advice.under(0.0).set_index("year").loc[advice.horizons, "p_below_limit"]
+            return Paragraph(
+                f"The policy allows no catch in {advice.first_year}.",
+                f"Even with none, the risk of an overfished stock is {chance(closed.max())} in {closed.idxmax()}, and "
+                f"the policy accepts {terms.risk_below_limit:.0%}. {self._recovery()}",
+            )
+        total_t, by_kind = advice.advised_catch_t, advice.catch_advice.groupby("kind")["catch_t"].sum()
+        parts = "That is the whole catch, by all fleets."
+        if discards_t := by_kind.get("dead_discards", 0):
+            parts = (
+                f"That is all dead fish, by all fleets: {part_of(by_kind.get('landings', 0), total_t)} t of landings and "
+                f"{part_of(discards_t, total_t)} t of dead discards."
+            )
+        return Paragraph(
+            f"A catch of up to {rounded(total_t, 3)} t a year from {advice.first_year} keeps the risk "
+            f"of an overfished stock within {terms.risk_below_limit:.0%}",
+            f"in {years}, and that of overfishing within {terms.risk_overfishing:.0%}. {parts} {self._recovery()}",
         )
 
-    def _answers(self, settled: bool) -> list[str]:
-        terms, year = self.advice.terms, self.advice.record["year"].iloc[-1]
-        questions = {
-            "p_below_limit": (
-                "the stock was",
-                f"below its limit, {terms.limit_depletion:.0%} of the {self._unfished}",
-            ),
-            "p_below_upper": (
-                "the stock was",
-                f"below its upper reference, {terms.upper_depletion:.0%} of the {self._unfished}",
-            ),
-            "p_overfishing": ("there was", f"overfishing in {year}"),
-        }
-        said = []
-        for name, (subject, state) in questions.items():
-            p = self.advice.chances[name]
-            if settled and max(p, 1 - p) >= SETTLED:
-                negation = "" if p > 0.5 else "no " if name == "p_overfishing" else "not "
-                said.append(f"Very likely {subject} {negation}{state} (a chance of {chance(max(p, 1 - p))}).")
-            elif not settled and not max(p, 1 - p) >= SETTLED:
-                said.append(f"It is undetermined whether {subject} {state}: the chance is {chance(p)}.")
-        return said
+    def _recovery(self) -> str:
+        """Nothing, if the stock already has the stated chance of being above its limit."""
+        advice = self.advice
+        year = advice.options.query("option == 'advised'")["recovery_year"].iloc[0]
+        if year == advice.first_year:
+            return ""
+        subject, wanted = "The chance of a stock above its limit", f"{advice.terms.recovery_chance:.0%}"
+        if np.isnan(year):
+            return f"{subject} does not reach {wanted} by {advice.horizons[-1]}."
+        return f"{subject} then reaches {wanted} in {year:.0f}."
 
-    def known(self) -> str:
-        if self.verdict():
-            return "What is well known: Nothing can be said to be, while the models have the fault named above."
-        record = self.advice.record.set_index("year")
-        said = self._answers(settled=True)
-        if (low := record.loc[record["depletion"].idxmin()])["depletion_upper"] < 1:
-            said.insert(
-                0,
-                f"The stock has fallen, to at most {low['depletion_upper']:.0%} of its {self._unfished} in {low.name}.",
-            )
-        return " ".join(["What is well known:", *(said or ["Little: the data settle none of the usual questions."])])
+    def _judged(self, p: float, state: str, otherwise: str, quantity: str) -> str:
+        if max(p, 1 - p) < PROBABLE:
+            return "Undetermined"
+        likelier = state if p > 0.5 else otherwise
+        if reservation := "the models fail their review" if self.verdict() else self._caveats.reservation(quantity):
+            return f"Apparently {likelier}, but {reservation}"
+        return f"{'Very likely' if max(p, 1 - p) >= SETTLED else 'Probably'} {likelier}"
 
-    def unknown(self) -> str:
-        pups, axes = self.advice.headline.set_index("quantity").loc["pups"], self.advice.axes
-        said = self._answers(settled=False)
-        if pups["upper"] > WIDE * pups["lower"]:
-            size = (
-                f"at {self._with_range('pups', ' pups')}"
-                if self.spawning == "pups"
-                else f"by a factor of {pups['upper'] / pups['lower']:.2g}"
-            )
-            said.append(f"The stock's size is uncertain, {size}.")
-        said += self._start()
-        if self.advice.ensemble.first.model.lengths.empty:
-            said.append(
-                "No lengths show which sizes are caught. The limit on fishing rests on what the settings or their defaults assume."
-            )
-        if len(axes):
-            own = axes[axes["axis"] == axes["axis"][0]].sort_values("catch_at_limit_t")
-            low, high = own.iloc[0], own.iloc[-1]
-            said.append(
-                f"Of the assumptions that the models vary, {low['axis']} matters most: the catch at the limit is "
-                f"{rounded(low['catch_at_limit_t'])} t with {low['level']}, and {rounded(high['catch_at_limit_t'])} t with {high['level']}."
-            )
-        return " ".join(["What is not known:", *(said or ["Whether the models' common assumptions hold."])])
-
-    def _start(self) -> list[str]:
-        first = self.advice.record.iloc[0]
-        if "initial_depletion" not in self.advice.ensemble.first.model.settings.priors:
-            return []
-        return [
-            f"The stock was already fished in {first['year']:.0f}, to between {first['depletion_lower']:.0%} and "
-            f"{min(first['depletion_upper'], 1):.0%} of the unfished one. Every range here includes that doubt."
+    def status_table(self) -> pd.DataFrame:
+        """In words: the stock and its fishing, each with its year."""
+        advice, settings = self.advice, self.advice.settings
+        overfished, overfishing = advice.chances[["p_below_limit", "p_overfishing"]]
+        stock = [
+            f"Stock in {settings.last_year}, as a share of the {self._unfished}",
+            self._with_range("depletion", named=""),
+            f"{advice.terms.limit_depletion:.0%}",
+            chance(overfished),
+            self._judged(overfished, "overfished", "not overfished", "depletion"),
         ]
-
-    def doubts(self) -> list[str]:
-        """A heading and a sentence for each, or nothing."""
-        doubts = [*dict.fromkeys([*self.warnings, *self.advice.ensemble.warnings, *self._trust.doubts()])]
-        return [
-            "Doubts that could change these figures:",
-            *(f"{at}. {each}" for at, each in enumerate(doubts, 1)),
-        ] * bool(doubts)
-
-    def msy(self) -> str:
-        share = self.advice.msy.set_index("quantity").loc["p_msy_exists", "estimate"]
-        if not float(np.asarray(share)) > 0.5:
-            return "The models have no maximum sustainable yield (MSY) that the data determine."
-        lacking = 1 - float(np.asarray(share))
-        return (
-            f"The maximum sustainable yield (MSY) is {self._with_range('msy_t', ' t')} a year. The stock was at "
-            f"{self._with_range('pups_over_msy')} of the size that gives it, and fishing at {self._with_range('f_over_msy')} "
-            f"of the rate that takes it.{f' These leave out the {lacking:.0%} of draws that have no MSY.' * (lacking > 0.005)}"
-        )
+        fishing = [
+            f"Fishing in {settings.last_recorded_year}, as a share of its limit",
+            self._with_range("f_ratio", named=""),
+            "100%",
+            chance(overfishing),
+            self._judged(overfishing, "overfishing", "no overfishing", "f_ratio"),
+        ]
+        return pd.DataFrame([stock, fishing], columns=["Status", "Estimate (95% range)", "Limit", "Risk", "Verdict"])
 
     def figure(self) -> Figure:
         advice, terms = self.advice, self.advice.terms
         limits = terms.limit_depletion, terms.upper_depletion
-        # The text gives the risks of the recent catch, so the curves must pass through them.
-        recent = pd.DataFrame([{**advice.at_horizon(advice.recent_catch_t), "quota_t": advice.recent_catch_t}])
-        risk = pd.concat([advice.risk, recent]).sort_values("quota_t")
-        return advice_figures.overview(advice.record, risk, limits, advice.horizons[-1], advice.recent_catch_t)
+        year, catches_t = advice.horizons[-1], (advice.recent_catch_t, advice.advised_catch_t)
+        return advice_figures.overview(advice.record, advice.risk_curves, limits, year, *catches_t)
 
     def caption(self) -> str:
-        pups = ", which count the breeding females by their number and size" * (self.spawning == "pups")
-        return (
-            "The stock and its fishing, with 95% ranges, and the risks of each catch. "
-            f"The stock is measured in {self.spawning}{pups}."
+        return f"The stock, in {self.spawning}, and its fishing, with 95% ranges; and the risks of each catch."
+
+    @property
+    def captions(self) -> dict[str, str]:
+        """Of the page's tables."""
+        stock, count = capitalised(self.stock.replace("_", " ")), len(self.advice.ensemble.weighted)
+        shares = "given" if self.advice.terms.catch_shares else "recent"
+        return {
+            "status": f"{stock}, from {count} model{'s' * (count > 1)}. {self.interim()}".strip(),
+            "options": "Catch options, and their risks.",
+            "fleets": f"The advised catch, in the {shares} shares.",
+        }
+
+    def options_table(self) -> pd.DataFrame:
+        """In words: the advice's `options`."""
+        return brief.options_in_words(self.advice.options, self.advice.horizons, self.advice.terms.recovery_chance)
+
+    def fleets_table(self) -> pd.DataFrame:
+        """In words: the advice's `catch_advice`."""
+        table, total_t = self.advice.catch_advice, self.advice.advised_catch_t
+        return pd.DataFrame(
+            {
+                "Fleet": [capitalised(readable(self.advice.settings.label(fleet))) for fleet in table["fleet"]],
+                "Kind": table["kind"].map(readable),
+                "Share": table["share"].map(lambda share: chance(share) if 0 < share < 1 else f"{share:.0%}"),
+                f"Catch in {self.advice.first_year} (t)": [part_of(each, total_t) for each in table["catch_t"]],
+            }
         )
+
+    def closing(self, other: str = "", facts: pd.DataFrame | None = None) -> list[Paragraph]:
+        """What follows the tables: the readings that matter most, any `other` assessment, and the doubts that fit."""
+        readings = self._caveats.readings[:MOST_READINGS]
+        said = [Paragraph("What could change this.")] * bool(readings)
+        said += [Paragraph("", _effect(each), f"table-assessment_{each.table}", "Evidence") for each in readings]
+        said += [] if facts is None else self._beside(other, facts)
+        last = Paragraph(UNOFFICIAL, self.policy(), "assessment_review", "Review")
+        rest = [*map(str, [*self.top(), *said, last]), self.caption(), *self.captions.values()]
+        return [*said, *self._doubts_within(MOST_WORDS - len(" ".join(rest).split())), last]
+
+    @cached_property
+    def all_doubts(self) -> list[str]:
+        """Those about the result first, and then those about the input."""
+        of_models = [*self._caveats.doubts(), *self._trust.doubts(), *self.advice.ensemble.warnings]
+        return list(dict.fromkeys([*self.advice.warnings, *of_models, *self.warnings]))
+
+    def _doubts_within(self, words: int) -> list[Paragraph]:
+        if not self.all_doubts:
+            return []
+        text = brief.within(list(map(self._without_codes, self.all_doubts)), words)
+        link = f"All {len(self.all_doubts)} doubts" if len(self.all_doubts) > 1 else "In full"
+        return [Paragraph("Doubts.", text, "table-assessment_doubts", link)]
+
+    def _without_codes(self, doubt: str) -> str:
+        """A series gets its label, and any other code name its spaces. A file keeps its name."""
+        settings = self.advice.settings
+        # A fleet's one-word name, such as "discards", may be meant as that word.
+        coded = {*self.advice.indices["survey"], *(name for name in settings.fleets if "_" in name)}
+        labels = {name: settings.label(name) for name in settings.selectivity_of if name in coded}
+        return re.sub(r"\b\w+\b(?!\.\w)", lambda word: labels.get(word[0], word[0]).replace("_", " "), doubt)
+
+    def _beside(self, other: str, facts: pd.DataFrame) -> list[Paragraph]:
+        """Where an `other` assessment agrees, in its own last year, and how its yardstick differs. `facts` are as NOAA's."""
+        by_year = facts.pivot(index="year", columns="quantity", values="value")
+        theirs, year = by_year.ffill().iloc[-1], by_year["pups"].last_valid_index()
+        record, terms = self.advice.record.set_index("year"), self.advice.terms
+        if year not in record.index:
+            return []
+        unfished = theirs.get("pups_unfished", by_year["pups"].dropna().iloc[0])
+        whole = "unfished" if "pups_unfished" in theirs else f"{by_year['pups'].first_valid_index()}'s"
+        depletion, ours = theirs["pups"] / unfished, record.loc[[year]].iloc[0]
+        agree = "agree" if ours["depletion_lower"] <= depletion <= ours["depletion_upper"] else "differ"
+        said = f"We {agree} on the stock in {year}: {depletion:.0%} of {whole} there, and {ours['depletion']:.0%} here."
+        if theirs.get("spr_share") == self.advice.spr_share and not terms.stock_share:
+            years = range(int(theirs["overfishing_from_year"]), int(theirs["overfishing_to_year"]) + 1)
+            if (record["f_ratio"].reindex(years) > 1).all():
+                said += f" Both estimate overfishing in {spans(years)}."
+        said += (
+            f" The yardsticks differ: its target is {theirs['pups_target'] / unfished:.0%} of {whole}, and we call a "
+            f"stock overfished below {terms.limit_depletion:.0%}."
+        )
+        if "acceptable_catch_t" in theirs:
+            allowed_t, latest = theirs["acceptable_catch_t"], by_year["acceptable_catch_t"].last_valid_index()
+            side = "less" if self.advice.advised_catch_t < allowed_t else "more"
+            said += f" We allow {side} than the acceptable catch set for {latest}, {allowed_t:,.0f} t."
+        return [Paragraph(f"Beside {other}.", said)]
+
+    def interim(self) -> str:
+        """Which catches are only assumed."""
+        advice = self.advice
+        if not (years := range(advice.settings.last_recorded_year + 1, advice.first_year)):
+            return ""
+        fitted_t = advice.ensemble.first.catch_kg.sum(axis=1) / KG_PER_TONNE
+        catches_t = [*fitted_t, *advice.interim_t.values()][-len(years) :]
+        amounts = " to ".join(dict.fromkeys(map(rounded, (min(catches_t), max(catches_t)))))
+        return f"The catch of {spans(years)} is not known, and is assumed to be {amounts} t a year."
+
+    def policy(self) -> str:
+        """What the limit on fishing is."""
+        if share := self.advice.terms.stock_share:
+            return f"Overfishing is a rate that would in the long run leave under {share:.0%} of the unfished stock."
+        return f"Overfishing is a rate that leaves each recruit under {self.advice.spr_share:.0%} of its unfished {self.spawning}."
+
+    # The same as plain paragraphs, for a script, and for notebooks that lay out no tables.
 
     def opening(self) -> list[str]:
         """The paragraphs before the figure, as `details` are those after it."""
-        return [*filter(None, [self.verdict(), self.status(), *self.doubts()])]
+        return [*map(str, self.top()), self.status(), *self.doubts()]
 
     def details(self) -> list[str]:
-        return [*filter(None, [self.known(), self.unknown(), self.shown(), self.record(), self.msy(), self.catch()])]
+        readings = [_effect(each) for each in self._caveats.readings[:MOST_READINGS]]
+        return ["What could change this:", *readings] if readings else []
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
-        said = [*self.opening(), *self.details(), self.checks(), self.fallback()]
+        said = [*self.opening(), *self.details(), self.checks(), UNOFFICIAL]
         return {"text/plain": "\n\n".join(said), "text/html": "".join(f"<p>{escape(each)}</p>" for each in said)}
+
+    def beside(self, other: str, facts: pd.DataFrame) -> str:
+        return " ".join(map(str, self._beside(other, facts)))
+
+    def catch(self) -> str:
+        return f"{self._result()} {self.interim()}".strip()
+
+    def _statuses(self, settled: bool | None = None) -> list[str]:
+        return [
+            f"{status}: {estimate}, against a limit of {limit}. {verdict} (a risk of {risk})."
+            for (status, estimate, limit, risk, verdict), is_settled in zip(
+                self.status_table().to_numpy(), self._settled, strict=True
+            )
+            if settled in (None, is_settled)
+        ]
+
+    @property
+    def _settled(self) -> list[bool]:
+        chances = self.advice.chances[["p_below_limit", "p_overfishing"]]
+        return [
+            bool(max(p, 1 - p) >= SETTLED and not self.verdict() and not self._caveats.reservation(quantity))
+            for p, quantity in zip(chances, ("depletion", "f_ratio"), strict=True)
+        ]
+
+    def status(self) -> str:
+        return " ".join([self.captions["status"], *self._statuses(), self.policy()])
+
+    def known(self) -> str:
+        """The statuses that the data settle."""
+        return " ".join(self._statuses(settled=True)) or "The data settle neither status."
+
+    def unknown(self) -> str:
+        """Those that they do not, and what the models have to assume."""
+        said, first = self._statuses(settled=False), self.advice.record.iloc[0]
+        if "initial_depletion" in self.advice.settings.priors:
+            said.append(
+                f"The stock was already fished in {first['year']:.0f}, to between {first['depletion_lower']:.0%} and "
+                f"{min(first['depletion_upper'], 1):.0%} of the unfished one. Every range here includes that doubt."
+            )
+        if self.advice.ensemble.first.model.lengths.empty:
+            said.append("No lengths show which sizes are caught, so the limit on fishing rests on what is assumed.")
+        return " ".join(said)
+
+    def doubts(self) -> list[str]:
+        """A heading and a sentence for each, or nothing."""
+        numbered = [f"{at}. {each}" for at, each in enumerate(self.all_doubts, 1)]
+        return ["Doubts that could change these figures:", *numbered] if numbered else []
+
+    # Findings for the pages behind the first.
 
     def shown(self) -> str:
         """What each run without weight would change."""
-        runs = self.advice.members
-        if not len(others := runs[runs["weight"] == 0].to_dict("records")):
-            return ""
-        first, *rest = (
-            f"the stock is at {run['depletion']:.0%}, fishing at {run['f_ratio']:.0%} of its limit, and the catch at "
-            f"that limit {rounded(run['catch_at_limit_t'])} t"
-            for run in (runs.iloc[0], *others)
-        )
-        changes = (f"If {run['description']} ({run['run']}), {words}." for run, words in zip(others, rest, strict=True))
-        return " ".join(
-            [f"Some readings carry no weight, and are not in these ranges. In the first model, {first}.", *changes]
-        )
+        return " ".join(map(_effect, self._caveats.of_shown_runs()))
 
     def record(self) -> str:
         record = self.advice.record.set_index("year")
-        recent, earlier = record.tail(RECORD_YEARS), record.iloc[max(-RECORD_YEARS - 1, -len(record))]
-        over = recent[recent["p_overfishing"] > 0.5]
-        years = {0: "in none of them", len(recent): "in every one"}.get(len(over), f"in {spans(over.index)}")
+        depletion, recent = record["depletion"], record[~record["catch_assumed"]].tail(RECORD_YEARS)
+        lowest, last = depletion.idxmin(), depletion.index[-1]
+        since = f", and has since risen to {depletion[last]:.0%} in {last}" if lowest != last else ""
+        over = recent[recent["p_overfishing"] >= PROBABLE]
+        years = {0: "none of them", len(recent): "every one"}.get(len(over), spans(over.index))
         return (
-            f"The last {len(recent)} years, {spans(recent.index)}: Overfishing was more likely than not {years}. "
-            f"Fishing ran at {recent['f_ratio'].min():.0%} to {recent['f_ratio'].max():.0%} of its limit, and the "
-            f"stock went from {earlier['depletion']:.0%} of its {self._unfished} in {earlier.name} "
-            f"to {recent['depletion'].iloc[-1]:.0%}."
+            f"The stock was lowest in {lowest}, at {depletion[lowest]:.0%} of the {self._unfished}{since}. "
+            f"In the years {spans(recent.index)}, fishing ran at {recent['f_ratio'].min():.0%} to "
+            f"{recent['f_ratio'].max():.0%} of its limit. Overfishing was probable in {years}."
         )
 
-    def catch(self) -> str:
-        advice, terms, years = self.advice, self.advice.terms, " and ".join(map(str, self.advice.horizons))
-        risks = (
-            f"the chance of being below the limit to {terms.risk_below_limit:.0%}, and that of overfishing to "
-            f"{terms.risk_overfishing:.0%}, in {years}"
-        )
-        largest = f"The largest constant catch that keeps {risks} is {rounded(advice.largest_catch_t)} t."
-        recent = advice.at_horizon(advice.recent_catch_t)
+    def msy(self) -> str:
+        share = self.advice.msy.set_index("quantity")["estimate"]["p_msy_exists"]
+        if not share > 0.5:
+            return "The models have no maximum sustainable yield (MSY) that the data determine."
+        settings = self.advice.settings
+        lacking = f" These leave out the {1 - share:.0%} of draws that have no MSY." if share < 0.995 else ""
         return (
-            f"The catch: Fishing at the limit would take {self._with_range('catch_at_limit_t', ' t')} in {advice.first_year}. "
-            f"{largest if np.isfinite(advice.largest_catch_t) else f'Not even a closed fishery keeps {risks}.'} "
-            f"The recent catch is {rounded(advice.recent_catch_t)} t a year. If it went on, the chance in {advice.horizons[-1]} "
-            f"of being below the limit would be {chance(recent['p_below_limit'])}, "
-            f"and of overfishing {chance(recent['p_overfishing'])}. {self.interim()}"
-        ).strip()
-
-    def beside(self, other: str, facts: pd.DataFrame) -> str:
-        """Another assessment's long-term yield, which is `msy_t` among its `facts`."""
-        theirs_t = facts.set_index("quantity")["value"]["msy_t"]
-        return (
-            f"For comparison only, {other} puts the long-term catch at the fishing limit at {theirs_t:,.0f} t. "
-            f"Ours is {self._with_range('long_term_yield_t', ' t')}."
-        )
-
-    def interim(self) -> str:
-        if not (catches := self.advice.interim_t):
-            return ""
-        amounts = " and ".join(dict.fromkeys(map(rounded, catches.values())))
-        return f"The catch of {spans(catches)} is not known, and is taken as {amounts} t a year."
-
-    def fallback(self) -> str:
-        if self.advice.fallback.empty:
-            return "No index has the five values that a rule without a model needs."
-        first = self.advice.fallback.iloc[0]
-        rule = self.advice.risk.query("run == 'ensemble' and quota_t.isna()").groupby("rule", sort=False)
-        drifting = list(rule)[-1][1]
-        mean_t, last = drifting["catch_t"].mean(), drifting.iloc[-1]
-        constant = self.advice.at_horizon(mean_t)
-        return (
-            f"If a panel rejects the models, a rule on one index alone "
-            f"({first['survey']}, {first['first_year']}-{first['last_year']}) gives "
-            f"{rounded(first['catch_t'])} t. Tried each year on the models, with a noisy and drifting index, it takes "
-            f"{rounded(mean_t)} t on average, and leaves a chance of {chance(last['p_below_limit'])} of being below the limit "
-            f"in {last['year']}. A constant catch of that size leaves {chance(constant['p_below_limit'])}."
+            f"The maximum sustainable yield (MSY) is {self._with_range('msy_t', ' t')} a year. In {settings.last_year} "
+            f"the stock was at {self._with_range('pups_over_msy')} of the size that gives it. In "
+            f"{settings.last_recorded_year} fishing was at {self._with_range('f_over_msy')} of the rate that takes it.{lacking}"
         )
 
     def target(self) -> str:
@@ -269,21 +357,36 @@ class FirstPage:
         lacking = chances["p_no_target"]
         rest = (
             f" In {chance(lacking)} of the draws, fishing at the limit would in the end empty the stock. They have no target, "
-            "so they are not in that range, and they count as below the limit."
+            "so they are not in that range, and they count towards that chance."
         )
         return (
-            f"The stock was at {self._with_range('pups_over_target')} of the {self.spawning} that fishing at the limit "
-            f"would leave in the long run. "
+            f"In {self.advice.settings.last_year} the stock was at {self._with_range('pups_over_target')} of the "
+            f"{self.spawning} that fishing at its limit would leave in the long run. "
             f"The chance of being below {self.advice.terms.limit_share:.0%} of that target is "
             f"{chance(chances['p_below_target_limit'])}.{rest * bool(lacking)}"
         )
 
-    def policy(self) -> str:
-        asked, used = self.advice.terms.spr_share, self.advice.spr_share
-        emptied = f"The F that leaves {asked:.0%} would empty the stock in most models, so that of the maximum sustainable yield is used. "
+    def fallback(self) -> str:
+        if self.advice.fallback.empty:
+            return "No index has the five values that a rule without a model needs."
+        first = self.advice.fallback.iloc[0]
+        drifting = self.advice.risk_curves[self.advice.risk_curves["rule"] == DRIFTING_INDEX_RULE]
+        mean_t, last = drifting["catch_t"].mean(), drifting.iloc[-1]
+        constant = self.advice.at_horizon(mean_t)
         return (
-            f"{emptied * (used != asked)}The limit on fishing leaves each recruit {used:.0%} of its {self._unfished}."
+            f"If a panel rejects the models, a rule on one index alone ({self.advice.settings.label(first['survey'])}, "
+            f"{first['first_year']}-{first['last_year']}) gives {rounded(first['catch_t'])} t. "
+            f"Tried each year on the models, with a noisy and drifting index, it takes {rounded(mean_t)} t on average, "
+            f"and the risk of an overfished stock in {last['year']} is {chance(last['p_below_limit'])}. "
+            f"With a constant catch of that size it is {chance(constant['p_below_limit'])}."
         )
 
     def checks(self) -> str:
         return self._trust.checks()
+
+
+def _effect(reading: Reading) -> str:
+    return (
+        f"If {reading.condition}, the stock's level is {brief.change(reading.depletion_times)}, "
+        f"and the catch at the overfishing limit {brief.change(reading.catch_times)}."
+    )

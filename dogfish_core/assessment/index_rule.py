@@ -9,9 +9,9 @@ from dogfish_core.assessment.member import Member
 from dogfish_core.errors import NotEstimable, check_choice
 from dogfish_core.fishery.index_rule import EARLIER, LATEST
 from dogfish_core.model.fitting.fit import Fit
+from dogfish_core.model.forms import KG_PER_TONNE
 from dogfish_core.model.futures import Feedback, Future, Seen
 from dogfish_core.model.indices import log_q_in
-from dogfish_core.model.mix import RECENT_YEARS
 
 LEVEL_VALUES = 10  # the last values of an index, which set its level against the stock
 
@@ -44,7 +44,8 @@ def chosen_index(members: Collection[Fit], indices: pd.DataFrame, survey: str = 
 def by_index(member: Member, index: pd.Series, drift_sd: float) -> Future:
     """The two-over-three rule each year, on the real values of `index` and then on simulated ones.
 
-    Those scatter as the real ones do about the fit from year to year, and their log q takes steps of `drift_sd`.
+    Each year's advice multiplies the one before, and the first multiplies the recent catch.
+    The simulated values scatter as the real ones do about the fit, and their log q takes steps of `drift_sd`.
     """
     fit, survey = member.fit, str(index.name)
     settings = fit.model.settings
@@ -65,6 +66,6 @@ def by_index(member: Member, index: pd.Series, drift_sd: float) -> Future:
         counted=counted,
         timing=settings.surveys[survey].timing,
         surveyed=settings.last_year + ahead > index.index.max(),
-        seen=Seen(index.to_numpy(float)[-LATEST - EARLIER :], fit.catch_kg.sum(axis=1)[-RECENT_YEARS:]),
+        seen=Seen(index.to_numpy(float)[-LATEST - EARLIER :], np.array(KG_PER_TONNE * member.catch_before_advice_t)),
     )
     return member.futures.under(feedback=feedback)

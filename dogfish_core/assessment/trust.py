@@ -67,11 +67,15 @@ class Trust:
         return not self._mostly_improper and 2 * len(self._faults) >= len(self.glance) and self._changes_advice()
 
     def verdict(self) -> str:
+        return f"{HEADING} {reasons}" if (reasons := self.reasons()) else ""
+
+    def reasons(self) -> str:
+        """Why the figures are not to be relied on, if they are not."""
         if self._mostly_improper:
             counts = self._faults[self._faults != "revisions"].value_counts()
             causes = (f"{in_models(n, len(self.glance))}, {IMPROPER[str(fault)]}" for fault, n in counts.items())
-            return " ".join([HEADING, *causes])
-        return f"{HEADING} {self._revisions()}" if self._rejected_for_revisions else ""
+            return " ".join(causes)
+        return self._revisions() if self._rejected_for_revisions else ""
 
     def doubts(self) -> list[Note]:
         """Revisions that a third of the members share, unless the verdict speaks of them."""

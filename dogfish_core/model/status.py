@@ -11,7 +11,8 @@ from dogfish_core.model.drawn import Draws, LastYear, for_each_draw
 from dogfish_core.model.equations.arrays import FEMALE, NO_FISH, Floats
 from dogfish_core.model.equations.equilibrium import Equilibrium, numbers_per_recruit
 from dogfish_core.model.equations.fishing import capped, escaping
-from dogfish_core.model.equations.reference_points import HALVINGS, SteadyFishery, crossing, on_whole_stock
+from dogfish_core.model.equations.recruitment import StockRecruit
+from dogfish_core.model.equations.reference_points import HALVINGS, MAX_F, SteadyFishery, crossing, on_whole_stock
 from dogfish_core.model.forms import KG_PER_TONNE
 from dogfish_core.model.mix import ALL_FLEETS, f_by_fleet, mix_years_of
 from dogfish_core.model.production import production_model
@@ -22,12 +23,13 @@ MSY_HALVINGS = 20  # leave five good digits, which are plenty for a draw
 LOG_RANGE = 15.0  # of F over Fcol
 
 
-def last_year_status(draws: Draws, last_year: LastYear, spr_share: float) -> pd.DataFrame:
-    """A row for each draw, with F limited to that which leaves `spr_share`.
+def last_year_status(draws: Draws, last_year: LastYear, spr_share: float, stock_share: float = 0.0) -> pd.DataFrame:
+    """A row for each draw, with F limited to that which leaves `spr_share`, or any `stock_share` of the unfished stock.
 
-    A `pups_target` of 0 means that fishing at the limit would empty the stock.
+    A `pups_target` of 0 means that fishing at the limit would empty the stock. Where no F takes so much, the limit is
+    `out_of_reach`, and the highest F that is sought stands for it.
     """
-    by_name = for_each_draw(_reference_points, last_year, spr_share)
+    by_name = for_each_draw(_reference_points, last_year, (float(spr_share), float(stock_share)))
     points = pd.DataFrame({name: np.asarray(values) for name, values in by_name.items()})
     pups, f = draws.pups[:, -1], draws.f_by_fleet[:, -1].sum(axis=1)
     unfished_today = draws.unfished_pups * points.pop("growth_effect")
@@ -40,7 +42,18 @@ def last_year_status(draws: Draws, last_year: LastYear, spr_share: float) -> pd.
     )
 
 
-def _reference_points(draw: LastYear, spr_share: float, xp: ModuleType) -> dict[str, Floats]:
+def spr_at_limit(curve: StockRecruit, unfished: Floats, spr_share: float, stock_share: float, xp: ModuleType) -> Floats:
+    """`spr_share`; or the share of `unfished` spawning per recruit at which the stock settles at any `stock_share`."""
+    wanted = stock_share * curve.lasting(unfished, xp)
+
+    def is_short(share: Floats) -> Floats:
+        # A stock that declines even when unfished is short at every share, so it may not be fished at all.
+        return share * curve.lasting(share * unfished, xp) <= wanted
+
+    return xp.where(stock_share > 0, crossing(is_short, 0.0, 1.0, HALVINGS, xp), spr_share)
+
+
+def _reference_points(draw: LastYear, shares: tuple[float, float], xp: ModuleType) -> dict[str, Floats]:
     rules, curve = draw.rules, draw.rules.curve
     equilibrium = Equilibrium(
         natural_mortality=-2 * xp.log(rules.half_survival),
@@ -52,7 +65,9 @@ def _reference_points(draw: LastYear, spr_share: float, xp: ModuleType) -> dict[
     )
     fishery = SteadyFishery(equilibrium, curve, draw.shares, draw.overlap)
     unfished = fishery.per_recruit(0.0, xp).spawning
-    f_limit, f_msy = fishery.f_at_spr(spr_share, xp), fishery.f_at_msy(xp, MSY_HALVINGS)
+    found = fishery.f_at_spr(spr_at_limit(curve, unfished, *shares, xp), xp)
+    f_limit = xp.where(xp.isnan(found), MAX_F, found)
+    f_msy = fishery.f_at_msy(xp, MSY_HALVINGS)
     at_limit, at_msy = fishery.lasting(f_limit, xp), fishery.lasting(f_msy, xp)
 
     rate = capped(draw.demanded_rate, xp, rules.fishing)
@@ -60,6 +75,7 @@ def _reference_points(draw: LastYear, spr_share: float, xp: ModuleType) -> dict[
     mature = draw.numbers[:, FEMALE] * draw.maturity
     return {
         "f_limit": f_limit,
+        "out_of_reach": xp.isnan(found),
         "f_mature_females": -xp.log((mature * escaped[:, FEMALE]).sum() / mature.sum()),
         "spr": equilibrium.at_rates(rate, xp).spawning / unfished,
         "pups_target": at_limit.pups,
@@ -71,7 +87,7 @@ def _reference_points(draw: LastYear, spr_share: float, xp: ModuleType) -> dict[
     }
 
 
-def f_over_limit(run: Projection, spr_share: float) -> Array:
+def f_over_limit(run: Projection, spr_share: float, stock_share: float = 0.0) -> Array:
     """By year, F over the limit for that year's own growth and fishery.
 
     The last year's fishery is that of the status. An earlier one is the mix of as many years, up to it.
@@ -83,9 +99,10 @@ def f_over_limit(run: Projection, spr_share: float) -> Array:
         mix_years = last_mix if years[at] == years[-1] else years[: at + 1][-len(last_mix) :]
         try:
             stock = production_model(run, ALL_FLEETS, "exploitation", mix_years, years[at])
-            ratios[at] = f[at] / stock.f_at_spr(spr_share)
-        except NotEstimable:
-            ratios[at] = np.nan
+            share = spr_at_limit(run.curve, stock.spr(0), spr_share, stock_share, np) if stock_share else spr_share
+            ratios[at] = f[at] / stock.f_at_spr(float(share))
+        except NotEstimable:  # as in the status
+            ratios[at] = f[at] / MAX_F
     return ratios
 
 

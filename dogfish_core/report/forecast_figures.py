@@ -60,6 +60,7 @@ def projections(by_year: pd.DataFrame, status: pd.DataFrame | None = None) -> Fi
     for axis, run in zip(figure.axes, table["model"].unique(), strict=True):
         target, limit = status.set_index("run").loc[run, ["pups_target", "pups_limit"]].to_numpy(float) / unit
         reference_lines(axis, target, limit)
+        axis.set_title("Base run" if run == "base" else f"Base run: {run}", loc="left")
         axis.set_ylim(0, 1.08 * np.nanmax([axis.dataLim.ymax, target]))
     figure.legends.clear()
     return plots.legend(figure)

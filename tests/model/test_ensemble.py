@@ -156,8 +156,8 @@ def test_the_closed_loop_starts_with_the_rules_own_catch(advice):
     expected = two_over_three(STOCK.indices.set_index("year")["value"], at_once.recent_catch_t).catch_t
     catches = by_index(at_once._members["0.2, as given"], at_once.index(), 0.1).catch_t
     assert at_once.fallback["catch_t"][0] == pytest.approx(expected) == np.median(catches[:, 0])
-    steps = catches[:, 3] / catches[:, :3].mean(axis=1)
-    assert np.quantile(steps, [0.1, 0.99]) == pytest.approx([0.8, 1.2], abs=0.1)
+    steps = catches[:, 1:6] / catches[:, :5]  # each year's advice multiplies the one before
+    assert np.quantile(steps, [0.02, 1]) == pytest.approx([0.8, 1.2])
 
 
 def test_another_seed_hardly_moves_the_headline(advice):
@@ -175,9 +175,7 @@ def test_the_first_page_says_what_is_undetermined_and_warns_of_unsound_members(a
     page = FirstPage("Shark", advice, pd.DataFrame({"sound": [True, True, False, False]}))
     assert page.verdict().startswith("Do not rely")
     assert replace(page, glance=pd.DataFrame({"sound": [True, True, True, False]})).verdict() == ""
-    assert ("undetermined whether there was overfishing" in page.unknown()) == (
-        0.1 < advice.chances["p_overfishing"] < 0.9
-    )
+    assert ("Undetermined" in page.status_table()["Verdict"][1]) == (0.3 < advice.chances["p_overfishing"] < 0.7)
     assert "2021-2022 is not known" in page.catch()
 
 

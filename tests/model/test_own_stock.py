@@ -494,7 +494,7 @@ def test_a_page_that_is_not_to_be_relied_on_says_why_and_claims_nothing(advice):
 def test_a_closed_fishery_gets_its_status():
     closed = advised("catch_closed", "indices_closed")
     assert closed.targets.set_index("quantity").loc["pups_over_target", "estimate"] == pytest.approx(1.04, abs=0.1)
-    assert "nan" not in " ".join(FirstPage("Shark", closed, SOUND).details())
+    assert "nan" not in " ".join(FirstPage("Shark", closed, SOUND).opening())
 
 
 def test_msy_is_the_peak_of_the_yield_curve(advice):
@@ -512,8 +512,8 @@ def test_msy_is_the_peak_of_the_yield_curve(advice):
 def test_the_page_has_the_doubts_and_speaks_of_pups_only_where_there_are_some(advice):
     page = FirstPage("Shark", advice, SOUND, ["A fleet is missing."])
     assert "1. A fleet is missing." in page.opening()
-    assert "of the pups" in page.status()
-    assert "leaves each recruit 60%" in page.status()
+    assert "of the unfished pups" in page.status()
+    assert "leaves each recruit under 60%" in page.status()
     assert "No lengths show which sizes are caught" in page.unknown()
     misfit = FirstPage("Shark", advice, SOUND.assign(residual_failures="3 of 4"))
     assert "fails 3 of 4 tests of its residuals" in misfit.checks()
@@ -530,7 +530,7 @@ def test_the_page_has_the_doubts_and_speaks_of_pups_only_where_there_are_some(ad
 
 def test_the_pages_figure_agrees_with_its_text_at_the_recent_catch(advice):
     lines = {line.get_label(): line for line in FirstPage("Shark", advice, SOUND).figure().axes[-1].lines}
-    drawn = np.interp(advice.recent_catch_t, *lines["below the limit"].get_data())
+    drawn = np.interp(advice.recent_catch_t, *lines["overfished"].get_data())
     assert drawn == pytest.approx(advice.at_horizon(advice.recent_catch_t)["p_below_limit"])
 
 

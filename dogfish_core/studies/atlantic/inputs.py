@@ -19,9 +19,12 @@ Reader = Callable[[str], pd.DataFrame]
 STOCK = "Northwest Atlantic spiny dogfish"
 CAVEAT = "It was the 16th version tried, so passing is weaker evidence than it seems."
 ENSEMBLE_CAVEAT = (
-    "The models were fixed before any was fitted, but after some 70 trial runs on these data, whose results they were "
-    "chosen to span. The rival reading has no weight because its stock grows through the 1990s, when the survey, the "
-    "landed lengths and both official assessments show large females falling. That was decided after its result was seen."
+    "Three axes were fixed before any member was fitted, but after some 70 trial runs on these data. The fourth, on "
+    "recruitment, was named after its effect had been seen. The stock's level rests on leaving out the spring surveys "
+    "of 1968-1979, which the members miss about threefold. The rival reading fits them. It has no weight because its "
+    "own data reject its constant catchability, though nothing explains the fourfold rise that they ask for instead. "
+    "That was decided after its result was seen. The rise since 2022 is the models' cohorts maturing, which the survey "
+    "does not yet show."
 )
 SETTINGS_FILE = "data/settings/assessment.yaml"
 FLEETS = {"us_commercial": "us", "us_recreational": "us", "other_countries": "foreign", "dead_discards": "discards"}
