@@ -79,8 +79,10 @@ def renew_figures(out, replaced):
 
 def renew_copies():
     outline = copies.committed_outline()
-    (ROOT / "docs/first-page.md").write_bytes(copies.first_page(outline).encode())
     (ROOT / "docs/ledger.md").write_bytes(copies.ledger_page(outline).encode())
+    if outline.first is None:
+        return print("docs/first-page.md is unchanged: assessment_advice has no results yet, so refresh that")
+    (ROOT / "docs/first-page.md").write_bytes(copies.first_page(outline).encode())
 
 
 def main():

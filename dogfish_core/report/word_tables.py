@@ -31,22 +31,27 @@ def add_table(file: Document, table: Any, width_mm: float) -> None:
     rows = [list(row) for row in table.iter("tr")]
     columns = list(zip(*(row for row in rows if len(row) == len(rows[0])), strict=True))
     least_mm = [_least_mm(column) for column in columns]
-    wanted_mm = [_mm(max(1, *(len(cell.text_content()) for cell in column))) for column in columns]
+    wanted_mm = [_mm(max(1, *(_letters(cell.text_content()) for cell in column))) for column in columns]
     for part in _parts(least_mm, width_mm):
         widths_mm = _shared([least_mm[at] for at in part], [wanted_mm[at] for at in part], width_mm)
         _add_rows(file, [[row[at] for at in part] if len(row) == len(columns) else row for row in rows], widths_mm)
         file.add_paragraph(style=_STYLE)  # or Word joins the table to the next
 
 
-def _mm(letters: int) -> float:
+def _letters(text: str) -> float:
+    """A capital is half as wide again as a small letter."""
+    return len(text) + sum(map(str.isupper, text)) / 2
+
+
+def _mm(letters: float) -> float:
     return letters * _LETTER_MM + _PADDING_MM
 
 
 def _least_mm(column: Sequence[Any]) -> float:
     """No word is broken, and no short cell takes two lines."""
     header, *cells = [cell.text_content() for cell in column]
-    words = [len(word) for text in (header, *cells) for word in text.split()]
-    lines = [min(len(text), _LONGEST_LINE) for text in cells]
+    words = [_letters(word) for text in (header, *cells) for word in text.split()]
+    lines = [min(_letters(text), _LONGEST_LINE) for text in cells]
     return _mm(min(max([1, *words, *lines]), 2 * _LONGEST_LINE))
 
 
