@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from dogfish_core.model.kinds import KINDS
+from dogfish_core.assessment.ensemble import Ensemble
 from dogfish_core.model.settings.run import Settings
 from dogfish_core.report.brief import rounded
 from dogfish_core.report.labels import capitalised, readable
@@ -41,6 +41,11 @@ def of_members(count: int, members: int) -> str:
     return f"all {members} members" if count == members else f"{count or 'none'} of the {members} members"
 
 
+def central(ensemble: Ensemble) -> str:
+    """How a caption starts when it is of the central member."""
+    return f"The central member ({ensemble.central})" if len(ensemble.weighted) > 1 else "The one member"
+
+
 def convergence(minima: pd.DataFrame) -> str:
     members = minima[minima["weight"] > 0]
     converged = of_members(members["converged"].sum(), len(members))
@@ -52,15 +57,15 @@ def stock(history: pd.DataFrame) -> str:
     pups, years = history.groupby("run")["pups"], history["year"]
     fished = history[~history["catch_assumed"]].groupby("run").tail(1)
     return (
-        f"The members have {between(pups.last() / pups.first(), '.0%')} as many pups in {years.max()} as in {years.min()}. "
-        f"Their F in {fished['year'].max()} is {between(fished['f'], '.2g')} a year."
+        f"Pups in {years.max()} are {between(pups.last() / pups.first(), '.0%')} of those in {years.min()}. "
+        f"F in {fished['year'].max()} is {between(fished['f'], '.2g')} a year."
     )
 
 
 def biomass(by_year: pd.DataFrame) -> str:
     first, last = by_year.iloc[[0, -1]].to_dict("records")
     return (
-        f"In the members' median, all fish weighed {rounded(first['total_t'])} t in {first['year']} and "
+        f"In the median, all fish weighed {rounded(first['total_t'])} t in {first['year']} and "
         f"{rounded(last['total_t'])} t in {last['year']}. Mature females weighed {rounded(first['mature_female_t'])} t "
         f"and {rounded(last['mature_female_t'])} t."
     )
@@ -89,7 +94,7 @@ def lengths(residuals: pd.DataFrame, means: pd.DataFrame) -> str:
     """From one run's `composition_residuals` and `mean_lengths`."""
     misses_cm = (means["observed_cm"] - means["predicted_cm"]).abs().groupby(means["series"]).mean()
     return (
-        f"Of the Pearson residuals, {(residuals['pearson'].abs() > Z_95).mean():.0%} lie beyond ±2, where about 5% should. "
+        f"Of the Pearson residuals, {(residuals['pearson'].abs() > Z_95).mean():.0%} lie beyond ±2, where chance alone would put 5%. "
         f"A sample's mean length is missed by {between(misses_cm, '.1f')} cm on average, by series."
     )
 
@@ -112,7 +117,7 @@ def selectivity(table: pd.DataFrame, settings: Settings) -> str:
 def deviates(table: pd.DataFrame) -> str:
     median = table.groupby("year")["deviate"].median()
     found = (
-        f"In the members' median, the cohort of {median.idxmin()} is the weakest, at {np.exp(median.min()):.0%} of the usual. "
+        f"In the median, the cohort of {median.idxmin()} is the weakest, at {np.exp(median.min()):.0%} of the usual. "
         f"That of {median.idxmax()} is the strongest, at {np.exp(median.max()):.0%}."
     )
     if median.nunique() < FEWEST_DEVIATES:
@@ -134,27 +139,34 @@ def hindcast(errors: pd.DataFrame) -> str:
     row = errors.iloc[-1]
     verdict = "better" if row["over_mean"] < 1 else "no better"
     return (
-        f"Over {row['n']} predictions, the members' mean absolute log error is {between(row[['lowest', 'highest']])}. "
+        f"Over {row['n']} predictions, a member's mean absolute log error is {between(row[['lowest', 'highest']])}. "
         f"That of the last value is {row['naive_error']:.2f}, and that of the mean of the last five is "
         f"{row['recent_mean_error']:.2f}. So the median member forecasts the surveys {verdict} than that mean does."
     )
 
 
 def profiles(table: pd.DataFrame, labels: Mapping[str, str]) -> str:
-    """From one run's profiles: the series that pull each parameter hardest, by over a unit from end to end."""
+    """From one run's profiles: what pulls each parameter hardest each way, by over a unit from end to end."""
     sentences = []
-    for parameter, rows in table[table["component"].isin(list(KINDS))].groupby("parameter", sort=False):
-        change = rows.pivot_table("change", ["series", "component"], "value")
+    for parameter, rows in table[table["component"] != "total"].groupby("parameter", sort=False):
+        sources = [
+            _source(kind, series, labels) for kind, series in zip(rows["component"], rows["series"], strict=True)
+        ]
+        change = rows.assign(source=sources).pivot_table("change", "source", "value", aggfunc="sum")
         pull = change.iloc[:, -1] - change.iloc[:, 0]
         sides = {"down": pull[pull > 1].nlargest(1), "up": pull[pull < -1].nsmallest(1)}
-        pulls = [
-            f"{side} most by {'' if kind == 'index' else f'the {kind} of '}{labels[series]}"
-            for side, strongest in sides.items()
-            for series, kind in strongest.index
-        ]
-        found = f"is pulled {', and '.join(pulls)}" if pulls else "is hardly pulled by any one series"
-        sentences.append(f"The {plain(str(parameter))} {found}.")
+        pulls = [f"{side} comes from {source}" for side, strongest in sides.items() for source in strongest.index]
+        found = f"the strongest pull {', and the strongest '.join(pulls)}" if pulls else "nothing pulls hard"
+        sentences.append(f"For the {plain(str(parameter))}, {found}.")
     return " ".join(sentences)
+
+
+def _source(component: str, series: str, labels: Mapping[str, str]) -> str:
+    if component == "prior":
+        return "the priors"
+    if component == "penalty":
+        return f"the penalty on {series}"
+    return labels[series] if component == "index" else f"the {component} of {labels[series]}"
 
 
 def likelihoods(table: pd.DataFrame) -> str:

@@ -1,7 +1,9 @@
 """The standard evidence, against plain loops and closed forms, for both forms of the model."""
 
+import gzip
 import json
 from copy import deepcopy
+from itertools import dropwhile, takewhile
 from pathlib import Path
 from runpy import run_path
 
@@ -10,7 +12,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from dogfish_core import assessment, stack
+from dogfish_core import assessment, read_ss3, stack
 from dogfish_core import model as pm
 from dogfish_core.assessment import evidence, findings
 from dogfish_core.report import assessment_figures, ensemble_figures
@@ -56,12 +58,14 @@ def test_biomass_of_a_2007_biology_is_the_sum_of_its_fish(toy_fit):
     assert found["mature_female_t"] == pytest.approx((last["number"] * kg * mature).sum() / 1000)
 
 
-def test_mature_females_are_weighed_by_length(ensemble):
-    """They are the longer fish of their age, so they weigh more than its mean fish."""
-    fit = ensemble.first
-    year, females = fit.schedules(), fit.state.numbers[-1, 0]
-    at_mean_weight_t = females @ (year.maturity * year.weight_kg[0]) / 1000
-    assert at_mean_weight_t < evidence.biomass(fit)["mature_female_t"].iloc[-1] < 1.15 * at_mean_weight_t
+def test_biomass_is_that_of_stock_synthesis_for_the_pacific_dogfish(shared_data):
+    if not (folder := shared_data / "reference/ss3_sharks/bc_dogfish").is_dir():
+        pytest.skip("needs the shark assessments in ../shared/data/reference/ss3_sharks")
+    with gzip.open(folder / "Report.sso.gz", "rt") as report:
+        header, *rows = map(str.split, takewhile(str.strip, dropwhile(lambda line: line[:11] != "Area Yr Era", report)))
+    theirs = pd.DataFrame(dict(zip(header, row, strict=False)) for row in rows if row[2] == "TIME")
+    ours = evidence.biomass(pm.project(read_ss3(folder, par=True).model()))
+    assert_allclose(ours[["total_t", "mature_female_t"]], theirs[["Bio_all", "mature_bio"]].astype(float), rtol=0.002)
 
 
 def test_biomass_is_as_uncertain_as_draws_of_the_parameters_make_it(toy_fit):
