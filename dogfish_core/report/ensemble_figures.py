@@ -120,6 +120,7 @@ def selectivity(table: pd.DataFrame, central: str) -> Figure:
             look = {"lw": 2, "zorder": 3, "label": f"{sex}s, {CENTRAL}"}
         axes[curves.index(curve)].plot(rows["age"], rows["value"], color=SEX_COLOURS[str(sex)], **look)
     axes[0].set_ylim(0, None)
+    plots.whole_ticks(axes[0])
     return plots.legend(figure)
 
 
