@@ -136,13 +136,13 @@ class Advice(Tabular):
     @cached_property
     def last_year_draws(self) -> pd.DataFrame:
         """The pooled draws, each with its `run`."""
-        draws = stack({name: self._status[name][1:] for name in self.ensemble.weighted}, "run")
-        if draws["out_of_reach"].mean() > 0.5:
+        return stack({name: self._status[name][1:] for name in self.ensemble.weighted}, "run")
+
+    def _check_limit(self) -> None:
+        if self.last_year_draws["out_of_reach"].mean() > 0.5:
             name = "stock_share" if self.terms.stock_share else "spr_share"
-            raise NotEstimable(
-                f"no such F: {name} is {getattr(self.terms, name):g}, but the fleets cannot take so much; raise it"
-            )
-        return draws
+            asked = getattr(self.terms, name)
+            raise NotEstimable(f"no such F: {name} is {asked:g}, but the fleets cannot take so much; raise it")
 
     @cached_property
     def headline(self) -> pd.DataFrame:
@@ -150,6 +150,7 @@ class Advice(Tabular):
 
         Fishing is that of the last year whose catch is not assumed.
         """
+        self._check_limit()
         return ranges(self.last_year_draws[HEADLINE])
 
     @cached_property
@@ -241,7 +242,7 @@ class Advice(Tabular):
     def record(self) -> pd.DataFrame:
         """By year: depletion, and F over the limit for that year's own fishery, with limits and the risk of overfishing.
 
-        Fishing is not judged in a year whose catch is assumed.
+        Fishing is not judged in a year whose catch is assumed, which has a `catch_assumed` of 1.
         """
         years, depletion, f_ratio = self._record_draws
         columns = {
@@ -252,7 +253,7 @@ class Advice(Tabular):
         table = pd.DataFrame({"year": years, **columns, "p_overfishing": chance_above(f_ratio, 1)})
         assumed = table["year"] > self.settings.last_recorded_year
         table.loc[assumed, ["f_ratio", "f_ratio_lower", "f_ratio_upper", "p_overfishing"]] = np.nan
-        return table.assign(catch_assumed=assumed)
+        return table.assign(catch_assumed=assumed.astype(int))  # as a number, so that a row is all numbers
 
     @property
     def kobe_draws(self) -> pd.DataFrame:
@@ -264,6 +265,7 @@ class Advice(Tabular):
 
     def _risks(self, rule: Callable[[Member], Future]) -> pd.DataFrame:
         """By run and year. The ensemble comes first."""
+        self._check_limit()
 
         def judged(member: Member) -> np.ndarray:
             future = rule(member)

@@ -12,7 +12,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from dogfish_core.assessment.advice import DRIFTING_INDEX_RULE, Advice
-from dogfish_core.assessment.caveats import Caveats, Reading
+from dogfish_core.assessment.caveats import NOTABLE, Caveats, Reading
 from dogfish_core.assessment.trust import HEADING, SETTLED, Trust
 from dogfish_core.errors import spans
 from dogfish_core.model.forms import KG_PER_TONNE
@@ -26,6 +26,7 @@ LARGEST_LITTER = 150  # a blue shark's
 SMALLEST_PUP_CM = 10
 MOST_READINGS = 3
 MOST_WORDS = 360  # outside the tables. The page's title, notices and links may bring it to 400
+FEWEST_WORDS_OF_DOUBT = 40
 UNOFFICIAL = "This is not official advice."
 
 
@@ -157,7 +158,7 @@ class FirstPage:
         return advice_figures.overview(advice.record, advice.risk_curves, limits, year, *catches_t)
 
     def caption(self) -> str:
-        return f"The stock, in {self.spawning}, and its fishing, with 95% ranges; and the risks of each catch."
+        return f"Medians and 95% ranges. {self._course()}"
 
     @property
     def captions(self) -> dict[str, str]:
@@ -165,7 +166,7 @@ class FirstPage:
         stock, count = capitalised(self.stock.replace("_", " ")), len(self.advice.ensemble.weighted)
         shares = "given" if self.advice.terms.catch_shares else "recent"
         return {
-            "status": f"{stock}, from {count} model{'s' * (count > 1)}. {self.interim()}".strip(),
+            "status": f"{stock}, from {count} model{'s' * (count > 1)}; not official advice. {self.interim()}".strip(),
             "options": "Catch options, and their risks.",
             "fleets": f"The advised catch, in the {shares} shares.",
         }
@@ -188,13 +189,17 @@ class FirstPage:
 
     def closing(self, other: str = "", facts: pd.DataFrame | None = None) -> list[Paragraph]:
         """What follows the tables: the readings that matter most, any `other` assessment, and the doubts that fit."""
-        readings = self._caveats.readings[:MOST_READINGS]
-        said = [Paragraph("What could change this.")] * bool(readings)
-        said += [Paragraph("", _effect(each), f"table-assessment_{each.table}", "Evidence") for each in readings]
-        said += [] if facts is None else self._beside(other, facts)
+        beside = [] if facts is None else self._beside(other, facts)
         last = Paragraph(UNOFFICIAL, self.policy(), "assessment_review", "Review")
-        rest = [*map(str, [*self.top(), *said, last]), self.caption(), *self.captions.values()]
-        return [*said, *self._doubts_within(MOST_WORDS - len(" ".join(rest).split())), last]
+        words = MOST_WORDS - _count_words([*self.top(), *beside, last, self.caption(), *self.captions.values()])
+        readings = [
+            Paragraph("", _effect(each), f"table-assessment_{each.table}", "Evidence")
+            for each in self._caveats.readings[:MOST_READINGS]
+        ]
+        while readings and _count_words(readings) > words - FEWEST_WORDS_OF_DOUBT * bool(self.all_doubts):
+            readings.pop()
+        heading = [Paragraph("What could change this.")] if readings else []
+        return [*heading, *readings, *beside, *self._doubts_within(words - _count_words(readings)), last]
 
     @cached_property
     def all_doubts(self) -> list[str]:
@@ -301,7 +306,8 @@ class FirstPage:
 
     def known(self) -> str:
         """The statuses that the data settle."""
-        return " ".join(self._statuses(settled=True)) or "The data settle neither status."
+        said = self._statuses(settled=True)
+        return " ".join([self._course(), *said]) if said else "The data settle neither status."
 
     def unknown(self) -> str:
         """Those that they do not, and what the models have to assume."""
@@ -326,16 +332,17 @@ class FirstPage:
         """What each run without weight would change."""
         return " ".join(map(_effect, self._caveats.of_shown_runs()))
 
+    def _course(self) -> str:
+        depletion = self.advice.record.set_index("year")["depletion"]
+        since = ", and has since risen" if depletion.iloc[-1] > NOTABLE * depletion.min() else ""
+        return f"The stock was lowest in {depletion.idxmin()}, at {depletion.min():.0%}{since}."
+
     def record(self) -> str:
-        record = self.advice.record.set_index("year")
-        depletion, recent = record["depletion"], record[~record["catch_assumed"]].tail(RECORD_YEARS)
-        lowest, last = depletion.idxmin(), depletion.index[-1]
-        since = f", and has since risen to {depletion[last]:.0%} in {last}" if lowest != last else ""
+        recent = self.advice.record.set_index("year").query("catch_assumed == 0").tail(RECORD_YEARS)
         over = recent[recent["p_overfishing"] >= PROBABLE]
         years = {0: "none of them", len(recent): "every one"}.get(len(over), spans(over.index))
         return (
-            f"The stock was lowest in {lowest}, at {depletion[lowest]:.0%} of the {self._unfished}{since}. "
-            f"In the years {spans(recent.index)}, fishing ran at {recent['f_ratio'].min():.0%} to "
+            f"{self._course()} In the years {spans(recent.index)}, fishing ran at {recent['f_ratio'].min():.0%} to "
             f"{recent['f_ratio'].max():.0%} of its limit. Overfishing was probable in {years}."
         )
 
@@ -390,3 +397,7 @@ def _effect(reading: Reading) -> str:
         f"If {reading.condition}, the stock's level is {brief.change(reading.depletion_times)}, "
         f"and the catch at the overfishing limit {brief.change(reading.catch_times)}."
     )
+
+
+def _count_words(texts: Sequence[object]) -> int:
+    return sum(len(str(text).split()) for text in texts)

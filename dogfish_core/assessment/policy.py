@@ -44,7 +44,7 @@ class Policy:
     def by_draw(self, draws: Draws, last_year: LastYear) -> pd.DataFrame:
         """`status`, with a row for each draw."""
         status = last_year_status(draws, last_year, self.spr_share)
-        status.loc[status["out_of_reach"], ["f_limit", "f_ratio", "pups_target", "long_term_yield_t"]] = np.nan
+        status.loc[status["out_of_reach"] == 1, ["f_limit", "f_ratio", "pups_target", "long_term_yield_t"]] = np.nan
         pups, target = status["pups"], status["pups_target"]
         of_pups = status[["pups", "pups_target"]].assign(
             pups_limit=self.limit_share * target,

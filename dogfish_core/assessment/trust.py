@@ -91,6 +91,13 @@ class Trust:
             f" A typical one fails {usual} tests of its residuals." if typical.get("residual_tests_failed", 1) else ""
         )
 
+    def _skill(self) -> str:
+        unskilled = (self.glance["worst_mase"] > 1).sum() if "worst_mase" in self.glance else 0
+        said = (
+            f" {in_models(unskilled, len(self.glance))}, some index is forecast worse than by repeating its last value."
+        )
+        return said if unskilled else ""
+
     def checks(self) -> str:
         sound = self.glance["sound"].sum()
         beyond = (self.glance["sound"] & self.glance.get("rho_beyond_range", False)).sum()
@@ -102,5 +109,5 @@ class Trust:
         )
         return (
             f"{models} {have} a proper minimum, and {have} not revised earlier years by more than their ranges allow."
-            f"{noise if beyond else ''}{self._misfit()} The review lists every check that one fails, and what that does to the advice."
+            f"{noise if beyond else ''}{self._misfit()}{self._skill()} The review lists every check that one fails, and what that does to the advice."
         )

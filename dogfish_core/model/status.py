@@ -27,7 +27,7 @@ def last_year_status(draws: Draws, last_year: LastYear, spr_share: float, stock_
     """A row for each draw, with F limited to that which leaves `spr_share`, or any `stock_share` of the unfished stock.
 
     A `pups_target` of 0 means that fishing at the limit would empty the stock. Where no F takes so much, the limit is
-    `out_of_reach`, and the highest F that is sought stands for it.
+    `out_of_reach` (1), and the highest F that is sought stands for it.
     """
     by_name = for_each_draw(_reference_points, last_year, (float(spr_share), float(stock_share)))
     points = pd.DataFrame({name: np.asarray(values) for name, values in by_name.items()})
@@ -75,7 +75,7 @@ def _reference_points(draw: LastYear, shares: tuple[float, float], xp: ModuleTyp
     mature = draw.numbers[:, FEMALE] * draw.maturity
     return {
         "f_limit": f_limit,
-        "out_of_reach": xp.isnan(found),
+        "out_of_reach": xp.isnan(found).astype(float),
         "f_mature_females": -xp.log((mature * escaped[:, FEMALE]).sum() / mature.sum()),
         "spr": equilibrium.at_rates(rate, xp).spawning / unfished,
         "pups_target": at_limit.pups,

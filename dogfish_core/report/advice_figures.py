@@ -63,7 +63,7 @@ def overview(
     """For a manager: the stock and its fishing with 95% ranges, and the risks of each constant catch in one `year`."""
     figure = Figure(figsize=(WIDTH_IN, 5.2), layout="constrained")
     axes = figure.subplot_mosaic([["stock", "fishing"], ["risk", "risk"]])
-    assumed = record["year"][record["catch_assumed"]] if "catch_assumed" in record else record["year"][:0]
+    assumed = record["year"][record["catch_assumed"] == 1] if "catch_assumed" in record else record["year"][:0]
 
     stock = axes["stock"]
     _history(stock, record, "depletion", "Stock, as a share of the unfished one", assumed)

@@ -136,7 +136,7 @@ def test_fishing_is_not_judged_where_the_catch_is_assumed(advice):
     assumed = advised(assumed_catch_from=2019)
     whole, record = (each.record.set_index("year") for each in (advice, assumed))
     assert (
-        record.index[record["catch_assumed"]].tolist()
+        record.index[record["catch_assumed"] == 1].tolist()
         == record.index[record["f_ratio"].isna()].tolist()
         == [2019, 2020]
     )
@@ -204,6 +204,18 @@ def test_a_users_words_stay_text(words):
     tokens = MarkdownIt("commonmark").parseInline(brief.Paragraph("Lead.", f"x {words} y").markdown)[0].children
     assert [token.type for token in tokens if token.type != "text"] == ["strong_open", "strong_close"]
     assert tokens[-1].content.split() == f"x {words} y".split()
+
+
+def test_long_readings_give_way_to_the_word_limit(advice):
+    influence = refits(*((f"{name} {'word ' * 150}", "guess", False, 2.0, 1.0) for name in "abc"))
+    said = " ".join(map(str, FirstPage("Shark", advice, SOUND, ["A fleet is missing."], influence).closing()))
+    assert said.count("If ") == 1
+    assert "A fleet is missing." in said
+
+
+def test_a_forecast_without_skill_is_said(advice):
+    said = [FirstPage("Shark", advice, SOUND.assign(worst_mase=mase)).checks() for mase in (0.9, 1.1)]
+    assert ["forecast worse" in each for each in said] == [False, True]
 
 
 def test_one_quota_still_gives_curves(advice):
