@@ -109,5 +109,6 @@ class Trust:
         )
         return (
             f"{models} {have} a proper minimum, and {have} not revised earlier years by more than their ranges allow."
-            f"{noise if beyond else ''}{self._misfit()}{self._skill()} The review lists every check that one fails, and what that does to the advice."
+            f"{noise if beyond else ''}{self._misfit()}{self._skill()} "
+            "The review lists every check that one fails, and what that does to the advice."
         )
