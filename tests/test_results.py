@@ -62,6 +62,17 @@ def test_ledger_rows_are_honest(name, record):
     assert (estimates["tolerance"] <= 0.25 * estimates["published"].abs()).all()
 
 
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_ledger_rows_equal_their_baseline(name, record):
+    """docs/ledger.md is made of these. Which value of a series is the worst can depend on the processor."""
+    old = tables.from_csv(ROOT / "tests/baseline/ledger.csv").query("notebook == @name")
+    new = ledger.in_order(ledger.to_frame(record["ledger"]))
+    columns = ["document", "item", "basis", "outcome"]
+    assert new[columns].to_numpy().tolist() == old[columns].to_numpy().tolist()
+    both = new.merge(old, on=["document", "item", "quantity"], suffixes=("", "_old"))
+    np.testing.assert_allclose(both["computed"], both["computed_old"], 1e-3, 1e-4)
+
+
 def test_no_printed_value_is_counted_twice(notebook_out):
     rows = ledger.to_frame(row for name in NOTEBOOKS for row in saved_record(notebook_out, name)["ledger"])
     assert rows[rows.duplicated(["document", "item", "quantity"])].empty
@@ -91,8 +102,8 @@ def test_every_default_fit_has_a_saved_start(name, record, notebook_out):
     assert not lacking, "the data or the model changed; run benchmarks/save_starts.py, then tests/refresh.py"
 
 
-def test_all_eight_members_converge(notebook_out):
+def test_all_sixteen_members_converge(notebook_out):
     saved_record(notebook_out, "assessment_advice")
     members = tables.from_csv(notebook_out / "tables/assessment_ensemble.csv")
-    assert members["weight"].tolist() == [1 / 8] * 8 + [0] * 3
+    assert members["weight"].tolist() == [1 / 16] * 16 + [0] * 3
     assert members["converged"].all()

@@ -166,7 +166,9 @@ class Assessment(Tabular):
 
     def first_page(self, stock: str = "the stock", review: EnsembleReview | None = None, **terms: Any) -> FirstPage:
         """The report's opening, in plain sentences. Without a `review`, one is made. `terms` are those of `advice`."""
-        return FirstPage(stock, self.advice(**terms), (review or self.review()).glance, self.warnings)
+        advice = self.advice(**terms)
+        influence = Influence(self.data, advice, self.weighting, self.scheduler) if terms else self._influence
+        return FirstPage(stock, advice, (review or self.review()).glance, self.data.doubts, influence.to_frame())
 
     @property
     def basis(self) -> str:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from dogfish_core.assessment.advice import Advice
 from dogfish_core.assessment.assessing import Assessment
-from dogfish_core.assessment.comparing import check_is_assessment
+from dogfish_core.assessment.comparing import check_is_assessment, years_of
 from dogfish_core.assessment.completing import model_of
 from dogfish_core.assessment.differences import changed_years
 from dogfish_core.assessment.ensemble import Ensemble
@@ -41,13 +41,14 @@ def bridge(old: Assessment, new: Assessment) -> pd.DataFrame:
     """A row for each step: the settings, the catch, each index, the lengths, and the weights of the lengths.
 
     The first and last rows are the two headlines. Those between are of one central member, at its estimates, and each
-    keeps the steps before it. `year` is the last of the fit. A step that cannot be fitted by itself has empty cells.
+    keeps the steps before it. `year` is the stock's, and `fishing_year` the last with a recorded catch.
+    A step that cannot be fitted by itself has empty cells.
     """
     check_is_assessment("the old assessment", old)
     check_is_assessment("the new assessment", new)
     span = _Span(old, new, old.ensemble.central, _counterpart(old.ensemble, new.ensemble))
     rows = [_of_ensemble("old assessment", old), *span.rows(), _of_ensemble("new assessment", new)]
-    return pd.DataFrame(rows, columns=["step", *RESULTS, "year", "advice_year", "model", "changed"])
+    return pd.DataFrame(rows, columns=["step", *RESULTS, "year", "fishing_year", "advice_year", "model", "changed"])
 
 
 def bridge_in_words(steps: pd.DataFrame) -> str:
@@ -74,8 +75,7 @@ def _counterpart(old: Ensemble, new: Ensemble) -> str:
 def _of_ensemble(step: str, assessment: Assessment) -> Fields:
     advice = assessment.advice()
     medians = advice.headline.set_index("quantity")["estimate"]
-    year = assessment.ensemble.first.model.settings.last_year
-    return {"step": step, **medians, "year": year, "advice_year": advice.first_year, "model": WHOLE, "changed": True}
+    return {"step": step, **medians, **years_of(advice), "model": WHOLE, "changed": True}
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,11 +94,11 @@ class _Span:
         taken: set[tuple[str, str]] = set()
         for step in self._steps():
             taken |= set(step.series)
-            years_of = self.new if step.of_new_years else self.old
+            dated_as = self.new if step.of_new_years else self.old
             if step.changed:
                 try:
                     fit = refitted(self._model(step, taken), fit, self.new.weighting, errors=False, reweight=False)
-                    status = self._status(fit, self.new.advice(), years_of.advice())
+                    status = self._status(fit, self.new.advice(), dated_as.advice())
                 except DogfishError:  # such as new settings that name a year which only the new catch has
                     status = {}
             yield {"step": step.name, **status, "model": self.new_member, "changed": step.changed}
@@ -145,12 +145,12 @@ class _Span:
         parts = {each.name: getattr(model, each.name) for each in fields(Model)}
         return MaskedModel(**parts, without_years=frozenset(hidden))
 
-    def _status(self, fit: Fit, policy_of: Advice, years_of: Advice) -> Fields:
-        years = {"first_year": years_of.first_year, "interim_catch_t": tuple(years_of.interim_t.values())}
+    def _status(self, fit: Fit, policy_of: Advice, dated_as: Advice) -> Fields:
+        years = {"first_year": dated_as.first_year, "interim_catch_t": tuple(dated_as.interim_t.values())}
         terms = replace(policy_of.terms, spr_share=policy_of.spr_share, **years)
         alone = Ensemble({"": fit}, pd.DataFrame({"weight": [1.0]}))
-        status = Advice(alone, years_of.indices, terms).at_estimates(fit)
-        return {**status, "year": fit.model.settings.last_year, "advice_year": years_of.first_year}
+        advice = Advice(alone, dated_as.indices, terms)
+        return {**advice.at_estimates(fit), **years_of(advice)}
 
 
 def _policy(terms: Terms) -> Terms:

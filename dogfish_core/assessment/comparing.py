@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import pandas as pd
 lazy from matplotlib.figure import Figure
 
+from dogfish_core.assessment.advice import Advice
 from dogfish_core.assessment.assessing import Assessment
 from dogfish_core.assessment.influence import RESULTS
-from dogfish_core.errors import InputError
+from dogfish_core.errors import InputError, spans
 from dogfish_core.tabular import Tabular, stack
 lazy from dogfish_core.report import comparison_figures
 
@@ -30,12 +31,9 @@ class Comparison(Tabular):
 
     @property
     def years(self) -> pd.DataFrame:
-        """What each headline is for: its `last_year` of the stock, and the `advice_year` of its catch."""
-        rows = [
-            (name, each.ensemble.first.model.settings.last_year, each.advice().first_year)
-            for name, each in self.assessments.items()
-        ]
-        return pd.DataFrame(rows, columns=["name", "last_year", "advice_year"])
+        """What each headline is for: the `year` of its stock, its `fishing_year`, and the `advice_year` of its catch."""
+        rows = [{"name": name} | years_of(each.advice()) for name, each in self.assessments.items()]
+        return pd.DataFrame(rows)
 
     @property
     def side_by_side(self) -> pd.DataFrame:
@@ -45,6 +43,11 @@ class Comparison(Tabular):
         return pd.DataFrame(columns, pd.Index(comparison_figures.TITLES.values(), name="")).reset_index(
             allow_duplicates=True
         )
+
+    @property
+    def caption(self) -> str:
+        """For the table or the figure."""
+        return f"Medians and 95% ranges. {self._remarks()}".strip()
 
     def in_words(self) -> str:
         """How each later one differs from the first."""
@@ -57,7 +60,7 @@ class Comparison(Tabular):
                 for each, (words, shown) in RESULTS.items()
             ]
             said.append(f"From '{first}' to '{name}', {moves[0]}, {moves[1]}, and {moves[2]}.")
-        return " ".join([*said, self._remarks()]).strip()
+        return " ".join(said)
 
     def figure(self, stamp: bool = True) -> Figure:
         """The stock and its fishing through the years, overlaid, and the catch at the limit.
@@ -70,10 +73,24 @@ class Comparison(Tabular):
         return comparison_figures.stamped(figure, bases)
 
     def _remarks(self) -> str:
-        if len(self.years.drop(columns="name").drop_duplicates()) == 1:
+        """Their years, if they differ or if any catch is assumed."""
+        years = self.years
+        if len(years.drop(columns="name").drop_duplicates()) == 1 and (years["year"] == years["fishing_year"]).all():
             return ""
-        said = (f"{name} ends in {last}, with a catch for {advised}" for name, last, advised in self.years.to_numpy())
-        return f"They are for different years: {'; '.join(said)}."
+        said = []
+        for name, year, fishing_year, advice_year in years.to_numpy():
+            assumed = f", since the catch of {spans(range(fishing_year + 1, year + 1))} is assumed" * (
+                fishing_year < year
+            )
+            said.append(
+                f"'{name}' has the stock of {year}, a catch for {advice_year}, and the fishing of {fishing_year}{assumed}."
+            )
+        return " ".join(said)
+
+
+def years_of(advice: Advice) -> dict[str, int]:
+    settings = advice.settings
+    return {"year": settings.last_year, "fishing_year": settings.last_recorded_year, "advice_year": advice.first_year}
 
 
 def _with_range(row: pd.Series, quantity: str) -> str:

@@ -34,6 +34,7 @@ from dogfish_core.tables.notes import announced, tell
 
 USUAL_SURVEY = {"timing": 0.5, "log_sd": 0.2, "units": "numbers"}
 ABOUT_BINS = 30
+WHOLLY = 0.999  # allows for rounding
 FISHED_START = {"kind": "beta", "centre": 0.6, "sd": 0.2}
 
 
@@ -75,6 +76,8 @@ class Defaults(Filling):
         for name, year in {"first_year": self.catch["year"].min(), "last_year": self.catch["year"].max()}.items():
             if self._set(name, int(year)):
                 check_year(self.catch, int(year))
+        if assumed_from := _first_assumed_year(self.catch):
+            self._set("assumed_catch_from", assumed_from)
         biology = fields.get("biology")
         if isinstance(biology, dict) and {"pups", "maturity"} & set(biology):
             self._with_pups()
@@ -320,3 +323,11 @@ class Defaults(Filling):
     def _weight_kg(self, length_cm: Any) -> Any:
         female = self._female
         return female.start("weight_coefficient_kg") * length_cm ** female.start("weight_exponent")
+
+
+def _first_assumed_year(catch: pd.DataFrame) -> int | None:
+    """Of the last years, if their whole catch is `assumed_t` and an earlier one's is not."""
+    by_year = catch.reindex(columns=["year", "catch_t", "assumed_t"]).groupby("year").sum()
+    is_recorded = (by_year["assumed_t"] < WHOLLY * by_year["catch_t"]) | (by_year["assumed_t"] == 0)
+    later = by_year.index[by_year.index > by_year.index[is_recorded].max()]
+    return int(later[0]) if len(later) else None

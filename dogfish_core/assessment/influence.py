@@ -91,23 +91,23 @@ class Influence(Tabular):
                 "kind": [reading.kind for reading in self._readings],
                 "depletion_times": times["depletion"],
                 "catch_times": times["catch_at_limit_t"],
+                "doubt": [self._doubt(at) for at in range(len(self._readings))],
             }
         )
 
-    @cached_property
+    @property
     def doubts(self) -> list[Note]:
-        """For each reading that is outside: both figures, and the line of settings that would settle it."""
-        said = []
-        for at, reading in enumerate(self._readings):
-            beyond = [name for name in RESULTS if self._outside.loc[at, name]]
-            if beyond and reading.can_be_doubt:
-                quantity, in_words = RESULTS[beyond[0]]
-                estimate, lower, upper = map(in_words, self._ranges.loc[beyond[0]])
-                found = f"{quantity} is {in_words(self._results[beyond[0]][at])}, and not {estimate}"
-                said.append(
-                    Note(f"If {reading.words}, {found} (95% range {lower} to {upper}). {reading.remedy}".strip())
-                )
-        return said
+        return [Note(doubt) for doubt in self.to_frame()["doubt"] if doubt]
+
+    def _doubt(self, at: int) -> str:
+        """For a reading that is outside: both figures, and the line of settings that would settle it."""
+        reading, beyond = self._readings[at], [name for name in RESULTS if self._outside[name][at]]
+        if not (beyond and reading.can_be_doubt):
+            return ""
+        quantity, in_words = RESULTS[beyond[0]]
+        estimate, lower, upper = map(in_words, self._ranges.loc[beyond[0]])
+        found = f"{quantity} is {in_words(self._results[beyond[0]][at])}, and not {estimate}"
+        return f"If {reading.words}, {found} (95% range {lower} to {upper}). {reading.remedy}".strip()
 
     def _remarks(self) -> str:
         return " ".join(self.doubts)

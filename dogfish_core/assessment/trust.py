@@ -67,11 +67,15 @@ class Trust:
         return not self._mostly_improper and 2 * len(self._faults) >= len(self.glance) and self._changes_advice()
 
     def verdict(self) -> str:
+        return f"{HEADING} {reasons}" if (reasons := self.reasons()) else ""
+
+    def reasons(self) -> str:
+        """Why the figures are not to be relied on, if they are not."""
         if self._mostly_improper:
             counts = self._faults[self._faults != "revisions"].value_counts()
             causes = (f"{in_models(n, len(self.glance))}, {IMPROPER[str(fault)]}" for fault, n in counts.items())
-            return " ".join([HEADING, *causes])
-        return f"{HEADING} {self._revisions()}" if self._rejected_for_revisions else ""
+            return " ".join(causes)
+        return self._revisions() if self._rejected_for_revisions else ""
 
     def doubts(self) -> list[Note]:
         """Revisions that a third of the members share, unless the verdict speaks of them."""
@@ -87,6 +91,13 @@ class Trust:
             f" A typical one fails {usual} tests of its residuals." if typical.get("residual_tests_failed", 1) else ""
         )
 
+    def _skill(self) -> str:
+        unskilled = (self.glance["worst_mase"] > 1).sum() if "worst_mase" in self.glance else 0
+        said = (
+            f" {in_models(unskilled, len(self.glance))}, some index is forecast worse than by repeating its last value."
+        )
+        return said if unskilled else ""
+
     def checks(self) -> str:
         sound = self.glance["sound"].sum()
         beyond = (self.glance["sound"] & self.glance.get("rho_beyond_range", False)).sum()
@@ -98,5 +109,6 @@ class Trust:
         )
         return (
             f"{models} {have} a proper minimum, and {have} not revised earlier years by more than their ranges allow."
-            f"{noise if beyond else ''}{self._misfit()} The review lists every check that one fails, and what that does to the advice."
+            f"{noise if beyond else ''}{self._misfit()}{self._skill()} "
+            "The review lists every check that one fails, and what that does to the advice."
         )

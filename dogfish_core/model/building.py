@@ -87,7 +87,7 @@ def build_deviates(wiring: Wiring, lengths: LengthRows, last_cohort: float = np.
         sd=np.float64(settings.recruitment_sd or 0),
         bias_correction=(entries != ZERO) * _bias_correction(options, settings, lengths),
         centred=centred.astype(float) if options.sum_to_zero else None,
-        autocorrelation=options.autocorrelation * follows_another if options.autocorrelation else None,
+        autocorrelation=float(options.autocorrelation) * follows_another,
         shift=positions([wiring.entry("recruitment", "shifts", since) for since in regimes]),
         initial_shift=wiring.position("recruitment", "initial_shift"),
         initial_shift_weight=np.float64(options.initial_shift_weight if settings.recruitment_sd else 0),

@@ -1,6 +1,5 @@
 """An assessment, opened from the folder of a finished run."""
 
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -49,16 +48,13 @@ def load_assessment(folder: str | Path, scheduler: str = "") -> Assessment:
         fitted |= _opened(folder / name, fits_from_json)
     of_fit = fit_record.get("parameters", {})
     of_advice = store.read_record(folder, "assessment_advice").get("parameters", {})
-    terms = {
-        each.name: of_advice[f"advice_{each.name}"] for each in fields(Terms) if f"advice_{each.name}" in of_advice
-    }
     return Assessment(
         data=_load_data(folder),
         weighting=of_fit.get("assessment_weighting", "francis"),
         starts=of_fit.get("assessment_starts", 3),
         seed=of_advice.get("seed", of_fit.get("seed", 2007)),
         scheduler=scheduler,
-        terms=Terms(**terms),
+        terms=Terms.from_parameters(of_advice),
         draws=of_advice.get("advice_member_draws", Assessment.draws),
         fitted=fitted,
     )

@@ -38,14 +38,25 @@ class StockFiles:
         return SettingsFile.parse(self._nb.text(self._settings), self._settings)
 
     def catch(self) -> pd.DataFrame:
-        path = self._files["catch"]
-        return self._read(path) if path else atlantic.catch(self._nb.derived)
+        if path := self._files["catch"]:
+            return self._read(path)
+        recorded = atlantic.catch(self._nb.derived)
+        if not self._has_later_years:
+            return recorded
+        return atlantic.with_assumed_catches(recorded, self._nb.published("later_catches", "noaa_2023"))
+
+    @property
+    def _has_later_years(self) -> bool:
+        """A data folder that was copied from an earlier release ends with the recorded catch, as it did then."""
+        return (self._nb.project.root / "data/published/noaa_2023/later_catches.csv").is_file()
 
     def indices(self) -> pd.DataFrame:
         if path := self._files["indices"]:
             return self._read(path)
         usual = self._nb.require(lambda: atlantic.indices(self._nb.derived), "the default stock's index")
         further = atlantic.ensemble_indices(self._nb.derived)
+        if self._has_later_years:
+            further = atlantic.with_official_index(further, self._nb.published("later_surveys", "noaa_2023"))
         # Settings that were copied from an earlier release do not name the ensemble's indices.
         return pd.concat([usual, further[further["survey"].isin(self._settings_file.series)]], ignore_index=True)
 

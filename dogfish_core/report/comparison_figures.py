@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from dogfish_core.report import plots, style
+from dogfish_core.report.assessment_figures import shade_assumed
 from dogfish_core.report.labels import capitalised
 from dogfish_core.report.style import COLOURS, PLAIN_NUMBERS, STAMPS, WIDTH_IN
 
@@ -39,6 +40,7 @@ def overlaid(record: pd.DataFrame, catches: pd.DataFrame) -> Figure:
     for axis, quantity in zip(axes, ("depletion", "f_ratio"), strict=False):
         axis.set(ylabel=TITLES[quantity], ylim=(0, None))
         plots.whole_ticks(axis)
+        shade_assumed(axis, record.astype({"catch_assumed": bool}))
     axes[1].axhline(1, color="black", lw=0.8)
     axes[1].set_xlabel("Year")
     labels = [f"{name}, for {year}" for name, year in zip(catches["name"], catches["advice_year"], strict=True)]

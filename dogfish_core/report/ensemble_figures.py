@@ -1,76 +1,183 @@
-"""Figures of an ensemble and its advice. They take its tidy tables."""
+"""Figures of an ensemble's fits. They take its tidy tables, with a `run` column, and its design."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, PercentFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from dogfish_core.report import plots
-from dogfish_core.report.assessment_figures import unit_of
-from dogfish_core.report.style import COLOURS, PLAIN_NUMBERS, WIDTH_IN
+from dogfish_core.report.assessment_figures import shade_assumed, unit_of
+from dogfish_core.report.style import COLOURS, PLAIN_NUMBERS, SEX_COLOURS
 from dogfish_core.survey.limits import with_limits
 
-_RISKS = {"p_below_limit": "Below the limit", "p_overfishing": "Overfishing", "p_decline": "Decline"}
+CENTRAL = "the central member"
+BIOMASSES = {"total_t": "All fish (t)", "mature_female_t": "Mature females (t)"}
+Z_95 = 1.96
 
 
-def _by_run(axis: Axes, table: pd.DataFrame, column: str, design: pd.DataFrame) -> None:
-    """Members are coloured by the first axis. Runs without weight are grey."""
-    levels = design.iloc[:, 3].where(design["weight"] > 0) if design.shape[1] > 3 else design["run"]
-    dashes = iter(["--", ":", "-."] * len(design))
-    for run, weight, level in zip(design["run"], design["weight"], levels, strict=True):
-        rows = table[table["run"] == run]
-        if weight and len(rows):
-            colour = COLOURS[list(levels.dropna().unique()).index(level) % len(COLOURS)]
-            axis.plot(rows["year"], rows[column], color=colour, lw=1.1, label=f"members with {level}")
-        elif len(rows):
-            axis.plot(rows["year"], rows[column], color="0.35", lw=1.1, ls=next(dashes), label=f"{run} (no weight)")
+def _levels(design: pd.DataFrame, table: pd.DataFrame, column: str) -> pd.Series:
+    """By member, its level on the axis that parts the members' values most, or with no axis its name."""
+    members = design[design["weight"] > 0].set_index("run")
+    axes = members.drop(columns=["weight", "description"], errors="ignore")
+    if axes.columns.empty:
+        return pd.Series("members", members.index)
+    rows = table[table["run"].isin(members.index)]
+    points = [rows[name] for name in ("survey", "year") if name in rows]
+    gaps = rows[column] - rows[column].groupby(points).transform("mean")
+    parted = {
+        name: (gaps.groupby([rows["run"].map(levels), *points]).transform("mean") ** 2).sum()
+        for name, levels in axes.items()
+    }
+    return "members with " + axes[max(parted, key=lambda name: parted[name])].astype(str)
 
 
-def history(table: pd.DataFrame, design: pd.DataFrame | None = None) -> Figure:
+def _by_run(axis: Axes, table: pd.DataFrame, column: str, levels: pd.Series, central: str = "") -> None:
+    """Members are coloured by their level, and the central one is black. Runs without weight are grey."""
+    runs = dict(list(table.groupby("run", sort=False)))
+    dashes = iter(["--", ":", "-."] * len(runs))
+    for run, rows in runs.items():
+        look: dict[str, Any]
+        if run == central:
+            look = {"color": "black", "lw": 1.8, "zorder": 3, "label": CENTRAL}
+        elif run in levels:
+            colour = COLOURS[list(levels.unique()).index(levels[run]) % len(COLOURS)]
+            look = {"color": colour, "lw": 0.9, "alpha": 0.75, "label": levels[run]}
+        else:
+            look = {"color": "0.45", "lw": 1.1, "ls": next(dashes), "label": f"{run} (no weight)"}
+        axis.plot(rows["year"], rows[column], **look)
+    plots.whole_ticks(axis)
+
+
+def _band(axis: Axes, rows: pd.DataFrame) -> None:
+    if rows["lower"].notna().any():
+        look: dict[str, Any] = {"color": "0.5", "alpha": 0.22, "lw": 0, "label": "the central member's 95% limits"}
+        axis.fill_between(rows["year"], rows["lower"], rows["upper"], **look)
+
+
+def history(table: pd.DataFrame, design: pd.DataFrame | None = None, central: str = "") -> Figure:
     """Pups and F in each run of a `design`. Without one, the table is of one run, which gets recruits and 95% limits."""
     unit, words = unit_of(table["pups"])
     panels = {"pups": (unit, f"Pups ({words})"), "recruits": (unit, f"Recruits ({words})"), "f": (1, "F (per year)")}
     if design is not None:
         del panels["recruits"]
+        table = table[table["run"].isin(design["run"])]
+        levels = _levels(design, table, "pups")
     titles = [title for _, title in panels.values()]
-    figure, axes = plots.panels(titles, "Year", "", columns=1, height_in=4.6 / len(panels), sharex=True)
+    figure, axes = plots.panels(titles, "Year", "", columns=1, height_in=5.0 / len(panels), sharex=True)
     for axis, (name, (by, _)) in zip(axes, panels.items(), strict=True):
-        scaled = table.assign(value=table[name] / by)
+        scaled = with_limits(
+            table.assign(value=table[name] / by, se=table.get(f"{name}_se", np.nan) / by), "value", "se"
+        )
         if design is None:
-            run = with_limits(scaled.assign(se=table[f"{name}_se"] / by), "value", "se")
-            axis.fill_between(run["year"], run["lower"], run["upper"], color=COLOURS[0], alpha=0.18, lw=0)
-            axis.plot(run["year"], run["value"], color=COLOURS[0], lw=1.4)
+            axis.fill_between(scaled["year"], scaled["lower"], scaled["upper"], color=COLOURS[0], alpha=0.18, lw=0)
+            axis.plot(scaled["year"], scaled["value"], color=COLOURS[0], lw=1.4)
         else:
-            _by_run(axis, scaled, "value", design)
+            _by_run(axis, scaled, "value", levels, central)
+            _band(axis, scaled[scaled["run"] == central])
+        shade_assumed(axis, table)
         plots.whole_ticks(axis)
         axis.set_ylim(0, None)
+    if design is not None and table["f"].min() > table["f"].max() / 1000 and table["f"].max() > 5 * table["f"].median():
+        # A short peak would flatten the other years.
+        axes[-1].set(yscale="log", ylim=(0.8 * table["f"].min(), 2.5 * table["f"].max()))
+        axes[-1].yaxis.set(major_locator=LogLocator(subs=(1, 3)), minor_locator=NullLocator())
+        axes[-1].set_title("F (per year, log scale)", loc="left")
     return plots.legend(figure)
 
 
-def beside_series(table: pd.DataFrame, design: pd.DataFrame, ylabel: str = "Index over its mean (log scale)") -> Figure:
-    """Each run's `predicted` beside the `observed`, with a panel for each `survey`. Hollow values were not `fitted`."""
+def biomass(table: pd.DataFrame, limits: pd.DataFrame, design: pd.DataFrame, central: str) -> Figure:
+    """Each member's tonnes, with the `limits` of the central one."""
+    figure, axes = plots.panels(list(BIOMASSES.values()), "Year", "", columns=1, height_in=2.3, sharex=True)
+    levels = _levels(design, table, "mature_female_t")
+    for axis, name in zip(axes, BIOMASSES, strict=True):
+        _by_run(axis, table, name, levels, central)
+        _band(axis, limits[limits["quantity"] == name])
+        shade_assumed(axis, table)
+        axis.set_ylim(0, None)
+        axis.yaxis.set_major_formatter(PLAIN_NUMBERS)
+    return plots.legend(figure)
+
+
+def deviates(table: pd.DataFrame, design: pd.DataFrame, central: str) -> Figure:
+    figure, (axis,) = plots.panels([""], "Year of birth", "Recruitment deviate (log scale)", height_in=3.4)
+    axis.axhline(0, color="0.4", lw=0.8)
+    _by_run(axis, table, "deviate", _levels(design, table, "deviate"), central)
+    own = table[table["run"] == central]
+    _band(axis, own.assign(lower=own["deviate"] - Z_95 * own["se"], upper=own["deviate"] + Z_95 * own["se"]))
+    return plots.legend(figure)
+
+
+def selectivity(table: pd.DataFrame, central: str) -> Figure:
+    """At age, with a panel for each curve. The other members are thin."""
+    curves = list(table["selectivity"].unique())
+    figure, axes = plots.panels(curves, "Age (years)", "Selectivity", height_in=1.7, sharex=True, sharey=True)
+    for (run, curve, sex), rows in table.groupby(["run", "selectivity", "sex"], sort=False):
+        look: dict[str, Any] = {"lw": 0.7, "alpha": 0.35, "label": f"{sex}s, other members"}
+        if run == central:
+            look = {"lw": 2, "zorder": 3, "label": f"{sex}s, {CENTRAL}"}
+        axes[curves.index(curve)].plot(rows["age"], rows["value"], color=SEX_COLOURS[str(sex)], **look)
+    axes[0].set_ylim(0, None)
+    plots.whole_ticks(axes[0])
+    return plots.legend(figure)
+
+
+def beside_series(
+    table: pd.DataFrame, design: pd.DataFrame, ylabel: str = "Index over its mean (log scale)", central: str = ""
+) -> Figure:
+    """Each run's `predicted` beside the `observed`, with a panel for each `survey`. Hollow values were not `fitted`.
+
+    A `log_sd` gives error bars: those of the `central` member, or else of the first.
+    """
     surveys = list(table["survey"].unique())
-    figure, axes = plots.panels(surveys, "Year", ylabel, height_in=2.1, sharex=True)
+    figure, axes = plots.panels(surveys, "Year", ylabel, height_in=2.2, sharex=True)
+    levels = _levels(design, table.assign(value=np.log(table["predicted"])), "value")
     for axis, survey in zip(axes, surveys, strict=True):
         rows = table[table["survey"] == survey]
-        seen = rows.drop_duplicates("year")
-        for fitted, own in seen.groupby("fitted"):
-            look: dict[str, Any] = {
-                "mfc": "black" if fitted else "white",
-                "label": "fitted" if fitted else "not fitted",
-            }
-            axis.plot(own["year"], own["observed"] / seen["observed"].mean(), "o", color="black", ms=3.5, **look)
-        _by_run(axis, rows.assign(predicted=rows["predicted"] / seen["observed"].mean()), "predicted", design)
-        plots.whole_ticks(axis)
-        axis.set_yscale("log")
-        low, high = axis.get_ylim()
-        axis.set_ylim(min(low, 0.48), max(high, 2.1))  # or a steady index has a single tick, and its noise looks large
-        axis.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_locator=NullLocator())
+        seen = pd.concat([rows[rows["run"] == central], rows]).drop_duplicates("year")
+        mean = seen["observed"].mean()
+        _observed(axis, seen.assign(observed=seen["observed"] / mean))
+        _by_run(axis, rows.assign(predicted=rows["predicted"] / mean), "predicted", levels, central)
+        shade_assumed(axis, table)
+        _log_scale(axis)
     return plots.legend(figure)
+
+
+def hindcast(index_fit: pd.DataFrame, predictions: pd.DataFrame) -> Figure:
+    """The last years of each index in one run's `index_fit`, with every member's prediction and the recent mean."""
+    surveys = list(predictions["survey"].unique())
+    ylabel = "Index over its mean (log scale)"
+    figure, axes = plots.panels(surveys, "Year", ylabel, columns=1, height_in=1.6, sharex=True)
+    recent = index_fit[index_fit["year"] >= predictions["year"].min() - 5]
+    for axis, survey in zip(axes, surveys, strict=True):
+        seen, ahead = (table[table["survey"] == survey] for table in (recent, predictions))
+        mean = ahead["observed"].mean() if seen.empty else seen["observed"].mean()
+        _observed(axis, seen.assign(observed=seen["observed"] / mean))
+        beside = ahead["year"] + 0.15
+        axis.plot(beside, ahead["predicted"] / mean, "_", color=COLOURS[0], ms=9, label="each member, a year ahead")
+        axis.plot(beside - 0.3, ahead["recent_mean"] / mean, "D", color=COLOURS[1], label="mean of the last five")
+        shade_assumed(axis, recent)
+        plots.whole_ticks(axis)
+        _log_scale(axis)
+    return plots.legend(figure)
+
+
+def _observed(axis: Axes, seen: pd.DataFrame) -> None:
+    if "log_sd" in seen:
+        spread = np.exp(Z_95 * seen["log_sd"])
+        axis.vlines(seen["year"], seen["observed"] / spread, seen["observed"] * spread, color="0.75", lw=0.9, zorder=1)
+    for fitted, own in seen.groupby("fitted"):
+        look: dict[str, Any] = {"mfc": "0.2" if fitted else "white", "label": "fitted" if fitted else "not fitted"}
+        axis.plot(own["year"], own["observed"], "o", color="0.2", ms=3.5, **look)
+
+
+def _log_scale(axis: Axes) -> None:
+    axis.set_yscale("log")
+    low, high = axis.get_ylim()
+    axis.set_ylim(min(low, 0.48), max(high, 2.1))  # or a steady index has a single tick, and its noise looks large
+    axis.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)), minor_locator=NullLocator())
 
 
 def members(table: pd.DataFrame, headline: pd.DataFrame) -> Figure:
@@ -93,67 +200,3 @@ def members(table: pd.DataFrame, headline: pd.DataFrame) -> Figure:
         axis.set(xlim=(0, None), ylim=(len(table) - 0.5, -0.5))
         axis.xaxis.set(major_formatter=PLAIN_NUMBERS, major_locator=MaxNLocator(3))
     return plots.legend(figure)
-
-
-def risk(table: pd.DataFrame, horizons: Sequence[int]) -> Figure:
-    """The three risks by catch. An index rule is placed at its mean catch up to each year."""
-    pooled = table[table["run"] == "ensemble"]
-    pooled = pooled.assign(mean_t=pooled.groupby("rule")["catch_t"].transform(lambda own: own.expanding().mean()))
-    figure, axes = plots.panels(list(_RISKS.values()), "Catch a year (t)", "Chance", columns=3, sharey=True)
-    for axis, column in zip(axes, _RISKS, strict=True):
-        for at, year in enumerate(horizons):
-            rows, colour = pooled[pooled["year"] == year], COLOURS[at % len(COLOURS)]
-            quotas = rows.dropna(subset="quota_t")
-            axis.plot(quotas["quota_t"], quotas[column], color=colour, label=f"in {year}")
-            for row, marker in zip(rows[rows["quota_t"].isna()].to_dict("records"), "o^", strict=False):
-                axis.plot(row["mean_t"], row[column], marker, color=colour, mfc="white", ms=6)
-        _risk_axes(axis, 3)
-    for rule, marker in zip(pooled.loc[pooled["quota_t"].isna(), "rule"].unique(), "o^", strict=False):
-        axes[0].plot([], [], marker, color="black", mfc="white", ms=6, label=rule)
-    return plots.legend(figure)
-
-
-def _risk_axes(axis: Axes, ticks: int) -> None:
-    axis.set(ylim=(0, 1.02), xlim=(0, None))
-    axis.yaxis.set_major_formatter(PercentFormatter(1))
-    axis.xaxis.set(major_formatter=PLAIN_NUMBERS, major_locator=MaxNLocator(ticks, steps=[1, 2, 5, 10]))
-
-
-def overview(
-    record: pd.DataFrame, table: pd.DataFrame, limits: tuple[float, float], year: int, recent_t: float
-) -> Figure:
-    """For a manager: the stock and its fishing with 95% ranges, and the risks of each constant catch in one `year`."""
-    figure = Figure(figsize=(WIDTH_IN, 5.8), layout="constrained")
-    axes = figure.subplot_mosaic([["depletion", "f_ratio"], ["risk", "risk"]])
-    for name, title in {
-        "depletion": "Stock, as a share of the unfished one",
-        "f_ratio": "Fishing, as a share of its limit",
-    }.items():
-        axis = axes[name]
-        axis.fill_between(
-            record["year"], record[f"{name}_lower"], record[f"{name}_upper"], color=COLOURS[0], alpha=0.22, lw=0
-        )
-        axis.plot(record["year"], record[name], color=COLOURS[0], lw=2)
-        lines = {"limit": limits[0], "upper reference": limits[1]} if name == "depletion" else {"limit": 1.0}
-        for label, level in lines.items():
-            axis.axhline(level, color="black", ls=":" if label == "limit" else "--", lw=1.1, label=label)
-        axis.set(xlabel="Year", ylim=(0, 1.2 * np.nanmax([1, record[name].max()])))
-        axis.set_title(title, loc="left")
-        axis.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-        if name == "f_ratio" and (peak := record[name].max()) > 2 * (
-            top := max(3, 1.1 * record["f_ratio_upper"].tail(1).max())
-        ):
-            axis.set_ylim(0, 1.3 * top)  # or the recent years could not be read
-            axis.set_xlabel(f"Year (the peak, in {record['year'][record[name].idxmax()]}, is {peak:.0%})")
-        axis.legend(loc="upper right" if name == "depletion" else "upper left")
-        plots.whole_ticks(axis)
-    rows, axis = table.query("run == 'ensemble' and year == @year").dropna(subset="quota_t"), axes["risk"]
-    dashes = "-", "--", ":"  # two risks often coincide
-    for colour, dash, (column, label) in zip(COLOURS[1:], dashes, _RISKS.items(), strict=False):
-        axis.plot(rows["quota_t"], rows[column], color=colour, ls=dash, lw=2, label=label.lower())
-    axis.axvline(recent_t, color="0.4", lw=1, label="recent catch")
-    axis.set_title(f"Chance of each outcome in {year}, under a constant catch", loc="left")
-    axis.set_xlabel("Catch a year (t)")
-    axis.legend(loc="best")
-    _risk_axes(axis, 8)
-    return figure

@@ -15,7 +15,7 @@ class Deviates:
     sd: float  # 0 if recruits follow their curve
     bias_correction: Floats  # [cohort], b, from 0 to 1
     centred: Floats | None  # [cohort], 1 where the deviates sum to zero
-    autocorrelation: Floats | None  # [cohort], rho, with the cohort before
+    autocorrelation: Floats  # [cohort], rho, with the cohort before
     shift: Parameter  # [year], the log of the regime's level
     initial_shift: Parameter  # the same before the first year
     initial_shift_weight: float
@@ -33,10 +33,8 @@ class Deviates:
 
         The initial shift counts as a mean of many deviates: its x is the shift times the mean age, 1 / M - 1/2.
         """
-        shocks = self.centred_deviates(xp)
-        if self.autocorrelation is not None:
-            rho = self.autocorrelation
-            shocks = (shocks - rho * xp.roll(shocks, 1)) / xp.sqrt(1 - rho**2)
+        deviates, rho = self.centred_deviates(xp), self.autocorrelation
+        shocks = (deviates - rho * xp.roll(deviates, 1)) / xp.sqrt(1 - rho**2)
         middle_age = (natural_mortality.shape[-1] - 1) // 2
         mean_age = 1 / natural_mortality[0, FEMALE, middle_age] - 0.5
         squares = shocks @ shocks + self.initial_shift_weight * (self.initial_shift * mean_age) ** 2

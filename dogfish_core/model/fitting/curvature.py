@@ -16,6 +16,7 @@ from dogfish_core.model.settings.values import Array
 
 STEP = 1e-5
 GRADIENT_LIMIT = 1e-4
+POLISHED = 1e-8
 AT_BOUND = 1e-7
 # Curvature below this is a standard error above 100 on the search scale, and near the noise of the differences.
 FLAT = 1e-4
@@ -65,13 +66,13 @@ def hessian(theta: Array, positions: np.ndarray, arrays: Arrays, rough: bool = F
     return (matrix + matrix.T) / 2
 
 
-def polish(theta: Array, parameters: Parameters, arrays: Arrays) -> Array:
-    """Newton steps, which take the estimates to many more digits than the search does."""
+def polish(theta: Array, parameters: Parameters, arrays: Arrays, flat: float = POLISHED) -> Array:
+    """Newton steps, until the gradient is `flat`. They take the estimates to many more digits than the search does."""
     before, size_before = None, 0.0
     for _ in range(NEWTON_STEPS):
         value, gradient = value_and_gradient(theta, arrays)
         inside = np.flatnonzero(parameters.free & ~_pressed(theta, gradient, parameters))
-        if not (size := np.abs(gradient[inside]).max(initial=0)) > 1e-8:
+        if not (size := np.abs(gradient[inside]).max(initial=0)) > flat:
             break
         if size > size_before / 10 or inside.tolist() != before:  # a Hessian is kept for as long as it works
             curvature, directions = np.linalg.eigh(hessian(theta, inside, arrays, rough=True))

@@ -9,7 +9,7 @@ import pandas as pd
 
 from dogfish_core.errors import NotEstimable, at_least
 from dogfish_core.model.compiling import value_and_gradient
-from dogfish_core.model.fitting.curvature import Verdict, jacobian, judge, polish
+from dogfish_core.model.fitting.curvature import POLISHED, Verdict, jacobian, judge, polish
 from dogfish_core.model.fitting.descent import Ground
 from dogfish_core.model.fitting.saved import SavedStarts
 from dogfish_core.model.fitting.search import search
@@ -20,6 +20,7 @@ from dogfish_core.model.projection import Projection
 from dogfish_core.model.settings.values import Array
 
 STARTS_BESIDE_SAVED = 2
+NEARLY_POLISHED = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,7 +142,10 @@ def judged(model: Model, theta: Array, seed: int = 0, errors: bool = True) -> Fi
     value, gradient = value_and_gradient(theta, arrays)
     if not (np.isfinite(value) and np.isfinite(gradient).all()):
         raise NotEstimable("the objective is not finite from any start; check the starts and the units of the data")
-    theta = polish(theta, model.parameters, arrays)
+    # The last steps need a Hessian, so a refit that wants none goes without them if it can. A 2007 run is too flat for that.
+    theta = polish(
+        theta, model.parameters, arrays, NEARLY_POLISHED if model.settings.extended and not errors else POLISHED
+    )
     value = value_and_gradient(theta, arrays)[0]
     return Fit(model, theta, value, *judge(theta, model.parameters, arrays, errors), (value,), seed)
 

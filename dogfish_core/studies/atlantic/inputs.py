@@ -18,9 +18,12 @@ Reader = Callable[[str], pd.DataFrame]
 STOCK = "Northwest Atlantic spiny dogfish"
 CAVEAT = "It was the 16th version tried, so passing is weaker evidence than it seems."
 ENSEMBLE_CAVEAT = (
-    "The models were fixed before any was fitted, but after some 70 trial runs on these data, whose results they were "
-    "chosen to span. The rival reading has no weight because its stock grows through the 1990s, when the survey, the "
-    "landed lengths and both official assessments show large females falling. That was decided after its result was seen."
+    "Three axes were fixed before any member was fitted, but after some 70 trial runs on these data. The fourth, on "
+    "recruitment, was named after its effect had been seen. The stock's level rests on leaving out the spring surveys "
+    "of 1968-1979, which the members miss about threefold. The rival reading fits them. It has no weight because its "
+    "own data reject its constant catchability, though nothing explains the fourfold rise that they ask for instead. "
+    "That was decided after its result was seen. The rise since 2022 is the models' cohorts maturing, which the survey "
+    "does not yet show."
 )
 SETTINGS_FILE = "data/settings/assessment.yaml"
 FLEETS = {"us_commercial": "us", "us_recreational": "us", "other_countries": "foreign", "dead_discards": "discards"}
@@ -28,6 +31,10 @@ EXAMPLE_WITHOUT = "july"  # the series that the what-if notebook leaves out, unl
 NOMINAL_SIZE = 100
 FIRST_SEXED_YEAR = 1980  # NEFSC sexed no dogfish in 1973-1979
 MISSED_THE_SOUTH = 2014  # where most dogfish are in spring
+LAST_RECORDED_CATCH_YEAR = 2022
+LEVELS_OF_2022 = {"recruitment": "independent recruits"}  # that assessment had no such axis
+SHARING_YEARS = 3  # the last on record, in whose proportions the fleets share an assumed catch
+OFFICIAL_SOURCE = "NEFSC spring survey: NEFSC's own index of females, as swept-area tonnes"
 FIRST_FIXED_GEAR_YEAR = 1989  # the few earlier samples are copies of each other
 TOWS_IN_THE_SHELF = AREA_NMI2 / FOOTPRINT_NMI2
 SOURCES = {
@@ -53,6 +60,41 @@ def catch(derived: Reader) -> pd.DataFrame:
     )
     totals = {"catch_t": "sum", "assumed_t": "sum", "source": "first"}
     return table.replace({"fleet": FLEETS}).groupby(["year", "fleet"], as_index=False).agg(totals)
+
+
+def with_assumed_catches(recorded: pd.DataFrame, totals: pd.DataFrame) -> pd.DataFrame:
+    """A `catch` table, carried on with the cited `totals` of later years (noaa_2023/later_catches)."""
+    last_year = recorded["year"].max()
+    recent_t = recorded[recorded["year"] > last_year - SHARING_YEARS].groupby("fleet")["catch_t"].sum()
+    shares = (recent_t / recent_t.sum()).reset_index(name="share")
+    later = totals[totals["year"] > last_year].merge(shares, how="cross")
+    catch_t = later["value"] * later["share"]
+    later = later.assign(catch_t=catch_t, assumed_t=catch_t)
+    return pd.concat([recorded, later[recorded.columns]], ignore_index=True)
+
+
+def official_index(facts: pd.DataFrame) -> pd.DataFrame:
+    """NEFSC's own recent values for spring's females, as rows of our index in tonnes."""
+    own = facts.pivot(index="year", columns="quantity", values="value")
+    value = own["kg_per_tow"] * TOWS_IN_THE_SHELF / KG_PER_TONNE
+    log_sd = np.sqrt(np.log1p(own["kg_cv"] ** 2))
+    return pd.DataFrame({"survey": "spring_female_t", "value": value, "log_sd": log_sd}).reset_index()
+
+
+def with_official_index(ours: pd.DataFrame, facts: pd.DataFrame) -> pd.DataFrame:
+    """Our indices, and NEFSC's own (noaa_2023/later_surveys) in the years after the survey files end."""
+    official = official_index(facts).assign(source=OFFICIAL_SOURCE)
+    last_year = ours.loc[ours["survey"].isin(official["survey"]), "year"].max()
+    return pd.concat([ours, official[official["year"] > last_year]], ignore_index=True)
+
+
+def as_of_2022(catch: pd.DataFrame, indices: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Today's tables, cut to those of the assessment whose last year was 2022. Its lengths were today's."""
+    last_survey_year = 2024  # it had the values of 2023 and 2024, to test its forecast
+    return {
+        "catch": catch[catch["year"] <= LAST_RECORDED_CATCH_YEAR],
+        "indices": indices[indices["year"] <= last_survey_year],
+    }
 
 
 def indices(derived: Reader) -> pd.DataFrame:
