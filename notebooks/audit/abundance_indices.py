@@ -93,8 +93,9 @@ def table_18(nb: Notebook, check: Checks, gulf: pd.DataFrame) -> None:
     gulf = gulf.set_index("year")
     empty, others = gulf[gulf["printed_number"] == 0], gulf[gulf["printed_number"] > 0]
     check.misses("gulf_zero", empty["n_positive"], empty["printed_number"], basis="survey")
+    barred = "Ours was scaled to the printed sum."
     for unit in ("number", "kg"):
-        check.each(f"gulf_{unit}", others[f"scaled_{unit}"], others[f"printed_{unit}"], basis="survey")
+        check.each(f"gulf_{unit}", others[f"scaled_{unit}"], others[f"printed_{unit}"], basis="survey", barred=barred)
     relative = check.number("gulf_number", column="relative")
     gaps = others[["scaled_number", "scaled_kg"]] / others[["printed_number", "printed_kg"]].to_numpy() - 1
     in_number, in_weight = (gaps.abs() <= relative).sum()
