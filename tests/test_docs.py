@@ -87,7 +87,8 @@ def test_the_readmes_catch_is_the_advised_one(root, readme):
     options = pd.read_csv(root / "tests/baseline/assessment_advice/assessment_catch_options.csv")
     advised = options.query("option == 'advised'")
     first_year, *horizons = advised["year"]
-    assert f"up to {advised['catch_t'].iloc[0]:,.0f} t a year from {first_year}" in readme
+    catch_t = float(f"{advised['catch_t'].iloc[0]:.3g}")  # as the first page rounds it
+    assert f"up to {catch_t:,.0f} t a year from {first_year}" in readme
     assert f"to {advised['p_below_limit'].iloc[1:].max():.0%} in {horizons[0]} and {horizons[1]}" in readme
 
 
