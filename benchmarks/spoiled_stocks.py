@@ -2,6 +2,8 @@
 
 Each stock comes from tests/simulator.py, and goes through `dc.assess` with its true biology. A clean one has its whole
 catch, and its units and selectivities stated. A spoiled one is wrong in one way, which its settings leave unsaid.
+Spoiled stocks have good indices, since poor ones leave a range so wide that it holds the truth whatever is wrong.
+The stocks numbered under 100 led to a change in the rule, so the test starts there.
 """
 
 import argparse
@@ -21,12 +23,14 @@ from dogfish_core.model import parallel
 
 _simulate = runpy.run_path(str(Path(__file__).resolve().parents[1] / "tests/simulator.py"))["stock"]
 FIRST_SEED = 5001
-# Stocks take these in turn, so that a few compilations serve all. Each has two indices.
-SHAPES = ({"shape": 0, "cpue": (15,)}, {"shape": 2, "cpue": (8,)})
-UNRECORDED_YEARS = {0: 25, 2: 15}
+FIRST_NUMBER = 100
+GOOD = {"shape": 0, "cpue": (30,)}  # two indices of 30 years
+POOR = ({"shape": 0, "cpue": (15,)}, {"shape": 2, "cpue": (8,)})  # in turn: 30 and 15 years, or 12 and 8
+NOISE = {"good": (0.05, 0.15), "poor": (0.1, 0.3)}
 # Each way to spoil a stock, and what a doubt must hold to name that cause.
 CAUSES = {
     "clean": "",
+    "clean, with poor indices": "",
     "a count of tows as an index": "leave_out: [cpue_1]",
     "weight taken as numbers": "units: weight",
     "young fish taken as mature": "selectivit",
@@ -38,13 +42,14 @@ CAUSES = {
 def spoiled(number: int, way: str) -> tuple[Any, pd.DataFrame]:
     """The stock, whose settings state all but what is spoiled; and its indices."""
     rng = np.random.default_rng([FIRST_SEED, number])
-    options: dict[str, Any] = dict(SHAPES[number % len(SHAPES)])
-    options |= {"depletion": np.exp(rng.uniform(*np.log([0.1, 0.7]))), "log_sd": rng.uniform(0.1, 0.3)}
+    quality = "poor" if way == "clean, with poor indices" else "good"
+    options: dict[str, Any] = dict(POOR[number % len(POOR)] if quality == "poor" else GOOD)
+    options |= {"depletion": np.exp(rng.uniform(*np.log([0.1, 0.7]))), "log_sd": rng.uniform(*NOISE[quality])}
     options |= {"sustained": rng.random() < 0.5}
     options |= {
         "weight taken as numbers": {"by_weight": True},
         "young fish taken as mature": {"survey_l50": 0.5},
-        "early catch unrecorded": {"unrecorded": UNRECORDED_YEARS[options["shape"]]},
+        "early catch unrecorded": {"unrecorded": 25},
         "very hard fishing": {"most_caught": 0.8, "depletion": 0.03},
     }.get(way, {})
     stock = _simulate(FIRST_SEED + number, **options)
@@ -70,20 +75,20 @@ def judged(case: tuple[int, str]) -> dict[str, Any]:
     result = dc.assess(stock.catch, indices, settings=stock.settings)
     found = result.advice().headline.set_index("quantity").loc["depletion"]
     missed = not found["lower"] <= stock.depletion <= found["upper"]
-    named = any(CAUSES[way] in doubt for doubt in result.warnings)
+    named = any(CAUSES[way] and CAUSES[way] in doubt for doubt in result.warnings)
     row = {"number": number, "way": way, "truth": stock.depletion, **found, "any_doubt": bool(result.warnings)}
     return row | {"missed": missed, "missed_and_named": missed and named, "doubts": " | ".join(result.warnings)}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--clean", type=int, default=40, help="the number of clean stocks")
-    parser.add_argument("--spoiled", type=int, default=12, help="the number that are spoiled in each way")
+    parser.add_argument("--clean", type=int, default=30, help="the number of clean stocks of each kind")
+    parser.add_argument("--spoiled", type=int, default=10, help="the number that are spoiled in each way")
     parser.add_argument("--out", type=Path, help="a file for each stock's row")
     options = parser.parse_args()
     os.environ |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    counts = {way: options.clean if way == "clean" else options.spoiled for way in CAUSES}
-    cases = [(number, way) for way, count in counts.items() for number in range(count)]
+    counts = {way: options.spoiled if cause else options.clean for way, cause in CAUSES.items()}
+    cases = [(number, way) for way, count in counts.items() for number in range(FIRST_NUMBER, FIRST_NUMBER + count)]
     with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
         rows = pd.DataFrame(pool.map(judged, cases))
     if options.out:

@@ -1,4 +1,4 @@
-"""The most that a small file may ask for, far above any real model. docs/own-data.md lists these numbers."""
+"""The most that a small file may ask for, far above any real model. docs/reference/tables.md lists these numbers."""
 
 from collections.abc import Collection, Mapping
 from typing import Any

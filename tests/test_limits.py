@@ -193,7 +193,7 @@ def test_stock_synthesis_files_have_the_limits(root, tmp_path, changes, said):
 
 
 def test_the_manual_lists_every_limit(root):
-    page = (root / "docs/own-data.md").read_text(encoding="utf-8").partition("## Limits on models")[2]
+    page = (root / "docs/reference/tables.md").read_text(encoding="utf-8").partition("## Limits on models")[2]
     assert [
         name for name, most in vars(size_limits).items() if name[:5] == "MOST_" and f"| {most:,} " not in page
     ] == []

@@ -1,4 +1,4 @@
-# A first settings file for the slate shark, an invented species. docs/methods/assessment.md lists what it leaves to the
+# A first settings file for the slate shark, an invented species. docs/reference/assessment.md lists what it leaves to the
 # data: years, bins, growth, selectivities and R0, with their starts, bounds and priors.
 format_version: 1
 

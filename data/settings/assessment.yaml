@@ -89,7 +89,6 @@ base:
     us: {sexes: combined}
   priors:
     log_q_spring_female: &q {centre: -0.223, sd: 0.3}  # a median of 0.8
-    log_q_spring_total: *q
     log_q_change_spring_female_2009: &calibration {centre: 0, sd: 0.1}
     log_q_change_spring_male_2009: *calibration
     z_frac: {kind: beta, centre: 0.5, sd: 0.2}
@@ -163,6 +162,7 @@ runs:
   spring from 1968:
     description: the spring index of both sexes, from 1968, replaces those by sex
     leave_out: {spring_female: true, spring_male: true, spring_total: false}
+    priors: {log_q_spring_total: *q}
   two areas:
     description: US and Canadian waters are two areas, joined at the rates of the Gulf of Maine's tags
     areas:  # Table 7 of the Canadian assessment; two years at liberty are assumed

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -9,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.assessment.design import DESIGN_COLUMNS, check_design_names
+from dogfish_core.assessment.policy import Policy
+from dogfish_core.errors import NotEstimable
 from dogfish_core.model.checking.checks import CheckKind
 from dogfish_core.model.checking.soundness import size_failures
 from dogfish_core.model.fitting.descent import Ground
@@ -63,14 +66,13 @@ class Ensemble(Tabular):
 
     @cached_property
     def central(self) -> str:
-        """The member whose last year is nearest to the members' median, in its pups and in their share of the first year's."""
+        """The member whose last year is nearest to the members' median: in its pups, its depletion and its fishing."""
         members = self.weighted
         sound = {name: fit for name, fit in members.items() if self.converged[name]} or members
-        ends = {name: np.log([fit.pups[-1], fit.pups[-1] / fit.pups[0]]) for name, fit in sound.items()}
-        middle = np.median(list(ends.values()), axis=0)
-        distances = {name: np.abs(end - middle).sum() for name, end in ends.items()}
+        logs = pd.DataFrame({name: np.log(_last_year(fit)) for name, fit in sound.items()})
+        distances = logs.sub(logs.median(axis=1), axis=0).abs().sum()
         # The two middle members of an even number are equally near, and rounding must not choose between them.
-        return next(name for name, distance in distances.items() if distance < min(distances.values()) + AS_NEAR)
+        return str(distances.index[distances <= distances.min() + AS_NEAR][0])
 
     @property
     def axes(self) -> list[str]:
@@ -87,6 +89,8 @@ class Ensemble(Tabular):
         members = self.weighted
         counts = Counter(check.kind for fit in members.values() for check in size_failures(fit))
         shared = {kind: count for kind, count in counts.items() if 3 * count >= len(members)}
+        if 2 * counts[CheckKind.EXPLOITATION] <= len(members):  # the penalty then moves only one end of the ranges
+            shared.pop(CheckKind.EXPLOITATION, None)
         hardest = _hardest_fished(members.values())
         return [
             Note(f"{in_models(count, len(members))}, {IN_MANY[kind].format(**hardest)}.")
@@ -155,6 +159,14 @@ def _from_others(weighting: str, work: tuple[Model, Fit, list[Array]]) -> Fit:
         return fit
     best = min(lower, key=lambda end: end.value)
     return refitted(model, replace(fit, theta=best.theta, covariance=None), weighting)
+
+
+def _last_year(fit: Fit) -> list[float]:
+    """Pups, their share of the first year's, and F over the usual limit; NaN for any that is zero or has no value."""
+    f_ratio = np.nan
+    with suppress(NotEstimable):
+        f_ratio = Policy().status(fit)["f_ratio"]
+    return [value or np.nan for value in (fit.pups[-1], fit.pups[-1] / fit.pups[0], f_ratio)]
 
 
 def _hardest_fished(fits: Iterable[Fit]) -> dict[str, object]:

@@ -34,12 +34,15 @@ class Reading:
     indices: pd.DataFrame | None = None  # in place of the assessment's
     remedy: str = ""
     can_be_doubt: bool = True
+    needs_a_size: bool = (
+        False  # if so, it is not estimable where the data that are left set no upper limit on the stock
+    )
 
 
 def readings(data: AssessmentData, member: str) -> list[Reading]:
     model, stated = data.members[member], data.stated[member]
     indexed = [series for kind, series in fitted_series(model) if kind == "index"]
-    found = list(_left_out(indexed, model))
+    found = list(_left_out(indexed, model, stated))
     for survey in indexed:
         found += _other_units(survey, model.settings, stated, data.indices)
         found += _other_selectivities(survey, model, stated)
@@ -63,14 +66,15 @@ def _either(changes: Fields, as_fitted: Fields) -> str:
     return f"If that is so, write {_line(changes)} in the settings, and if not, {_line(as_fitted)}."
 
 
-def _left_out(indexed: list[str], model: Model) -> Iterator[Reading]:
-    """The only index cannot be spared."""
+def _left_out(indexed: list[str], model: Model, stated: Fields) -> Iterator[Reading]:
+    """The only index cannot be spared. That the others say little is no reason to doubt one that the settings name."""
     settings, sampled = model.settings, set(model.lengths["series"])
     for survey in indexed if len(indexed) > 1 else ():
         entry = f"{survey} index" if survey in sampled else survey
         line = _line({"leave_out": {entry: True} if settings.leave_out else [entry]})
-        remedy = f"It disagrees with the other data. If it is no index of this stock, write {line} in the settings."
-        yield Reading(f"{settings.label(survey)} is left out", "index", {"leave_out": {entry: True}}, remedy=remedy)
+        remedy = f"If it is no index of this stock, write {line} in the settings."
+        words, is_named = f"{settings.label(survey)} is left out", survey in (stated.get("surveys") or ())
+        yield Reading(words, "index", {"leave_out": {entry: True}}, remedy=remedy, needs_a_size=is_named)
 
 
 def _other_units(survey: str, settings: Settings, stated: Fields, indices: pd.DataFrame) -> Iterator[Reading]:

@@ -12,7 +12,9 @@ from dogfish_core.assessment.completing import model_of
 from dogfish_core.assessment.guesses import Reading, readings
 from dogfish_core.assessment.preparing import AssessmentData
 from dogfish_core.errors import NotEstimable
+from dogfish_core.model.fitting.descent import Ground
 from dogfish_core.model.fitting.fit import Fit
+from dogfish_core.model.fitting.size_search import may_be_too_large
 from dogfish_core.model.fitting.weighted import refitted
 from dogfish_core.model.model import Model
 from dogfish_core.model.parallel import map_jobs
@@ -53,7 +55,9 @@ class Influence(Tabular):
     def _results(self) -> pd.DataFrame:
         """A row for each reading; empty cells where it is not estimable."""
         job = partial(_refit, self.advice.ensemble.fits[self.member], self.weighting)
-        fits = map_jobs(job, map(self._model, self._readings), self.scheduler, "Guesses")
+        fits = map_jobs(
+            job, [(self._model(each), each.needs_a_size) for each in self._readings], self.scheduler, "Guesses"
+        )
         return pd.DataFrame([self._status(fit) for fit in fits], columns=list(RESULTS), dtype=float)
 
     def _model(self, reading: Reading) -> Model:
@@ -113,8 +117,10 @@ class Influence(Tabular):
         return " ".join(self.doubts)
 
 
-def _refit(near: Fit, weighting: str, model: Model) -> Fit | None:
+def _refit(near: Fit, weighting: str, work: tuple[Model, bool]) -> Fit | None:
+    model, needs_a_size = work
     try:
-        return refitted(model, near, weighting, errors=False)
+        fit = refitted(model, near, weighting, errors=False)
     except NotEstimable:
         return None
+    return None if needs_a_size and may_be_too_large(Ground.of(fit.model), fit.theta) else fit

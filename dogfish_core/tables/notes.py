@@ -22,8 +22,8 @@ class Note(str):
 
     def __new__(cls, text: str, is_doubt: bool = True, is_announced: bool = False) -> Note:
         note = super().__new__(cls, text)
-        note.is_doubt = is_doubt
-        note.is_announced = is_doubt or is_announced
+        note.is_doubt = bool(is_doubt)
+        note.is_announced = note.is_doubt or is_announced
         return note
 
     def as_sentence(self) -> Note:

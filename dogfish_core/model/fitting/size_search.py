@@ -33,9 +33,9 @@ def lowest(ground: Ground, end: Point) -> Point:
     return end
 
 
-def may_be_too_large(ground: Ground, end: Point) -> bool:
+def may_be_too_large(ground: Ground, theta: Array) -> bool:
     """Whether a descent failed, or ended where a stock ten times as large is not clearly worse."""
-    return not cost_of_larger(ground, end.theta, 10) > CLEARLY_WORSE
+    return not cost_of_larger(ground, theta, 10) > CLEARLY_WORSE
 
 
 def cost_of_larger(ground: Ground, theta: Array, times: float) -> float:

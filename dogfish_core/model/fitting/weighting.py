@@ -52,7 +52,7 @@ def settle_weights(model: Model, series: Series, near: Fit | None = None) -> tup
         ground = Ground.of(model) if curvature is None else replace(Ground.of(model), curvature=curvature)
         end = ground.descend(theta)
         changes = _next_weights(Projection(model, end.theta), series)
-        is_searched = (turn == 1 or not changes) and (near is None or may_be_too_large(ground, end))
+        is_searched = (turn == 1 or not changes) and (near is None or may_be_too_large(ground, end.theta))
         if model.settings.extended and is_searched:
             end = lowest(ground, end)
             changes = _next_weights(Projection(model, end.theta), series)
