@@ -26,7 +26,7 @@ from dogfish_core.model.settings.values import Fields
 from dogfish_core.tables.notes import collected
 
 NOTABLE_CHANGE = 0.01
-WHOLE = "whole ensemble"
+WHOLE, POOL = "whole ensemble", "part of the ensemble"
 NOT_OF_THE_FIT = {"description": "", "last_year": 0}  # the years come with the catch
 
 
@@ -47,13 +47,14 @@ def bridge(old: Assessment, new: Assessment) -> pd.DataFrame:
     check_is_assessment("the old assessment", old)
     check_is_assessment("the new assessment", new)
     span = _Span(old, new, old.ensemble.central, _counterpart(old.ensemble, new.ensemble))
-    rows = [_of_ensemble("old assessment", old), *span.rows(), _of_ensemble("new assessment", new)]
+    rows = [_of_ensemble("old assessment", old), *span.rows()]
+    rows += [*_without_new_members(old.ensemble, new), _of_ensemble("new assessment", new)]
     return pd.DataFrame(rows, columns=["step", *RESULTS, "year", "fishing_year", "advice_year", "model", "changed"])
 
 
 def bridge_in_words(steps: pd.DataFrame) -> str:
     """Which member the steps follow, and which step moves its catch most."""
-    member = steps.iloc[1:-1].dropna(subset="catch_at_limit_t").set_index("step")
+    member = steps[~steps["model"].isin([WHOLE, POOL])].dropna(subset="catch_at_limit_t").set_index("step")
     change = member["catch_at_limit_t"].pct_change()
     names = " and then ".join(f"'{name}'" for name in member["model"].unique())
     if not change.abs().max() >= NOTABLE_CHANGE:
@@ -76,6 +77,22 @@ def _of_ensemble(step: str, assessment: Assessment) -> Fields:
     advice = assessment.advice()
     medians = advice.headline.set_index("quantity")["estimate"]
     return {"step": step, **medians, **years_of(advice), "model": WHOLE, "changed": True}
+
+
+def _without_new_members(old: Ensemble, new: Assessment) -> Iterator[Fields]:
+    """If the ensemble has grown, the new one's medians over the members that have the old levels.
+
+    A new axis is taken at its first level.
+    """
+    design = new.ensemble.design.query("weight > 0")
+    old_levels = {
+        axis: list(old.design[axis]) if axis in old.axes else [design[axis].iloc[0]] for axis in new.ensemble.axes
+    }
+    names = design.loc[design[list(old_levels)].isin(old_levels).all(axis=1), "run"]
+    if 0 < len(names) < len(design):
+        draws = new.advice().last_year_draws
+        medians = draws.loc[draws["run"].isin(names), list(RESULTS)].median()
+        yield {"step": "the old members, pooled", **medians, **years_of(new.advice()), "model": POOL, "changed": True}
 
 
 @dataclass(frozen=True, eq=False)

@@ -44,6 +44,7 @@ class FirstPage:
     glance: pd.DataFrame
     warnings: Sequence[str] = ()
     influence: pd.DataFrame | None = None
+    whose_catch: str = "by all fleets"
 
     @cached_property
     def _trust(self) -> Trust:
@@ -102,10 +103,10 @@ class FirstPage:
             )
         total_t = brief.rounded_down(advice.advised_catch_t)
         by_kind = total_t * advice.catch_advice.groupby("kind")["share"].sum()
-        parts = "That is the whole catch, by all fleets."
+        parts = f"That is the whole catch, {self.whose_catch}."
         if discards_t := by_kind.get("dead_discards", 0):
             parts = (
-                f"That is all dead fish, by all fleets: {part_of(by_kind.get('landings', 0), total_t)} t of landings and "
+                f"That is all dead fish, {self.whose_catch}: {part_of(by_kind.get('landings', 0), total_t)} t of landings and "
                 f"{part_of(discards_t, total_t)} t of dead discards."
             )
         return Paragraph(
@@ -194,7 +195,7 @@ class FirstPage:
                 "Fleet": [capitalised(readable(self.advice.settings.label(fleet))) for fleet in table["fleet"]],
                 "Kind": table["kind"].map(readable),
                 "Share": table["share"].map(lambda share: chance(share) if 0 < share < 1 else f"{share:.0%}"),
-                f"Catch in {self.advice.first_year} (t)": [part_of(each * total_t, total_t) for each in table["share"]],
+                f"Catch in {self.advice.first_year} (t)": brief.parts_of(table["share"], total_t),
             }
         )
 
@@ -228,7 +229,7 @@ class FirstPage:
         # A reading's doubt holds lines of settings, and its finding is among those above.
         said = [self._without_codes(each) for each in self.all_doubts if each not in self._doubts_of_readings]
         if count := len(self._doubts_of_readings):
-            said.insert(0, f"{count} other reading{'s lie' if count > 1 else ' lies'} outside the 95% ranges.")
+            said.insert(0, f"Of the readings that were tried, {count} lie{'s' * (count == 1)} outside the 95% ranges.")
         text = brief.within(said, words)
         link = f"All {len(self.all_doubts)} doubts" if len(self.all_doubts) > 1 else "In full"
         return [Paragraph("Doubts.", text, "table-assessment_doubts", link)]
@@ -258,8 +259,8 @@ class FirstPage:
             if (record["f_ratio"].reindex(years) > 1).all():
                 said += f" Both estimate overfishing in {spans(years)}."
         said += (
-            f" The yardsticks differ: its target is {theirs['pups_target'] / unfished:.0%} of {whole}, and we call a "
-            f"stock overfished below {terms.limit_depletion:.0%}."
+            f" The yardsticks differ: it aims at {theirs['pups_target'] / unfished:.0%} of {whole}, whereas for us "
+            f"{terms.limit_depletion:.0%} is the limit."
         )
         if "acceptable_catch_t" in theirs:
             allowed_t, latest = theirs["acceptable_catch_t"], by_year["acceptable_catch_t"].last_valid_index()

@@ -75,7 +75,10 @@ def overview(
     _history(fishing, record, "f_ratio", "Fishing, as a share of its limit", assumed)
     fishing.axhline(1, color="black", ls=":", lw=1.1, label="overfishing above")
     if peak > HIGHEST_ON_A_LINE:
-        fishing.set(yscale="log", ylim=(LOWEST_ON_A_LOG, 3 * peak))
+        fishing.set(
+            yscale="log",
+            ylim=(LOWEST_ON_A_LOG, 1.1 * np.nanmax([peak, record["f_ratio_upper"].replace(np.inf, np.nan).max()])),
+        )
         fishing.yaxis.set(major_locator=LogLocator(subs=(1, 3)), minor_locator=NullLocator())
         fishing.set_title("Fishing, as a share of its limit (log scale)", loc="left")
     else:

@@ -48,9 +48,18 @@ def rounded_down(catch_t: float) -> float:
 
 
 def part_of(catch_t: float, total_t: float) -> str:
-    """In whole tonnes, or to the last of the total's three figures, so that the parts add up."""
-    decimals = max(0, 2 - int(np.floor(np.log10(total_t)))) if total_t else 0
-    return f"{catch_t:,.{decimals}f}"
+    """In whole tonnes, or to the last of the total's three figures."""
+    return f"{catch_t:,.{_decimals(total_t)}f}"
+
+
+def parts_of(shares: pd.Series, total_t: float) -> list[str]:
+    """The running sum is rounded, and not each part, so that any number of parts add up."""
+    running_t = np.round(total_t * shares.cumsum().to_numpy(), _decimals(total_t))
+    return [part_of(each, total_t) for each in np.diff(running_t, prepend=0)]
+
+
+def _decimals(total_t: float) -> int:
+    return max(0, 2 - int(np.floor(np.log10(total_t)))) if total_t else 0
 
 
 def chance(p: float) -> str:

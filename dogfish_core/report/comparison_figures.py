@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
 
 from dogfish_core.report import plots, style
 from dogfish_core.report.assessment_figures import shade_assumed
@@ -18,6 +19,7 @@ TITLES = {
     "f_ratio": "F over its limit",
     "catch_at_limit_t": "Catch at the limit (t)",
 }
+HIGHEST_ON_A_LINE, LOWEST_ON_A_LOG = 8.0, 0.1  # of F over its limit
 DASHES = ["-", "--", "-.", ":"]
 ROW_IN = 0.3
 LABEL_CHARACTERS = 44
@@ -41,6 +43,9 @@ def overlaid(record: pd.DataFrame, catches: pd.DataFrame) -> Figure:
         axis.set(ylabel=TITLES[quantity], ylim=(0, None))
         plots.whole_ticks(axis)
         shade_assumed(axis, record.astype({"catch_assumed": bool}))
+    if record["f_ratio_upper"].max() > HIGHEST_ON_A_LINE:
+        axes[1].set(ylim=(LOWEST_ON_A_LOG, None), yscale="log", ylabel=f"{TITLES['f_ratio']} (log scale)")
+        axes[1].yaxis.set(major_formatter=PLAIN_NUMBERS, minor_locator=NullLocator())
     axes[1].axhline(1, color="black", lw=0.8)
     axes[1].set_xlabel("Year")
     labels = [f"{name}, for {year}" for name, year in zip(catches["name"], catches["advice_year"], strict=True)]

@@ -169,7 +169,10 @@ def _observed(axis: Axes, seen: pd.DataFrame) -> None:
         spread = np.exp(Z_95 * seen["log_sd"])
         axis.vlines(seen["year"], seen["observed"] / spread, seen["observed"] * spread, color="0.75", lw=0.9, zorder=1)
     for fitted, own in seen.groupby("fitted"):
-        look: dict[str, Any] = {"mfc": "0.2" if fitted else "white", "label": "fitted" if fitted else "not fitted"}
+        look: dict[str, Any] = {
+            "mfc": "0.2" if fitted else "white",
+            "label": "observed" if fitted else "observed, not fitted",
+        }
         axis.plot(own["year"], own["observed"], "o", color="0.2", ms=3.5, **look)
 
 

@@ -1,4 +1,4 @@
-# The biology of an invented shark. docs/methods/assessment.md lists the defaults of all that is left out.
+# The biology of an invented shark. docs/reference/assessment.md lists the defaults of all that is left out.
 format_version: 1
 
 base:
