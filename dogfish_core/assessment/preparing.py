@@ -172,7 +172,7 @@ def _built(runs: dict[str, Settings], tables: Tables) -> dict[str, Model]:
         others = named - set(known)
         kept = {}
         for kind in KINDS.values():
-            table = getattr(tables, kind.TABLE)
+            table = getattr(tables, kind.TABLE, None)
             if table is not None and not table[kind.SERIES].isin(others).all():
                 kept[kind.TABLE] = table[~table[kind.SERIES].isin(others)]
         models |= models_of(group, tables.catch, kept)

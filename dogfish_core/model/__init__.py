@@ -4,7 +4,9 @@
 
 from dogfish_core.doors import door
 lazy from dogfish_core.model import checking, forecast
+lazy from dogfish_core.model.ages import AGE_COLUMNS
 lazy from dogfish_core.model.checking.soundness import cautions
+lazy from dogfish_core.model.discards import DISCARD_COLUMNS
 lazy from dogfish_core.model.fitting.draws import parameter_draws
 lazy from dogfish_core.model.fitting.fit import Fit, fit_model, fit_models
 lazy from dogfish_core.model.fitting.posterior import sample_posterior
@@ -24,7 +26,7 @@ lazy from dogfish_core.model.forecast import Forecast, Rule, catch_rules
 lazy from dogfish_core.model.francis import francis_weights, mean_lengths
 lazy from dogfish_core.model.indices import INDEX_COLUMNS, with_only_survey, with_survey
 lazy from dogfish_core.model.lengths import LENGTH_COLUMNS
-lazy from dogfish_core.model.mix import recent_catch_t
+lazy from dogfish_core.model.mix import landed_shares, recent_catch_t
 lazy from dogfish_core.model.model import Model, build_model, build_models
 lazy from dogfish_core.model.observations import CATCH_COLUMNS
 lazy from dogfish_core.model.parallel import map_jobs
@@ -39,6 +41,7 @@ lazy from dogfish_core.model.projection import Projection, project
 lazy from dogfish_core.model.settings.changes import BIOLOGY_COLUMNS, with_biology
 lazy from dogfish_core.model.settings.file import settings_by_run
 lazy from dogfish_core.model.settings.run import Settings, make_settings
+lazy from dogfish_core.model.sizes import SIZE_COLUMNS
 lazy from dogfish_core.model.status import kobe_draws, kobe_track
 
 __all__, __getattr__ = door(globals())

@@ -7,8 +7,9 @@ from dogfish_core.errors import InputError
 from dogfish_core.model import length_bins
 from dogfish_core.model.doubts import about_lengths
 from dogfish_core.model.length_bins import JOINT
-from dogfish_core.model.observations import check_series_names, listed, within_years
+from dogfish_core.model.observations import check_series_names, listed, with_parts, within_years
 from dogfish_core.model.settings.run import LengthBins, Settings
+from dogfish_core.model.settings.series import Composition
 from dogfish_core.tables import refuse, source_of
 from dogfish_core.tables.notes import mention, tell
 from dogfish_core.tables.source import fault
@@ -25,14 +26,19 @@ LENGTHS_TO_INFER_WIDTH = 15
 def bin_lengths(lengths: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """Numbers in the model's bins: by sex, or as one `unsexed` sample where most fish were not sexed."""
     check_series_names(lengths, "lengths", "series", settings.selectivity_of)
-    lengths = within_years(lengths, "lengths", settings)
+    lengths = with_parts(within_years(lengths, "lengths", settings), "lengths", settings)
     for doubt in (*_pasted_twice(lengths), *about_lengths(lengths, settings)):
         tell(doubt)
-    if not (own := lengths["series"].isin(list(settings.compositions))).any():
+    if not (own := lengths["series"].isin(list(_with_own_bins(settings)))).any():
         return _in_model_bins(lengths, settings)
     tables = [_in_own_bins(rows, str(series), settings) for series, rows in lengths[own].groupby("series")]
     tables += [] if own.all() else [_in_model_bins(lengths[~own], settings)]
     return pd.concat(tables).sort_values([*SAMPLE, "length_cm"], ignore_index=True)
+
+
+def _with_own_bins(settings: Settings) -> dict[str, Composition]:
+    parts = [name for name, (fleet, _) in settings.parts.items() if fleet in settings.compositions]
+    return {name: length_bins.composition(settings, name) for name in (*settings.compositions, *parts)}
 
 
 def _pasted_twice(lengths: pd.DataFrame) -> list[str]:
@@ -49,7 +55,7 @@ def _pasted_twice(lengths: pd.DataFrame) -> list[str]:
 
 def sample_keys(lengths: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """The sample of each row: its series, year and sex, which is `joint` where the two sexes are one distribution."""
-    if not (joint := [name for name, own in settings.compositions.items() if own.sexes == JOINT]):
+    if not (joint := [name for name, own in _with_own_bins(settings).items() if own.sexes == JOINT]):
         return lengths[SAMPLE]
     sex = lengths["sex"].mask(lengths["series"].isin(joint) & (lengths["sex"] != "unsexed"), JOINT)
     return lengths[SAMPLE].assign(sex=sex)
@@ -57,7 +63,7 @@ def sample_keys(lengths: pd.DataFrame, settings: Settings) -> pd.DataFrame:
 
 def _in_own_bins(lengths: pd.DataFrame, series: str, settings: Settings) -> pd.DataFrame:
     """One of the series in `compositions`. Its end bins are open, and a stated sample size is taken as it is."""
-    own, edges = settings.compositions[series], length_bins.edges_cm(settings, series)
+    own, edges = length_bins.composition(settings, series), length_bins.edges_cm(settings, series)
     reach = np.maximum(_widths_cm(lengths) / 2 - 1e-6, 0)
     low, high = (length_bins.position(lengths["length_cm"].to_numpy() + side * reach, edges) for side in (-1, 1))
     complaint = f"is the centre of a group that crosses an edge of {series}'s bins; match its edges_cm to the data, or give width_cm"

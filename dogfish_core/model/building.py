@@ -1,12 +1,16 @@
 """From a run's settings and catch to the `Stock` of the equations."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from dogfish_core.model.equations.arrays import Flags, Floats
+from dogfish_core.model.discarding import build_parts
+from dogfish_core.model.equations.arrays import Flags, Floats, Integers
+from dogfish_core.model.equations.compositions import Samples
 from dogfish_core.model.equations.deviates import Deviates
 from dogfish_core.model.equations.fishing import Fleets
-from dogfish_core.model.equations.lengths import LengthRows
 from dogfish_core.model.equations.movement import Movement
 from dogfish_core.model.equations.parameters import ONE, ZERO, Position
 from dogfish_core.model.equations.selectivity import Constant, DoubleNormal, HalfGaussians, Logistic, Selectivity
@@ -15,16 +19,16 @@ from dogfish_core.model.forms import KG_PER_TONNE, Form
 from dogfish_core.model.settings import selectivity as given
 from dogfish_core.model.settings.by_year import latest
 from dogfish_core.model.settings.recruitment import Recruitment
-from dogfish_core.model.settings.run import Settings
+from dogfish_core.model.settings.run import KEPT, Settings
 from dogfish_core.model.settings.values import SEXES
-from dogfish_core.model.wiring import Wiring, positions
+from dogfish_core.model.wiring import DEAD, DEAD_IN_FUTURE, Wiring, positions
 
 YOUNG_UP_TO = 2  # years of age; older cohorts overlap too much in length to be told apart
 NO_OPTIONS = Recruitment(kind="beverton_holt", log_r0=0, steepness=1, bias_correction=1)  # for a 2007 model's deviates
 CurveName = tuple[str, int | None]  # a selectivity, and the first year of one of its periods
 
 
-def build_stock(form: Form, wiring: Wiring, catch: pd.DataFrame, lengths: LengthRows) -> Stock:
+def build_stock(form: Form, wiring: Wiring, catch: pd.DataFrame, data: Mapping[str, Any]) -> Stock:
     """Call it after the data have been built, since they tell `wiring` when they see the stock."""
     return Stock(
         biology=form.biology(wiring),
@@ -32,10 +36,11 @@ def build_stock(form: Form, wiring: Wiring, catch: pd.DataFrame, lengths: Length
         fleets=_fleets(wiring),
         catch_kg=_catch_kg(catch, wiring.settings),
         recruitment=form.recruitment(wiring),
-        deviates=build_deviates(wiring, lengths),
+        deviates=build_deviates(wiring, data),
         movement=_movement(wiring),
         start=form.start(wiring),
         times=wiring.times(),
+        parts=build_parts(wiring),
     )
 
 
@@ -48,14 +53,23 @@ def _catch_kg(catch: pd.DataFrame, settings: Settings) -> Floats:
 
 def _fleets(wiring: Wiring) -> Fleets:
     settings, fleets = wiring.settings, wiring.settings.fleets
-    curve = np.array([[wiring.curve(fleet.selectivity, year) for fleet in fleets.values()] for year in settings.years])
+    changing = [fleet for fleet, part, _ in wiring.parts if part == DEAD_IN_FUTURE]
+    future = [wiring.part(name, DEAD_IN_FUTURE if name in changing else DEAD, settings.last_year) for name in fleets]
     return Fleets(
         fishing=settings.fishing_in_use,
-        curve=curve[:1] if (curve == curve[0]).all() else curve,
+        curve=_curves_by_year(wiring, DEAD),
         area=np.eye(len(settings.areas) or 1)[[wiring.area(name) for name in fleets]],
         in_numbers=np.array([fleet.units == "numbers" for fleet in fleets.values()]),
         catch_multiplier=wiring.by_name("fleets", fleets, "catch_multiplier", otherwise=ONE),
+        kept=_curves_by_year(wiring, KEPT) if wiring.parts else None,
+        future=np.array([future]) if changing else None,
     )
+
+
+def _curves_by_year(wiring: Wiring, part: str) -> Integers:
+    settings = wiring.settings
+    curve = np.array([[wiring.part(name, part, year) for name in settings.fleets] for year in settings.years])
+    return curve[:1] if (curve == curve[0]).all() else curve
 
 
 def _movement(wiring: Wiring) -> Movement | None:
@@ -70,7 +84,7 @@ def _movement(wiring: Wiring) -> Movement | None:
     )
 
 
-def build_deviates(wiring: Wiring, lengths: LengthRows, last_cohort: float = np.inf) -> Deviates:
+def build_deviates(wiring: Wiring, data: Mapping[str, Any], last_cohort: float = np.inf) -> Deviates:
     """Deviates after the `last_cohort` are tied to no others, so that a peel's are its own."""
     settings, options = wiring.settings, wiring.settings.recruitment or NO_OPTIONS
     cohorts = np.array(settings.cohorts)
@@ -85,7 +99,7 @@ def build_deviates(wiring: Wiring, lengths: LengthRows, last_cohort: float = np.
     return Deviates(
         deviate=positions(entries),
         sd=np.float64(settings.recruitment_sd or 0),
-        bias_correction=(entries != ZERO) * _bias_correction(options, settings, lengths),
+        bias_correction=(entries != ZERO) * _bias_correction(options, settings, data),
         centred=centred.astype(float) if options.sum_to_zero else None,
         autocorrelation=options.autocorrelation * follows_another if options.autocorrelation else None,
         shift=positions([wiring.entry("recruitment", "shifts", since) for since in regimes]),
@@ -94,14 +108,15 @@ def build_deviates(wiring: Wiring, lengths: LengthRows, last_cohort: float = np.
     )
 
 
-def _bias_correction(options: Recruitment, settings: Settings, lengths: LengthRows) -> Floats:
+def _bias_correction(options: Recruitment, settings: Settings, data: Mapping[str, Any]) -> Floats:
     """By cohort. A deviate that no data inform stays at zero, so correcting it would only shrink the stock."""
     share, cohorts = options.bias_correction, np.array(settings.cohorts)
     if isinstance(share, dict):
         return np.interp(cohorts, sorted(share), [share[year] for year in sorted(share)])
     if share is not None:
         return np.full(len(cohorts), float(share))
-    ages_when_sampled = settings.first_year + lengths.year[lengths.weight > 0, None] - cohorts
+    sampled = np.concatenate([rows.year[rows.weight > 0] for rows in data.values() if isinstance(rows, Samples)])
+    ages_when_sampled = settings.first_year + sampled[:, None] - cohorts
     return ((ages_when_sampled >= 0) & (ages_when_sampled <= YOUNG_UP_TO)).any(axis=0).astype(float)
 
 

@@ -34,6 +34,7 @@ class LastYear(NamedTuple):
     maturity: Floats  # [age]
     shares: Floats  # [fleet], of F from now on
     overlap: Floats  # of the fleets, in those shares
+    past_rules: Rules | None = None  # the last year's own, if discards are to survive otherwise than they did
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,12 +90,14 @@ def _last_year(drawn: tuple[Floats, ...], common: tuple[Stock, Flags], xp: Modul
     wired, logged = common
     stock = with_values(wired, natural_values(theta, logged, xp), xp)
     life, last = stock.biology.life(xp), len(stock.catch_kg) - 1
-    rules = rules_in(last, stock, at_age_of(stock, life, xp), xp)
+    at_age = at_age_of(stock, life, xp)
+    rules = rules_in(last, stock, at_age, xp, future=True)
+    past_rules = None if stock.fleets.future is None else rules_in(last, stock, at_age, xp)
     # The sum of many lognormal ages would exceed the pups' own draw.
     borne = rules.curve.pups_per_spawning * numbers[:, FEMALE].sum(axis=0) @ rules.fecundity
     maturity = life.of_females(life.maturity, np.array([last]))[0]
     overlap = overlap_of(shares, rules.selectivity, xp)
-    return LastYear(rules, numbers * pups / borne, demanded_rate, maturity, shares, overlap)
+    return LastYear(rules, numbers * pups / borne, demanded_rate, maturity, shares, overlap, past_rules)
 
 
 def for_each_draw(function: Callable[[Any, Any, ModuleType], Any], by_draw: Any, common: Any) -> Any:

@@ -54,6 +54,7 @@ class Forecast(Tabular):
     shortfall_t: Array
     last_pups: Array | None = None
     pups: Array | None = None
+    landings_t: Array | None = None  # if a fleet discards; `catch_t` then counts all the dead fish
 
     def by_year(self) -> pd.DataFrame:
         """Medians by rule and year, with a 90% interval for the mature females and any pups."""
@@ -61,6 +62,8 @@ class Forecast(Tabular):
         columns = {f"ssn_{name}": np.quantile(self.ssn, share, axis=1) for name, share in INTERVAL.items()}
         columns |= {"catch_t": np.median(self.catch_t, axis=1), "f": np.median(self.f, axis=1)}
         columns |= {"shortfall_t": self.shortfall_t.mean(axis=1), "p_capped": self._share(self.shortfall_t > 0)}
+        if self.landings_t is not None:
+            columns["landings_t"] = np.median(self.landings_t, axis=1)
         if self.pups is not None:
             columns |= {f"pups_{name}": np.quantile(self.pups, share, axis=1) for name, share in INTERVAL.items()}
         return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, grid).reset_index()
@@ -138,8 +141,19 @@ def forecast_of(
 
     futures = Futures(last_year, multiplier, others_t=others_t)
     by_rule = [futures.under(f=rule.value) if rule.kind == "f" else futures.under(rule.value) for rule in rules]
-    ssn, pups, f, catch_t, shortfall_t = map(np.array, zip(*by_rule, strict=True))
+    ssn, pups, f, catch_t, shortfall_t, landings_t = map(np.array, zip(*by_rule, strict=True))
     females = np.asarray(last_year.numbers)[:, :, FEMALE].sum(axis=1)
     last_ssn = (females * np.asarray(last_year.maturity)).sum(axis=1)
     ahead = range(settings.last_year + 1, settings.last_year + 1 + years)
-    return Forecast(tuple(rules), ahead, last_ssn, ssn, catch_t, f, shortfall_t, draws.pups[:, -1], pups)
+    return Forecast(
+        tuple(rules),
+        ahead,
+        last_ssn,
+        ssn,
+        catch_t,
+        f,
+        shortfall_t,
+        draws.pups[:, -1],
+        pups,
+        landings_t if settings.discarding else None,
+    )

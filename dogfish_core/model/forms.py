@@ -4,12 +4,12 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from dogfish_core.model.equations.arrays import FEMALE, MALE, Floats
+from dogfish_core.model.equations.arrays import FEMALE, MALE, Floats, Integers
 from dogfish_core.model.equations.biology import HALVES, Biology
 from dogfish_core.model.equations.form_2007 import Curve2007, Life2007, Start2007
 from dogfish_core.model.equations.growth import Growth
 from dogfish_core.model.equations.mortality import NaturalMortality
-from dogfish_core.model.equations.parameters import ONE, ZERO, Position
+from dogfish_core.model.equations.parameters import ONE, ZERO, Position, Varying
 from dogfish_core.model.equations.recruitment import BevertonHolt, StockRecruit, SurvivalBased
 from dogfish_core.model.equations.start import FishedAtF, FishedToDepletion, Unfished
 from dogfish_core.model.settings import biology_2007
@@ -17,7 +17,7 @@ from dogfish_core.model.settings.biology import LengthBiology
 from dogfish_core.model.settings.recruitment import Recruitment
 from dogfish_core.model.settings.run import LengthBins, Settings
 from dogfish_core.model.settings.values import SEXES, Fields
-from dogfish_core.model.wiring import Wiring, positions
+from dogfish_core.model.wiring import Wiring, positions, stacked
 
 KG_PER_TONNE = 1000.0
 
@@ -129,9 +129,14 @@ class WithPups(Form):
         if all(fleet.initial_f is None for fleet in fleets.values()):
             return Unfished()
         is_fitted = np.array([bool(fleet.initial_catch_t) for fleet in fleets.values()])
+        multipliers = [
+            ONE if fleet.initial_catch_is_true else wiring.entry("fleets", name, "catch_multiplier", otherwise=ONE)
+            for name, fleet in fleets.items()
+        ]
         return FishedAtF(
             f=wiring.by_name("fleets", fleets, "initial_f"),
             catch_kg=KG_PER_TONNE * np.array([fleet.initial_catch_t or 1.0 for fleet in fleets.values()]),
+            catch_multiplier=positions(multipliers),
             precision=is_fitted / np.array([fleet.initial_catch_log_sd for fleet in fleets.values()]) ** 2,
             on_curve=self._recruitment.initial_on_curve,
         )
@@ -143,6 +148,7 @@ class WithPups(Form):
             of_female, male_offset = spread_old
             ratio = [of_female[FEMALE], male_offset[MALE]] if given.male_offsets else of_female
             spread_old = [*self._by_sex(wiring, "cv_young"), ratio]
+        cessation = self._by_period(wiring, self._by_sex(wiring, "cessation"))
         return Growth(
             young_cm=self._by_period(wiring, self._by_sex(wiring, "birth_length_cm")),
             old_cm=self._by_period(wiring, self._by_sex(wiring, "linf_cm"), changed="linf"),
@@ -150,6 +156,7 @@ class WithPups(Form):
             spread_young=self._by_period(wiring, self._by_sex(wiring, "cv_young")),
             spread_old=self._by_period(wiring, spread_old),
             richards=self._richards(wiring),
+            cessation=None if given.female.cessation is None else cessation,
             edges_cm=bins.centres_cm - bins.width_cm / 2,
             added_sd_cm=np.float64(given.added_sd_cm),
             plus_group_decay=np.float64(given.plus_group_decay or 0),
@@ -181,7 +188,7 @@ class WithPups(Form):
         if not (given.female.richards or given.male.richards):
             return None
         female = wiring.entry("biology", "female", "richards", otherwise=ONE)
-        if given.male_offsets:
+        if given.male_offsets or given.male.richards == "female":
             return positions([[female], [female]], [[ZERO], [wiring.entry("biology", "male", "richards")]])
         return positions([[female], [wiring.entry("biology", "male", "richards", otherwise=ONE)]])
 
@@ -189,10 +196,14 @@ class WithPups(Form):
         given, ages = self._biology, self._biology.ages
         first, last = given.lorenzen_ages or (given.max_age, given.max_age)
         shape = np.array([sex.m_at_age or np.ones(len(ages)) for sex in (given.female, given.male)])
+        usual = [np.reshape(each, (1, 2, 1)) for each in self._by_sex(wiring, "m")]
+        varies = bool({"female_m", "male_m"} & set(wiring.settings.varying))
+        m, log_ratio = (_in_every_year(wiring, each) for each in usual) if varies else (positions(*usual), None)
         return NaturalMortality(
-            m=positions(*(np.reshape(each, (1, 2, 1)) for each in self._by_sex(wiring, "m"))),
+            m=m,
             shape=None if given.lorenzen_ages else shape,
             reference_ages=((ages >= first) & (ages <= last)) / (last - first + 1),
+            log_ratio=log_ratio,
         )
 
     def _growth_shares(self, years: range) -> Floats:
@@ -202,3 +213,8 @@ class WithPups(Form):
         years_back = ages if change.by == "cohort" else np.zeros(len(ages))
         later = change.share(np.array(years)[:, None] - years_back)
         return np.stack([1 - later, later], axis=1)
+
+
+def _in_every_year(wiring: Wiring, by_sex: Integers) -> Varying:
+    """[year, sex, 1]"""
+    return stacked([wiring.varying(entry, year) for year in wiring.settings.years for entry in by_sex.flat], -1, 2, 1)

@@ -1,5 +1,7 @@
 """The mean length of each sample, and the weight that its fit gives a series (Francis 2011)."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -28,10 +30,16 @@ def francis_weights(run: Projection) -> dict[str, float]:
 
     A weight never exceeds 1, the sample size as given. A series with under three samples keeps its weight.
     """
-    table, weights = mean_lengths(run), dict(run.model.settings.length_weights)
+    table = mean_lengths(run)
     residuals = (table["observed_cm"] - table["predicted_cm"]) / table["se_cm"]
-    for series, z in residuals.groupby(table["series"]):
+    return reweighed(residuals, table["series"], run.model.settings.length_weights)
+
+
+def reweighed(residuals: pd.Series, series: pd.Series, used: Mapping[str, float]) -> dict[str, float]:
+    """The weights under which these standardised residuals of means would have a variance of 1."""
+    weights = dict(used)
+    for name, z in residuals.groupby(series):
         if len(z) >= FEWEST_SAMPLES:
-            weight = weights.get(str(series), 1.0)
-            weights[str(series)] = weight / max(float(np.var(z, ddof=1)), weight)
+            weight = weights.get(str(name), 1.0)
+            weights[str(name)] = weight / max(float(np.var(z, ddof=1)), weight)
     return weights

@@ -14,7 +14,7 @@ from dogfish_core.fishery.index_rule import catch_multiplier
 from dogfish_core.model.compiling import compiled
 from dogfish_core.model.drawn import LastYear
 from dogfish_core.model.equations.arrays import FEMALE, Flags, Floats, Integers
-from dogfish_core.model.equations.dynamics import at_rates, demand, exploitable
+from dogfish_core.model.equations.dynamics import at_rates, demand, exploitable, landed_share
 from dogfish_core.model.equations.fishing import f_of_rates
 from dogfish_core.model.forms import KG_PER_TONNE
 from dogfish_core.model.settings.values import Array
@@ -43,6 +43,7 @@ class Future(NamedTuple):
     f: Array
     catch_t: Array
     shortfall_t: Array  # what all the fleets together could not take
+    landings_t: Array  # the part of `catch_t` that is kept
 
 
 class Plan(NamedTuple):
@@ -78,7 +79,7 @@ class Futures:
             ruled=ruled,
         )
         by_year = _advance(self.last_year, self.multiplier, plan, feedback)
-        ssn, pups, wanted_kg, demanded, rate = (np.asarray(each)[:, wait:] for each in by_year)
+        ssn, pups, wanted_kg, demanded, rate, landed = (np.asarray(each)[:, wait:] for each in by_year)
 
         wanted_t = wanted_kg / KG_PER_TONNE
         taken_t = wanted_t * np.divide(rate, demanded, out=np.ones_like(rate), where=demanded > 0)
@@ -86,7 +87,12 @@ class Futures:
         overlap = np.asarray(self.last_year.overlap)[:, None]
         f_by_fleet = f_of_rates(self.last_year.rules.fishing, rate * follows, overlap, np)
         return Future(
-            ssn, pups, f_by_fleet.sum(axis=2), (taken_t * follows).sum(axis=2), (wanted_t - taken_t).sum(axis=2)
+            ssn,
+            pups,
+            f_by_fleet.sum(axis=2),
+            (taken_t * follows).sum(axis=2),
+            (wanted_t - taken_t).sum(axis=2),
+            (taken_t * follows * landed).sum(axis=2),
         )
 
     def first_catch_t(self, f: Array) -> Array:
@@ -114,7 +120,7 @@ def recruit_multipliers(normal: Array, sd: float, rho: float, last_deviate: Arra
 def _advance(last_year: LastYear, multiplier: Floats, plan: Plan, feedback: Feedback | None) -> tuple[Floats, ...]:
     def one_draw(draw: LastYear, multiplier: Floats, f: Floats, q: Floats) -> tuple[Floats, ...]:
         survey = feedback and feedback._replace(q=q)
-        first = at_rates(draw.rules, draw.numbers, draw.demanded_rate, multiplier[0]).following
+        first = at_rates(draw.past_rules or draw.rules, draw.numbers, draw.demanded_rate, multiplier[0]).following
         step = partial(_one_year, draw, multiplier, plan._replace(f=f), survey)
         return jax.lax.scan(step, (first, feedback and feedback.seen), np.arange(len(plan.quota_kg)))[1]
 
@@ -140,4 +146,5 @@ def _one_year(
         seen = Seen(values, jnp.append(seen.catches_kg[1:], year.rate @ exploitable_kg))
     females = numbers[:, FEMALE].sum(axis=0)
     pups = females @ rules.fecundity * rules.curve.pups_per_spawning
-    return (year.following, seen), (females @ draw.maturity, pups, demanded * exploitable_kg, demanded, year.rate)
+    by_fleet = demanded * exploitable_kg, demanded, year.rate, landed_share(rules, numbers, year.survival)
+    return (year.following, seen), (females @ draw.maturity, pups, *by_fleet)

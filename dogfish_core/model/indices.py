@@ -9,14 +9,15 @@ import pandas as pd
 from dogfish_core.model.doubts import about_indices
 from dogfish_core.model.equations.arrays import NUMBERS, WEIGHT, Flags
 from dogfish_core.model.equations.indices import IndexRows, index_constant
-from dogfish_core.model.equations.parameters import ZERO, Position
+from dogfish_core.model.equations.parameters import ZERO, Position, Varying
 from dogfish_core.model.index_errors import about_smooth, correlations, whitening
 from dogfish_core.model.observations import check_series_names, given_or, listed, within_years
+from dogfish_core.model.parameters import SettingsPath
 from dogfish_core.model.settings.by_year import begun
 from dogfish_core.model.settings.file import SettingsFile, names_under
 from dogfish_core.model.settings.run import Settings
 from dogfish_core.model.settings.values import Fields
-from dogfish_core.model.wiring import Wiring, positions, sexes_of
+from dogfish_core.model.wiring import Wiring, positions, sexes_of, stacked
 from dogfish_core.tables import Column, validate
 from dogfish_core.tables.cells import column_name
 from dogfish_core.tables.notes import tell
@@ -108,6 +109,7 @@ def rows(model: Model, wiring: Wiring) -> IndexRows:
         degrees_of_freedom=freedom if np.isfinite(freedom).any() else None,
         whitening=None,
         constant=np.array([index_constant(survey.degrees_of_freedom) for survey in surveys], float),
+        varying_log_q=_varying_q(names, years, wiring),
     )
     return replace(independent, whitening=whitening(independent, settings))
 
@@ -122,10 +124,25 @@ def _q_changes(names: list[str], years: list[int], wiring: Wiring) -> Position:
     return positions(entries)
 
 
+def _varying_q(names: list[str], years: list[int], wiring: Wiring) -> Varying | None:
+    if not any(f"log_q_{name}" in wiring.settings.varying for name in names):
+        return None
+    entries = [wiring.entry("surveys", name, "log_q") for name in names]
+    return stacked([wiring.varying(entry, year) for entry, year in zip(entries, years, strict=True)], -1)
+
+
+def informs(model: Model, series: str) -> set[SettingsPath]:
+    return set()  # an index alone cannot shape a selectivity
+
+
 def log_q_in(run: Projection, survey: str, year: int) -> float:
     """With the changes up to that year, and without any walk."""
-    changes = begun(run.model.settings.surveys[survey].log_q_changes, min(year, run.model.settings.last_year))
-    return run.values[f"log_q_{survey}"] + sum(run.values[f"log_q_change_{survey}_{since}"] for since in changes)
+    year, wiring = min(year, run.model.settings.last_year), run.model.wiring
+    log_q = run.values[f"log_q_{survey}"]
+    if f"log_q_{survey}" in run.model.settings.varying:
+        log_q = float(run.with_values(wiring.varying(wiring.entry("surveys", survey, "log_q"), year)))  # type: ignore[arg-type]
+    changes = begun(run.model.settings.surveys[survey].log_q_changes, year)
+    return log_q + sum(run.values[f"log_q_change_{survey}_{since}"] for since in changes)
 
 
 def masked(rows: IndexRows, kept: Flags, settings: Settings) -> IndexRows:
@@ -148,6 +165,10 @@ def simulated(run: Projection, rng: np.random.Generator, errors: str) -> pd.Data
             z *= np.sqrt(freedom / rng.chisquare(freedom))
     correlated = z if given.whitening is None else np.linalg.solve(given.whitening, z)
     return table.assign(value=np.where(given.weight > 0, np.exp(log_index + log_sd * correlated), table["value"]))
+
+
+def fit_table(run: Projection) -> pd.DataFrame:
+    return run.index_fit()
 
 
 def residuals(run: Projection) -> pd.DataFrame:

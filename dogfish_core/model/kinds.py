@@ -9,8 +9,9 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
-from dogfish_core.model import indices, lengths
+from dogfish_core.model import ages, discards, indices, lengths, sizes
 from dogfish_core.model.equations.arrays import Flags
+from dogfish_core.model.parameters import SettingsPath
 from dogfish_core.model.settings.run import Settings
 from dogfish_core.model.settings.values import Fields
 from dogfish_core.model.wiring import Wiring
@@ -36,11 +37,17 @@ class Kind(Protocol):
     def rows(self, model: Model, wiring: Wiring) -> Any:
         """Its `Rows`, for the equations."""
 
+    def informs(self, model: Model, series: str) -> set[SettingsPath]:
+        """The parts of the settings that cannot be estimated without this series, or another that informs them."""
+
     def masked(self, rows: Any, kept: Flags, settings: Settings) -> Any:
         """With the others' weights and values gone, so that they cannot reach a fit."""
 
     def simulated(self, run: Projection, rng: np.random.Generator, errors: str) -> pd.DataFrame:
         """Its table, drawn again about the run's predictions."""
+
+    def fit_table(self, run: Projection) -> pd.DataFrame:
+        """Every fitted value, `observed` and `predicted`."""
 
     def residuals(self, run: Projection) -> pd.DataFrame:
         """Series, sex, year, observed, predicted, and `z`: the residual over its assumed SD."""
@@ -58,4 +65,8 @@ class Kind(Protocol):
         """Changes that give a run the weights which were found for the base run."""
 
 
-KINDS: dict[str, Kind] = {"index": indices, "lengths": lengths}
+KINDS: dict[str, Kind] = {"index": indices, "lengths": lengths, "ages": ages, "discards": discards, "sizes": sizes}
+ALWAYS = (
+    "index",
+    "lengths",
+)  # the others are in a model only if it has some, so that it compiles no more than it needs

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dogfish_core.errors import InputError
-from dogfish_core.model.settings.run import Settings
+from dogfish_core.model.settings.run import Settings, owner_of
 from dogfish_core.model.settings.series import Composition
 from dogfish_core.model.settings.values import Array
 
@@ -12,7 +12,7 @@ AS_IN_2007 = Composition(likelihood="robust")
 
 
 def composition(settings: Settings, series: str) -> Composition:
-    return settings.compositions.get(series, AS_IN_2007)
+    return settings.compositions.get(owner_of(settings, settings.compositions, series), AS_IN_2007)
 
 
 def edges_cm(settings: Settings, series: str) -> Array:

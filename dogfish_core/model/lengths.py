@@ -1,23 +1,23 @@
 """Samples of lengths as a kind of data. `kinds.Kind` says what each function is for."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import replace
+from collections.abc import Collection
 from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from dogfish_core.model import length_bins
+from dogfish_core.model import samples as shared
 from dogfish_core.model.binning import SAMPLE, bin_lengths, sample_keys
 from dogfish_core.model.building import within_ages
-from dogfish_core.model.equations.arrays import Flags, Floats, Integers
-from dogfish_core.model.equations.compositions import Cells, DirichletMultinomial, Multinomial, RobustNormal
+from dogfish_core.model.equations.arrays import Floats, Integers
 from dogfish_core.model.equations.lengths import LengthRows, Views
 from dogfish_core.model.forms import Form
 from dogfish_core.model.francis import francis_weights, mean_lengths
 from dogfish_core.model.length_bins import JOINT, composition
-from dogfish_core.model.observations import given_or
-from dogfish_core.model.settings.run import Settings
+from dogfish_core.model.observations import PART, given_or
+from dogfish_core.model.parameters import SettingsPath
+from dogfish_core.model.settings.run import Settings, owner_of
 from dogfish_core.model.settings.values import SEXES, Fields
 from dogfish_core.model.wiring import Wiring, sexes_of
 from dogfish_core.tables import Column
@@ -32,6 +32,7 @@ LENGTH_COLUMNS = (
     Column("number", minimum=0),
     Column("width_cm", minimum=0, optional=True),
     Column("sample_size", positive=True, blank=True, optional=True),
+    PART,
 )
 
 
@@ -39,14 +40,7 @@ TABLE, SERIES, RESIDUAL = "lengths", "series", "mean length"
 IF_TOO_SCATTERED = "Lower this series' sample sizes."
 COLUMNS: tuple[Column, ...] = LENGTH_COLUMNS
 UNIQUE: tuple[str, ...] = ()
-LIKELIHOODS: dict[str, type[Cells]] = {
-    "dirichlet_multinomial": DirichletMultinomial,
-    "multinomial": Multinomial,
-    "robust": RobustNormal,
-}
-FIRST_SIZE = 10.0  # what a sample is worth, in fish, before its weight is known
-SETTLED = 0.1  # the largest relative change of a weight that ends the rounds
-LEAST_CONCENTRATION = 1e-12  # since a Dirichlet draw needs every cell's above zero
+masked = shared.masked
 
 
 def prepared(table: pd.DataFrame | None, settings: Settings) -> pd.DataFrame:
@@ -74,13 +68,14 @@ def rows(model: Model, wiring: Wiring) -> LengthRows:
     names, years = samples["series"].tolist(), samples["year"].tolist()
     proportions, sample_size = _observed(model)
     view, views = _views(model, wiring)
-    to_cells, likelihoods = _cells(samples, settings)
-    constant = np.zeros(len(samples))
-    for cells in likelihoods:
-        constant += cells.constant(proportions[cells.sample, cells.place], sample_size)
+    to_cells, columns = _columns(samples, settings)
+    fitted_as = [composition(settings, name) for name in names]
+    is_joint = (samples["sex"] == JOINT).to_numpy()
+    likelihoods, constant = shared.likelihoods_of(fitted_as, columns, is_joint, proportions, sample_size)
+    owners = [owner_of(settings, settings.compositions, name) for name in names]
     # A weight multiplies the likelihood, not the sample size. The robust likelihood's log-variance term does not
     # shrink with the sample, so with a few fish it would reward narrow curves whatever the data.
-    weight = [0.0 if name in settings.leave_out else settings.length_weights.get(name, 1.0) for name in names]
+    weight = [0.0 if name in settings.left_out else settings.length_weights.get(name, 1.0) for name in names]
     return LengthRows(
         year=np.array(years, int) - settings.first_year,
         view=view,
@@ -89,7 +84,7 @@ def rows(model: Model, wiring: Wiring) -> LengthRows:
         proportions=proportions,
         sample_size=sample_size,
         weight=np.array(weight, float),
-        log_theta=wiring.by_name("compositions", names, "log_theta"),
+        log_theta=wiring.by_name("compositions", owners, "log_theta"),
         constant=constant,
         views=views,
         to_cells=to_cells,
@@ -117,8 +112,7 @@ def _observed(model: Model) -> tuple[Floats, Floats]:
     size = np.zeros(len(samples))
     np.maximum.at(size, sample, given_or(table, "sample_size", settings.sample_size))
     fitted_as = [composition(settings, name) for name in samples["series"]]
-    size = np.maximum(size * [each.size_factor for each in fitted_as], [each.least_size for each in fitted_as])
-    return numbers / numbers.sum(axis=1, keepdims=True), size
+    return numbers / numbers.sum(axis=1, keepdims=True), shared.adjusted_sizes(size, fitted_as)
 
 
 def _views(model: Model, wiring: Wiring) -> tuple[Integers, Views]:
@@ -153,28 +147,23 @@ def _first_with_same_ages(series: str, wiring: Wiring) -> int:
     return wiring.curve(block, settings.first_year)
 
 
-def _cells(samples: pd.DataFrame, settings: Settings) -> tuple[Floats, tuple[Cells, ...]]:
-    """`to_cells`, and the cells of each likelihood. Samples with the same bins and sexes share their columns."""
+def _columns(samples: pd.DataFrame, settings: Settings) -> tuple[Floats, list[Integers]]:
+    """`to_cells`, and each sample's columns of it. Samples with the same bins and sexes share theirs."""
     to_cells = np.zeros((2 * len(settings.length_bins.centres_cm), 0))
-    columns: dict[tuple[object, bool], Integers] = {}
-    by_likelihood: dict[str, list[tuple[Floats, ...]]] = {}
-    for sample, (series, sex) in enumerate(samples[["series", "sex"]].to_numpy()):
-        fitted_as = composition(settings, series)
-        layout = (fitted_as.edges_cm, sex == JOINT)
-        if layout not in columns:
+    by_layout: dict[tuple[object, bool], Integers] = {}
+    columns = []
+    for series, sex in samples[["series", "sex"]].to_numpy():
+        layout = (composition(settings, series).edges_cm, sex == JOINT)
+        if layout not in by_layout:
             first = to_cells.shape[1]
             to_cells = np.hstack([to_cells, length_bins.to_cells(settings, series, sex)])
-            columns[layout] = np.arange(first, to_cells.shape[1])
-        count = len(columns[layout])
-        cells = np.broadcast_arrays(sample, np.arange(count), columns[layout], count, fitted_as.added)
-        by_likelihood.setdefault(fitted_as.likelihood, []).append(cells)
-    joined = {name: map(np.concatenate, zip(*cells, strict=True)) for name, cells in by_likelihood.items()}
-    return to_cells, tuple(LIKELIHOODS[name](*joined[name]) for name in sorted(joined))
+            by_layout[layout] = np.arange(first, to_cells.shape[1])
+        columns.append(by_layout[layout])
+    return to_cells, columns
 
 
-def masked(rows: LengthRows, kept: Flags, settings: Settings) -> LengthRows:
-    size = np.where(kept, rows.sample_size, 1.0)
-    return replace(rows, proportions=rows.proportions * kept[:, None], sample_size=size, weight=rows.weight * kept)
+def informs(model: Model, series: str) -> set[SettingsPath]:
+    return {("selectivities", model.settings.selectivity_of[series])}
 
 
 def simulated(run: Projection, rng: np.random.Generator, errors: str) -> pd.DataFrame:
@@ -182,17 +171,8 @@ def simulated(run: Projection, rng: np.random.Generator, errors: str) -> pd.Data
     model, given = run.model, run.model.arrays.lengths
     if model.lengths.empty:
         return model.lengths
-    shares = np.where(given.weight[:, None] > 0, run.state.proportions, 1.0)
-    # A Dirichlet's theta is estimated from the scatter, so its weight must not be drawn into the sample as well.
-    thetas = run.dirichlet_theta
-    sizes = given.sample_size * np.where(np.isfinite(thetas), 1, given.weight)
-    counts = np.bincount(model.cells["sample"])
-    # A generator for each sample, so that a last digit which alters one draw on another processor alters no other.
-    numbers = [
-        _drawn(generator, sizes[at], shares[at, : counts[at]], thetas[at])
-        for at, generator in enumerate(rng.spawn(len(sizes)))
-    ]
-    table = model.cells[[*SAMPLE, "length_cm"]].assign(number=np.concatenate(numbers).astype(float))
+    numbers = shared.drawn(given, run.state.proportions, run.dirichlet_theta, np.bincount(model.cells["sample"]), rng)
+    table = model.cells[[*SAMPLE, "length_cm"]].assign(number=numbers)
     if "sample_size" not in model.lengths:
         return table
     of_row = sample_keys(model.lengths, model.settings)
@@ -200,10 +180,8 @@ def simulated(run: Projection, rng: np.random.Generator, errors: str) -> pd.Data
     return table.assign(sample_size=stated.to_numpy()[model.cells["sample"]])
 
 
-def _drawn(rng: np.random.Generator, size: float, shares: Floats, theta: float) -> np.ndarray:
-    if np.isfinite(theta):
-        shares = rng.dirichlet(theta * size * shares / shares.sum() + LEAST_CONCENTRATION)
-    return rng.multinomial(max(round(size), 1), shares / shares.sum())
+def fit_table(run: Projection) -> pd.DataFrame:
+    return run.length_fit()
 
 
 def residuals(run: Projection) -> pd.DataFrame:
@@ -220,17 +198,12 @@ def unweighted(model: Model) -> list[str]:
 
 
 def first_weights(model: Model) -> Fields:
-    """The lengths start light, and gain weight only as far as they agree with the fit."""
-    given = model.arrays.lengths
-    sizes = pd.Series(given.sample_size)[given.weight > 0].groupby(model.samples["series"]).mean()
-    return _as_changes({name: min(FIRST_SIZE / sizes[name], 1) for name in unweighted(model)})
+    weights = shared.light_weights(model.arrays.lengths, model.samples["series"], unweighted(model))
+    return shared.as_changes("length_weights", weights)
 
 
 def next_weights(run: Projection, series: Collection[str]) -> Fields:
-    used = run.model.settings.length_weights
-    found = {name: weight for name, weight in francis_weights(run).items() if name in series}
-    settled = all(abs(weight / used.get(name, 1.0) - 1) <= SETTLED for name, weight in found.items())
-    return {} if settled else _as_changes(found)
+    return shared.unless_settled("length_weights", francis_weights(run), run.model.settings.length_weights, series)
 
 
 def inherited_weights(settings: Settings, base: Settings) -> Fields:
@@ -242,9 +215,4 @@ def inherited_weights(settings: Settings, base: Settings) -> Fields:
     weights = {
         name: each for name, each in base.length_weights.items() if name in settings.selectivity_of and is_alike(name)
     }
-    return _as_changes(weights | settings.length_weights)
-
-
-def _as_changes(weights: Mapping[str, float]) -> Fields:
-    """To two digits, which are all that the method can tell, and are the same on every processor."""
-    return {"length_weights": {name: float(f"{weight:.2g}") for name, weight in weights.items()}}
+    return shared.as_changes("length_weights", weights | settings.length_weights)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import InputError, NotEstimable, check_choice
+from dogfish_core.model.equations.dynamics import landed_share
 from dogfish_core.model.equations.fishing import f_of_rates
 from dogfish_core.model.forms import KG_PER_TONNE
 from dogfish_core.model.model import Model
@@ -49,6 +50,9 @@ def f_shares(run: Projection, fleet: str | None, years: Sequence[int] | None = N
 def shares_of(f: Array, model: Model, fleet: str | None, years: Sequence[int] | None = None) -> Array:
     """`f_shares`, from an F whose last axes are year and fleet."""
     settings, meant = model.settings, fleets_in(model.settings, fleet)
+    if years is None and settings.mix_shares and meant.sum() > 1:
+        given = np.array([settings.mix_shares.get(name, 0.0) for name in settings.fleets])
+        return np.broadcast_to(given / given.sum(), f[..., 0, :].shape).copy()
     years = list(mix_years_of(model) if years is None else years)
     if not years or not set(years) <= set(settings.years):
         raise InputError(f"mix_years is {years}; choose years of {settings.first_year}-{settings.last_year}")
@@ -61,6 +65,12 @@ def shares_of(f: Array, model: Model, fleet: str | None, years: Sequence[int] | 
 
 
 def recent_catch_t(model: Model | Projection) -> pd.Series:
-    """Each fleet's mean catch in the last three years. Give the fit, not its model, to weigh a catch in numbers."""
+    """Each fleet's mean dead catch in the last three years. Give the fit, not its model, to weigh numbers or discards."""
     run = project(model) if isinstance(model, Model) else model
     return pd.Series(run.catch_kg[-RECENT_YEARS:].mean(axis=0) / KG_PER_TONNE, list(run.model.settings.fleets))
+
+
+def landed_shares(run: Projection) -> pd.Series:
+    """The share of each fleet's dead catch that it lands: from the last year's stock, with the future's survival."""
+    shares = landed_share(run.rules(), run.state.area_numbers[-1], run.state.survival[-1], np)
+    return pd.Series(shares, list(run.model.settings.fleets))

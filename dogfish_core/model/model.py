@@ -1,21 +1,23 @@
 """A run's settings and checked data, joined into the arrays that the objective takes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from dogfish_core.errors import check_choice
 from dogfish_core.model import compiling
 from dogfish_core.model.binning import sample_keys
 from dogfish_core.model.building import build_stock
+from dogfish_core.model.discards import in_years_fished
 from dogfish_core.model.doubts import about_settings
 from dogfish_core.model.equations.objective import Arrays
 from dogfish_core.model.equations.penalties import Penalties
 from dogfish_core.model.forms import Form, form_of
-from dogfish_core.model.kinds import KINDS
+from dogfish_core.model.kinds import ALWAYS, KINDS, Kind
 from dogfish_core.model.length_bins import composition
 from dogfish_core.model.lengths import cell_table
 from dogfish_core.model.observations import CATCH_COLUMNS, prepared_catch
@@ -37,6 +39,14 @@ class Model:
     indices: pd.DataFrame
     lengths: pd.DataFrame
     notes: tuple[Note, ...]
+    ages: pd.DataFrame = field(default_factory=pd.DataFrame)
+    discards: pd.DataFrame = field(default_factory=pd.DataFrame)
+    sizes: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    @cached_property
+    def kinds(self) -> dict[str, Kind]:
+        """The kinds of data that are in its `arrays`."""
+        return {name: kind for name, kind in KINDS.items() if name in ALWAYS or len(getattr(self, kind.TABLE))}
 
     @cached_property
     def form(self) -> Form:
@@ -44,8 +54,8 @@ class Model:
 
     @cached_property
     def parameters(self) -> Parameters:
-        left_out = set(self.settings.leave_out)
-        return lay_out(self.settings, set(self.indices["survey"]) - left_out, set(self.lengths["series"]) - left_out)
+        series = {name: set(getattr(self, kind.TABLE)[kind.SERIES]) for name, kind in self.kinds.items()}
+        return lay_out(self.settings, {name: own - self.settings.left_out for name, own in series.items()})
 
     @property
     def scale_parameter(self) -> str:
@@ -60,10 +70,10 @@ class Model:
     def arrays(self) -> Arrays:
         settings = self.settings
         wiring = Wiring(settings, self.parameters)  # its own, since building numbers the times of year
-        data = {name: kind.rows(self, wiring) for name, kind in KINDS.items()}
+        data = {name: kind.rows(self, wiring) for name, kind in self.kinds.items()}
         return Arrays(
             logged=self.parameters.logged,
-            stock=build_stock(self.form, wiring, self.catch, data["lengths"]),
+            stock=build_stock(self.form, wiring, self.catch, data),
             data=data,
             penalties=Penalties(np.float64(settings.penalty_weight), np.float64(settings.exploitation_limit)),
             priors=prior_rows(settings, self.parameters),
@@ -103,25 +113,35 @@ class Model:
 
 
 def build_model(
-    settings: Settings, catch: pd.DataFrame, indices: pd.DataFrame | None = None, lengths: pd.DataFrame | None = None
+    settings: Settings,
+    catch: pd.DataFrame,
+    indices: pd.DataFrame | None = None,
+    lengths: pd.DataFrame | None = None,
+    **tables: pd.DataFrame | None,
 ) -> Model:
     """Check the data against the settings. With only a catch, the model can be projected but not fitted.
 
     catch: year, fleet, catch_t. indices: survey, year, value; optionally log_sd, in place of the survey's.
     lengths: series (a fleet or survey), year, sex (female, male, unsexed), length_cm, number; optionally width_cm,
-    and sample_size in place of the settings' one.
+    and sample_size in place of the settings' one. The other `tables` are `ages`, `discards` and `sizes`.
     """
-    return build_models({"": settings}, catch, indices, lengths)[""]
+    return build_models({"": settings}, catch, indices, lengths, **tables)[""]
 
 
 def build_models(
-    runs: Mapping[str, Settings], catch: pd.DataFrame, indices: pd.DataFrame | None, lengths: pd.DataFrame | None = None
+    runs: Mapping[str, Settings],
+    catch: pd.DataFrame,
+    indices: pd.DataFrame | None,
+    lengths: pd.DataFrame | None = None,
+    **tables: pd.DataFrame | None,
 ) -> dict[str, Model]:
     """`build_model` for each run. The tables are checked once."""
-    tables = {"indices": indices, "lengths": lengths}
+    for name in tables:
+        check_choice("a kind of table", name, [kind.TABLE for kind in KINDS.values()])
+    tables |= {"indices": indices, "lengths": lengths}
     catch = validate(catch, CATCH_COLUMNS, "catch", unique=["fleet", "year"])
     for kind in KINDS.values():
-        if (table := tables[kind.TABLE]) is not None:
+        if (table := tables.get(kind.TABLE)) is not None:
             tables[kind.TABLE] = validate(table, kind.COLUMNS, kind.TABLE, unique=kind.UNIQUE)
     return models_of(runs, catch, tables)
 
@@ -141,15 +161,17 @@ def models_of(
 def _way_of_taking_data(settings: Settings) -> tuple[object, ...]:
     series = list(settings.fleets), list(settings.surveys), settings.leave_out
     lengths = settings.length_bins, settings.sample_size, settings.compositions
-    return settings.years, series, lengths, list(about_settings(settings))
+    others = settings.ageing, settings.age_compositions, settings.biology.max_age, settings.discarding, settings.doubts
+    return settings.years, series, lengths, others, list(about_settings(settings))
 
 
 def _model_of(settings: Settings, catch: pd.DataFrame, tables: Mapping[str, pd.DataFrame | None]) -> Model:
     with collected() as notes:
-        for doubt in about_settings(settings):
+        for doubt in (*settings.doubts, *about_settings(settings)):
             tell(doubt)
         catch = prepared_catch(catch, settings)
         kept = {kind.TABLE: kind.prepared(tables.get(kind.TABLE), settings) for kind in KINDS.values()}
+        kept["discards"] = in_years_fished(kept["discards"], catch)
     model = Model(settings, catch, notes=tuple(notes), **kept)
     if settings.extended or settings.priors:
         _ = model.arrays  # refuses an impossible prior or bin now, and not in a worker

@@ -7,11 +7,12 @@ import pandas as pd
 
 from dogfish_core.errors import InputError, spans
 from dogfish_core.model.doubts import about_catch
-from dogfish_core.model.settings.run import Settings
+from dogfish_core.model.settings.run import ALL, DISCARDED, KEPT, Settings
 from dogfish_core.tables import Column, refuse, source_of
-from dogfish_core.tables.notes import tell
+from dogfish_core.tables.notes import mention, tell
 
 CATCH_COLUMNS = (Column("year", "integer"), Column("fleet", "label"), Column("catch_t", minimum=0))
+PART = Column("part", "label", choices=(KEPT, DISCARDED, ALL), blank=True, optional=True)
 
 
 def prepared_catch(catch: pd.DataFrame, settings: Settings) -> pd.DataFrame:
@@ -45,6 +46,21 @@ def within_years(table: pd.DataFrame, name: str, settings: Settings) -> pd.DataF
         outside = f"the rows of {spans(table['year'][~inside].unique())} are outside the model's years"
         tell(f"{name}: {outside}, {spans(settings.years)}, so the fit does not use them")
     return table[inside]
+
+
+def with_parts(table: pd.DataFrame, what: str, settings: Settings) -> pd.DataFrame:
+    """With each row's `part` in the name of its series. A fleet's own name stands for the fish that it keeps."""
+    part = table.reindex(columns=[PART.name])[PART.name].astype(object)
+    discards = table["series"].isin(list(settings.discarding))
+    for series in table["series"][discards & part.isna()].unique():
+        mention(f"{what}: {series} is taken to be of its kept fish; a column `part` can say discarded or all")
+    impossible = (part == DISCARDED) & ~discards
+    for series in table["series"][impossible].unique():
+        tell(f"{what}: {series}'s discarded fish are not fitted, since it is no fleet with a retention; give it one")
+    renamed = discards & part.isin([DISCARDED, ALL])
+    if renamed.any():
+        table = table.assign(series=table["series"].mask(renamed, table["series"] + "_" + part.astype(str)))
+    return table[~impossible]
 
 
 def listed(items: Collection[object]) -> str:

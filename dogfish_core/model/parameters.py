@@ -5,7 +5,7 @@ Every parameter is always in the vector, free or not, so that freeing one needs 
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
-from itertools import product
+from itertools import chain, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from dogfish_core.errors import InputError
 from dogfish_core.model.settings.biology import GROWTH_PARTS, LengthBiology
-from dogfish_core.model.settings.by_year import latest
+from dogfish_core.model.settings.by_year import Varies, latest
 from dogfish_core.model.settings.recruitment import Recruitment
-from dogfish_core.model.settings.run import Settings
+from dogfish_core.model.settings.run import Settings, owner_of
 from dogfish_core.model.settings.selectivity import LengthSelectivity, Selectivity
 from dogfish_core.model.settings.values import SEXES, Array, Free, limits
 
@@ -85,9 +85,9 @@ class Entry(NamedTuple):
     spec: float | Free | None = None
 
 
-def lay_out(settings: Settings, indexed_surveys: set[str], sampled_series: Collection[str] = ()) -> Parameters:
-    """The parameters of a run that fits the indices of `indexed_surveys` and the lengths of `sampled_series`."""
-    names, paths, logged, used, own = zip(*entries(settings, indexed_surveys, sampled_series), strict=True)
+def lay_out(settings: Settings, fitted: Mapping[str, Collection[str]]) -> Parameters:
+    """The parameters of a run that has `fitted` these series of each kind of data."""
+    names, paths, logged, used, own = zip(*entries(settings, fitted), strict=True)
     if repeated := sorted({name for name in names if names.count(name) > 1}):
         raise InputError(f"two parameters would be called {repeated[0]}; rename the selectivity or series in that name")
     specs = [_spec(settings, path) if spec is None else spec for path, spec in zip(paths, own, strict=True)]
@@ -108,10 +108,9 @@ def _spec(settings: Settings, path: SettingsPath) -> float | Free:
     return 1.0 if found is None else found
 
 
-def entries(
-    settings: Settings, indexed_surveys: Collection[str] = (), sampled_series: Collection[str] = ()
-) -> Iterator[Entry]:
+def entries(settings: Settings, fitted: Mapping[str, Collection[str]]) -> Iterator[Entry]:
     """In the order of a saved fit, so a new kind of parameter goes last."""
+    indexed_surveys = fitted.get("index", ())
     for name in STOCK_PARAMETERS:
         yield Entry(name, (name,), logged=True, used=getattr(settings, name) is not None)
     for name, survey in settings.surveys.items():
@@ -123,13 +122,32 @@ def entries(
     if isinstance(settings.biology, LengthBiology) and settings.recruitment:
         yield from _recruitment_entries(settings, settings.recruitment)
         yield from _biology_entries(settings.biology, settings.last_year)
-    seen = {settings.selectivity_of.get(name) for name in (*settings.fleets, *indexed_surveys, *sampled_series)}
+    seen = {settings.selectivity_of.get(name) for name in chain(settings.fleets, *fitted.values())}
     for block, selectivity in settings.selectivities.items():
         if isinstance(selectivity, LengthSelectivity):
             yield from _curve_entries(block, selectivity, settings.years, block in seen)
-    yield from _series_entries(settings, indexed_surveys, sampled_series)
+    sampled = {owner_of(settings, settings.compositions, name) for name in fitted.get("lengths", ())}
+    yield from _series_entries(settings, indexed_surveys, sampled)
     if settings.initial_depletion not in (None, 1):
         yield Entry("initial_depletion", ("initial_depletion",), logged=True)
+    aged = {owner_of(settings, settings.age_compositions, name) for name in fitted.get("ages", ())}
+    for name, composition in sorted(settings.age_compositions.items()):
+        if composition.log_theta is not None:
+            yield Entry(f"age_log_theta_{name}", ("age_compositions", name, "log_theta"), used=name in aged)
+    for owner in dict.fromkeys(settings.discarding.values()):
+        yield from (Entry(name, path) for name, path in settings.retention_parameters(owner).items())
+    unseen = [f"log_q_{name}" for name in settings.surveys if name not in indexed_surveys]
+    for name, varies in sorted(settings.varying.items()):
+        yield from _varying_entries(name, varies, settings.years, name not in unseen)
+
+
+def _varying_entries(name: str, varies: Varies, years: range, seen: bool) -> Iterator[Entry]:
+    held = {latest(varies.periods, year) for year in years}
+    for since, period in sorted(varies.periods.items()):
+        for part in period.parts:
+            yield Entry(f"{name}_{since}", ("varying", name, "periods", since, part), used=seen and since in held)
+    if varies.follows:
+        yield Entry(f"{name}_slope", ("varying", name, "follows", "slope"), used=seen)
 
 
 def _half_gaussian_entries(settings: Settings) -> Iterator[Entry]:
@@ -179,11 +197,11 @@ def _recruitment_entries(settings: Settings, recruitment: Recruitment) -> Iterat
 
 def _biology_entries(biology: LengthBiology, last_year: int) -> Iterator[Entry]:
     for sex in SEXES:
-        for part in GROWTH_PARTS:
+        for part in (*GROWTH_PARTS, "cessation"):
             is_ratio = (sex == "male" and biology.male_offsets) or (part == "cv_old" and biology.cv_old_offset)
             if getattr(getattr(biology, sex), part) is not None:
                 yield Entry(f"{sex}_{part}", ("biology", sex, part), logged=not is_ratio)
-        if getattr(biology, sex).richards is not None:
+        if getattr(biology, sex).richards not in (None, "female"):
             yield Entry(f"{sex}_richards", ("biology", sex, "richards"))
     change = biology.growth_change
     for part in ("female_linf", "female_k", "male_linf", "male_k"):

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dogfish_core.errors import InputError, NotEstimable, check_choice
-from dogfish_core.model.equations.arrays import FEMALE
+from dogfish_core.model.equations.arrays import FEMALE, NO_FISH
 from dogfish_core.model.equations.equilibrium import Equilibrium, PerRecruit
 from dogfish_core.model.equations.fishing import NO_FISHING, Fishing, overlap_of
 from dogfish_core.model.equations.form_2007 import Curve2007, Equilibrium2007
@@ -97,7 +97,7 @@ class Production:
         return self.spr(f) * self._fishery.curve.pups_per_spawning
 
     def ypr_kg(self, f: float) -> float:
-        """Yield per recruit, taken at mid-year."""
+        """Yield per recruit, taken at mid-year. It counts all the fish that die, landed or not."""
         return float(self._per_recruit(f).catch.sum())
 
     def recruits_per_spawning(self, spawning: float) -> float:
@@ -121,6 +121,13 @@ class Production:
 
     def yield_t(self, f: float) -> float:
         return self.recruits(f) * self.ypr_kg(f) / KG_PER_TONNE
+
+    def landings_t(self, f: float) -> float:
+        """The part of the yield that is kept. The rest is dead discards."""
+        if self._life.landed_kg is None:
+            return self.yield_t(f)
+        fishery = self._fishery._replace(equilibrium=replace(self._fishery.equilibrium, caught=self._life.landed_kg))
+        return self.recruits(f) * float(fishery.per_recruit(f, np).catch.sum()) / KG_PER_TONNE
 
     def f_at_spr(self, fraction: float) -> float:
         """The F that leaves `fraction` of the unfished spawners per recruit: 0.35 gives F35%."""
@@ -156,6 +163,7 @@ class Production:
     def curves(self, f: Array) -> pd.DataFrame:
         """The equilibrium at each F."""
         names = ("spr", "ypr_kg", "ssn", "recruits", "yield_t", *(() if self.curve is None else ("pups",)))
+        names += () if self._life.landed_kg is None else ("landings_t",)
         return pd.DataFrame({"f": f} | {name: [getattr(self, name)(value) for value in f] for name in names})
 
     def yield_curve(self) -> pd.DataFrame:
@@ -196,6 +204,9 @@ def _under(run: Projection, fleet: str | None, shares: Array, scales: str, year:
     if run.unfished_spawning is None:  # its biology, alpha and r_asy say all
         return stock
     of_meant = schedules._replace(selectivity=selectivity, catch_weight_kg=schedules.catch_weight_kg[meant])
+    if schedules.landed_kg is not None:
+        landed_kg = schedules.landed_kg[meant] * selectivity / (schedules.selectivity[meant] + NO_FISH)
+        of_meant = of_meant._replace(landed_kg=landed_kg)
     return replace(stock, r_asy=np.nan, schedules=of_meant, curve=run.curve)
 
 
@@ -226,7 +237,8 @@ def reference_points(stock: Production, largest_ssn: float, spr_shares: Sequence
 
     Those that rest on the asymptote are not meaningful unless density dependence acts at `largest_ssn`, the largest
     number of mature females that the fit has seen. `spr_shares` adds to 35% and 45%: 0.6 gives `f_60`. A biology with
-    pups also gets the pups and the yield at each such F, and the pups unfished and at MSY.
+    pups also gets the pups and the yield at each such F, and the pups unfished and at MSY. Yields count dead fish,
+    and a stock with discards also gets the landings.
     """
     f_at = {f"{100 * share:g}": partial(stock.f_at_spr, share) for share in sorted({0.35, 0.45, *spr_shares})}
     f_msy = cache(stock.f_msy)
@@ -247,6 +259,9 @@ def reference_points(stock: Production, largest_ssn: float, spr_shares: Sequence
         from_asymptote |= {"pups_eq": lambda: stock.pups(0), "pups_msy": partial(_at, stock.pups, f_msy)}
         from_asymptote |= {f"pups_{percent}": partial(_at, stock.pups, f) for percent, f in f_at.items()}
         from_asymptote |= {f"yield_{percent}_t": partial(_at, stock.yield_t, f) for percent, f in f_at.items()}
+    if stock._life.landed_kg is not None:
+        from_asymptote |= {"landings_msy_t": partial(_at, stock.landings_t, f_msy)}
+        from_asymptote |= {f"landings_{percent}_t": partial(_at, stock.landings_t, f) for percent, f in f_at.items()}
     rows = [_attempt(name, solve) for name, solve in per_recruit.items()]
     if (lost := compensation(stock, largest_ssn)) < LEAST_COMPENSATION:
         why = f"density dependence removes at most {lost:.2%} of recruits"

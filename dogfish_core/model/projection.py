@@ -7,16 +7,19 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from dogfish_core.errors import check_choice
 from dogfish_core.model.compiling import predict
-from dogfish_core.model.equations.arrays import FEMALE, NO_FISH
+from dogfish_core.model.equations.arrays import FEMALE, NO_FISH, NUMBERS, WEIGHT, in_years
+from dogfish_core.model.equations.dynamics import landed_share
 from dogfish_core.model.equations.fishing import exposed
 from dogfish_core.model.equations.objective import PENALTIES, State
 from dogfish_core.model.equations.start import FishedAtF
 from dogfish_core.model.forms import KG_PER_TONNE
 from dogfish_core.model.index_errors import walk_covariance
-from dogfish_core.model.kinds import KINDS
 from dogfish_core.model.model import Model
+from dogfish_core.model.samples import effective_sizes
 from dogfish_core.model.schedules import LifeHistory
+from dogfish_core.model.settings.run import owner_of
 from dogfish_core.model.settings.values import SEXES, Array
 from dogfish_core.tabular import Tabular
 
@@ -67,17 +70,26 @@ class Projection(LifeHistory, Tabular):
 
     @property
     def catch_kg(self) -> Array:
-        """By year and fleet. A catch in numbers is weighed at the mean of the fish that it takes."""
-        fleets = self._with_values(self.model.arrays.stock.fleets)
+        """By year and fleet, all the fish that it kills: its landings, and any discards that die."""
+        catch_kg = self.landings_kg
+        for at, year in enumerate(self.model.settings.years if self.model.settings.discarding else ()):
+            catch_kg[at] /= landed_share(self.rules(year), self.state.area_numbers[at], self.state.survival[at], np)
+        return catch_kg
+
+    @property
+    def landings_kg(self) -> Array:
+        """By year and fleet, the catch that was given. One in numbers is weighed at the mean of the fish that it takes."""
+        settings, fleets = self.model.settings, self.with_values(self.model.arrays.stock.fleets)
         catch = self.model.arrays.stock.catch_kg / fleets.catch_multiplier
         for at in np.flatnonzero(catch[:, fleets.in_numbers].any(axis=1)):
-            schedules = self.schedules(self.model.settings.years[at])
+            year = settings.years[at]
             numbers = np.tensordot(fleets.area, self.state.area_numbers[at], 1)
             survival = np.tensordot(fleets.area, self.state.survival[at], 1)
-            half_survival = np.exp(-0.5 * schedules.natural_mortality)
-            taken = numbers * schedules.selectivity * exposed(fleets.fishing, half_survival, survival, np)
-            mean_kg = (taken * schedules.catch_weight_kg).sum(axis=(1, 2)) / (taken.sum(axis=(1, 2)) + NO_FISH)
-            catch[at] *= np.where(fleets.in_numbers, mean_kg, 1)
+            half_survival = np.exp(-0.5 * self.schedules(year).natural_mortality)
+            met = numbers * exposed(fleets.fishing, half_survival, survival, np)
+            kept = in_years(fleets.curve if fleets.kept is None else fleets.kept, np.array([at]))[0]
+            fish, kg = ((met * self._selected(kept, year, unit)).sum(axis=(1, 2)) for unit in (NUMBERS, WEIGHT))
+            catch[at] *= np.where(fleets.in_numbers, kg / (fish + NO_FISH), 1)
         return catch
 
     @property
@@ -96,13 +108,14 @@ class Projection(LifeHistory, Tabular):
     @property
     def dirichlet_theta(self) -> Array:
         """By length sample; infinite where the likelihood is not Dirichlet-multinomial."""
-        return np.exp([self.values.get(f"log_theta_{name}", np.inf) for name in self.model.samples["series"]])
+        settings = self.model.settings
+        owners = [owner_of(settings, settings.compositions, name) for name in self.model.samples["series"]]
+        return np.exp([self.values.get(f"log_theta_{name}", np.inf) for name in owners])
 
     @property
     def effective_sizes(self) -> Array:
         """By length sample, the size of a multinomial sample that is as precise."""
-        size = self.model.arrays.lengths.sample_size
-        return np.asarray(size - (size - 1) / (1 + self.dirichlet_theta))
+        return np.asarray(effective_sizes(self.model.arrays.lengths.sample_size, self.dirichlet_theta))
 
     def abundance(self) -> pd.DataFrame:
         """Mature females, all fish and recruits by year; and pups, if the biology has litters."""
@@ -136,6 +149,17 @@ class Projection(LifeHistory, Tabular):
         grid = _grid(year=self.model.settings.years, fleet=list(self.model.settings.fleets))
         return grid.assign(catch_t=catch_t, rate=rate, shortfall_t=catch_t * (1 - taken))
 
+    def removals(self) -> pd.DataFrame:
+        """Each fleet's landings and dead discards by year, which together are its catch."""
+        landings_t, catch_t = self.landings_kg.ravel() / KG_PER_TONNE, self.catch_kg.ravel() / KG_PER_TONNE
+        grid = _grid(year=self.model.settings.years, fleet=list(self.model.settings.fleets))
+        return grid.assign(landings_t=landings_t, dead_discards_t=catch_t - landings_t, catch_t=catch_t)
+
+    def data_fit(self, kind: str) -> pd.DataFrame:
+        """The observed and predicted values of one kind of data: index, lengths, ages, discards or sizes."""
+        check_choice("the kind of data", kind, self.model.kinds)
+        return self.model.kinds[kind].fit_table(self)
+
     def index_fit(self) -> pd.DataFrame:
         """Observed and predicted indices; `residual` is the log of their ratio."""
         rows, log_index = self.model.arrays.indices, self.state.log_index
@@ -157,9 +181,9 @@ class Projection(LifeHistory, Tabular):
         """The objective, split by kind of data and series."""
         model, state, settings = self.model, self.state, self.model.settings
         parts = {}
-        for name, kind in KINDS.items():
+        for name, kind in model.kinds.items():
             by_series = pd.Series(state.fits[name].nll).groupby(kind.keys(model)["series"], sort=False).sum()
-            parts[name] = by_series.drop(list(settings.leave_out), errors="ignore")
+            parts[name] = by_series.drop(list(settings.left_out), errors="ignore")
         applies = {"tags": bool(settings.areas), "initial catch": isinstance(model.arrays.stock.start, FishedAtF)}
         parts["penalty"] = pd.Series(state.penalties, PENALTIES)[[applies.get(name, True) for name in PENALTIES]]
         parts["prior"] = pd.Series(state.prior_nll, model.parameters.names)[list(settings.priors)]

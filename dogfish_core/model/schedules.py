@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dogfish_core.errors import InputError, check_choice
-from dogfish_core.model.equations.arrays import FEMALE, MIDDLE, NUMBERS, START, WEIGHT, in_years
+from dogfish_core.model.equations.arrays import FEMALE, MIDDLE, NUMBERS, START, WEIGHT, Integers, in_years
 from dogfish_core.model.equations.biology import HALVES, Life
 from dogfish_core.model.equations.dynamics import Rules
 from dogfish_core.model.equations.indices import TONNES_PER_KG
@@ -20,9 +20,11 @@ from dogfish_core.model.wiring import half_of_year, sexes_of
 
 
 class Schedules(NamedTuple):
-    """One year's, by sex and age. `maturity` and `fecundity` are the females'; the last two are first by fleet.
+    """One year's, by sex and age. `maturity` and `fecundity` are the females'; those of the catch are first by fleet.
 
     Females times `fecundity` are the stock's `spawning`. `catch_weight_kg` is the mean of the fish that a fleet takes.
+    Where some are discarded, `selectivity` and that weight are of the fish that die, and `landed_kg` is what a fish
+    of the stock adds to the landings at a rate of 1.
     """
 
     natural_mortality: Array
@@ -32,6 +34,7 @@ class Schedules(NamedTuple):
     selectivity: Array
     catch_weight_kg: Array
     newborn: Array = HALVES
+    landed_kg: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +62,7 @@ class LifeHistory:
     @property
     def pups_per_spawning(self) -> float:
         """1, or in a 2007 biology alpha."""
-        return float(self._with_values(self.model.arrays.stock.recruitment).pups_per_spawning)
+        return float(self.with_values(self.model.arrays.stock.recruitment).pups_per_spawning)
 
     def recruitment(self, spawning: Any) -> Any:
         """Recruits of both sexes, before deviates: in the same year if ages start at 0, and else in the next."""
@@ -68,23 +71,25 @@ class LifeHistory:
     def selectivity(self, block: str, year: int | None = None) -> Array:
         """One selectivity, by sex and age, in the last year unless told another."""
         check_choice("selectivity", block, self.model.settings.selectivities)
-        return self._selected([block], year, NUMBERS)[0]
+        return self._selected([self.model.wiring.curve(block, self._year(year))], year, NUMBERS)[0]
 
     def counted_by(self, survey: str) -> Array:
         """What a fish adds to a survey's index in the last year, before q, by sex and age."""
         given = self.model.settings.surveys[survey]
         unit, scale = (WEIGHT, TONNES_PER_KG) if given.units == "weight" else (NUMBERS, 1.0)
-        selected = self._selected([given.selectivity], None, unit, half_of_year(given.timing))[0]
+        curves = self.model.wiring.curves_of([survey], [self._year(None)])
+        selected = self._selected(curves, None, unit, half_of_year(given.timing))[0]
         return scale * selected * sexes_of([given.sex]).T
 
     def schedules(self, year: int | None = None) -> Schedules:
-        """Those of the last year, unless told another."""
+        """Those of one year. Without one, those of the last year, with the future's survival of discards."""
         life, at = self._life, np.array([self._position(year)])
-        blocks = [fleet.selectivity for fleet in self.model.settings.fleets.values()]
-        selectivity = self._selected(blocks, year, NUMBERS)
+        fleets = self.model.arrays.stock.fleets
+        dead = in_years(fleets.future if year is None and fleets.future is not None else fleets.curve, at)[0]
+        selectivity = self._selected(dead, year, NUMBERS)
         start_kg, middle_kg = life.in_years(self._mean_weight_kg, at)
         catch_weight_kg = np.broadcast_to(middle_kg, selectivity.shape).copy()
-        np.divide(self._selected(blocks, year, WEIGHT), selectivity, out=catch_weight_kg, where=selectivity > 0)
+        np.divide(self._selected(dead, year, WEIGHT), selectivity, out=catch_weight_kg, where=selectivity > 0)
         return Schedules(
             natural_mortality=in_years(life.natural_mortality, at)[0],
             weight_kg=start_kg,
@@ -93,11 +98,12 @@ class LifeHistory:
             selectivity=selectivity,
             catch_weight_kg=catch_weight_kg,
             newborn=in_years(life.newborn, at)[0],
+            landed_kg=None if fleets.kept is None else self._selected(in_years(fleets.kept, at)[0], year, WEIGHT),
         )
 
     def rules(self, year: int | None = None) -> Rules:
-        """What `dynamics.one_year` needs to step on from a year, with every fleet's catch in kg."""
-        return rules_in(self._position(year), self._stock, self._at_age, np)
+        """What `dynamics.one_year` needs to step on from a year, with every fleet's catch in kg of dead fish."""
+        return rules_in(self._position(year), self._stock, self._at_age, np, future=year is None)
 
     def female_mean(self, at_length: Array) -> Array:
         """By year and age, the mean over females at the year's start of a quantity that is given by length bin."""
@@ -114,16 +120,20 @@ class LifeHistory:
             raise InputError(f"year is {year}; choose one of {years[0]}-{years[-1]}")
         return years.index(years[-1] if year is None else year)
 
-    def _with_values[Processes](self, processes: Processes) -> Processes:
+    def _year(self, year: int | None) -> int:
+        return self.model.settings.years[self._position(year)]
+
+    def with_values[Processes](self, processes: Processes) -> Processes:
+        """Any part of the model's arrays, with these parameters' values in place of their positions."""
         return with_values(processes, natural_values(self.theta, self.model.arrays.logged, np), np)
 
     @cached_property
     def _stock(self) -> Stock:
-        return self._with_values(self.model.arrays.stock)
+        return self.with_values(self.model.arrays.stock)
 
     @cached_property
     def _life(self) -> Life:
-        return self._with_values(self.model.arrays.stock.biology).life(np)
+        return self.with_values(self.model.arrays.stock.biology).life(np)
 
     @cached_property
     def _at_age(self) -> AtAge:
@@ -135,7 +145,5 @@ class LifeHistory:
         every_length = np.ones((1, len(SEXES), self._life.length_key.shape[-1]))
         return self._life.mean_at_age(every_length, np)[WEIGHT, :, 0]
 
-    def _selected(self, blocks: list[str], year: int | None, unit: int, half: int = MIDDLE) -> Array:
-        at = self._position(year)
-        curves = [self.model.wiring.curve(block, self.model.settings.years[at]) for block in blocks]
-        return self._life.in_years(self._at_age.selected[unit, half, curves], np.array([at]))
+    def _selected(self, curves: Integers, year: int | None, unit: int, half: int = MIDDLE) -> Array:
+        return self._life.in_years(self._at_age.selected[unit, half, curves], np.array([self._position(year)]))

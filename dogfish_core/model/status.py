@@ -31,12 +31,16 @@ def last_year_status(draws: Draws, last_year: LastYear, spr_share: float) -> pd.
     points = pd.DataFrame({name: np.asarray(values) for name, values in by_name.items()})
     pups, f = draws.pups[:, -1], draws.f_by_fleet[:, -1].sum(axis=1)
     unfished_today = draws.unfished_pups * points.pop("growth_effect")
+    past = by_name
+    if last_year.past_rules:  # the last year is judged by its own survival of discards, and not by the future's
+        past = for_each_draw(_reference_points, last_year._replace(rules=last_year.past_rules), spr_share)
     return points.assign(
+        **{name: np.asarray(past[name]) for name in ("spr", "f_mature_females")},
         pups=pups,
         depletion=pups / draws.unfished_pups,
         depletion_today=pups / unfished_today,
         f=f,
-        f_ratio=f / points["f_limit"],
+        f_ratio=f / np.asarray(past["f_limit"]),
     )
 
 

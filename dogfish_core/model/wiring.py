@@ -1,16 +1,19 @@
 """The numbers by which the equations know a run's parameters, curves, areas and times of year."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
+import jax
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dogfish_core.model.equations.arrays import MIDDLE, START, Floats, Integers
-from dogfish_core.model.equations.parameters import ZERO, Position
+from dogfish_core.model.equations.parameters import ZERO, Position, Varying
 from dogfish_core.model.equations.stock import Times
 from dogfish_core.model.parameters import Parameters
-from dogfish_core.model.settings.by_year import latest
-from dogfish_core.model.settings.run import Settings
+from dogfish_core.model.settings.by_year import Varies, in_force, latest
+from dogfish_core.model.settings.run import ALL, DISCARDED, KEPT, Settings
+
+DEAD, DEAD_IN_FUTURE = "dead", "dead in future"  # further parts of what a gear selects
 
 
 class Wiring:
@@ -19,6 +22,8 @@ class Wiring:
     def __init__(self, settings: Settings, parameters: Parameters) -> None:
         self.settings = settings
         self.curves = curve_list(settings)
+        self.parts = part_list(settings)
+        self._names = parameters.names
         self._entries = {path: entry for entry, path in enumerate(parameters.paths)}
         self._times: dict[tuple[float, bool], int] = {}
 
@@ -37,12 +42,46 @@ class Wiring:
         """The curve that a selectivity has in a year."""
         return self.curves.index((block, latest(self.settings.selectivities[block].periods, year)))
 
+    def part(self, fleet: str, part: str, year: int) -> int:
+        """The curve of one part of what a fleet selects in a year."""
+        if part == ALL or fleet not in self.settings.discarding:
+            return self.curve(self.settings.fleets[fleet].selectivity, year)
+        since = latest((first for of, own, first in self.parts if (of, own) == (fleet, part)), year)
+        return len(self.curves) + self.parts.index((fleet, part, since or 0))
+
     def curves_of(self, series: Iterable[str], years: Iterable[int]) -> Integers:
-        blocks = self.settings.selectivity_of
-        return np.array([self.curve(blocks[name], year) for name, year in zip(series, years, strict=True)], int)
+        """The curve of the fish that each series sees in its year."""
+        settings, blocks = self.settings, self.settings.selectivity_of
+        parts = {name: (name, KEPT) for name in settings.discarding} | settings.parts
+        parts |= {name: (survey.kept_by, KEPT) for name, survey in settings.surveys.items() if survey.kept_by}
+        pairs = zip(series, years, strict=True)
+        return np.array(
+            [
+                self.part(*parts[name], year) if name in parts else self.curve(blocks[name], year)
+                for name, year in pairs
+            ],
+            int,
+        )
+
+    def varying(self, entry: int, year: int) -> Varying:
+        """One parameter in one year, with whatever the settings' `varying` does to it."""
+        name = self._names[entry] if entry >= 0 else ""
+        varies = self.settings.varying.get(name, Varies())
+        period = "varying", name, "periods", latest(varies.periods, year)
+        x = in_force(varies.follows.series, year, before=0.0) if varies.follows else 0.0
+        is_log = bool(varies.follows and varies.follows.link == "log")
+        return Varying(
+            entry=self.entry(*period, "value", otherwise=entry),
+            log_ratio=self.entry(*period, "log_ratio"),
+            added=self.entry(*period, "added"),
+            slope=self.entry("varying", name, "follows", "slope"),
+            log_series=x * is_log,
+            linear_series=x * (not is_log),
+        )
 
     def area(self, series: str) -> int:
-        return list(self.settings.areas or [""]).index(self.settings.area_of[series])
+        settings = self.settings
+        return list(settings.areas).index(settings.area_of[settings.source_of(series)]) if settings.areas else 0
 
     def time(self, timing: float, with_catch: bool) -> int:
         """Data that see the stock at the same time of year share its number."""
@@ -60,6 +99,21 @@ def positions(entries: ArrayLike, *log_ratios: ArrayLike) -> Position:
     """Each of the `log_ratios` has the shape of `entries`. One that is nowhere a parameter is left out."""
     ratios = [each for each in log_ratios if np.any(np.asarray(each) != ZERO)]
     return Position(np.array(entries, int), np.array(ratios, int) if ratios else None)
+
+
+def stacked(each: Sequence[Varying], *shape: int) -> Varying:
+    """As one, whose fields have this shape."""
+    return jax.tree.map(lambda *values: np.reshape(values, shape), *each)  # type: ignore[no-any-return]
+
+
+def part_list(settings: Settings) -> list[tuple[str, str, int]]:
+    """The curves that follow those of `curve_list`: a discarding fleet, a part of its fish, and a period's first year."""
+    parts = []
+    for fleet, owner in settings.discarding.items():
+        parts += [(fleet, part, year) for part in (KEPT, DISCARDED, DEAD) for year in settings.retention_years(fleet)]
+        if settings.fleets[owner].future_discard_survival is not None:
+            parts.append((fleet, DEAD_IN_FUTURE, settings.last_year))
+    return parts
 
 
 def curve_list(settings: Settings) -> list[tuple[str, int | None]]:

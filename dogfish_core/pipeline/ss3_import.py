@@ -1,6 +1,7 @@
 """`dogfish import-ss3`: a Stock Synthesis folder written out as inputs for `dogfish run`."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
@@ -23,7 +24,9 @@ from dogfish_core.tables.notes import Note
 
 CONFIG = "config.yaml"
 _RECORD = "imported.json"
-_NAMES = ("catch.csv", "indices.csv", "lengths.csv", "notes.txt", "settings.yaml", "stock_synthesis.csv", CONFIG)
+_ALWAYS, _IF_ANY = ("catch", "indices", "lengths"), ("ages", "discards", "sizes")
+_NAMES = (*(f"{name}.csv" for name in (*_ALWAYS, *_IF_ANY, "stock_synthesis")), "notes.txt", "settings.yaml", CONFIG)
+_CLOSE = 0.01  # of pups and recruits; a wider gap is a doubt
 # A name that a table or a settings file would read back as a formula, a number, a truth value or a blank.
 _NOT_A_NAME = re.compile(r"[-=+@'.~<].*|[\d.]+(e[-+]?\d+)?|na|n/a|nan|null|none|inf|true|false", re.IGNORECASE)
 
@@ -34,11 +37,15 @@ def import_ss3(folder: Path, out: Path) -> tuple[str, ...]:
     try:
         notes, inputs = read.model().notes, read.inputs()
     except InputError as error:
-        _write(out, _tables(read.catch, read.indices, read.lengths, (*read.notes, str(error))))
+        _write(out, _tables({name: getattr(read, name) for name in (*_ALWAYS, *_IF_ANY)}, (*read.notes, str(error))))
         raise InputError(f"{error}\nThe tables and notes.txt are in {out}, without settings or a config.") from None
-    settings = {"format_version": SETTINGS_VERSION, "base": inputs.settings, "runs": {"ss3": {}}}
-    notes += tuple(Note(text, is_doubt=False) for text in _agreement(read))
-    files, config = _tables(read.catch, inputs.indices, inputs.lengths, notes), _config(folder.resolve().name)
+    compared = _agreement(read)
+    doubts = [*inputs.settings.get("doubts", ()), *(str(note) for note in compared if note.is_doubt)]
+    base = inputs.settings | ({"doubts": doubts} if doubts else {})
+    settings = {"format_version": SETTINGS_VERSION, "base": base, "runs": {"ss3": {}}}
+    notes += compared
+    tables = {"catch": read.catch, "indices": inputs.indices, "lengths": inputs.lengths, **inputs.others}
+    files, config = _tables(tables, notes), _config(folder.resolve().name, tables)
     if (results := read.results()) is not None:
         files["stock_synthesis.csv"], config["assessment_peer_file"] = to_csv(results), "stock_synthesis.csv"
     config |= {"advice_spr_share": inputs.spr_share} if inputs.spr_share else {}
@@ -57,11 +64,11 @@ def _read(folder: Path) -> StockSynthesis:
     return replace(read, notes=read.notes + renamed)
 
 
-def _agreement(read: StockSynthesis) -> tuple[str, ...]:
+def _agreement(read: StockSynthesis) -> tuple[Note, ...]:
     try:
         table = read.agreement()
     except InputError as error:  # a stale .par file is no reason to lose the import
-        return (f"agreement with Stock Synthesis: not checked ({error})",)
+        return (Note(f"agreement with Stock Synthesis: not checked ({error})", is_doubt=False),)
     if table is None:
         return ()
     where = (
@@ -71,21 +78,20 @@ def _agreement(read: StockSynthesis) -> tuple[str, ...]:
     )
     pairs = [f"{name} {theirs:,.7g} and {ours:,.7g}" for name, theirs, ours in table.to_numpy()]
     gap = (table["ours"] / table["stock_synthesis"] - 1)[:2].abs().max()
+    is_doubt = bool(gap > _CLOSE and par_file(read.starter.folder))  # without that file, the values may be others
     return (
-        f"agreement with Stock Synthesis, {where}: pups and recruits differ by at most {gap:.3%}",
-        f"its results and ours, where they differ most: {'; '.join(pairs)}",
+        Note(f"agreement with Stock Synthesis, {where}: pups and recruits differ by at most {gap:.3%}", is_doubt),
+        Note(f"its results and ours, where they differ most: {'; '.join(pairs)}", is_doubt=False),
     )
 
 
-def _tables(
-    catch: pd.DataFrame, indices: pd.DataFrame, lengths: pd.DataFrame, notes: tuple[str, ...]
-) -> dict[str, bytes]:
-    files = {"catch.csv": to_csv(catch), "indices.csv": to_csv(indices), "lengths.csv": to_csv(lengths)}
+def _tables(tables: dict[str, pd.DataFrame], notes: tuple[str, ...]) -> dict[str, bytes]:
+    files = {f"{name}.csv": to_csv(table) for name, table in tables.items() if name in _ALWAYS or len(table)}
     return files | {"notes.txt": "".join(f"{note}\n" for note in notes).encode()}
 
 
-def _config(stock_name: str) -> Fields:
-    files = {f"model_{table}_file": f"{table}.csv" for table in ("catch", "indices", "lengths")}
+def _config(stock_name: str, tables: Iterable[str]) -> Fields:
+    files = {f"model_{table}_file": f"{table}.csv" for table in tables}
     own = {"model_settings_file": "settings.yaml", **files, "saved_starts_file": "", "reference_fleet": MIX}
     as_given = {"assessment_weighting": "as given", "assessment_notes_file": "notes.txt"}
     return {"format_version": CONFIG_VERSION, "stock_name": stock_name, **own} | as_given

@@ -23,6 +23,7 @@ _AT_LENGTH |= {42: 5, 43: 4}
 _AT_AGE = {0: 0, 10: 0, 11: 2, 12: 2, 13: 8, 14: 0, 15: 0, 16: 2, 17: 0, 18: 8, 19: 6, 20: 6, 26: 3, 27: 3}
 _AT_AGE |= {41: 2, 42: 5}
 _FOR_SPECIAL = {6: 1, 21: 2, 27: 2, 42: 2, 43: 1}
+_DETAILS_FOLLOW = -9998
 _RETENTION = {1: 4, 2: 8, 4: 11}
 
 
@@ -48,6 +49,7 @@ class Selectivity(NamedTuple):
     special: int
     curve: list[Parameter]
     offsets: list[Parameter]
+    retention: list[Parameter]
 
 
 @dataclass
@@ -140,7 +142,10 @@ class _Reader:
         tokens, year = self.tokens, self.tokens.integer
         sizes = [tokens.count("a pattern's number of blocks") for _ in range(self.option("number of block patterns"))]
         for size in sizes:
-            self.control.patterns.append([(year("a block's first year"), year("its last year")) for _ in range(size)])
+            blocks = [(year("a block's first year"), year("its last year")) for _ in range(size)]
+            # Only a block from the very year before the first reaches the first equilibrium.
+            start = self.data.first_year
+            self.control.patterns.append([(start if first < start - 1 else first, last) for first, last in blocks])
         self.option("bound check of varying parameters", 1, 3)
         self.written_out = [tokens.integer("a switch for making the varying parameters", 0, 2) for _ in range(5)]
 
@@ -219,9 +224,10 @@ class _Reader:
         if method == 2:
             tokens.numbers("the starting F and its phase", 2)
             tokens.numbers("the detailed Fs", 6 * tokens.count("the number of detailed Fs"))
-        if method == 4:
-            tokens.rows("a fleet's F settings", unnamed(3))
+        has_details = method == 4 and tokens.until_negative("a fleet's F settings", 3) == _DETAILS_FOLLOW
         tokens.numbers("the number of tuning steps for F", int(method > 2))
+        if has_details:
+            tokens.until_negative("a detailed F", 6)
         fished = {(row.values[2], row.values[1]) for row in data.catch if row.values[0] == -999 and row.values[3] > 0}
         for fleet, _ in sorted(fished):
             if data.fleets[abs(int(fleet)) - 1].kind <= BYCATCH_FLEET:
@@ -247,7 +253,7 @@ class _Reader:
             raise tokens.unexpected(f"the pattern of {what} ({', '.join(map(str, known))})")
         line, discard = tokens.line, tokens.integer(f"the discard option of {what}", high=4)
         male, special = tokens.integer(f"the male option of {what}", 0, 4), tokens.count(f"the special of {what}", -999)
-        return Selectivity(line, pattern, discard, male, special, [], [])
+        return Selectivity(line, pattern, discard, male, special, [], [], [])
 
     def selectivity(self) -> None:
         control, data, first = self.control, self.data, len(self.control.parameters)
@@ -262,7 +268,7 @@ class _Reader:
                 if by == "age" and pattern in (14, 17, 41):
                     count += 1 + (abs(its.special) if its.special and pattern != 14 else data.last_age)
                 its.curve.extend(self.lines(_counted(f"{name} selectivity", count)))
-                self.lines(_counted(f"{name} retention", _RETENTION.get(its.discard, 0)))
+                its.retention.extend(self.lines(_counted(f"{name} retention", _RETENTION.get(its.discard, 0))))
                 offsets = 0 if not its.male else 4 if its.male < 3 else 3 if pattern == 1 else 5
                 its.offsets.extend(self.lines(_counted(f"{name} sex offset", offsets)))
         self.lines(_counted("Dirichlet", data.dirichlet_parameters))

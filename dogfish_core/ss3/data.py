@@ -1,5 +1,6 @@
 """The data file, in its own terms."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -60,10 +61,27 @@ class Data:
     others: Counter[str] = field(default_factory=Counter)
     dirichlet_parameters: int = 0
     ageing_from_parameters: bool = False
+    spawning_is_of_females: bool = True  # false if a model of one sex counts all its fish
+    discard_settings: dict[int, tuple[float, float]] = field(default_factory=dict)  # units and error type
+    discards: list[Row] = field(default_factory=list)
+    size_freedom: float = 0
+    mean_sizes: list[Row] = field(default_factory=list)
+    age_edges: list[float] = field(default_factory=list)
+    ageing_errors: list[tuple[list[float], list[float]]] = field(default_factory=list)  # means and SDs
+    age_compositions: dict[int, Composition] = field(default_factory=dict)
+    length_ranges: int = 1  # an age row's are population bins, data bins or lengths
+    ages: list[Row] = field(default_factory=list)
+    sizes_at_age: list[Row] = field(default_factory=list)
+    environment: list[Row] = field(default_factory=list)
 
     @property
     def fleet_item(self) -> Item:
         return Item("the fleet", -len(self.fleets), len(self.fleets), True)
+
+    def is_of_catch(self, values: list[float]) -> bool:
+        """Whether a row samples a fishery's catch of the whole year. A month above 1000 overrides that."""
+        fleet = self.fleets[abs(int(values[2])) - 1]
+        return fleet.timing < 0 and fleet.kind == CATCH_FLEET and abs(values[1]) < 1000
 
     def name(self, fleet: float) -> str:
         return self.fleets[abs(int(fleet)) - 1].name
@@ -76,7 +94,18 @@ def read_data(path: Path) -> Data:
         section(tokens, data)
     tokens.integer("the switch for selectivity priors", 0, 1)
     tokens.end()
+    _share_times(data)
     return data
+
+
+def _share_times(data: Data) -> None:
+    """All of a fleet's data in one subseason are given the month of the first that was read."""
+    months: dict[tuple[float, float, int], float] = {}
+    for row in (*data.indices, *data.discards, *data.mean_sizes, *data.lengths, *data.ages, *data.sizes_at_age):
+        year, month, fleet = row.values[0], abs(row.values[1]), abs(row.values[2])
+        passed = 0.5 if data.is_of_catch(row.values) else (month % 1000 - 1) / 12
+        subseason = int(passed * data.subseasons * len(data.season_months) + 1e-9)
+        row.values[1] = math.copysign(months.setdefault((year, fleet, subseason), month), row.values[1])
 
 
 def _dimensions(tokens: Tokens) -> Data:
@@ -90,9 +119,10 @@ def _dimensions(tokens: Tokens) -> Data:
         tokens.numbers("the seasons' months", tokens.count("the number of seasons", 1)),
         tokens.count("the number of subseasons", 2),
         tokens.number("the spawning month", 0, 13),
-        abs(tokens.choice("the number of sexes", (1, 2, -1))),
+        abs(sexes := tokens.choice("the number of sexes", (1, 2, -1))),
         _oldest_age(tokens),
         tokens.count("the number of areas", 1),
+        spawning_is_of_females=sexes != 1,
     )
 
 
@@ -156,11 +186,19 @@ def _indices(tokens: Tokens, data: Data) -> None:
 
 def _discards(tokens: Tokens, data: Data) -> None:
     if fleets := tokens.integer("the number of fleets with discards", 0, len(data.fleets)):
-        tokens.numbers("the discards' units and error types", 3 * fleets)
-        data.others["discards"] = len(_observations(tokens, data, "a discard row", unnamed(5)[3:]))
+        items = [
+            Item("the fleet", 1, len(data.fleets), True),
+            Item("the units", 1, 3, True),
+            Item("the error type", -3),
+        ]
+        for _ in range(fleets):
+            fleet, units, error = tokens.row("a row of discard settings", items)
+            data.discard_settings[int(fleet)] = units, error
+        data.discards = _observations(tokens, data, "a discard row", [Item("the value"), Item("the error")])
     if tokens.integer("the switch for mean body size", 0, 1):
-        tokens.number("the degrees of freedom for mean body size")
-        data.others["mean body size"] = len(_observations(tokens, data, "a mean body size row", unnamed(7)[3:]))
+        data.size_freedom = tokens.number("the degrees of freedom for mean body size")
+        items = [_PART, Item("the type", 1, 2, True), Item("the value"), Item("the CV")]
+        data.mean_sizes = _observations(tokens, data, "a mean body size row", items)
 
 
 def _population_edges_cm(tokens: Tokens) -> list[float]:
@@ -208,22 +246,28 @@ def _lengths(tokens: Tokens, data: Data) -> None:
 
 def _ages(tokens: Tokens, data: Data) -> None:
     if bins := tokens.count("the number of age bins"):
-        tokens.numbers("the age bins", bins)
+        size_limits.check_bins(bins, tokens.place)
+        data.age_edges = tokens.rising("the age bins", bins)
         for number in range(1, tokens.count("the number of ageing error definitions") + 1):
-            tokens.numbers(f"the means of ageing error {number}", data.last_age + 1)
-            data.ageing_from_parameters |= tokens.numbers(f"the SDs of ageing error {number}", data.last_age + 1)[0] < 0
-        for fleet in data.fleets:
-            _composition(data, tokens.numbers(f"{fleet.name}'s age settings", 7))
-        tokens.integer("the meaning of the age rows' length ranges", 1, 3)
-        data.others["ages"] = len(_observations(tokens, data, "an age row", unnamed(9 + data.sexes * bins)[3:]))
+            means = tokens.numbers(f"the means of ageing error {number}", data.last_age + 1)
+            sds = tokens.numbers(f"the SDs of ageing error {number}", data.last_age + 1)
+            data.ageing_errors.append((means, sds))
+            data.ageing_from_parameters |= sds[0] < 0
+        for at, fleet in enumerate(data.fleets, 1):
+            data.age_compositions[at] = _composition(data, tokens.numbers(f"{fleet.name}'s age settings", 7))
+        data.length_ranges = tokens.integer("the meaning of the age rows' length ranges", 1, 3)
+    count = len(data.ageing_errors)
+    first = [_SEX, _PART, Item("the ageing error", -count, count, True)]
+    if bins:
+        data.ages = _observations(tokens, data, "an age row", [*first, *unnamed(9 + data.sexes * bins)[6:]])
     if tokens.integer("the switch for mean size at age", 0, 1):
-        items = unnamed(7 + 2 * data.sexes * bins)[3:]
-        data.others["mean size at age"] = len(_observations(tokens, data, "a row of mean size at age", items))
+        items = [*first, *unnamed(7 + 2 * data.sexes * bins)[6:]]
+        data.sizes_at_age = _observations(tokens, data, "a row of mean size at age", items)
 
 
 def _environment(tokens: Tokens, data: Data) -> None:
     if tokens.count("the number of environmental variables"):
-        data.others["environmental variables"] = len(tokens.rows("an environmental row", unnamed(3)))
+        data.environment = tokens.rows("an environmental row", unnamed(3))
 
 
 def _sizes(tokens: Tokens, data: Data) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from dogfish_core.ss3.tokens import Item, Tokens
 
 _SHORT = [Item(f"the {name}") for name in ("lower bound", "upper bound", "value", "prior", "prior's SD")]
-_SHORT += [Item("the prior's type", whole=True), Item("the phase", whole=True)]
+_SHORT += [Item("the prior's type"), Item("the phase", whole=True)]
 _VARYING = [Item(f"the {name}") for name in ("environmental link", "deviates' link", "deviates' first year")]
 _VARYING += [Item("the deviates' last year"), Item("the deviates' phase")]
 
@@ -17,7 +17,7 @@ Blocks = list[tuple[int, int]]
 
 @dataclass
 class Parameter:
-    """`in_blocks` holds the line of each block of years."""
+    """`in_blocks` holds the line of each block of years, and `slopes` those of a link to the environment."""
 
     name: str
     line: int
@@ -36,12 +36,15 @@ class Parameter:
     pattern: int = 0
     block_form: int = 0
     in_blocks: list[Parameter] = field(default_factory=list)
+    slopes: list[Parameter] = field(default_factory=list)
 
 
 def short_line(tokens: Tokens, name: str) -> Parameter:
     (low,) = tokens.row(name, _SHORT[:1])
     line, (high, value, prior, prior_sd, prior_type, phase) = tokens.line, tokens.row(name, _SHORT[1:])
-    return Parameter(name, line, low, high, value, prior, prior_sd, prior_type, phase)
+    return Parameter(
+        name, line, low, high, value, prior, prior_sd, int(prior_type), phase
+    )  # cut, as that program cuts it
 
 
 def long_line(tokens: Tokens, name: str, patterns: Sequence[Blocks]) -> Parameter:
@@ -62,9 +65,13 @@ def varying_lines(
             line = short_line(tokens, f"{its.name} from {first}") if switch else None
             its.in_blocks.append(line if line and (switch, line.low) != (2, _MAKE_IT) else _made(its, first))
         links = 0 if not its.environment else 2 if abs(its.environment) // 100 == 4 else 1
-        others = range(3 * (its.pattern < 0) + links + 2 * bool(its.deviates))
         name = f"a parameter of the change in {its.name}"
-        lines += [*its.in_blocks, *(short_line(tokens, name) if switch else _made(its, 0) for _ in others)]
+        made = Parameter(name, its.line, -10, 10, 1, 1, 0.5, 6, 4)  # Stock Synthesis's own line for a slope
+        trend, its.slopes, deviates = (
+            [short_line(tokens, name) if switch else replace(made) for _ in range(count)]
+            for count in (3 * (its.pattern < 0), links, 2 * bool(its.deviates))
+        )
+        lines += [*its.in_blocks, *trend, *its.slopes, *deviates]
     return lines
 
 
@@ -72,5 +79,5 @@ def _made(base: Parameter, first_year: int) -> Parameter:
     """Stock Synthesis's own line for a block, which starts by changing nothing."""
     name = f"{base.name} from {first_year}"
     if base.block_form == REPLACES:
-        return replace(base, name=name, environment=0, deviates=0, pattern=0, in_blocks=[])
+        return replace(base, name=name, environment=0, deviates=0, pattern=0, in_blocks=[], slopes=[])
     return Parameter(name, base.line, -10, 10, 0, 0, 5, 6, 4)

@@ -2,15 +2,17 @@
 
 import numpy as np
 
+from dogfish_core.errors import spans
+from dogfish_core.ss3.forecast import Forecast
 from dogfish_core.ss3.parameters import REPLACES
 from dogfish_core.ss3.translation import LOG_THOUSAND, Fields, Spec, Translation
-from dogfish_core.tables.notes import mention
+from dogfish_core.tables.notes import mention, tell
 
 _SURVIVAL, _DEVIATES_LAMBDA, _REGIME_LAMBDA, _ADDS = 7, 10, 18, 1
 _ADDED_PUPS = 100.0  # Stock Synthesis adds a tenth of its unit, a thousand, to the spawners
 
 
-def recruitment(to: Translation, has_forecast: bool = True) -> Fields:
+def recruitment(to: Translation, forecast: Forecast) -> Fields:
     lines, survival = to.control.parameters, to.control["stock-recruit curve"] == _SURVIVAL
     shapes = {"z_frac": "z fraction", "beta": "beta"} if survival else {"steepness": "steepness"}
     curve: Fields = {"kind": "survival" if survival else "beverton_holt", "at_most_pups": survival}
@@ -19,7 +21,12 @@ def recruitment(to: Translation, has_forecast: bool = True) -> Fields:
     curve |= {"added_pups": _ADDED_PUPS} | ({"cap": "logistic"} if survival else {}) | _regimes(to, survival)
     if to.control["switch for steepness in the first equilibrium"]:
         curve["initial_on_curve"] = True
-    deviates, sd, rho = _deviates(to, has_forecast), lines["sigma R"], lines["recruits' autocorrelation"]
+    if forecast.moves_recruits and not survival and (late := groups(to)["late"]):
+        to.refusals.append(
+            f"forecast.ss: its basis of recruitment also replaces the curve's recruits in {spans(late)}, which follow "
+            "the main deviates; set the third loop control to 0, or let those deviates run to the last year"
+        )
+    deviates, sd, rho = _deviates(to, forecast.is_on), lines["sigma R"], lines["recruits' autocorrelation"]
     if not (deviates or isinstance(curve.get("initial_shift"), dict)):
         to.set_aside([sd, rho], "recruitment has no deviates")
         return {"recruitment": curve}
@@ -43,11 +50,11 @@ def _deviates(to: Translation, has_forecast: bool) -> Fields:
     control, years, ramp = to.control, groups(to), _ramp(to)
     phases = {group: control[f"phase of {group} deviates".replace("main ", "")] for group in years}
     late_weight, bounds = control["weight of late deviates"], (control["least deviate"], control["greatest deviate"])
-    if not (kind := control["type of recruitment deviates"]):
-        return {}
-    to.only("type of recruitment deviates", {1: "summing to zero", 2: "free"})
+    to.only("type of recruitment deviates", {0: "none", 1: "summing to zero", 2: "free"})
+    if not (kind := control["type of recruitment deviates"]):  # the early ones still act, with no bias taken out
+        years, ramp = years | {"main": range(0), "late": range(0)}, dict.fromkeys(ramp, 0.0)
     if not has_forecast:
-        del years["late"]
+        years["late"] = range(0)
     # The late ones are estimated last if their phase is 0.
     free = [group for group in years if to.estimates(phases[group]) or (group, phases[group]) == ("late", 0)]
     estimated, every = (
@@ -137,7 +144,12 @@ def _regimes(to: Translation, survival: bool) -> Fields:
                     block.line, f"{block.name} is estimated both before the first year and after; split its block"
                 )
     if shifts and shifts[max(shifts)]:
-        mention("recruitment: the last year's regime holds in the reference points and forecasts")
+        last = shifts[max(shifts)]
+        level = np.exp(last["start"] if isinstance(last, dict) else last)
+        tell(
+            f"recruitment: the last year's regime, about {level:.2g} times the usual recruits, holds in our reference "
+            "points and forecasts. Stock Synthesis leaves it out of its own, so its MSY differs by that factor or more"
+        )
     if fields and (weight := to.weight(_REGIME_LAMBDA)) != 1:
         fields["initial_shift_weight"] = weight
     return fields | ({"shifts": shifts} if shifts else {})

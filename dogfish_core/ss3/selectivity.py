@@ -1,6 +1,7 @@
 """Each fleet's selectivity as settings."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -27,8 +28,8 @@ def selectivities(to: Translation, fleets: list[int]) -> tuple[Fields, dict[int,
     names = {}
     for fleet in fleets:
         its, owner = to.control.at_length[fleet], _owner(to, fleet)
-        if its.discard or to.control.at_age[fleet].discard:
-            to.refuse(its.line, f"{to.data.name(fleet)} has retention or discard mortality; give discards a fleet")
+        if to.control.at_age[fleet].discard:
+            to.refuse(its.line, f"{to.data.name(fleet)} has retention at age; the model has it at length")
         names[fleet], ages = to.data.name(owner), _ages(to, fleet)
         if names[fleet] not in curves:
             curves[names[fleet]] = _curve(to, owner) | _ages(to, owner)
@@ -85,16 +86,20 @@ def _curve(to: Translation, fleet: int) -> Fields:
         to.refuse(
             its.line, f"{name}'s sex offset is of type {its.male}; the model has only 3 and 4, on patterns 1 and 24"
         )
-    for line in lines.values() if to.starter.soft_bounds else ():
-        for own in (line, *line.in_blocks):
-            if not own.prior_type:
-                own.prior_type, own.prior_sd = _SOFT_BOUNDS
+    with_soft_bounds(to, lines.values())
     curve = {
         part: to.spec(line, f"{name}_{part}", logged=part == "width_cm", in_periods=True)
         for part, line in lines.items()
     }
     periods = _periods(to, name, lines)
     return {"shape": shape, **curve, **options} | ({"periods": periods} if periods else {})
+
+
+def with_soft_bounds(to: Translation, lines: Iterable[Parameter]) -> None:
+    for line in lines if to.starter.soft_bounds else ():
+        for own in (line, *line.in_blocks, *line.slopes):
+            if not own.prior_type and to.is_free(own):
+                own.prior_type, own.prior_sd = _SOFT_BOUNDS
 
 
 def _ends(to: Translation, lines: dict[str, Parameter]) -> Fields:

@@ -1,28 +1,42 @@
 """The settings of fleets, surveys and length samples, and the tables as they are fitted."""
 
 import math
+from collections import defaultdict
 from statistics import fmean, mode
 
 import pandas as pd
 
+from dogfish_core.model.settings.by_year import in_force
 from dogfish_core.ss3.data import CATCH_FLEET, Composition
+from dogfish_core.ss3.retention import discarding, retention
+from dogfish_core.ss3.samples import AGES
 from dogfish_core.ss3.selectivity import in_block, selectivities
-from dogfish_core.ss3.tables import EQUILIBRIUM_YEAR, IN_NUMBERS, IN_WEIGHT, JOINT
+from dogfish_core.ss3.tables import EQUILIBRIUM_YEAR, IN_NUMBERS, IN_WEIGHT, JOINT, part_of
 from dogfish_core.ss3.tokens import Row
 from dogfish_core.ss3.translation import LOG_THOUSAND, Fields, Translation
-from dogfish_core.tables.notes import mention
+from dogfish_core.ss3.varying import varying_spec
+from dogfish_core.tables.notes import mention, tell
 
 _POPE = 1
 _PENALTY_WEIGHT = 100.0  # on F above its greatest: of the order of Stock Synthesis's, for the catch that it then misses
 _INDEX, _LENGTHS, _INITIAL_CATCH, _PRIORS = 1, 4, 9, 11  # as lambdas and variance adjustments number them
+_WITHIN_REACH = 1.0  # a greatest F below this may well bind
 _UNUSED_LOG_SD, _ANY_LOG_Q = 1.0, {"lower": -50.0, "upper": 50.0}
+
+
+def _counts(to: Translation, component: int, fleet: int) -> bool:
+    return bool(to.weight(component, fleet) and (component == _INDEX or to.adjustment(component, fleet, 1)))
+
+
+def fits_lengths(to: Translation, fleet: int) -> bool:
+    return _counts(to, _LENGTHS, fleet)
 
 
 def _by_fleet(to: Translation, rows: list[Row], component: int, table: str) -> dict[int, list[list[float]]]:
     """The rows that count in the likelihood."""
     found = {}
     for fleet in sorted({int(row.values[2]) for row in rows}):
-        if to.weight(component, fleet) and (component == _INDEX or to.adjustment(_LENGTHS, fleet, 1)):
+        if _counts(to, component, fleet):
             found[fleet] = [row.values for row in rows if row.values[2] == fleet]
         else:
             mention(f"{table}: {to.data.name(fleet)} is left out (the control file gives it no weight)")
@@ -34,11 +48,27 @@ def index_name(to: Translation, fleet: int) -> str:
     return to.data.name(fleet) + "_index" * (to.data.fleets[fleet - 1].kind == CATCH_FLEET)
 
 
-def series(to: Translation, index_rows: list[Row], length_rows: list[Row]) -> Fields:
+def _by_series(to: Translation, by_fleet: dict[int, list[list[float]]]) -> dict[str, list[list[float]]]:
+    """A fleet's discarded fish, and all its fish together, are each a series beside that of its kept fish."""
+    found, fleets = defaultdict(list), discarding(to)
+    for fleet, rows in by_fleet.items():
+        for row in rows:
+            part = part_of(fleet, row[4], fleets)
+            found[to.data.name(fleet) + ("" if part in (None, "kept") else f"_{part}")].append(row)
+    return found
+
+
+def series(
+    to: Translation, index_rows: list[Row], length_rows: list[Row], age_rows: list[Row], sized: set[str]
+) -> Fields:
+    """`sized` names the fleets whose mean sizes are fitted."""
     data = to.data
     indices, lengths = _by_fleet(to, index_rows, _INDEX, "indices"), _by_fleet(to, length_rows, _LENGTHS, "lengths")
+    ages = _by_fleet(to, age_rows, AGES, "ages")
     fleets = [at for at, fleet in enumerate(data.fleets, 1) if fleet.kind == CATCH_FLEET]
-    surveys = sorted(set(indices) | set(lengths) - set(fleets))
+    sampled = {*lengths, *ages, *(at for at, fleet in enumerate(data.fleets, 1) if fleet.name in sized)}
+    surveys = sorted(set(indices) | sampled - set(fleets))
+    measured, aged = _by_series(to, lengths), _by_series(to, ages)
     curves, curve_of = selectivities(to, sorted({*fleets, *surveys}))
     _note_fishing(to)
     fields = {
@@ -51,9 +81,14 @@ def series(to: Translation, index_rows: list[Row], length_rows: list[Row]) -> Fi
             | _survey(to, at, indices.get(at, []), [] if at in fleets else lengths.get(at, []))
             for at in surveys
         },
-        "compositions": {data.name(at): _composition(to, at, rows) for at, rows in lengths.items()},
-        "length_weights": {data.name(at): weight for at in lengths if (weight := to.weight(_LENGTHS, at)) != 1},
+        "compositions": {name: _composition(to, name, rows) for name, rows in measured.items()},
+        "length_weights": _weights(to, _LENGTHS, measured),
     }
+    if aged:
+        fields["age_compositions"] = {name: _age_composition(to, name, int(rows[0][2])) for name, rows in aged.items()}
+        fields["age_weights"] = _weights(to, AGES, aged)
+    for at in set(discarding(to)) - set(fleets):
+        retention(to, at)  # which refuses it
     idle = [own for its in to.control.catchability.values() for own in (its.log_q, its.extra_sd) if own]
     idle += [
         its
@@ -64,16 +99,19 @@ def series(to: Translation, index_rows: list[Row], length_rows: list[Row]) -> Fi
     return fields
 
 
+def _weights(to: Translation, component: int, by_series: dict[str, list[list[float]]]) -> dict[str, float]:
+    return {name: weight for name, rows in by_series.items() if (weight := to.weight(component, int(rows[0][2]))) != 1}
+
+
 def _fleet(to: Translation, fleet: int) -> Fields:
     its, name = to.data.fleets[fleet - 1], to.data.name(fleet)
-    fields: Fields = {"units": "numbers" if its.catch_units == 2 else "weight"}
+    fields: Fields = {"units": "numbers" if its.catch_units == 2 else "weight"} | retention(to, fleet)
     if its.has_multiplier:
         fields |= _multiplier(to, name)
     if line := to.control.initial_f.get(fleet):
         fields["initial_f"] = spec = to.spec(line, f"initial_f_{name}")
-        *_, catch, log_sd = next(
-            row.values for row in to.data.catch if row.values[:3:2] == [EQUILIBRIUM_YEAR, fleet] and row.values[3] > 0
-        )
+        rows = [row.values for row in to.data.catch if row.values[:3:2] == [EQUILIBRIUM_YEAR, fleet]]
+        catch, log_sd = sum(row[3] for row in rows), rows[-1][4]
         if to.control["F method"] == _POPE:  # its value is then a share caught, and its catch is not fitted
             as_f = {
                 part: -math.log1p(-min(rate, 0.999))
@@ -86,7 +124,7 @@ def _fleet(to: Translation, fleet: int) -> Fields:
             fields |= {
                 "initial_catch_t": catch,
                 "initial_catch_log_sd": (log_sd if log_sd > 0 else 0.1) / math.sqrt(weight),
-            }
+            } | ({"initial_catch_is_true": True} if "catch_multiplier" in fields else {})
     return fields
 
 
@@ -101,6 +139,14 @@ def _multiplier(to: Translation, name: str) -> Fields:
             )
         else:
             factors |= {first: base.value / value, last + 1: 1.0}
+    if (first_factor := in_force(factors, to.data.first_year, 1.0)) != 1:
+        ends = [last for _, last in to.blocks(base) if factors.get(last + 1) == 1 and last + 1 < to.data.last_year]
+        factors |= {last + 2: first_factor for last in ends if last + 2 not in factors}
+        if ends:
+            mention(
+                f"catch: as in Stock Synthesis, {name}'s multiplier of the first year returns a year after each block, "
+                f"so its catch outside the blocks is {first_factor:.3g} times what the control file seems to mean"
+            )
     return ({} if spec == 1 else {"catch_multiplier": spec}) | ({"catch_factors": factors} if factors else {})
 
 
@@ -116,7 +162,7 @@ def _timing(to: Translation, fleet: int, rows: list[list[float]]) -> tuple[dict[
     A month above 1000 overrides that. Otherwise its fish have the lengths of mid-year, whatever the month.
     """
     its = to.data.fleets[fleet - 1]
-    with_catch = [its.timing < 0 and its.kind == CATCH_FLEET and row[1] < 1000 for row in rows]
+    with_catch = [to.data.is_of_catch(row) for row in rows]
     timings = {int(row[0]): round(min(max(row[1] % 1000 - 1, 0) / 12, 1), 9) for row in rows}
     if len(set(with_catch)) > 1:
         mention(f"{its.name}: only some of its months are above 1000, and all are treated as most are")
@@ -133,12 +179,21 @@ def _other_than(usual: float, timings: dict[int, float]) -> Fields:
 def _note_fishing(to: Translation) -> None:
     if (method := to.control["F method"]) in (2, 4):
         mention(f"catch: taken exactly, and not fitted with an error as by F method {method:g}")
+    if method != _POPE:
+        most = to.control["greatest F"]
+        tell(
+            f"catch: the greatest F, {most:g}, is a penalty here and a cap in Stock Synthesis, so the two differ if a "
+            "fleet's F comes near it",
+            is_doubt=most < _WITHIN_REACH,
+        )
     target = to.control["ballpark F"]
     if to.control["year of the ballpark F"] >= to.data.first_year:
         mention(f"catch: the penalty toward a ballpark F of {target:g} is left out")
 
 
 def _survey(to: Translation, fleet: int, indices: list[list[float]], lengths: list[list[float]]) -> Fields:
+    if not (indices or lengths):  # its ages and sizes have their own timings
+        return {"timing": 0.5, "log_sd": _UNUSED_LOG_SD}
     timings, with_catch = _timing(to, fleet, indices or lengths)
     timing = mode(timings.values())
     if not indices:
@@ -148,6 +203,8 @@ def _survey(to: Translation, fleet: int, indices: list[list[float]], lengths: li
     log_sd = round(fmean(row[4] for row in indices) + to.adjustment(_INDEX, fleet, 0), 6)
     fields = {"timing": timing, "log_sd": log_sd, "units": "numbers" if in_numbers else "weight"}
     fields |= _other_than(timing, timings) | ({"with_catch": True} if with_catch else {})
+    if fleet in discarding(to):
+        fields["kept_by"] = to.data.name(fleet)
     if (error := to.data.index_errors[fleet - 1]) > 1:
         fields["degrees_of_freedom"] = error
     return fields | _catchability(to, fleet, -LOG_THOUSAND * in_numbers)
@@ -177,43 +234,53 @@ def _catchability(to: Translation, fleet: int, shift: float) -> Fields:
         to.refuse(its.line, f"{name}'s catchability has link {its.link}; the model has only 1 (proportional)")
     extra = {"extra_sd": to.spec(its.extra_sd, f"extra_sd_{name}")} if its.extra_sd else {}
     if not its.floats:
-        return {"log_q": to.spec(its.log_q, f"log_q_{name}", shift), **extra}
+        return {"log_q": varying_spec(to, its.log_q, f"log_q_{name}", shift), **extra}
     to.steady(its.log_q)
     if its.bias_adjusted or its.log_q.prior_type:
         mention(f"{name}: its floating q is solved without a bias adjustment or a prior")
     return {"log_q": {"start": its.log_q.value + shift, **_ANY_LOG_Q}, "floating_q": True, **extra}
 
 
-def _composition(to: Translation, fleet: int, rows: list[list[float]]) -> Fields:
-    data, name, codes = to.data, to.data.name(fleet), {row[3] for row in rows}
+def _composition(to: Translation, name: str, rows: list[list[float]]) -> Fields:
+    data, fleet = to.data, int(rows[0][2])
+    codes = {row[3] if data.sexes == 2 else 0 for row in rows}
     its, *others = {data.compositions.get((fleet, int(row[4])), Composition()) for row in rows}
     if others or (JOINT in codes and codes & {1, 2}):
         to.refusals.append(f"{data.path.name}: {name}'s lengths mix joint and one-sex samples, or two treatments")
-    if its.tail >= 0 or its.bins_compressed > 0 or (its.sexes_combined_to_bin > 0 and JOINT in codes):
-        mention(f"lengths: {name} is fitted in all its bins, without compressing tails or joining small fish")
     fields: Fields = {
         "sexes": "joint" if JOINT in codes else "separate" if codes - {0} else "combined",
         "keep_unsexed": 0 in codes and len(codes) > 1,
         "edges_cm": list(data.length_edges_cm),
-        "size_factor": to.adjustment(_LENGTHS, fleet, 1.0),
-        "least_size": 0 if its.error else its.least_sample_size,
-        "added": its.added,
     }
     timings, with_catch = _timing(to, fleet, rows)
     if data.fleets[fleet - 1].kind == CATCH_FLEET:
         fields |= _other_than(0.5, timings) | {"with_catch": with_catch}
     elif len({row.values[1] for row in data.indices + data.lengths if row.values[2] == fleet}) > 1:
         fields["timings"] = timings
+    return _proportions(to, its, "lengths", name, to.adjustment(_LENGTHS, fleet, 1.0)) | fields
+
+
+def _age_composition(to: Translation, name: str, fleet: int) -> Fields:
+    return _proportions(to, to.data.age_compositions[fleet], "ages", name, to.adjustment(AGES, fleet, 1.0))
+
+
+def _proportions(to: Translation, its: Composition, table: str, name: str, size_factor: float) -> Fields:
+    """What lengths and ages have in common."""
+    data = to.data
+    fields: Fields = {"likelihood": "multinomial", "size_factor": size_factor, "added": its.added}
+    fields["least_size"] = 0 if its.error else its.least_sample_size
+    fields |= {"tails": its.tail} if its.tail >= 0 else {}
+    bins = {"last_bins": int(its.bins_compressed), "unsexed_bins": int(its.sexes_combined_to_bin)}
+    fields |= {key: count for key, count in bins.items() if count > 0}
     if its.error not in (0, 1) or (its.error and its.parameter < 1):
-        to.refusals.append(f"{data.path.name}: {name}'s lengths have error type {its.error:g}; the model has 0 and 1")
+        to.refusals.append(f"{data.path.name}: {name}'s {table} have error type {its.error:g}; the model has 0 and 1")
     elif its.error:
         theta = to.control.parameters[f"Dirichlet parameter {its.parameter:g}"]
-        treated = data.compositions.items()
-        sharing = {at for (at, _), other in treated if other.error and other.parameter == its.parameter}
-        if len(sharing) > 1 and to.is_free(theta):
-            mention(f"lengths: {name} has a Dirichlet parameter of its own, though the file shares it")
-        return {"likelihood": "dirichlet_multinomial", **fields, "log_theta": to.spec(theta, f"log_theta_{name}")}
-    return {"likelihood": "multinomial", **fields}
+        if theta.name in to.control.consulted and to.is_free(theta):
+            mention(f"{table}: {name} has a Dirichlet parameter of its own, though the file shares it")
+        log_theta = to.spec(theta, f"{'age_' * (table == 'ages')}log_theta_{name}")
+        fields |= {"likelihood": "dirichlet_multinomial", "log_theta": log_theta}
+    return fields
 
 
 def priors(to: Translation) -> Fields:

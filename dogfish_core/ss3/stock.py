@@ -8,12 +8,14 @@ from scipy.special import expit
 from dogfish_core.ss3.control import BREEDING, GROWTH, SPREAD, WEIGHT
 from dogfish_core.ss3.data import BYCATCH_FLEET, PREDATOR
 from dogfish_core.ss3.translation import Fields, Translation
-from dogfish_core.tables.notes import mention
+from dogfish_core.ss3.varying import varies, varying_spec
+from dogfish_core.tables.notes import mention, tell
 
 _NAMES = ("natural mortality", *GROWTH, *SPREAD, "growth parameter 4")
 _PARTS = dict(zip(("m", "birth_length_cm", "linf_cm", "k", "cv_young", "cv_old", "richards"), _NAMES, strict=True))
 _NO_OFFSETS, _OLD_FROM_YOUNG, _AT_INFINITY = 1, 3, 999
 _LORENZEN, _AT_AGE, _INTERPOLATED, _LORENZEN_OVER_AGES = 2, 3, 4, 6
+_CESSATION = 8
 _ONLY: dict[str, dict[float, str]] = {
     "switch for weights at age from a file": {0: ""},
     "number of growth patterns": {1: ""},
@@ -21,7 +23,7 @@ _ONLY: dict[str, dict[float, str]] = {
     "number of settlement events": {1: ""},
     "age at settlement": {0: ""},
     "type of natural mortality": {0: "constant", 2: "Lorenzen", 3: "at age", 4: "interpolated", 6: "Lorenzen"},
-    "growth model": {1: "von Bertalanffy", 2: "Richards"},
+    "growth model": {1: "von Bertalanffy", 2: "Richards", _CESSATION: "cessation"},
     "pattern of the spread of length": {0: "CV by length", 1: "CV by age", 2: "SD by length", 3: "SD by age"},
     "maturity option": {1: "by length", 2: "by age", 3: "at age", 4: "fecundity at age", 6: "at length"},
     "hermaphroditism option": {0: ""},
@@ -39,7 +41,6 @@ def check_structure(to: Translation) -> None:
         f"{data.areas} areas; the import takes one": data.areas > 1,
         f"{len(data.season_months)} seasons; the model has one": len(data.season_months) > 1,
         f"a year of {sum(data.season_months):g} months; the model's has 12": sum(data.season_months) < 11.9,
-        "one sex; the model has two": data.sexes == 1,
         f"spawning in month {data.spawning_month:g}; the model's is in month 1": data.spawning_month != 1,
     }
     catchless = [fleet.name for fleet in data.fleets if fleet.kind in (BYCATCH_FLEET, PREDATOR)]
@@ -51,9 +52,10 @@ def check_structure(to: Translation) -> None:
         to.only(option, allowed)
     if to.control["bound check of varying parameters"] == 2 and any(map(to.blocks, to.control.parameters.values())):
         to.only("bound check of varying parameters", {1: "a warning", 3: "none"})
-    for name, value in {"cohort growth": 1, "fraction female": 0.5}.items():
-        to.must_be(to.control.parameters[name], value)
-    shares = (its for name, its in to.control.parameters.items() if name.startswith(("recruits' share", "ageing")))
+    to.must_be(to.control.parameters["cohort growth"], 1)
+    if data.sexes == 2:
+        to.must_be(to.control.parameters["fraction female"], 0.5)
+    shares = (its for name, its in to.control.parameters.items() if name.startswith("recruits' share"))
     to.set_aside(shares, "nothing that is fitted depends on it")
 
 
@@ -74,12 +76,17 @@ def _sex(to: Translation, sex: str) -> Fields:
     for part, name in _PARTS.items():
         if (its := lines.get(f"{sex} {name}")) is None:
             continue  # of an option that is not in use
+        part = "cessation" if part == "richards" and to.control["growth model"] == _CESSATION else part
         if sex == "male" and not offsets and its.value == 0 and its.phase < 0:  # which stands for the female's
-            to.steady(its)
-            if to.is_free(its := lines[f"female {name}"]):
-                to.refuse(its.line, f"male {name} is tied to the estimated female's; use offset approach 2 for that")
-        signed = offsets or part == "richards" or (part, approach) == ("cv_old", _OLD_FROM_YOUNG)
-        fields[part] = to.spec(its, f"{sex}_{part}", logged=not signed)
+            to.set_aside([its, *its.in_blocks, *its.slopes], "it is the female's")
+            if to.is_free(its := lines[f"female {name}"]) or varies(to, its):
+                fields |= {"richards": "female"} if part == "richards" else {}
+                continue
+        logged = not (offsets or part == "richards" or (part, approach) == ("cv_old", _OLD_FROM_YOUNG))
+        if part == "m":
+            fields[part] = varying_spec(to, its, f"{sex}_m", logged=logged)
+        else:
+            fields[part] = to.spec(its, f"{sex}_{part}", logged=logged)
     coefficient, exponent = (to.fixed(lines[f"{sex} {name}"]) for name in WEIGHT)
     return fields | {"weight_coefficient_kg": coefficient, "weight_exponent": exponent}
 
@@ -100,14 +107,27 @@ def _mortality_at_age(to: Translation, sex: str) -> Fields:
     return {"m": oldest, "m_at_age": rates.round(12).tolist()}
 
 
+def _spawners_per_female(to: Translation) -> float:
+    """Half of our fish are female. A model of one sex counts all its fish as spawners, or a share of them."""
+    if to.data.sexes == 2:
+        return 1
+    mention("sexes: the file has one, so males are as females, and each female's output is scaled to give its total")
+    share = to.control.parameters["fraction female"]
+    if to.data.spawning_is_of_females:
+        return 2 * to.fixed(share)
+    to.set_aside([share], "there is one sex")
+    return 2
+
+
 def _pups(to: Translation, female: Fields) -> Fields:
     control, kind, first_age = to.control, to.control["maturity option"], int(to.control["first mature age"])
     lines, fecundity = [control.parameters[f"female {name}"] for name in BREEDING], control["fecundity option"]
     if (control.maturity[0] > 0) if kind == 4 else first_age < 1:
         mention("maturity: fish of age 0 bear no pups, though the file lets them")
+    factor = _spawners_per_female(to)
     if kind == 4:
         to.set_aside(lines, "fecundity is given at age")
-        return {"at_age": control.maturity}
+        return {"at_age": [factor * pups for pups in control.maturity]}
     half, slope, a, b = map(to.fixed, lines)
     by_age = expit(-slope * (np.arange(to.data.last_age + 1) - half)).tolist() if kind == 2 else control.maturity
     maturity: dict[int, Fields] = {
@@ -124,7 +144,8 @@ def _pups(to: Translation, female: Fields) -> Fields:
         to.refuse(
             control.options["fecundity option"].line, f"the fecundity option is {fecundity:g}; the model has {known}"
         )
-    litter = dict(zip(("intercept", "per_cm", "exponent"), litters.get(int(fecundity), (0, 0, 0)), strict=True))
+    intercept, per_cm, exponent = litters.get(int(fecundity), (0, 0, 0))
+    litter = {"intercept": factor * intercept, "per_cm": factor * per_cm, "exponent": exponent}
     return (
         maturity.get(int(kind), {"mature_at_age": by_age})
         | _without(litter, exponent=1)
@@ -139,7 +160,7 @@ def biology(to: Translation) -> Fields:
     fields: Fields = {
         "max_age": to.data.last_age,
         **sexes,
-        "male_offsets": control["offset approach"] != _NO_OFFSETS,
+        "male_offsets": control["offset approach"] != _NO_OFFSETS and to.data.sexes == 2,
         "pups": _pups(to, sexes["female"]),
         "plus_group_decay": 0.2 if decay == -999 else decay if decay > 0 else None,
         "plus_group": "curve" if decay > 0 else "line",
@@ -158,7 +179,10 @@ def biology(to: Translation) -> Fields:
                 control.options["type of natural mortality"].line, "Lorenzen's M is averaged beyond the oldest age"
             )
         if kind == _LORENZEN_OVER_AGES:
-            mention("natural mortality: type 6 has the curve of type 2; some builds of Stock Synthesis differ")
+            tell(
+                "natural mortality: type 6 has the curve of type 2. Stock Synthesis appears to reverse the sign of k in "
+                "type 6, which makes M steeper with age; in one invented shark we then had 58% more pups than it did"
+            )
     usual = {"plus_group": "line", "young_age": 0, "old_age": None, "birth_month": 1, "spread": "cv"}
     return _without(fields, **usual, spread_by="length", added_sd_cm=0, cv_old_offset=False)
 

@@ -1,7 +1,7 @@
 """The data file's catch, indices and lengths in the model's layouts. Each function mentions what it left out."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 import numpy as np
 import pandas as pd
@@ -9,12 +9,13 @@ import pandas as pd
 from dogfish_core.errors import InputError, spans
 from dogfish_core.ss3.data import CATCH_FLEET, Data
 from dogfish_core.ss3.tokens import Row
-from dogfish_core.tables.notes import mention
+from dogfish_core.tables.notes import mention, tell
 
 EQUILIBRIUM_YEAR = -999
 IN_NUMBERS, IN_WEIGHT = 0, 1
 JOINT = 3
-_DISCARDED = 1
+PARTS = ("all", "discarded", "kept")  # by partition
+NOT_FITTED = "Stock Synthesis can fit these data and this model does not, so its results may differ"
 _PARTIAL_INDICES = {30: "spawning output", 33: "recruits"}
 _NOT_INDICES = {2: "fishing effort", 31: "recruitment deviates", 32: "spawners times deviates", 34: "depletion"}
 _NOT_INDICES |= {35: "a parameter's deviates", 36: "recruitment deviates"}
@@ -22,7 +23,10 @@ _LENGTH_TYPES = {"series": str, "year": int, "sex": str}
 _LENGTH_TYPES |= dict.fromkeys(["length_cm", "number", "width_cm", "sample_size"], float)
 
 
-def _keep(data: Data, rows: list[Row], table: str, why_not: Callable[[list[float]], str]) -> list[Row]:
+def keep(
+    data: Data, rows: list[Row], table: str, why_not: Callable[[list[float]], str], is_doubt: bool = False
+) -> list[Row]:
+    """Rows that Stock Synthesis would fit are left out with a doubt."""
     left_out, kept = defaultdict(list), []
     for row in rows:
         if why := why_not(row.values):
@@ -31,7 +35,7 @@ def _keep(data: Data, rows: list[Row], table: str, why_not: Callable[[list[float
             kept.append(row)
     for (name, why), years in left_out.items():
         when = " before the first year" if set(years) == {-EQUILIBRIUM_YEAR} else f" in {spans(years)}"
-        mention(f"{table}: {name} is left out{when} ({why})")
+        tell(f"{table}: {name} is left out{when} ({why})" + f". {NOT_FITTED}" * is_doubt, is_doubt)
     return kept
 
 
@@ -41,7 +45,7 @@ def _unfitted(data: Data, values: list[float]) -> str:
     return "" if data.first_year <= values[0] <= data.last_year else "outside the model's years"
 
 
-def _refuse_negative(data: Data, rows: list[Row], what: str, first: int, last: int | None = None) -> None:
+def refuse_negative(data: Data, rows: list[Row], what: str, first: int, last: int | None = None) -> None:
     for row in rows:
         if (least := min(row.values[first:last])) < 0:
             raise InputError(f"{data.path}, line {row.line}: expected {what} of 0 or more, but found {least:g}")
@@ -58,7 +62,7 @@ def catch_table(data: Data) -> pd.DataFrame:
         return _unfitted(data, values)
 
     given = [row for row in data.catch if row.values[3] or not why_not(row.values)]
-    _refuse_negative(data, rows := _keep(data, given, "catch", why_not), "a catch", 3, 4)
+    refuse_negative(data, rows := keep(data, given, "catch", why_not), "a catch", 3, 4)
     fleets = {at: fleet for at, fleet in enumerate(data.fleets, 1) if fleet.kind == CATCH_FLEET}
     totals = {(year, at): 0.0 for at in fleets for year in range(data.first_year, data.last_year + 1)}
     for _, (year, _, fleet, catch, _) in rows:
@@ -74,7 +78,7 @@ def catch_table(data: Data) -> pd.DataFrame:
     return pd.DataFrame(cells, columns=["year", "fleet", "catch_t"]).astype({"year": int, "catch_t": float})
 
 
-def _single(data: Data, rows: list[Row], table: str) -> list[Row]:
+def single(data: Data, rows: list[Row], table: str) -> list[Row]:
     """Rows that stand for one time. Negative months open and close a period that one of its rows stands for."""
     inside: set[float] = set()
     pooled = set()
@@ -85,7 +89,8 @@ def _single(data: Data, rows: list[Row], table: str) -> list[Row]:
         if marks:
             inside ^= {fleet}
     why = "a super-period, which pools several times"
-    return _keep(data, rows, table, lambda values: _unfitted(data, values) or why * (id(values) in pooled))
+    rows = keep(data, rows, table, lambda values: _unfitted(data, values))
+    return keep(data, rows, table, lambda values: why * (id(values) in pooled), is_doubt=True)
 
 
 def index_rows(data: Data) -> list[Row]:
@@ -97,7 +102,7 @@ def index_rows(data: Data) -> list[Row]:
             return f"it measures {_NOT_INDICES.get(units, f'units {units}')}, not abundance"
         return "a negative value" * (values[3] < 0)
 
-    rows = _keep(data, _single(data, data.indices, "indices"), "indices", not_abundance)
+    rows = keep(data, single(data, data.indices, "indices"), "indices", not_abundance, is_doubt=True)
     months = Counter((row.values[2], row.values[1]) for row in rows)
     ranked = sorted(rows, key=lambda row: (months[row.values[2], row.values[1]], -row.values[1]))
     chosen = {(row.values[0], row.values[2]): row.values for row in ranked}
@@ -106,7 +111,7 @@ def index_rows(data: Data) -> list[Row]:
         is_chosen = chosen[values[0], values[2]] is values
         return "" if is_chosen else f"its row of month {values[1]:g}: the table has one a year"
 
-    return _keep(data, rows, "indices", repeated)
+    return keep(data, rows, "indices", repeated, is_doubt=True)
 
 
 def index_table(data: Data, rows: list[Row]) -> pd.DataFrame:
@@ -123,50 +128,64 @@ def index_table(data: Data, rows: list[Row]) -> pd.DataFrame:
     return table.astype({"year": int, "value": float, "log_sd": float})
 
 
-def _by_sex(data: Data, values: list[float]) -> dict[str, list[float]]:
+def by_sex(data: Data, code: float, numbers: list[float]) -> dict[str, list[float]]:
     """A combined sample is in the females' place, and whatever is in the males' is not read."""
-    bins, code = len(data.length_edges_cm), int(values[3]) if data.sexes == 2 else 0
-    first, second = values[6 : 6 + bins], values[6 + bins :]
-    return [{"unsexed": first}, {"female": first}, {"male": second}, {"female": first, "male": second}][code]
+    first, second = numbers[: len(numbers) // data.sexes], numbers[len(numbers) // data.sexes :]
+    samples = [{"unsexed": first}, {"female": first}, {"male": second}, {"female": first, "male": second}]
+    return samples[int(code) if data.sexes == 2 else 0]
 
 
-def length_rows(data: Data) -> list[Row]:
+def sample_rows(data: Data, rows: list[Row], table: str, size_at: int) -> list[Row]:
+    """Of lengths or ages, whose numbers follow the sample size."""
+
     def why_not(values: list[float]) -> str:
-        if values[4] == _DISCARDED:
-            return "its samples of discards, which are not part of its catch"
-        return "" if values[5] > 0 and any(map(any, _by_sex(data, values).values())) else "no fish, or no sample size"
+        has_fish = any(map(any, by_sex(data, values[3], values[size_at + 1 :]).values()))
+        return "" if values[size_at] > 0 and has_fish else "no fish, or no sample size"
 
-    rows = _keep(data, _single(data, data.lengths, "lengths"), "lengths", why_not)
-    _refuse_negative(data, rows, "numbers at length", 6)
+    rows = keep(data, single(data, rows, table), table, why_not)
+    refuse_negative(data, rows, f"numbers at {table.removesuffix('s')}", size_at + 1)
     return rows
 
 
-def length_table(data: Data, rows: list[Row]) -> pd.DataFrame:
+def length_rows(data: Data) -> list[Row]:
+    return sample_rows(data, data.lengths, "lengths", 5)
+
+
+def part_of(fleet: float, partition: float, discarding: Collection[float]) -> str | None:
+    """A partition means nothing unless the fleet is `discarding`."""
+    return PARTS[int(partition)] if fleet in discarding else None
+
+
+def length_table(data: Data, rows: list[Row], discarding: Collection[float]) -> pd.DataFrame:
     """Both sexes' rows of a joint sample carry its whole sample size."""
     samples, pooled = defaultdict(list), defaultdict(list)
     for _, values in rows:
-        for sex, numbers in (by_sex := _by_sex(data, values)).items():
-            samples[data.name(values[2]), values[0], sex].append((values[5], sum(map(sum, by_sex.values())), numbers))
+        part, sexes = part_of(values[2], values[4], discarding), by_sex(data, values[3], values[6:])
+        for sex, numbers in sexes.items():
+            samples[data.name(values[2]), values[0], sex, part].append(
+                (values[5], sum(map(sum, sexes.values())), numbers)
+            )
     edges, cells = np.array(data.length_edges_cm), []
     widths = np.append(np.diff(edges), np.diff(edges)[-1:])
-    for (name, year, sex), parts in samples.items():
+    for (name, year, sex, part), parts in samples.items():
         sizes, fish, counts = map(np.array, zip(*parts, strict=True))
         if len(parts) > 1:
             pooled[name].append(year)
         shares = (sizes / sizes.sum()) * (fish.sum() / fish)
         bins = zip(edges + widths / 2, shares @ counts, widths, strict=True)
-        cells += [(name, year, sex, *its, sizes.sum()) for its in bins]
+        cells += [(name, year, sex, *its, sizes.sum(), part) for its in bins]
     for name, years in pooled.items():
         mention(f"lengths: {name} has several samples in {spans(years)}; they are pooled by their sample sizes")
-    for fleet in sorted({row.values[2] for row in rows if row.values[4]}):
-        mention(f"lengths: {data.name(fleet)} has samples of its retained fish alone")
-    return pd.DataFrame(cells, columns=list(_LENGTH_TYPES)).astype(_LENGTH_TYPES)
+    table = pd.DataFrame(cells, columns=[*_LENGTH_TYPES, "part"]).astype(_LENGTH_TYPES)
+    return table if table["part"].notna().any() else table.drop(columns="part")
 
 
 def mention_the_rest(data: Data) -> None:
     for kind, rows in data.others.items():
         if rows:
-            mention(f"{kind}: left out ({rows} row{'s' * (rows > 1)})")
+            tell(f"{kind}: left out ({rows} row{'s' * (rows > 1)}). {NOT_FITTED}")
+    if data.environment:
+        mention("environmental variables: those that a parameter follows are settings, and no table holds them")
     if data.areas > 1:
         areas = ", ".join(f"{fleet.name} {fleet.area}" for fleet in data.fleets)
         mention(f"areas: the tables do not say which of the {data.areas} areas a fleet is in ({areas})")

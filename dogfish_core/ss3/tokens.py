@@ -115,6 +115,12 @@ class Tokens:
         self.numbers(f"what follows {END_OF_LIST} in place of {what}", len(items) - 1)
         return rows
 
+    def until_negative(self, what: str, count: int) -> float:
+        """Passes over a list whose last row begins below 0, and gives that number."""
+        while (first := self.numbers(what, count)[0]) >= 0:
+            pass
+        return first
+
     def end(self) -> None:
         if self.number("999, which ends the file") != 999:
             raise self.unexpected("999, which ends the file")

@@ -9,7 +9,7 @@ from dogfish_core.ss3.control import Control
 from dogfish_core.ss3.data import Data
 from dogfish_core.ss3.parameters import Parameter
 from dogfish_core.ss3.starter import Starter
-from dogfish_core.tables.notes import mention
+from dogfish_core.tables.notes import mention, tell
 
 Fields = dict[str, Any]
 Spec = float | dict[str, float]
@@ -39,6 +39,8 @@ class Translation:
     control: Control
     refusals: list[str] = field(default_factory=list)
     priors: Fields = field(default_factory=dict)
+    varying: Fields = field(default_factory=dict)
+    with_priors: set[tuple[int, str]] = field(default_factory=set)  # the line and name of each that is in `priors`
 
     def refuse(self, line: int, what: str) -> None:
         self.refusals.append(f"{self.control.path.name}, line {line}: {what}")
@@ -84,11 +86,11 @@ class Translation:
         within = any(first <= self.data.last_year and last >= self.data.first_year for first, last in blocks)
         return blocks if within else []
 
-    def steady(self, its: Parameter, but_for_blocks: bool = False) -> None:
+    def steady(self, its: Parameter, but_for_blocks: bool = False, but_for_series: bool = False) -> None:
         """Refuse a parameter's changes in time."""
         self.control.consulted.add(its.name)
         ways = {
-            "with the environment": its.environment,
+            "with the environment": its.environment and not but_for_series,
             "by a trend": its.pattern < 0,
             "by blocks of years": self.blocks(its) and not but_for_blocks,
             "by yearly deviates": its.deviates and self.estimates(its.deviates_phase),
@@ -102,22 +104,31 @@ class Translation:
         """The value of what the model cannot estimate."""
         self.steady(its)
         if self.is_free(its):
-            mention(f"{its.name}: held at {its.value:g}, though the control file estimates it")
+            tell(f"{its.name}: held at {its.value:g}, though Stock Synthesis estimates it, so the results may differ")
         return its.value
 
-    def spec(self, its: Parameter, name: str, shift: float = 0, logged: bool = False, in_periods: bool = False) -> Spec:
+    def spec(
+        self,
+        its: Parameter,
+        name: str,
+        shift: float = 0,
+        logged: bool = False,
+        in_periods: bool = False,
+        with_series: bool = False,
+    ) -> Spec:
         """The setting of the model's parameter `name`, which is the file's plus `shift`. Its prior is kept."""
-        self.steady(its, in_periods)
+        self.steady(its, in_periods, with_series)
         if not self.is_free(its):
             return its.value + shift
         if not its.low <= its.value <= its.high:
             self.refuse(its.line, f"{its.name} starts at {its.value:g}, outside its bounds {its.low:g} to {its.high:g}")
         if its.prior_type:
             self._prior(its, name, shift)
+            self.with_priors.add((its.line, its.name))
         inside = _INSIDE_BETA * (its.high - its.low) * (its.prior_type in (_SYMMETRIC_BETA, _BETA))
         lower, upper = its.low + inside, its.high - inside
         positive = logged or its.prior_type in (_LOGNORMAL, _LOGNORMAL_BY_MEAN)
-        if (positive and lower <= 0) or ("_male_scale" in name and lower < 0):
+        if (positive and lower <= 0) or (lower < 0 and ("_male_scale" in name or name.startswith("extra_sd_"))):
             lower = _LEAST_POSITIVE
             mention(f"{its.name}: its lower bound is raised from {its.low:g} to {lower:g}")
         return {"start": min(max(its.value, lower), upper) + shift, "lower": lower + shift, "upper": upper + shift}
@@ -143,10 +154,19 @@ class Translation:
 
     def weight(self, component: int, fleet: int | None = None) -> float:
         """The lambda of a part of the likelihood in the last phase. Later rows overwrite earlier ones."""
-        last_phase = self.control["last phase of lambdas"]
+        last_phase = min(self.control["last phase of lambdas"], self._last_phase())
         rows = [row.values for row in self.control.lambdas if row.values[0] == component]
         rows = [row for row in rows if fleet in (None, row[1]) and row[2] <= last_phase]
         return rows[-1][3] if rows else 1.0
+
+    def _last_phase(self) -> float:
+        """The last that Stock Synthesis reaches. Late deviates with a phase of 0 get one of their own."""
+        control = self.control
+        phases = [its.phase for lines in control.in_par.values() for its in lines]
+        kinds = ("phase of deviates", "phase of early deviates", "phase of late deviates")
+        phases += [control[kind] for kind in kinds if control["type of recruitment deviates"]]
+        last = max(filter(self.estimates, phases), default=1)
+        return last + (control["phase of late deviates"] == 0)
 
     def adjustment(self, kind: int, fleet: int, otherwise: float) -> float:
         given = [row.values[2] for row in self.control.adjustments if row.values[:2] == [kind, fleet]]

@@ -14,6 +14,7 @@ from dogfish_core.model.checking.refit import refit_and_search
 from dogfish_core.model.fitting.fit import Fit
 from dogfish_core.model.fitting.runs import by_model
 from dogfish_core.model.fitting.saved import SavedStarts
+from dogfish_core.model.kinds import KINDS
 from dogfish_core.model.model import Model
 from dogfish_core.model.observations import CATCH_COLUMNS, prepared_catch
 from dogfish_core.model.parallel import map_jobs
@@ -97,9 +98,10 @@ def leave_one_out(
     saved: SavedStarts | None = None,
     errors: bool = True,
 ) -> Comparison:
-    """Refit without each index and each series of lengths in turn.
+    """Refit without each series of each kind of data in turn.
 
     A selectivity that loses all its lengths is held at the fit's estimate, since an index alone cannot shape it.
+    So is a retention that loses its discards.
     """
     series = fitted_series(fit.model)
     if len(series) < 2:
@@ -159,9 +161,8 @@ def name_without(component: str, series: str) -> str:
 
 def without_series(fit: Fit, component: str, series: str) -> Model:
     model = mask(fit.model, without=[(component, series)])
-    block_of = model.settings.selectivity_of
-    sampled = {block_of[name] for kind, name in fitted_series(model) if kind == "lengths"}
-    if component == "index" or block_of[series] in sampled:
-        return model
-    names = compress(model.parameters.names, model.parameters.under("selectivities", block_of[series]))
-    return mask(model, held={name: fit.values[name] for name in names})
+    lost = KINDS[component].informs(model, series)
+    for kind, name in fitted_series(model):
+        lost -= KINDS[kind].informs(model, name)
+    names = [name for path in sorted(lost) for name in compress(model.parameters.names, model.parameters.under(*path))]
+    return mask(model, held={name: fit.values[name] for name in names}) if names else model

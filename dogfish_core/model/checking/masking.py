@@ -15,6 +15,7 @@ from dogfish_core.model.kinds import KINDS
 from dogfish_core.model.model import Model
 from dogfish_core.model.parameters import Parameters
 from dogfish_core.model.settings.by_year import latest
+from dogfish_core.model.settings.run import owner_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,10 +35,10 @@ class MaskedModel(Model):
     @cached_property
     def arrays(self) -> Arrays:
         arrays = self.whole.arrays
-        for name, kind in KINDS.items():
+        for name, kind in self.kinds.items():
             arrays = arrays.with_rows(name, kind.masked(arrays.data[name], self._kept(name), self.settings))
         known = np.array(self.settings.years) <= self.data_to
-        deviates = build_deviates(self.whole.wiring, arrays.lengths, self.data_to)
+        deviates = build_deviates(self.whole.wiring, arrays.data, self.data_to)
         return replace(
             arrays, stock=replace(arrays.stock, catch_kg=arrays.stock.catch_kg * known[:, None], deviates=deviates)
         )
@@ -58,8 +59,16 @@ class MaskedModel(Model):
     def _matters(self, path: tuple[str | int, ...], fitted: list[tuple[str, str]]) -> bool:
         """Whether anything that is left depends on the parameter at this path in the settings."""
         match path:
-            case ("surveys" | "compositions" as kind, series, _):
-                return ("index" if kind == "surveys" else "lengths", series) in fitted
+            case ("surveys", series, _):
+                return ("index", series) in fitted
+            case ("compositions" | "age_compositions" as field, series, _):
+                kind, entries = "lengths" if field == "compositions" else "ages", getattr(self.settings, field)
+                return any(of == kind and owner_of(self.settings, entries, name) == series for of, name in fitted)
+            case ("varying", str(name), *rest):
+                unseen = [f"log_q_{survey}" for survey in self.settings.surveys if ("index", survey) not in fitted]
+                follows = self.settings.varying[name].follows
+                since = rest[1] if rest[0] == "periods" else min((y for y, x in follows.series.items() if x), default=0)  # type: ignore[union-attr]
+                return name not in unseen and int(since) <= self.data_to
             case ("surveys", series, "log_q_changes", int(year)):
                 return ("index", series) in fitted and year <= self.data_to
             case ("recruitment", "shifts" | "deviates", int(year)):
@@ -80,7 +89,7 @@ class MaskedModel(Model):
         settings = self.settings
         fleets = list(settings.fleets)
         uses = [(fleets[fleet], settings.years[at]) for at, fleet in np.argwhere(self.arrays.stock.catch_kg)]
-        for component in KINDS:
+        for component in self.kinds:
             uses += _fitted_keys(self, component)[["series", "year"]].itertuples(index=False)
         years: dict[str, set[int]] = {block: set() for block in settings.selectivities}
         block_of = settings.selectivity_of
@@ -97,7 +106,7 @@ def mask(
     without: Iterable[tuple[str, str]] = (),
     held: Mapping[str, float] | None = None,
 ) -> MaskedModel:
-    """The model, fitted only to the indices and lengths of `data_from` to `data_to`, and with no catch after that.
+    """The model, fitted only to the data of `data_from` to `data_to`, and with no catch after that.
 
     `without` lists series to hide, such as `("index", "spring")` or `("lengths", "spring")`. `held` fixes parameters.
     """
@@ -125,7 +134,9 @@ def mask(
 
 def fitted_series(model: Model) -> list[tuple[str, str]]:
     """The component and name of each series that counts in the objective."""
-    return [(component, name) for component in KINDS for name in _fitted_keys(model, component)["series"].unique()]
+    return [
+        (component, name) for component in model.kinds for name in _fitted_keys(model, component)["series"].unique()
+    ]
 
 
 def _fitted_keys(model: Model, component: str) -> pd.DataFrame:

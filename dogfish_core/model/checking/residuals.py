@@ -58,7 +58,7 @@ def standardised_residuals(run: Projection) -> pd.DataFrame:
 
     That includes an index's extra variance and a Dirichlet's overdispersion.
     """
-    table = pd.concat(kind.residuals(run).assign(component=kind.RESIDUAL) for kind in KINDS.values())
+    table = pd.concat(kind.residuals(run).assign(component=kind.RESIDUAL) for kind in run.model.kinds.values())
     table = table[[*SERIES, "year", "observed", "predicted", "z"]]
     return table.astype({"year": int, "z": float}).sort_values([*SERIES, "year"], ignore_index=True)
 

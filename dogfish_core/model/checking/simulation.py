@@ -13,7 +13,6 @@ from dogfish_core.errors import at_least, check_choice
 from dogfish_core.model.checking.checks import Check, CheckKind, Subject, as_table, at_most, no_less
 from dogfish_core.model.checking.refit import refit
 from dogfish_core.model.fitting.fit import Fit, descended
-from dogfish_core.model.kinds import KINDS
 from dogfish_core.model.model import Model
 from dogfish_core.model.parallel import map_jobs
 from dogfish_core.model.projection import Projection
@@ -92,14 +91,15 @@ def self_test(
 
 
 def simulate(run: Projection, rng: np.random.Generator, index_errors: str = "assumed") -> Model:
-    """The run's model with new data in the same years: lognormal indices, and lengths that are multinomial or,
-    where the series is fitted so, Dirichlet-multinomial.
+    """The run's model with new data of every kind in the same years, each drawn from its own likelihood.
 
     Index errors have the `assumed` log SD, with any extra one, or each survey's root mean square `residual`. The
     model assumes what it did.
     """
     check_choice("index_errors", index_errors, INDEX_ERRORS)
-    return replace(run.model, **{kind.TABLE: kind.simulated(run, rng, index_errors) for kind in KINDS.values()})
+    return replace(
+        run.model, **{kind.TABLE: kind.simulated(run, rng, index_errors) for kind in run.model.kinds.values()}
+    )
 
 
 def _size_and_trend(run: Projection) -> dict[str, float]:

@@ -76,7 +76,7 @@ def expected_index(run: Projection, survey: str, numbers: Array, survival: Array
 
 
 def _carried_on(run: Projection, last_year: int) -> dict[int, tuple[Array, Array]]:
-    rules, numbers, catch_kg = run.rules(), run.state.area_numbers[-1], run.catch_kg
+    rules, numbers, catch_kg = run.rules(run.model.settings.last_year), run.state.area_numbers[-1], run.catch_kg
     found, taken_kg = {}, catch_kg[-1]
     for year in range(run.model.settings.last_year, last_year + 1):
         step = one_year(rules, numbers, taken_kg, 1.0, np)

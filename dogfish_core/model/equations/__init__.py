@@ -4,13 +4,16 @@
     growth, mortality        length and natural mortality at age
     biology                  pups, maturity and weight at age, which follow from those
     selectivity, fishing     which fish a gear takes, and how a catch leaves the stock
+    retention                which of those fish are kept, and which of the others die
     recruitment, deviates    recruits from pups, and their scatter
     movement                 two areas
     dynamics                 one year of the stock
     equilibrium, start       a stock that does not change, and the stock of the first year
     stock                    all the years
     reference_points         where a constant F leads
-    indices, lengths         the kinds of data: what each predicts, and its likelihood
+    indices, lengths, ages,  the kinds of data: what each predicts, and its likelihood
+    discards, sizes
+    sampled                  the fish of each age that a sample could have held
     compositions             the likelihoods of proportions
     penalties, priors
     objective                their sum, which a fit minimises

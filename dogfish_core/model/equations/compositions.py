@@ -5,14 +5,16 @@ Each class holds the cells of all the samples that have its likelihood, and give
 
 from abc import ABC, abstractmethod
 from types import ModuleType
+from typing import NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
 from jax.lax import lgamma
 from jax.ops import segment_sum
-from scipy.special import gammaln
+from scipy.special import gammaln, xlogy
 
 from dogfish_core.model.equations.arrays import Floats, Integers, traceable
+from dogfish_core.model.equations.parameters import Parameter
 
 # Fournier's two constants: a cell that should be empty keeps some variance, and an outlier has a bounded misfit.
 LEAST_VARIANCE, OUTLIER_DENSITY = 0.1, 0.01
@@ -27,6 +29,7 @@ class Cells(ABC):
     column: Integers  # among the cells of every layout of sample
     in_sample: Integers  # B
     added: Floats  # to every proportion, so that none is zero
+    into: Integers | None = None  # the cell that it is pooled with, or itself. A pooled cell is no part of B
 
     @abstractmethod
     def nll(self, observed: Floats, predicted: Floats, size: Floats, theta: Floats) -> Floats:
@@ -35,6 +38,14 @@ class Cells(ABC):
     def constant(self, observed: Floats, size: Floats) -> Floats:
         """[sample], the terms in the data alone."""
         return np.zeros(len(size))
+
+    def pooled(self, observed: Floats, predicted: Floats) -> tuple[Floats, Floats]:
+        """A cell that has gone into another is observed as 0 and predicted as 1, and so adds nothing to a misfit."""
+        if self.into is None:
+            return observed, predicted
+        count = len(self.into)
+        is_gone = self.into != np.arange(count)
+        return segment_sum(observed, self.into, count), segment_sum(predicted, self.into, count) + is_gone
 
     def padded(self, proportions: Floats) -> Floats:
         """(p + added) / (1 + B * added)"""
@@ -54,7 +65,7 @@ class Multinomial(Cells):
 
     def constant(self, observed: Floats, size: Floats) -> Floats:
         observed = self.padded(observed)
-        return np.bincount(self.sample, size[self.sample] * observed * np.log(observed), len(size))
+        return np.bincount(self.sample, size[self.sample] * xlogy(observed, observed), len(size))
 
 
 @traceable
@@ -82,6 +93,36 @@ class DirichletMultinomial(Cells):
 class RobustNormal(Cells):
     def nll(self, observed: Floats, predicted: Floats, size: Floats, theta: Floats) -> Floats:
         return self.by_sample(robust_normal_nll(observed, predicted, size[self.sample], self.in_sample, jnp), size)
+
+
+class SampleFit(NamedTuple):
+    nll: Floats  # [sample]
+    proportions: Floats  # [sample, place], predicted
+
+
+@traceable
+class Samples:
+    """What samples of lengths and of ages have in common. Each field is [sample] unless it says otherwise."""
+
+    year: Integers
+    sexes: Floats  # [sample, sex], 1 for those that it holds
+    proportions: Floats  # [sample, place], observed; a sample with fewer cells than others is padded with zeros
+    sample_size: Floats
+    weight: Floats  # which multiplies its misfit
+    log_theta: Parameter  # of a Dirichlet-multinomial
+    constant: Floats  # of the likelihood
+    likelihoods: tuple[Cells, ...]
+
+    def fit_to(self, shares: Floats) -> SampleFit:
+        """From the predicted shares, [sample, column]."""
+        proportions = jnp.zeros_like(self.proportions)
+        nll = self.constant
+        for cells in self.likelihoods:
+            predicted = shares[cells.sample, cells.column]
+            observed = self.proportions[cells.sample, cells.place]
+            proportions = proportions.at[cells.sample, cells.place].set(predicted)
+            nll += cells.nll(*cells.pooled(observed, predicted), self.sample_size, jnp.exp(self.log_theta))
+        return SampleFit(self.weight * nll, proportions)
 
 
 def robust_normal_nll(

@@ -4,6 +4,7 @@ from types import ModuleType
 from typing import NamedTuple
 
 import jax.numpy as jnp
+import numpy as np
 
 from dogfish_core.model.equations.arrays import NO_FISH, Floats
 from dogfish_core.model.equations.biology import HALVES
@@ -15,6 +16,7 @@ from dogfish_core.model.equations.fishing import (
     bent,
     capped,
     escaping,
+    exposed,
     rates_of_f,
     summed,
 )
@@ -36,6 +38,7 @@ class Rules(NamedTuple):
     curve: StockRecruit
     fishing: Fishing
     newborn: Floats = HALVES  # [sex, 1], next year's
+    landed: Floats | None = None  # the part of `caught` that is kept; None if it all is
 
 
 class Year(NamedTuple):
@@ -96,6 +99,14 @@ def demand(
 def exploitable(rules: Rules, numbers: Floats) -> Floats:
     """sum(N exp(-M / 2) * selectivity * weight), [fleet]"""
     return _open_to_fleets(rules, numbers * rules.half_survival)
+
+
+def landed_share(rules: Rules, numbers: Floats, survival: Floats, xp: ModuleType = jnp) -> Floats:
+    """[fleet], its landings over the weight of all the fish that it kills, in a year with this `survival`."""
+    if rules.landed is None:
+        return np.ones(len(rules.caught))
+    met = numbers * exposed(rules.fishing, rules.half_survival, survival, xp)
+    return _open_to_fleets(rules._replace(caught=rules.landed), met) / _open_to_fleets(rules, met)
 
 
 def _open_to_fleets(rules: Rules, fish: Floats) -> Floats:

@@ -31,10 +31,12 @@ class Fishing(StrEnum):
 @traceable
 class Fleets:
     fishing: Fishing
-    curve: Integers  # [year, fleet], the selectivity in use
+    curve: Integers  # [year, fleet], the selectivity in use: that of the fish which die
     area: Floats  # [fleet, area], 1 where it fishes
     in_numbers: Flags  # [fleet], whether its catch is a count of fish
     catch_multiplier: Parameter  # [fleet], the reported catch over the true one
+    kept: Integers | None = None  # as `curve`, for the fish that are landed; None if no fleet discards
+    future: Integers | None = None  # [1, fleet], `curve` after the last year; None if it is the last year's
 
 
 def escaping(fishing: Fishing, rate: Floats, selectivity: Floats, xp: ModuleType = jnp) -> tuple[Floats, Floats]:

@@ -17,7 +17,10 @@ HALF_YEARS = np.array([0.0, 0.5])[:, None, None, None]  # [half, 1, 1, 1], the p
 
 @traceable
 class Growth:
-    """Length to the power b follows von Bertalanffy's curve. With b = 1 it is that curve, and otherwise Richards's."""
+    """Length to the power b follows von Bertalanffy's curve. With b = 1 it is that curve, and otherwise Richards's.
+
+    With a `cessation`, length instead rises by k cm a year until it nears the asymptote (Maunder et al. 2018).
+    """
 
     young_cm: Parameter  # [period, sex, 1], as are the next four. The length at the young age
     old_cm: Parameter  # at the old age
@@ -25,6 +28,7 @@ class Growth:
     spread_young: Parameter  # a CV, or an SD in cm
     spread_old: Parameter
     richards: Parameter | None  # [sex, 1], b; None for 1
+    cessation: Parameter | None  # [period, sex, 1], c, per year: how abruptly growth stops
     edges_cm: Floats  # [length], the lower edge of each bin
     added_sd_cm: float
     plus_group_decay: float  # how fast the numbers in the plus group are taken to fall with age
@@ -48,7 +52,7 @@ class Growth:
 
     def asymptote_cm(self, xp: ModuleType) -> Floats:
         """Linf^b = L_young^b + (L_old^b - L_young^b) / (1 - exp(-k (old age - young age))), [period, sex, 1]"""
-        if not self.old_age:
+        if not self.old_age or self.cessation is not None:
             return self.old_cm
         young, old = self._to_power(self.young_cm), self._to_power(self.old_cm)
         share_grown = -xp.expm1(-self.k * (self.old_age - self.young_age))
@@ -59,6 +63,8 @@ class Growth:
 
         Before it, length rises in a straight line from the lower edge of the first bin.
         """
+        if self.cessation is not None:
+            return self._ceasing_cm(xp)
         since_young = np.maximum(self._since_birth - self.young_age, 0)
         on_curve_cm = self._grown_cm(self.young_cm, since_young, xp)
 
@@ -101,6 +107,22 @@ class Growth:
     def _since_birth(self) -> Floats:
         """In years, [half, 1, 1, age]."""
         return np.maximum(self.ages + HALF_YEARS - self.birth, 0)
+
+    def _ceasing_cm(self, xp: ModuleType) -> Floats:
+        """As in Stock Synthesis, growth within a year is at the mean rate of the year that follows the moment."""
+        start_cm = self._on_cessation_curve_cm(self._since_birth[START], xp)
+        plus_group_cm = start_cm + (self.old_cm - start_cm) * self._plus_group_gain(xp)
+        start_cm = xp.where(self.ages == self.max_age, plus_group_cm, start_cm)
+        now_cm = self._on_cessation_curve_cm(self._since_birth, xp)
+        yearly_cm = self._on_cessation_curve_cm(self._since_birth + 1, xp) - now_cm
+        return start_cm + yearly_cm * (self._since_birth - self._since_birth[START])
+
+    def _on_cessation_curve_cm(self, age: Floats, xp: ModuleType) -> Floats:
+        """L = L_young + k (t - (log(1 + exp(c (t - t50))) - log(1 + exp(-c t50))) / c), which tends to Linf"""
+        rate = self.cessation
+        reach = rate * (self.old_cm - self.young_cm) / self.k
+        middle = reach + xp.log(-xp.expm1(-reach))  # c t50
+        return self.young_cm + self.k * (age - (xp.logaddexp(0, rate * age - middle) - xp.logaddexp(0, -middle)) / rate)
 
     def _grown_cm(self, length_cm: Floats, years: Floats, xp: ModuleType) -> Floats:
         """L(t + years)^b = Linf^b + (L(t)^b - Linf^b) exp(-k years)"""

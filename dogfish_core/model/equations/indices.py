@@ -44,10 +44,13 @@ class IndexRows:
     degrees_of_freedom: Floats | None  # infinite for normal errors; None if all are
     whitening: Floats | None  # [row, row], from correlated residuals to independent ones; None if they are so already
     constant: Floats  # of the likelihood
+    varying_log_q: Parameter | None = None  # which takes the place of the survey's; None if no survey's varies
 
     def fit(self, history: History) -> IndexFit:
         """log I = log q + its changes so far + log(available), and z = (observed - predicted log I) / SD"""
         log_available = jnp.log(self._available(history) + NO_FISH) + self.log_q_changes.sum(axis=0)
+        if self.varying_log_q is not None:
+            log_available += self.varying_log_q - self.log_q[self.survey]
         sd = self._total_sd()
         log_q = self._log_q(self.log_value - log_available, sd)
         log_index = log_q[self.survey] + log_available
@@ -85,14 +88,17 @@ class IndexRows:
         return given + (stop_gradient(solved) if self.degrees_of_freedom is None else solved)
 
     def _nll(self, z: Floats, sd: Floats) -> Floats:
-        """z^2 / 2 + log SD + constant. With n degrees of freedom the first term is (n + 1) / 2 * log(1 + z^2 / n)."""
-        misfit = 0.5 * z**2
-        if self.degrees_of_freedom is not None:
-            is_t = jnp.isfinite(self.degrees_of_freedom)
-            freedom = jnp.where(is_t, self.degrees_of_freedom, 1)
-            misfit = jnp.where(is_t, (freedom + 1) / 2 * jnp.log1p(z**2 / freedom), misfit)
+        """misfit + log SD + constant"""
+        misfit = 0.5 * z**2 if self.degrees_of_freedom is None else misfit_of(z, self.degrees_of_freedom)
         sd_given_earlier = sd if self.whitening is None else sd / jnp.diag(self.whitening)
         return misfit + self.weight * (jnp.log(sd_given_earlier) + self.constant)
+
+
+def misfit_of(z: Floats, degrees_of_freedom: Floats) -> Floats:
+    """z^2 / 2, or with a finite n degrees of freedom, (n + 1) / 2 * log(1 + z^2 / n)"""
+    is_t = jnp.isfinite(degrees_of_freedom)
+    freedom = jnp.where(is_t, degrees_of_freedom, 1)
+    return jnp.where(is_t, (freedom + 1) / 2 * jnp.log1p(z**2 / freedom), 0.5 * z**2)
 
 
 def index_constant(freedom: float | None) -> float:

@@ -8,17 +8,21 @@ from dogfish_core.model.equations.arrays import MIDDLE, Floats, traceable
 from dogfish_core.model.equations.growth import Growth
 from dogfish_core.model.equations.parameters import Parameter
 
+LEAST_M = 1e-4  # per year; a change that is added to M could take it below zero
+
 
 @traceable
 class NaturalMortality:
     m: Parameter  # [year, sex, 1], per year: the mean over the reference ages
     shape: Floats | None  # [sex, age], in any units; None for Lorenzen's
     reference_ages: Floats  # [age], weights that sum to 1
+    log_ratio: Parameter | None = None  # [year, sex, 1], of the males to the females; None unless M varies in time
 
     def at_age(self, growth: Growth, xp: ModuleType) -> Floats:
         """M = m * shape / (the shape's mean over the reference ages), [year, sex, age]"""
         shape = lorenzen_shape(growth, xp) if self.shape is None else self.shape
-        return self.m * shape / (shape @ self.reference_ages)[:, None]
+        m = self.m if self.log_ratio is None else xp.maximum(self.m * xp.exp(self.log_ratio), LEAST_M)
+        return m * shape / (shape @ self.reference_ages)[:, None]
 
 
 def lorenzen_shape(growth: Growth, xp: ModuleType) -> Floats:

@@ -31,6 +31,24 @@ class Position:
         return values[self.entry] * xp.exp(values[self.log_ratios].sum(axis=0))
 
 
+@traceable
+class Varying:
+    """Where the parts are of a parameter that changes in time. Each field has the parameter's own axes."""
+
+    entry: Integers  # the usual value, or the one that replaces it in a period
+    log_ratio: Integers
+    added: Integers
+    slope: Integers
+    log_series: Floats  # x, or 0 if the parameter follows it in the other way
+    linear_series: Floats
+
+    def value(self, values: Floats, xp: ModuleType) -> Floats:
+        """value = (entry * exp(log ratio) + added), and then either times exp(slope x) or plus slope x"""
+        in_period = values[self.entry] * xp.exp(values[self.log_ratio]) + values[self.added]
+        slope = values[self.slope]
+        return in_period * xp.exp(slope * self.log_series) + slope * self.linear_series
+
+
 def natural_values(theta: Floats, logged: Flags, xp: ModuleType) -> Floats:
     """value = exp(theta) for a parameter that is searched as a logarithm, and theta for the others."""
     values = xp.where(logged, xp.exp(theta * logged), theta)
@@ -38,10 +56,10 @@ def natural_values(theta: Floats, logged: Flags, xp: ModuleType) -> Floats:
 
 
 def with_values[Tree](processes: Tree, values: Floats, xp: ModuleType) -> Tree:
-    """The same processes, with each `Position` replaced by its value."""
+    """The same processes, with each `Position` or `Varying` replaced by its value."""
 
     def is_position(field: Any) -> bool:
-        return isinstance(field, Position)
+        return isinstance(field, Position | Varying)
 
     def filled(field: Any) -> Any:
         return field.value(values, xp) if is_position(field) else field

@@ -45,7 +45,7 @@ class Logistic:
         """s = scale * (floor + (1 - floor) / (1 + 19^(-(L - L50) / width)))"""
         l50_cm = self.l50_cm + self.shift_cm
         width_cm = self.width_cm + self.widening_cm
-        rise = _logistic(np.log(19) * (lengths_cm - l50_cm) / width_cm, xp)
+        rise = logistic(np.log(19) * (lengths_cm - l50_cm) / width_cm, xp)
         return _of_length(self.scale * (self.floor + (1 - self.floor) * rise), ages)
 
 
@@ -75,16 +75,16 @@ class DoubleNormal:
         bin_cm = lengths_cm[1] - lengths_cm[0]
         first_cm = self.peak_cm + self.shift_cm
         longest_plateau_cm = 0.99 * self.read_at_cm[..., -1:] - first_cm - bin_cm
-        second_cm = first_cm + bin_cm + longest_plateau_cm * _logistic(self.top, xp)
+        second_cm = first_cm + bin_cm + longest_plateau_cm * logistic(self.top, xp)
         past_first_cm = self.read_at_cm - first_cm
         past_second_cm = self.read_at_cm - second_cm
 
         rising = xp.exp(-(past_first_cm**2) * xp.exp(-self.ascending - self.ascending_offset))
-        initial = _logistic(self.initial, xp) * xp.where(self.initial_is_scaled, self.scale, 1)
+        initial = logistic(self.initial, xp) * xp.where(self.initial_is_scaled, self.scale, 1)
         rising = self._stretched(rising, rising[..., :1] * self.has_initial, initial * self.has_initial)
 
         falling = xp.exp(-(past_second_cm**2) * xp.exp(-self.descending - self.descending_offset))
-        final = _logistic(self.final + self.final_offset, xp) * self.scale
+        final = logistic(self.final + self.final_offset, xp) * self.scale
         falling = self._stretched(falling, falling[..., -1:] * self.has_final, final * self.has_final)
 
         first_join = _join(past_first_cm, xp)
@@ -140,8 +140,8 @@ def _of_length(by_length: Floats, ages: Floats) -> Curves:
 
 def _join(past_cm: Floats, xp: ModuleType) -> Floats:
     """A smooth step from 0 to 1: j = 1 / (1 + exp(-20 x / (1 + |x|)))"""
-    return _logistic(JOIN_STEEPNESS * past_cm / (1 + xp.abs(past_cm)), xp)
+    return logistic(JOIN_STEEPNESS * past_cm / (1 + xp.abs(past_cm)), xp)
 
 
-def _logistic(logit: Floats, xp: ModuleType) -> Floats:
+def logistic(logit: Floats, xp: ModuleType) -> Floats:
     return scipy.special.expit(logit) if xp is np else jax.scipy.special.expit(logit)

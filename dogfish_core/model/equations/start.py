@@ -27,7 +27,6 @@ class Before(NamedTuple):
     strength: Floats  # [cohort], of those with a deviate that were born before, and last of the first year's own
     first_fecundity: Floats  # [age], in the first year
     first_catch_kg: Floats  # [fleet]
-    catch_multiplier: Floats  # [fleet]
 
 
 @traceable
@@ -55,8 +54,9 @@ class FishedToDepletion:
 class FishedAtF:
     """Each fleet has fished for ever at its own F, which may be fitted to a catch."""
 
-    f: Parameter  # [fleet], as are the next two
+    f: Parameter  # [fleet], as are the next three
     catch_kg: Floats
+    catch_multiplier: Parameter
     precision: Floats  # 1 / (log SD)^2; 0 for a catch that is not fitted
     on_curve: bool = option()  # whether that fishing has lowered the recruits too
 
@@ -68,7 +68,7 @@ class FishedAtF:
             recruits = before.curve.in_balance(fished.numbers[FEMALE] @ before.first_fecundity, jnp)
         recruits *= before.level
 
-        reported_kg = recruits * fished.catch * before.catch_multiplier
+        reported_kg = recruits * fished.catch * self.catch_multiplier
         ratio = (reported_kg / self.catch_kg + ADDED_CATCH) / (1 + ADDED_CATCH)
         return _with_deviates(recruits * fished.numbers, before), self.precision @ jnp.log(ratio) ** 2 / 2
 

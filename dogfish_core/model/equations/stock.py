@@ -23,10 +23,11 @@ from dogfish_core.model.equations.biology import Biology, Life
 from dogfish_core.model.equations.deviates import Deviates
 from dogfish_core.model.equations.dynamics import Rules, one_year
 from dogfish_core.model.equations.equilibrium import Equilibrium, numbers_per_recruit
-from dogfish_core.model.equations.fishing import Fleets, exposed, overlap_of
+from dogfish_core.model.equations.fishing import Fishing, Fleets, exposed, overlap_of
 from dogfish_core.model.equations.form_2007 import Life2007, Start2007
 from dogfish_core.model.equations.movement import Movement
 from dogfish_core.model.equations.recruitment import StockRecruit
+from dogfish_core.model.equations.retention import Parts
 from dogfish_core.model.equations.selectivity import Curves, Selectivity
 from dogfish_core.model.equations.start import Before, FishedAtF, FishedToDepletion, Unfished
 
@@ -45,12 +46,13 @@ class Stock:
     biology: Biology | Life2007
     selectivity: Selectivity
     fleets: Fleets
-    catch_kg: Floats  # [year, fleet], as reported; a count of fish for a fleet that reports numbers
+    catch_kg: Floats  # [year, fleet], landings as reported; a count of fish for a fleet that reports numbers
     recruitment: StockRecruit
     deviates: Deviates
     movement: Movement | None
     start: Unfished | FishedToDepletion | FishedAtF | Start2007
     times: Times
+    parts: Parts | None = None  # of the catch; None if no fleet discards
 
 
 class AtAge(NamedTuple):
@@ -65,6 +67,7 @@ class AtAge(NamedTuple):
 class History(NamedTuple):
     at_age: AtAge
     times: Times
+    fishing: Fishing
     numbers: Floats  # [year, area, sex, age], at the year's start
     survival: Floats  # the same, through the year
     alive: Floats  # [time, year, area, sex, age]
@@ -77,6 +80,8 @@ class History(NamedTuple):
 
 def at_age_of(stock: Stock, life: Life, xp: ModuleType) -> AtAge:
     curves = stock.selectivity.curves(xp)
+    if stock.parts is not None:
+        curves = stock.parts.added_to(curves, stock.selectivity.lengths_cm, xp)
     return AtAge(life, curves, selected_at_age(life, curves, xp), curve_of(stock, life, xp))
 
 
@@ -92,9 +97,16 @@ def curve_of(stock: Stock, life: Life, xp: ModuleType) -> StockRecruit:
     return curve.in_regime(xp.exp(stock.deviates.shift[-1]))
 
 
-def rules_in(year: int, stock: Stock, at_age: AtAge, xp: ModuleType) -> Rules:
-    """What steps the stock on from one year, counted from 0, with every fleet's catch in kg."""
-    by_year = _rules_by_year(np.array([year]), False, stock, at_age, xp)
+def rules_in(year: int, stock: Stock, at_age: AtAge, xp: ModuleType, future: bool = False) -> Rules:
+    """What steps the stock on from one year, counted from 0, with every fleet's catch in kg of dead fish.
+
+    For the `future`, discards survive as they are to do after the last year.
+    """
+    fleets, years = stock.fleets, np.array([year])
+    dead = fleets.future if future and fleets.future is not None else fleets.curve
+    by_year = _rules_by_year(years, False, dead, dead, stock, at_age, xp)
+    if fleets.kept is not None:
+        by_year["landed"] = _of_fleets(years, WEIGHT, fleets.kept, stock, at_age, xp)
     return _rules(stock, at_age.curve, {name: values[0] for name, values in by_year.items()})
 
 
@@ -103,7 +115,8 @@ def history_of(stock: Stock) -> History:
     at_age = at_age_of(stock, stock.biology.life(jnp), jnp)
     years = np.arange(len(stock.catch_kg))
     catch_kg = stock.catch_kg / stock.fleets.catch_multiplier
-    by_year = _rules_by_year(years, stock.fleets.in_numbers, stock, at_age, jnp)
+    kept = stock.fleets.curve if stock.fleets.kept is None else stock.fleets.kept
+    by_year = _rules_by_year(years, stock.fleets.in_numbers, stock.fleets.curve, kept, stock, at_age, jnp)
     steady = {name: values[0] for name, values in by_year.items() if len(values) == 1}
     varying = {name: values for name, values in by_year.items() if len(values) > 1}
 
@@ -127,6 +140,7 @@ def history_of(stock: Stock) -> History:
     return History(
         at_age=at_age,
         times=stock.times,
+        fishing=stock.fleets.fishing,
         numbers=numbers,
         survival=survival,
         alive=_alive(stock, at_age.life, numbers, survival),
@@ -139,25 +153,29 @@ def history_of(stock: Stock) -> History:
 
 
 def _rules_by_year(
-    years: Integers, in_numbers: Flags, stock: Stock, at_age: AtAge, xp: ModuleType
+    years: Integers, in_numbers: Flags, dead: Integers, counted: Integers, stock: Stock, at_age: AtAge, xp: ModuleType
 ) -> dict[str, Floats]:
-    """The fields of `Rules` that can change, each with a year axis. A catch has the lengths of mid-year."""
-    life, fleets = at_age.life, stock.fleets
+    """The fields of `Rules` that can change, each with a year axis.
+
+    The curves of the fish that are `dead`, and of those that are `counted` in the catch, are [year, fleet].
+    """
+    life = at_age.life
     next_years = np.minimum(years + 1, len(stock.catch_kg) - 1)
-    curve = in_years(fleets.curve, years).T  # [fleet, year]
-
-    def of_fleets(unit: Integers) -> Floats:
-        by_period = at_age.selected[:, MIDDLE][unit, curve]
-        by_fleet = xp.swapaxes(life.in_years(by_period, years), 0, 1)
-        return by_fleet[:, :, None] * fleets.area[:, :, None, None]
-
+    unit = xp.where(in_numbers, NUMBERS, WEIGHT)[..., None]
     return {
         "half_survival": xp.exp(-in_years(life.natural_mortality, years) / 2),
-        "selectivity": of_fleets(NUMBERS),
-        "caught": of_fleets(xp.where(in_numbers, NUMBERS, WEIGHT)[..., None]),
+        "selectivity": _of_fleets(years, NUMBERS, dead, stock, at_age, xp),
+        "caught": _of_fleets(years, unit, counted, stock, at_age, xp),
         "fecundity": life.of_females(life.fecundity, next_years),
         "newborn": in_years(life.newborn, next_years),
     }
+
+
+def _of_fleets(years: Integers, unit: Integers, curve: Integers, stock: Stock, at_age: AtAge, xp: ModuleType) -> Floats:
+    """[year, fleet, area, sex, age]. A catch has the lengths of mid-year."""
+    by_period = at_age.selected[:, MIDDLE][unit, in_years(curve, years).T]
+    by_fleet = xp.swapaxes(at_age.life.in_years(by_period, years), 0, 1)
+    return by_fleet[:, :, None] * stock.fleets.area[:, :, None, None]
 
 
 def _rules(stock: Stock, curve: StockRecruit, of_year: dict[str, Floats]) -> Rules:
@@ -185,7 +203,6 @@ def _first_year(
         strength=strength,
         first_fecundity=life.of_females(life.fecundity, np.array([0]))[0],
         first_catch_kg=catch_kg,
-        catch_multiplier=stock.fleets.catch_multiplier,
     )
     numbers, nll = stock.start.numbers(before)
     by_area = np.ones(1) if stock.movement is None else stock.movement.settled

@@ -51,7 +51,7 @@ class Ground:
         with one curvature for all: among its many minima, a measured one is soon out of date.
         """
         layout, is_q = model.parameters, model.parameters.is_log_q
-        solved = layout.free & is_q & ~np.isin(layout.names, list(model.settings.priors))
+        solved = layout.free & is_q & ~np.isin(layout.names, [*model.settings.priors, *model.settings.varying])
         solved &= layout.upper - layout.lower >= WIDE_BOUNDS
         solved[is_q] &= np.array([not own.degrees_of_freedom for own in model.settings.surveys.values()], bool)
         solve_q = on_device(solved[is_q] | model.arrays.indices.solve_q)

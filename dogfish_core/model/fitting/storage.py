@@ -21,7 +21,7 @@ from dogfish_core.model.settings.values import Array
 from dogfish_core.tables.notes import Note
 
 FIT_FORMAT = 2
-TABLES = ("catch", *(kind.TABLE for kind in KINDS.values()))
+TABLES = ("catch", *(kind.TABLE for kind in KINDS.values()))  # a record has those of the kinds in its model
 ORDERED = ("selectivities", "fleets", "surveys", "areas", "compositions")
 
 
@@ -78,7 +78,10 @@ def _model_to_record(model: Model) -> dict[str, Any]:
         "format_version": FIT_FORMAT,
         "dogfish_core": __version__,
         "settings": model.settings.model_dump(mode="json"),
-        **{name: getattr(model, name).to_dict("list") for name in TABLES},
+        **{
+            name: getattr(model, name).to_dict("list")
+            for name in ("catch", *(kind.TABLE for kind in model.kinds.values()))
+        },
         "notes": list(model.notes),
         # Lists, because the order of these settings sets the layout of theta and a JSON writer may sort keys.
         "order": {key: list(getattr(model.settings, key)) for key in ORDERED},
@@ -96,7 +99,7 @@ def _model_from_record(record: Mapping[str, Any]) -> Model:
         _from_format_1(fields) if record["format_version"] == 1 else fields, "the saved fit's settings"
     )
     notes = tuple(Note(text, is_doubt=False) for text in record["notes"])  # doubts were raised when it was built
-    model = Model(settings, notes=notes, **{name: pd.DataFrame(record[name]) for name in TABLES})
+    model = Model(settings, notes=notes, **{name: pd.DataFrame(record[name]) for name in TABLES if name in record})
     _ = model.arrays  # a damaged table shows here, and not in the middle of a later calculation
     return model
 

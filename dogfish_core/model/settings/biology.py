@@ -1,13 +1,13 @@
 """The settings of a biology with growth, maturity and litters by length."""
 
 from collections.abc import Mapping
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
 from scipy.special import expit
 
-from dogfish_core.model.settings.values import Array, Fields, Fraction, Free, Frozen, MaxAge, limits
+from dogfish_core.model.settings.values import Array, Fields, Fraction, Free, Frozen, MaxAge, if_used, limits
 
 GROWTH_PARTS = ("m", "birth_length_cm", "linf_cm", "k", "cv_young", "cv_old")
 
@@ -16,7 +16,8 @@ class SexGrowth(Frozen):
     """One sex's natural mortality, growth, spread of length, and weight at length.
 
     With `m_at_age`, `m` is the rate at the oldest age, and the other ages keep their proportions to it.
-    Any of the first six that the males leave out is the females' own parameter.
+    Any of the first six that the males leave out is the females' own parameter, and so is a `cessation`.
+    With that, `k` is the greatest growth in cm a year.
     """
 
     m: float | Free | None = None
@@ -27,7 +28,8 @@ class SexGrowth(Frozen):
     cv_old: float | Free | None = None
     weight_coefficient_kg: PositiveFloat
     weight_exponent: PositiveFloat
-    richards: float | Free | None = None
+    richards: float | Free | Literal["female"] | None = None
+    cessation: float | Free | None = if_used()
     m_at_age: tuple[PositiveFloat, ...] | None = None
 
 
@@ -105,6 +107,7 @@ class LengthBiology(Frozen):
 
     With `male_offsets`, the male's mortality, growth and CVs are log ratios to the female's. With `cv_old_offset`,
     each sex's `cv_old` is a log ratio to its own `cv_young`. The two lengths are those at `young_age` and `old_age`.
+    Without `male`, the stock is of one sex: its males are in every way as its females.
     `spawning` says what the `pups` stand for, which changes only the report's words.
     """
 
@@ -125,6 +128,30 @@ class LengthBiology(Frozen):
     plus_group: Literal["line", "curve"] = "line"
     lorenzen_ages: tuple[NonNegativeInt, NonNegativeInt] | None = None
     spawning: Literal["pups", "eggs", "spawning biomass", "spawning output"] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_sex(cls, fields: Any) -> Any:
+        if not (isinstance(fields, Mapping) and "male" not in fields and isinstance(fields.get("female"), Mapping)):
+            return fields
+        if fields.get("male_offsets"):
+            raise ValueError("male_offsets needs a male; leave it out for a stock of one sex")
+        female = fields["female"]
+        male = {
+            part: female[part] for part in ("weight_coefficient_kg", "weight_exponent", "m_at_age") if part in female
+        }
+        return {**fields, "male": male | ({"richards": "female"} if female.get("richards") else {})}
+
+    @model_validator(mode="after")
+    def _one_curve(self) -> LengthBiology:
+        if self.female.richards == "female":
+            raise ValueError("female.richards must be a number, or a start and bounds")
+        if self.female.cessation is None and self.male.cessation is not None:
+            raise ValueError("male.cessation needs a female.cessation")
+        others = self.female.richards, self.male.richards, self.young_age, self.lorenzen_ages
+        if self.female.cessation is not None and any(others):
+            raise ValueError("growth with a cessation takes no richards, young_age or lorenzen_ages")
+        return self
 
     @model_validator(mode="after")
     def _females_are_whole(self) -> LengthBiology:

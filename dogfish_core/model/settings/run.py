@@ -10,11 +10,23 @@ from dogfish_core import size_limits
 from dogfish_core.model.equations.fishing import Fishing
 from dogfish_core.model.settings.biology import LengthBiology
 from dogfish_core.model.settings.biology_2007 import Biology
+from dogfish_core.model.settings.by_year import Varies
 from dogfish_core.model.settings.fields import checked_as, overlaid
 from dogfish_core.model.settings.recruitment import Recruitment
 from dogfish_core.model.settings.selectivity import LengthSelectivity, Selectivity
-from dogfish_core.model.settings.series import Area, Composition, Fleet, SharedYear, Survey
-from dogfish_core.model.settings.values import Array, Free, Frozen, Prior, Share, limits
+from dogfish_core.model.settings.series import (
+    Ageing,
+    Area,
+    Composition,
+    Fleet,
+    Proportions,
+    Retention,
+    SharedYear,
+    Survey,
+)
+from dogfish_core.model.settings.values import Array, Free, Frozen, Prior, Share, if_used, limits
+
+KEPT, DISCARDED, ALL = "kept", "discarded", "all"  # the parts of what a gear selects
 
 
 class LengthBins(Frozen):
@@ -83,11 +95,71 @@ class Settings(Frozen):
     mix_years: tuple[int, ...] = ()
     initial_depletion: Share | None = None
     m_over_base: PositiveFloat | None = None  # an estimated M is held at this multiple of the base run's
+    mix_shares: dict[str, NonNegativeFloat] = if_used({})
+    varying: dict[str, Varies] = if_used({})
+    ageing: Ageing | None = if_used()
+    age_compositions: dict[str, Proportions] = if_used({})
+    age_weights: dict[str, PositiveFloat] = if_used({})
+    doubts: tuple[str, ...] = if_used(())  # that whoever made the settings wants every report to repeat
+
+    @model_validator(mode="after")
+    def _discards_are_possible(self) -> Settings:
+        own = [name for name, fleet in self.fleets.items() if isinstance(fleet.retention, Retention)]
+        for name, owner in self.discarding.items():
+            if owner not in own:
+                raise ValueError(f"{name} shares the retention of {owner!r}; choose from {own}")
+            if not self.recruitment:
+                raise ValueError(f"{name}'s retention needs a biology with `pups`")
+        if taken := sorted(set(self.parts) & {*self.fleets, *self.surveys}):
+            raise ValueError(f"{taken[0]} is the name of a part of {self.parts[taken[0]][0]}'s catch; rename it")
+        for name, survey in self.surveys.items():
+            alike = [fleet for fleet in self.discarding if self.fleets[fleet].selectivity == survey.selectivity]
+            if survey.kept_by not in (None, *alike):
+                raise ValueError(
+                    f"{name}.kept_by needs a fleet with its selectivity and a retention; choose from {alike}"
+                )
+        if self.mix_shares and not (set(self.mix_shares) <= set(self.fleets) and any(self.mix_shares.values())):
+            raise ValueError(f"mix_shares needs a share above 0, and only the fleets {list(self.fleets)}")
+        return self
+
+    @model_validator(mode="after")
+    def _can_vary(self) -> Settings:
+        survivals = [f"discard_survival_{owner}" for owner in self.discarding.values()]
+        possible = [f"log_q_{name}" for name, survey in self.surveys.items() if not survey.floating_q]
+        possible += [name for owner in self.discarding.values() for name in self.retention_parameters(owner)]
+        if isinstance(self.biology, LengthBiology):
+            possible += ["female_m"] + ["male_m"] * (self.biology.male.m is not None)
+        for name, varies in self.varying.items():
+            if name not in possible:
+                raise ValueError(f"varying names {name!r}; choose from {list(dict.fromkeys(possible))}")
+            values = [
+                own for period in varies.periods.values() if period.value is not None for own in limits(period.value)
+            ]
+            is_relative = varies.follows or any(
+                period.parts not in ([], ["value"]) for period in varies.periods.values()
+            )
+            if name in survivals and (is_relative or not all(0 <= value <= 1 for value in values)):
+                raise ValueError(f"varying.{name} takes only periods, each with a value from 0 to 1")
+            if name == "female_m" and min(values, default=1) < 0:
+                raise ValueError("varying.female_m has a value below 0; for a fall in M, give a log_ratio")
+        return self
+
+    @model_validator(mode="after")
+    def _readers_have_every_age(self) -> Settings:
+        ages = self.biology.ages
+        for reader in (self.ageing, *self.ageing.readers.values()) if self.ageing else ():
+            for name, given in {"sd_at_age": reader.sd_at_age, "mean_at_age": reader.mean_at_age}.items():
+                if given is not None and len(given) != len(ages):
+                    raise ValueError(
+                        f"ageing: {name} has {len(given)} values; give one for each age from {ages[0]:g} to {ages[-1]:g}"
+                    )
+        return self
 
     @model_validator(mode="after")
     def _within_limits(self) -> Settings:
         curves = sum(1 + len(block.periods) for block in self.selectivities.values())
         curves += sum(len(survey.log_q_changes) for survey in self.surveys.values())
+        curves += 3 * sum(len(self.retention_years(name)) for name in self.discarding)
         ages, bins = len(self.biology.ages), len(self.length_bins.centres_cm)
         size_limits.check_model(
             self.first_year, self.last_year, ages, bins, len(self.fleets), len(self.surveys), curves
@@ -157,7 +229,7 @@ class Settings(Frozen):
         for series, block in self.selectivity_of.items():
             if block not in self.selectivities:
                 raise ValueError(f"{series} uses selectivity {block!r}; choose from {list(self.selectivities)}")
-        for field in ("leave_out", "length_weights", "compositions"):
+        for field in ("leave_out", "length_weights", "compositions", "age_weights", "age_compositions"):
             if unknown := sorted(set(getattr(self, field)) - set(self.selectivity_of)):
                 raise ValueError(f"{field} names {unknown}; choose from {list(self.selectivity_of)}")
         sharing = [name for shared in self.shared_years.values() for name in shared.surveys]
@@ -204,13 +276,52 @@ class Settings(Frozen):
             or any(survey.units != "numbers" or survey.extra_sd is not None for survey in self.surveys.values())
             or any(survey.log_q_changes or survey.q_walk_sd for survey in self.surveys.values())
             or self.shared_years
+            or self.varying
         )
 
     @property
     def selectivity_of(self) -> dict[str, str]:
-        """The selectivity that each fleet and survey uses."""
+        """The selectivity that each series uses: a fleet, a survey, or one of the `parts`."""
         fleets = {name: fleet.selectivity for name, fleet in self.fleets.items()}
-        return fleets | {name: survey.selectivity for name, survey in self.surveys.items()}
+        parts = {name: fleets[fleet] for name, (fleet, _) in self.parts.items()}
+        return fleets | {name: survey.selectivity for name, survey in self.surveys.items()} | parts
+
+    @property
+    def discarding(self) -> dict[str, str]:
+        """Each fleet that has a retention, and the fleet whose settings hold it."""
+        retentions = {name: fleet.retention for name, fleet in self.fleets.items() if fleet.retention is not None}
+        return {name: own if isinstance(own, str) else name for name, own in retentions.items()}
+
+    @property
+    def parts(self) -> dict[str, tuple[str, str]]:
+        """The further series of a fleet that discards, with the fleet and part of each. Its own name means kept fish."""
+        return {f"{fleet}_{part}": (fleet, part) for fleet in self.discarding for part in (DISCARDED, ALL)}
+
+    def source_of(self, series: str) -> str:
+        """The fleet or survey that a series comes from."""
+        return self.parts.get(series, (series,))[0]
+
+    @property
+    def left_out(self) -> set[str]:
+        """`leave_out`, with those fleets' parts."""
+        return {*self.leave_out, *(name for name, (fleet, _) in self.parts.items() if fleet in self.leave_out)}
+
+    def retention_parameters(self, fleet: str) -> dict[str, tuple[str, ...]]:
+        """The name of each that decides the fate of a fleet's fish, and its path in the settings."""
+        owner = self.discarding[fleet]
+        retention = self.fleets[owner].retention
+        assert isinstance(retention, Retention)
+        paths: dict[str, tuple[str, ...]] = {
+            f"retention_{owner}_{part}": ("fleets", owner, "retention", part) for part in retention.parts
+        }
+        return paths | {f"discard_survival_{owner}": ("fleets", owner, "discard_survival")}
+
+    def retention_years(self, fleet: str) -> list[int]:
+        """The first year, and each later one in which a discarding fleet's curves change."""
+        years = set(getattr(self.selectivities.get(self.fleets[fleet].selectivity), "periods", ()))
+        for name in self.retention_parameters(fleet).keys() & self.varying.keys():
+            years |= self.varying[name].years
+        return sorted({self.first_year, *(years & set(self.years))})
 
     @property
     def selectivities_in_use(self) -> set[str]:
@@ -226,6 +337,11 @@ class Settings(Frozen):
     def updated(self, changes: Mapping[str, Any]) -> Settings:
         """A checked copy with nested changes, such as `{"biology": {"female": {"k": 0.07}}}`."""
         return make_settings(overlaid(self.model_dump(), changes))
+
+
+def owner_of(settings: Settings, entries: Mapping[str, Any], series: str) -> str:
+    """Whose entry a series has. A part of a fleet's catch has the fleet's, unless it has its own."""
+    return series if series in entries else settings.source_of(series)
 
 
 def make_settings(fields: Mapping[str, Any], source: str = "model settings") -> Settings:

@@ -28,6 +28,11 @@ class Frozen(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
+def if_used(default: Any = None) -> Any:
+    """A field that is stored only if it is not at its default, so that a run without it is saved as it always was."""
+    return Field(default, exclude_if=lambda value: value == default)
+
+
 class Free(Frozen):
     """A parameter to estimate. A plain number in its place is held fixed."""
 
