@@ -3,6 +3,7 @@
 A first fit has standard errors, and ours starts in a new process with no compilation kept. A review is that fit, 5 peels,
 20 jitters and a profile of 7 points, on two cores. Ours is run whole. Stock Synthesis's is its first fit, plus half the time of
 32 refits without a Hessian, each taken to cost the mean of a sample: one peel and one jitter, run at the same time.
+With `--profile`, only our first fit of each folder is run, and its seconds are split by stage.
 """
 
 import argparse
@@ -16,7 +17,9 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 from pathlib import Path
+from unittest import mock
 
 PEELS, JITTERS, PROFILE_POINTS, SPREAD = 5, 20, 7, 0.1
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
@@ -39,6 +42,28 @@ def review(folder: Path, started: float) -> dict:
         "jitters_back": int((jitters == 0).sum()),
     }
     return answers | {"jitter_gain": max(0, -jitters.min()), "fit_s": fit_s, "review_s": time.time() - started}
+
+
+def profile(folder: Path) -> str:
+    """In seconds of processor time, which other work on the machine does not stretch."""
+    marks = {"": time.process_time()}
+    import dogfish_core as dc
+    from dogfish_core import model as pm
+    from dogfish_core.model import compiling
+
+    marks["imports"] = time.process_time()
+    model = dc.read_ss3(folder, par=False).model()
+    marks["reading and building"] = time.process_time()
+    _ = pm.project(model).state
+    marks["compiling"] = time.process_time()
+    with mock.patch.object(compiling, "_evaluate", wraps=compiling._evaluate) as evaluate:
+        fit = pm.fit_model(model, starts=1)
+        marks[f"fitting, with {evaluate.call_count} gradients"] = time.process_time()
+        evaluate.reset_mock()
+        fit.abundance()
+        marks[f"standard errors by year, with {evaluate.call_count} more"] = time.process_time()
+    stages = [f"{stage} {marks[stage] - marks[before]:.1f}" for before, stage in pairwise(marks)]
+    return f"{folder.name}: {'; '.join(stages)}"
 
 
 def ours(folder: Path) -> dict:
@@ -99,8 +124,11 @@ if __name__ == "__main__":
     parser.add_argument("executable", type=Path)
     parser.add_argument("folders", type=Path, nargs="+")
     parser.add_argument("--one-review", type=float, help="run this project's side alone, timed from this moment")
+    parser.add_argument("--profile", action="store_true", help="split our first fit by stage; give - as the executable")
     options = parser.parse_args()
-    if options.one_review:
+    if options.profile:
+        print(*map(profile, options.folders), sep="\n")
+    elif options.one_review:
         print(json.dumps(review(options.folders[0], options.one_review)))
     else:
         main(options.executable.resolve(), options.folders)

@@ -29,8 +29,8 @@ AGE_COLUMNS = (
     Column("series", "label"),
     Column("year", "integer"),
     Column("sex", "sex"),
-    Column("age", minimum=0),
-    Column("number", minimum=0, optional=True),
+    Column("age", minimum=0, aliases=("age_years",)),
+    Column("number", minimum=0, optional=True, aliases=("count", "frequency", "n")),
     Column("length_cm", positive=True, blank=True, optional=True),
     Column("width_cm", minimum=0, blank=True, optional=True),
     Column("sample_size", positive=True, blank=True, optional=True),
@@ -72,7 +72,9 @@ def _check_counts(table: pd.DataFrame, settings: Settings) -> None:
     remedy = f"is far beyond the model's oldest age, {oldest:g}; give ages in years, or raise max_age"
     refuse(table, table["age"] > FAR_BEYOND * oldest, "age", remedy, TABLE)
     if "number" not in table:
-        mention("ages: there is no column `number`, so each row is one fish")
+        others = table.select_dtypes("number").columns.difference([column.name for column in COLUMNS])
+        remedy = f"; if {others[0]} counts the fish, rename it" if len(others) else ""
+        tell(f"ages: there is no column `number`, so each row is one fish{remedy}", is_doubt=bool(remedy))
     elif table["number"].max() > 1:
         remedy = "repeat earlier rows in every cell, and were added to them; remove any that were pasted twice"
         doubt(table, table.duplicated() & (table["number"] > 1), "number", remedy, TABLE)
@@ -97,6 +99,8 @@ def _with_lengths(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     table = table.assign(from_cm=np.fmax(centre_cm - reach_cm, least_cm), to_cm=np.fmin(centre_cm + reach_cm, most_cm))
     years = [table["series"], table["year"]]
     is_measured = pd.Series(~np.isnan(length_cm), table.index)
+    for series in table["series"][is_measured].unique():
+        mention(f"ages: {series}'s fish with a length are fitted as ages at that length, and not as a random sample")
     if "sample_size" not in table:
         remedy = "is empty, though other fish of that series and year have one, so these are fitted as a random sample"
         doubt(table, ~is_measured & is_measured.groupby(years).transform("any"), "length_cm", remedy, TABLE)

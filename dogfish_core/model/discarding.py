@@ -60,10 +60,9 @@ def _survival(wiring: Wiring) -> Varying:
     """The future's is a setting and no parameter, so that a fit serves for any."""
     settings, each = wiring.settings, []
     for fleet, part, year in wiring.parts:
-        owner = settings.discarding[fleet]
         if part == DEAD_IN_FUTURE:
-            future = settings.fleets[owner].future_discard_survival
+            future = settings.fleets[fleet].future_discard_survival
             each.append(replace(wiring.varying(ZERO, year), slope=ONE, linear_series=future))  # 0 + 1 * the setting
         else:
-            each.append(wiring.varying(wiring.entry("fleets", owner, "discard_survival"), year))
+            each.append(wiring.varying(wiring.entry("fleets", fleet, "discard_survival"), year))
     return stacked(each, -1, 1, 1)

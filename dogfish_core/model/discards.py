@@ -23,7 +23,7 @@ LOGNORMAL, NORMAL, TRUNCATED = DISTRIBUTIONS = "lognormal", "normal", "truncated
 DISCARD_COLUMNS = (
     Column("fleet", "label"),
     Column("year", "integer"),
-    Column(TONNES, minimum=0, blank=True, optional=True),
+    Column(TONNES, minimum=0, blank=True, optional=True, aliases=("discard_t", "discarded_t")),
     Column(THOUSANDS, minimum=0, blank=True, optional=True),
     Column(SHARE, minimum=0, maximum=1, blank=True, optional=True),
     Column("log_sd", positive=True, blank=True, optional=True),

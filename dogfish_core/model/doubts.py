@@ -116,6 +116,7 @@ def about_settings(settings: Settings) -> Iterator[str]:
         **{f"fleets.{name}.catch_factors": own.catch_factors for name, own in settings.fleets.items()},
         **{f"surveys.{name}.timings": own.timings for name, own in settings.surveys.items()},
         **{f"compositions.{name}.timings": own.timings for name, own in settings.compositions.items()},
+        **{f"varying.{name}.periods": own.periods for name, own in settings.varying.items()},
         "recruitment.shifts": getattr(settings.recruitment, "shifts", ()),
         "recruitment.first_deviate_year": [getattr(settings.recruitment, "first_deviate_year", None) or 0],
         "biology.growth_change": [getattr(getattr(settings.biology, "growth_change", None), "first_year", 0)],
@@ -143,6 +144,7 @@ def _about_biology(biology: LengthBiology, settings: Settings) -> Iterator[str]:
         for part, (lowest, highest) in USUAL_RATES.items():
             rate = limits(getattr(getattr(biology, sex), part))[0]
             own = sex == "female" or rate != limits(getattr(biology.female, part))[0]
+            own &= part != "k" or biology.female.cessation is None  # with that, k is in cm a year
             if own and rate is not None and not lowest <= rate <= highest:
                 yield f"settings: the {sex}s' {part} is outside {lowest:g} to {highest:g} a year, as in few fish; check the units"
     birth_cm, linf_cm = limits(biology.female.birth_length_cm)[0], limits(biology.female.linf_cm)[0]

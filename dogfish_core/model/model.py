@@ -55,7 +55,8 @@ class Model:
     @cached_property
     def parameters(self) -> Parameters:
         series = {name: set(getattr(self, kind.TABLE)[kind.SERIES]) for name, kind in self.kinds.items()}
-        return lay_out(self.settings, {name: own - self.settings.left_out for name, own in series.items()})
+        fitted = {name: own - self.settings.left_out for name, own in series.items()}
+        return lay_out(self.settings, fitted.pop("index"), fitted.pop("lengths"), fitted)
 
     @property
     def scale_parameter(self) -> str:

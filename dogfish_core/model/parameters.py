@@ -20,6 +20,7 @@ from dogfish_core.model.settings.selectivity import LengthSelectivity, Selectivi
 from dogfish_core.model.settings.values import SEXES, Array, Free, limits
 
 SettingsPath = tuple[str | int, ...]
+Fitted = Mapping[str, Collection[str]]  # the series of each kind of data
 STOCK_PARAMETERS = ("n1", "z_start", "alpha", "r_asy")
 CURVE_PARTS = ("peak", "var_left", "var_right")
 RECRUITMENT_DEVIATE = Free(start=0, lower=-10, upper=10)
@@ -85,9 +86,11 @@ class Entry(NamedTuple):
     spec: float | Free | None = None
 
 
-def lay_out(settings: Settings, fitted: Mapping[str, Collection[str]]) -> Parameters:
-    """The parameters of a run that has `fitted` these series of each kind of data."""
-    names, paths, logged, used, own = zip(*entries(settings, fitted), strict=True)
+def lay_out(
+    settings: Settings, indexed_surveys: set[str], sampled_series: Collection[str] = (), others: Fitted | None = None
+) -> Parameters:
+    """The parameters of a run that fits these surveys' indices, these series' lengths, and the `others`."""
+    names, paths, logged, used, own = zip(*entries(settings, indexed_surveys, sampled_series, others), strict=True)
     if repeated := sorted({name for name in names if names.count(name) > 1}):
         raise InputError(f"two parameters would be called {repeated[0]}; rename the selectivity or series in that name")
     specs = [_spec(settings, path) if spec is None else spec for path, spec in zip(paths, own, strict=True)]
@@ -108,9 +111,14 @@ def _spec(settings: Settings, path: SettingsPath) -> float | Free:
     return 1.0 if found is None else found
 
 
-def entries(settings: Settings, fitted: Mapping[str, Collection[str]]) -> Iterator[Entry]:
+def entries(
+    settings: Settings,
+    indexed_surveys: Collection[str] = (),
+    sampled_series: Collection[str] = (),
+    others: Fitted | None = None,
+) -> Iterator[Entry]:
     """In the order of a saved fit, so a new kind of parameter goes last."""
-    indexed_surveys = fitted.get("index", ())
+    others = others or {}
     for name in STOCK_PARAMETERS:
         yield Entry(name, (name,), logged=True, used=getattr(settings, name) is not None)
     for name, survey in settings.surveys.items():
@@ -122,20 +130,21 @@ def entries(settings: Settings, fitted: Mapping[str, Collection[str]]) -> Iterat
     if isinstance(settings.biology, LengthBiology) and settings.recruitment:
         yield from _recruitment_entries(settings, settings.recruitment)
         yield from _biology_entries(settings.biology, settings.last_year)
-    seen = {settings.selectivity_of.get(name) for name in chain(settings.fleets, *fitted.values())}
+    seeing = chain(settings.fleets, indexed_surveys, sampled_series, *others.values())
+    seen = {settings.selectivity_of.get(name) for name in seeing}
     for block, selectivity in settings.selectivities.items():
         if isinstance(selectivity, LengthSelectivity):
             yield from _curve_entries(block, selectivity, settings.years, block in seen)
-    sampled = {owner_of(settings, settings.compositions, name) for name in fitted.get("lengths", ())}
+    sampled = {owner_of(settings, settings.compositions, name) for name in sampled_series}
     yield from _series_entries(settings, indexed_surveys, sampled)
     if settings.initial_depletion not in (None, 1):
         yield Entry("initial_depletion", ("initial_depletion",), logged=True)
-    aged = {owner_of(settings, settings.age_compositions, name) for name in fitted.get("ages", ())}
+    aged = {owner_of(settings, settings.age_compositions, name) for name in others.get("ages", ())}
     for name, composition in sorted(settings.age_compositions.items()):
         if composition.log_theta is not None:
             yield Entry(f"age_log_theta_{name}", ("age_compositions", name, "log_theta"), used=name in aged)
-    for owner in dict.fromkeys(settings.discarding.values()):
-        yield from (Entry(name, path) for name, path in settings.retention_parameters(owner).items())
+    of_fleets = [settings.retention_parameters(fleet) for fleet in settings.discarding]
+    yield from (Entry(name, path) for name, path in dict(pair for own in of_fleets for pair in own.items()).items())
     unseen = [f"log_q_{name}" for name in settings.surveys if name not in indexed_surveys]
     for name, varies in sorted(settings.varying.items()):
         yield from _varying_entries(name, varies, settings.years, name not in unseen)

@@ -109,9 +109,9 @@ def stacked(each: Sequence[Varying], *shape: int) -> Varying:
 def part_list(settings: Settings) -> list[tuple[str, str, int]]:
     """The curves that follow those of `curve_list`: a discarding fleet, a part of its fish, and a period's first year."""
     parts = []
-    for fleet, owner in settings.discarding.items():
+    for fleet in settings.discarding:
         parts += [(fleet, part, year) for part in (KEPT, DISCARDED, DEAD) for year in settings.retention_years(fleet)]
-        if settings.fleets[owner].future_discard_survival is not None:
+        if settings.fleets[fleet].future_discard_survival is not None:
             parts.append((fleet, DEAD_IN_FUTURE, settings.last_year))
     return parts
 

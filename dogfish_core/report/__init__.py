@@ -16,6 +16,7 @@ lazy from dogfish_core.report import (
     forecast_figures,
     genetic_figures,
     habitat_figures,
+    kind_figures,
     ledger,
     maps,
     model_figures,

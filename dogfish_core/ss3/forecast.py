@@ -5,7 +5,7 @@ from typing import NamedTuple
 from dogfish_core.errors import InputError, spans
 from dogfish_core.ss3.data import CATCH_FLEET, Data
 from dogfish_core.ss3.starter import find
-from dogfish_core.ss3.tokens import Tokens, unnamed
+from dogfish_core.ss3.tokens import Item, Tokens, unnamed
 from dogfish_core.ss3.translation import Fields, Translation
 from dogfish_core.tables.notes import mention, tell
 
@@ -111,11 +111,8 @@ def _of_forecast(tokens: Tokens, data: Data) -> Forecast:
         tokens.until_negative("a year's buffer", 2)
     _, _, recruits, factor, _ = tokens.numbers("the loop controls", 5)
     is_given = tokens.numbers("the forecast's caps, errors, rebuilder and bases", 7)[5] == _GIVEN
-    rows = (
-        [row.values for row in tokens.rows("a fleet's relative F", [*unnamed(3)[:1], data.fleet_item, *unnamed(3)[2:]])]
-        if is_given
-        else []
-    )
+    items = [Item("the season"), data.fleet_item, Item("the share", 0)]
+    rows = [row.values for row in tokens.rows("a fleet's relative F", items)] if is_given else []
     shares = {
         data.name(fleet): share for _, fleet, share in rows if data.fleets[abs(int(fleet)) - 1].kind == CATCH_FLEET
     }

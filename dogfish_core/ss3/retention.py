@@ -7,6 +7,7 @@ from dogfish_core.ss3.parameters import REPLACES, Parameter
 from dogfish_core.ss3.selectivity import in_block, with_soft_bounds
 from dogfish_core.ss3.translation import Fields, Translation
 from dogfish_core.ss3.varying import varies, varying_spec
+from dogfish_core.tables.notes import mention
 
 _KEPT = ("l50_cm", "spread_cm", "top", "male_shift_cm")
 _UPPER = ("upper_l50_cm", "upper_spread_cm", "upper_male_shift_cm")
@@ -25,7 +26,9 @@ def retention(to: Translation, fleet: int) -> Fields:
     if not its.discard:
         return {}
     if -fleet < its.discard < 0 and to.control.at_length[-its.discard].discard in _PARTS:
-        return {"retention": to.data.name(its.discard)}
+        if to.control.at_length[-its.discard].discard > 1:
+            mention(f"discards: all of {name}'s die, since Stock Synthesis mirrors a retention but not its survival")
+        return {"retention": to.data.name(its.discard), "discard_survival": 0.0}
     if its.discard not in _PARTS or to.data.fleets[fleet - 1].kind != CATCH_FLEET:
         to.refuse(
             its.line, f"{name}'s discard option is {its.discard}; the model has 1, 2, 4 and mirrors, for a fishery"

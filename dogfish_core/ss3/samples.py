@@ -13,6 +13,7 @@ from dogfish_core.errors import InputError
 from dogfish_core.ss3.data import Data
 from dogfish_core.ss3.tables import JOINT, by_sex, keep, part_of, sample_rows, single
 from dogfish_core.ss3.tokens import Row
+from dogfish_core.tables.notes import mention
 
 DISCARDS, MEAN_SIZE, AGES = 2, 3, 5  # as both lambdas and variance adjustments number them
 _AT_AGE_LAMBDA, _AT_AGE_ADJUSTMENT = 7, 6
@@ -20,6 +21,10 @@ _AS_CATCH, _SHARE, _WEIGHT = 1, 2, 2
 _WITH_SD, _LOGNORMAL, _TRUNCATED = -1, -2, -3
 _POPULATION_BINS, _DATA_BINS = 1, 2
 _LEAST_ERROR = 0.001
+_WRONG_SIGN = (
+    "discards: a truncated normal is divided here by its chance of lying in 0 to 1, and Stock Synthesis multiplies "
+    "by it. Each value's likelihood differs by twice its log: under 0.05 if it is 2 SD from both ends, and at most about 1.4"
+)
 Cells = dict[str, Any]
 
 
@@ -116,6 +121,8 @@ def discard_table(data: Data, how: Weighting) -> pd.DataFrame:
             "distribution": "truncated_normal" if kind == _TRUNCATED else "normal",
         }
         errors = {"log_sd": sd} if kind == _LOGNORMAL else errors | {"degrees_of_freedom": kind if kind > 0 else None}
+        if kind == _TRUNCATED:
+            mention(_WRONG_SIGN)
         if weight := how.weight(DISCARDS, int(fleet)):
             cells.append({"fleet": data.name(fleet), "year": int(year), measure: value, **errors, "emphasis": weight})
     return _table(cells)

@@ -175,7 +175,10 @@ def length_table(data: Data, rows: list[Row], discarding: Collection[float]) -> 
         bins = zip(edges + widths / 2, shares @ counts, widths, strict=True)
         cells += [(name, year, sex, *its, sizes.sum(), part) for its in bins]
     for name, years in pooled.items():
-        mention(f"lengths: {name} has several samples in {spans(years)}; they are pooled by their sample sizes")
+        mention(
+            f"lengths: {name} has several samples in {spans(years)}; they are pooled by their sample sizes, "
+            "which shifts the likelihood by a constant"
+        )
     table = pd.DataFrame(cells, columns=[*_LENGTH_TYPES, "part"]).astype(_LENGTH_TYPES)
     return table if table["part"].notna().any() else table.drop(columns="part")
 

@@ -104,7 +104,7 @@ class Translation:
         """The value of what the model cannot estimate."""
         self.steady(its)
         if self.is_free(its):
-            tell(f"{its.name}: held at {its.value:g}, though Stock Synthesis estimates it, so the results may differ")
+            tell(f"{its.name}: held at {its.value:g}, though Stock Synthesis estimates it; the results may differ")
         return its.value
 
     def spec(

@@ -80,7 +80,9 @@ def test_rarer_sections_are_passed_over_and_noted(folder):
         ("0  # tags", "2 1 1 0 5 0 1 1 2000 1 999 0 3 100 1 2001 1 1 4"),
         ("0 0  # morphs", "1 1 2 0.001 2001 7 1 0 20 5 6 0 #"),
     ]
-    assert everything(edited(folder, "small.dat", *changes)) == everything(SMALL)
+    tables, fields, notes = everything(edited(folder, "small.dat", *changes))
+    assert len(fields.pop("doubts")) == 3
+    assert (tables, fields, notes) == everything(SMALL)
     kinds = {note.split(":")[0] for note in dc.read_ss3(folder).notes}
     assert kinds >= {"environmental variables", "size frequencies", "tags", "morph compositions"}
 
@@ -182,10 +184,7 @@ def test_a_wrong_item_is_read_or_refused_but_never_a_crash(folder, name, place, 
 @pytest.mark.parametrize(
     ("name", "refused"),
     [
-        ("BigSkate_2019", ["growth model is 8", "has retention", "log q varies by blocks"]),
-        ("Hake_2018", ["one sex", "weights at age from a file", "pattern 17"]),
-        ("Simple", ["tied to the estimated female"]),
-        ("Simple_with_Discard", ["has retention"]),
+        ("Hake_2018", ["weights at age from a file", "pattern 17"]),
         ("two_morph_seas_areas", ["2 areas", "2 seasons", "growth patterns is 2"]),
     ],
 )
@@ -195,7 +194,7 @@ def test_noaas_other_models_give_tables_and_are_refused_by_name(shared_data, nam
     section = read.data.path.read_text().split("#_Catch data")[1].split("\n-9999")[0]
     rows = pd.DataFrame([line.split() for line in section.splitlines()[1:] if line[0] != "#"]).astype(float)
     assert read.catch.groupby("year")["catch_t"].sum().tolist() == pytest.approx(rows[rows[0] > 0].groupby(0)[3].sum())
-    assert any(note.startswith("ages: left out") for note in read.notes)
+    assert len(read.ages) > 100
     with pytest.raises(dc.InputError) as caught:
         read.inputs()
     assert [each for each in refused if each not in str(caught.value)] == []

@@ -1,6 +1,7 @@
 """Each of Stock Synthesis's options against its own results (commit a3081ef), which ss3_cases has for an invented shark."""
 
 import shutil
+from functools import reduce
 from pathlib import Path
 
 import pytest
@@ -16,9 +17,10 @@ SHARKS = ["atlantic_mako", "bc_dogfish", "indian_blue_shark", "oceanic_whitetip"
 
 
 def assert_agrees(folder):
-    theirs, ours = dc.read_ss3(folder).agreement()[["stock_synthesis", "ours"]].to_numpy().T
+    table = dc.read_ss3(folder).agreement().query("quantity != 'ballpark F likelihood'")  # which is left out
+    theirs, ours = table[["stock_synthesis", "ours"]].to_numpy().T
     assert ours[:2] == pytest.approx(theirs[:2], rel=0.002)
-    assert ours[2:] == pytest.approx(theirs[2:], rel=0.005, abs=0.5)
+    assert ours[2:] == pytest.approx(theirs[2:], rel=1e-4, abs=0.1)
 
 
 def copied(tmp_path, case, *changes):
@@ -44,6 +46,82 @@ def test_an_option_gives_its_stock_and_likelihoods(case):
 @pytest.mark.parametrize("name", SHARKS)
 def test_a_real_assessment_agrees_at_its_estimates(sharks, name):
     assert_agrees(sharks / name)
+
+
+@pytest.mark.parametrize("name", ["alaska_skate", "bc_dogfish_m_ramp", "bc_dogfish_m_step", "big_skate"])
+def test_a_skate_or_a_changing_m_agrees_at_its_estimates(shared_data, name):
+    if not (folder := shared_data / "reference/ss3_more_sharks" / name).is_dir():
+        pytest.skip("needs the assessments in ../shared/data/reference/ss3_more_sharks")
+    assert_agrees(folder)
+
+
+def test_the_agreement_has_every_likelihood_and_msy():
+    names = dc.read_ss3(CASES / "ages_discards_dome_pope").agreement()["quantity"][2:]
+    kinds = ["index", "length", "age", "discard", "mean body size", "size at age"]
+    assert names.tolist() == [*(f"{kind} likelihood" for kind in kinds), "MSY in tonnes"]
+
+
+def test_the_import_writes_ages_discards_and_sizes_that_give_the_same_fit(tmp_path):
+    import_ss3(folder := CASES / "ages_discards_dome_pope", tmp_path)
+    (settings,) = pm.settings_by_run((tmp_path / "settings.yaml").read_text()).values()
+    tables = {
+        name: dc.read_table(tmp_path / f"{name}.csv")
+        for name in ("catch", "indices", "lengths", "ages", "discards", "sizes")
+    }
+    written, direct = (
+        pm.project(model).components() for model in (pm.build_model(settings, **tables), dc.read_ss3(folder).model())
+    )
+    assert written["value"].tolist() == pytest.approx(direct["value"].tolist())
+    assert "model_ages_file: ages.csv" in (tmp_path / "config.yaml").read_text()
+
+
+def test_data_that_are_left_out_are_a_doubt_that_the_settings_carry(tmp_path):
+    files = dc.read_ss3(
+        copied(tmp_path, "hybrid_f", ("data.ss", "# indices\n1 1 0 0\n2 1 0 0\n", "1 2 0 0\n2 1 0 0\n2005 7 1 9 1\n"))
+    )
+    model = pm.build_model(pm.make_settings(files.inputs().settings), files.catch)
+    for notes in (files.notes, files.model().notes, model.notes):
+        assert (
+            sum(note.is_doubt and "fishing effort" in note and "Stock Synthesis can fit" in note for note in notes) == 1
+        )
+
+
+@pytest.mark.parametrize(
+    ("change", "path", "expected"),
+    [
+        (("forecast.ss", "1 2 0.45 0.4", "3 2 0.45 0.4 0.2"), ["mix_years"], [2019]),
+        (("data.ss", "2019 1 1 330", "2019 1 1 0"), ["mix_years"], None),
+        (
+            ("control.ss", "3 4 5 # F", "4 4 1 0.1 99 -9998 1 1 5 1 2005 1 0.1 0.1 1 -9999 1 1 1 1 1"),
+            ["fishing"],
+            "continuous",
+        ),
+        (("control.ss", "3 12 6.5 0 0 0 1", "3 12 6.5 0 1 0.01 1"), ["priors"], {}),
+        (
+            (
+                "control.ss",
+                "2 1 0 0 0 0\n-9999 0 0 0 0 0\n-9 5 -0.7 0 0 0 1 0 0 0 0 0 0 0",
+                "2 1 0 1 0 0\n-9999 0 0 0 0 0\n" + "-1 5 0.1 0 0 0 1 0 0 0 0 0 0 0\n" * 2,
+            ),
+            ["surveys", "Survey", "extra_sd", "lower"],
+            1e-6,
+        ),
+    ],
+)
+def test_a_file_that_stock_synthesis_runs_is_read(tmp_path, change, path, expected):
+    settings = dc.read_ss3(copied(tmp_path, "hybrid_f", change)).inputs().settings
+    assert reduce(dict.get, path, settings) == expected
+
+
+def test_a_forecast_that_would_replace_the_last_recruits_is_refused(tmp_path):
+    changes = ("forecast.ss", "3 3 0 1 2", "3 3 1 0.5 2"), ("control.ss", "0 2000 2019 -1 0", "1 2000 2010 2 0")
+    with pytest.raises(dc.InputError, match="replaces the curve's recruits in 2011-2019"):
+        dc.read_ss3(copied(tmp_path, "hybrid_f", *changes)).inputs()
+
+
+def test_a_low_greatest_f_is_a_doubt(tmp_path):
+    notes = dc.read_ss3(copied(tmp_path, "hybrid_f", ("control.ss", "3 4 5 # F", "3 0.2 5"))).inputs().notes
+    assert any(note.is_doubt and "greatest F, 0.2" in note for note in notes)
 
 
 def test_a_real_assessment_is_refitted_from_its_starts(sharks):

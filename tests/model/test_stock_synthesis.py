@@ -1,6 +1,7 @@
 """The engine against Stock Synthesis's own results for West Coast spiny dogfish."""
 
 import math
+from dataclasses import replace
 
 import pytest
 
@@ -36,6 +37,7 @@ def test_the_stock_agrees_in_every_year(run, theirs, ours, label):
 def test_the_likelihoods_agree(run, theirs):
     ours = run.components().groupby("component")["value"].sum()
     assert ours["lengths"] == pytest.approx(float(theirs["Length_comp"][0]), rel=0.005)
+    assert ours["sizes"] == pytest.approx(float(theirs["Mean_body_wt"][0]), abs=0.01)
     constant = len(run.model.indices) * math.log(2 * math.pi) / 2  # which Stock Synthesis leaves out
     assert ours["index"] - constant == pytest.approx(float(theirs["Survey"][0]), abs=0.01)
 
@@ -49,7 +51,7 @@ def test_msy_agrees(run, theirs):
 def test_a_refit_from_a_larger_stock_returns_to_the_same_r0(run, theirs):
     model, (log_r0, se) = run.model, map(float, theirs["SR_LN(R0)"])
     larger = model.settings.updated({"recruitment": {"log_r0": {"start": log_r0 + math.log(1000) + 1.5}}})
-    fit = pm.fit_model(pm.build_model(larger, model.catch, model.indices, model.lengths), starts=1)
+    fit = pm.fit_model(replace(model, settings=larger), starts=1)
     ours = fit.parameters().set_index("parameter").loc["log_r0"]
     assert ours["estimate"] - math.log(1000) == pytest.approx(log_r0, abs=se)
     assert ours["se"] == pytest.approx(se, rel=0.1)
@@ -57,6 +59,4 @@ def test_a_refit_from_a_larger_stock_returns_to_the_same_r0(run, theirs):
 
 def test_what_the_fit_leaves_out_is_named(run):
     notes = "\n".join(run.model.notes)
-    assert [
-        each for each in ("mean body size", "SPR target", "soft bounds", "yearly deviates") if each not in notes
-    ] == []
+    assert [each for each in ("SPR target", "soft bounds", "yearly deviates") if each not in notes] == []

@@ -1,4 +1,4 @@
-"""Residuals of the indices and length compositions: their size, and whether they run in streaks."""
+"""Residuals of each kind of data: their size, and whether they run in streaks."""
 
 from math import comb
 
@@ -54,7 +54,7 @@ def composition_residuals(run: Projection) -> pd.DataFrame:
 
 
 def standardised_residuals(run: Projection) -> pd.DataFrame:
-    """One row for each index value and each sample's mean length (cm); `z` is the residual over its assumed SD.
+    """One row for each value, and for each sample's mean length (cm) or age; `z` is the residual over its assumed SD.
 
     That includes an index's extra variance and a Dirichlet's overdispersion.
     """

@@ -19,8 +19,9 @@ def panel_checks(
     """The verdict, the residual and retrospective checks, and whether a penalty sets the stock's size."""
     (exploitation,) = fit_checks(fit, [CheckKind.EXPLOITATION])
     weights, residuals = fit_checks(fit, [CheckKind.WEIGHTS]), of_residuals(fit)
-    if weights:  # Francis's method sets the spread of mean lengths, so that is checked through the weights
-        residuals = [each for each in residuals if (each.kind, each.subject.component) != (CheckKind.SPREAD, "lengths")]
+    if weights:  # Francis's method sets the spread of mean lengths and ages, so that is checked through the weights
+        reweighted = [(CheckKind.SPREAD, "lengths"), (CheckKind.SPREAD, "ages")]
+        residuals = [each for each in residuals if (each.kind, each.subject.component) not in reweighted]
     try:
         peeled = retrospective(fit, peels, starts, seed, scheduler, saved).checked()
     except NotEstimable as reason:

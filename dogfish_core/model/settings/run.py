@@ -124,9 +124,9 @@ class Settings(Frozen):
 
     @model_validator(mode="after")
     def _can_vary(self) -> Settings:
-        survivals = [f"discard_survival_{owner}" for owner in self.discarding.values()]
+        survivals = [f"discard_survival_{fleet}" for fleet in self.discarding]
         possible = [f"log_q_{name}" for name, survey in self.surveys.items() if not survey.floating_q]
-        possible += [name for owner in self.discarding.values() for name in self.retention_parameters(owner)]
+        possible += [name for fleet in self.discarding for name in self.retention_parameters(fleet)]
         if isinstance(self.biology, LengthBiology):
             possible += ["female_m"] + ["male_m"] * (self.biology.male.m is not None)
         for name, varies in self.varying.items():
@@ -314,7 +314,7 @@ class Settings(Frozen):
         paths: dict[str, tuple[str, ...]] = {
             f"retention_{owner}_{part}": ("fleets", owner, "retention", part) for part in retention.parts
         }
-        return paths | {f"discard_survival_{owner}": ("fleets", owner, "discard_survival")}
+        return paths | {f"discard_survival_{fleet}": ("fleets", fleet, "discard_survival")}
 
     def retention_years(self, fleet: str) -> list[int]:
         """The first year, and each later one in which a discarding fleet's curves change."""

@@ -73,7 +73,7 @@ class Fleet(Frozen):
     any `initial_catch_t`.
 
     With a `retention`, its catch is its landings, and the share `discard_survival` of the other fish lives. A
-    retention may instead be the name of another fleet, whose retention and survival it then shares.
+    retention may instead be the name of another fleet, whose curves it then shares.
     """
 
     selectivity: str
@@ -91,12 +91,11 @@ class Fleet(Frozen):
 
     @model_validator(mode="after")
     def _discards_have_a_fate(self) -> Fleet:
-        has_own = isinstance(self.retention, Retention)
-        if has_own and self.discard_survival is None:
+        if self.retention is not None and self.discard_survival is None:
             raise ValueError("a retention needs a discard_survival, from 0 (all discards die) to 1")
-        if not has_own and (self.discard_survival, self.future_discard_survival) != (None, None):
+        if self.retention is None and (self.discard_survival, self.future_discard_survival) != (None, None):
             raise ValueError(
-                "the survival of discards needs a retention of the fleet's own; "
+                "the survival of discards needs a retention; "
                 "if its catch is itself dead discards, scale that with catch_factors"
             )
         return self
