@@ -59,6 +59,7 @@ def prepared(table: pd.DataFrame | None, settings: Settings) -> pd.DataFrame:
     table = table.assign(number=given_or(table, "number", 1.0), sample=sampling.labels_or(table, "sample", ""))
     table = _with_sample_sex(_with_lengths(table[table["number"] > 0], settings), settings)
     if table.empty:
+        tell("ages: no fish are left to fit")
         return pd.DataFrame()
     table = table.assign(sample_size=_sample_sizes(table), age=_binned(table["age"], settings))
     if settings.ageing is None:

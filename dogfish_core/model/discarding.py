@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from dogfish_core.model.equations.arrays import Flags, Floats
-from dogfish_core.model.equations.parameters import ONE, ZERO, Varying
+from dogfish_core.model.equations.parameters import ONE, ZERO, Position, Varying
 from dogfish_core.model.equations.retention import Parts, Rise
 from dogfish_core.model.settings.run import DISCARDED, KEPT
 from dogfish_core.model.settings.values import SEXES
@@ -34,7 +34,9 @@ def build_parts(wiring: Wiring) -> Parts | None:
     )
 
 
-def _rise(wiring: Wiring, curve: str) -> Rise:
+def _rise(wiring: Wiring, curve: str) -> Rise | None:
+    if not _is_given(wiring, f"{curve}l50_cm").any():
+        return None
     return Rise(
         l50_cm=_of_retention(wiring, f"{curve}l50_cm"),
         spread_cm=_of_retention(wiring, f"{curve}spread_cm", ONE),
@@ -43,7 +45,7 @@ def _rise(wiring: Wiring, curve: str) -> Rise:
     )
 
 
-def _of_retention(wiring: Wiring, name: str, neutral: int = ZERO, sexes: tuple[str, ...] = SEXES) -> Varying:
+def _of_retention(wiring: Wiring, name: str, neutral: int = ZERO, sexes: tuple[str, ...] = SEXES) -> Varying | Position:
     """[part, sex, 1]"""
     owners, each = wiring.settings.discarding, []
     for fleet, _, year in wiring.parts:
@@ -56,7 +58,7 @@ def _is_given(wiring: Wiring, name: str) -> Flags:
     return _of_retention(wiring, name).entry != ZERO
 
 
-def _survival(wiring: Wiring) -> Varying:
+def _survival(wiring: Wiring) -> Varying | Position:
     """The future's is a setting and no parameter, so that a fit serves for any."""
     settings, each = wiring.settings, []
     for fleet, part, year in wiring.parts:

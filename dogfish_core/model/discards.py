@@ -82,6 +82,7 @@ def rows(model: Model, wiring: Wiring) -> DiscardRows:
     pairs = list(zip(table["fleet"], table["year"], strict=True))
     counts_fish = np.array([settings.fleets[name].units == "numbers" for name in table["fleet"]])
     is_share = (table["measure"] == SHARE).to_numpy()
+    is_truncated = (table["distribution"] == TRUNCATED).to_numpy()
     return DiscardRows(
         year=table["year"].to_numpy(int) - settings.first_year,
         time=np.full(len(table), wiring.time(0.5, with_catch=True)),
@@ -94,7 +95,7 @@ def rows(model: Model, wiring: Wiring) -> DiscardRows:
         value=table["value"].to_numpy(float),
         sd=table["sd"].to_numpy(float),
         is_log=(table["distribution"] == LOGNORMAL).to_numpy(),
-        is_truncated=(table["distribution"] == TRUNCATED).to_numpy(),
+        is_truncated=is_truncated if is_truncated.any() else None,
         degrees_of_freedom=stated.freedom_of(table),
         weight=stated.weight_of(table, table["fleet"], settings),
     )
@@ -108,8 +109,9 @@ def informs(model: Model, series: str) -> set[SettingsPath]:
 def simulated(run: Projection, rng: np.random.Generator, errors: str) -> pd.DataFrame:
     given, mean = run.model.arrays.data[TABLE], run.state.fits[TABLE].predicted
     z = stated.standard_errors(given, rng)
-    low, high = ndtr(-mean / given.sd), ndtr((1 - mean) / given.sd)
-    z = np.where(given.is_truncated, ndtri(low + (high - low) * ndtr(z)), z)
+    if given.is_truncated is not None:
+        low, high = ndtr(-mean / given.sd), ndtr((1 - mean) / given.sd)
+        z = np.where(given.is_truncated, ndtri(low + (high - low) * ndtr(z)), z)
     value = np.where(given.is_log, mean * np.exp(given.sd * z * given.is_log), mean + given.sd * z)
     return run.model.discards.assign(value=np.where(given.weight > 0, value, run.model.discards["value"]))
 

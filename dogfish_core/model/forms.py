@@ -215,6 +215,6 @@ class WithPups(Form):
         return np.stack([1 - later, later], axis=1)
 
 
-def _in_every_year(wiring: Wiring, by_sex: Integers) -> Varying:
+def _in_every_year(wiring: Wiring, by_sex: Integers) -> Varying | Position:
     """[year, sex, 1]"""
     return stacked([wiring.varying(entry, year) for year in wiring.settings.years for entry in by_sex.flat], -1, 2, 1)

@@ -124,7 +124,7 @@ def _q_changes(names: list[str], years: list[int], wiring: Wiring) -> Position:
     return positions(entries)
 
 
-def _varying_q(names: list[str], years: list[int], wiring: Wiring) -> Varying | None:
+def _varying_q(names: list[str], years: list[int], wiring: Wiring) -> Varying | Position | None:
     if not any(f"log_q_{name}" in wiring.settings.varying for name in names):
         return None
     entries = [wiring.entry("surveys", name, "log_q") for name in names]

@@ -101,9 +101,11 @@ def positions(entries: ArrayLike, *log_ratios: ArrayLike) -> Position:
     return Position(np.array(entries, int), np.array(ratios, int) if ratios else None)
 
 
-def stacked(each: Sequence[Varying], *shape: int) -> Varying:
-    """As one, whose fields have this shape."""
-    return jax.tree.map(lambda *values: np.reshape(values, shape), *each)  # type: ignore[no-any-return]
+def stacked(each: Sequence[Varying], *shape: int) -> Varying | Position:
+    """As one, whose fields have this shape. If only its entry changes, a `Position` serves, and compiles sooner."""
+    whole: Varying = jax.tree.map(lambda *values: np.reshape(values, shape), *each)
+    is_plain = all((entries == ZERO).all() for entries in (whole.log_ratio, whole.added, whole.slope))
+    return positions(whole.entry) if is_plain else whole
 
 
 def part_list(settings: Settings) -> list[tuple[str, str, int]]:

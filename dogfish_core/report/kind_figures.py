@@ -16,7 +16,7 @@ OBSERVED, PREDICTED = COLOURS[6], COLOURS[0]
 MEASURES = {
     "discards_t": "tonnes",
     "discards_thousands": "thousands of fish",
-    "discard_share": "share of the fish caught",
+    "discard_share": "share of the catch",
     "length_cm": "length (cm)",
     "weight_kg": "weight (kg)",
 }

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from dogfish_core.errors import NotEstimable
+from dogfish_core.model.discards import TRUNCATED
 from dogfish_core.model.equations.arrays import NO_FISH
 from dogfish_core.model.equations.objective import PENALTIES
 from dogfish_core.model.mix import ALL_FLEETS
@@ -69,11 +70,8 @@ def _of_data(run: Projection, to: Translation) -> Iterator[tuple[str, float]]:
     if "ages" in fits:
         yield "age", fits["ages"].nll.sum()
     if "discards" in fits:
-        given = data["discards"]
-        yield (
-            "discard",
-            fits["discards"].nll.sum() - given.weight * (without_sds | given.is_truncated) @ np.log(given.sd),
-        )
+        lacks_sd = without_sds | (run.model.discards["distribution"] == TRUNCATED).to_numpy()
+        yield "discard", (fits["discards"].nll - lacks_sd * data["discards"].weight * np.log(fits["discards"].sd)).sum()
     if "sizes" in fits:
         nll = fits["sizes"].nll - without_sds * data["sizes"].weight * np.log(fits["sizes"].sd)
         over_all_ages = (run.model.sizes["age"] == ALL_AGES).to_numpy()

@@ -18,7 +18,7 @@ class AgeRows(Samples):
 
     def fit(self, history: History) -> SampleFit:
         """p = sum over the true ages of the fish sampled * the chance of that reading, over its sum"""
-        fish = self.sampled.at_age(history) * self.sexes[:, :, None]
+        fish = self.sampled.at_age(history)[0] * self.sexes[:, :, None]
         read = jnp.einsum("nsa,rab->rnsb", fish, self.readings)[self.reader, np.arange(len(fish))]
         males_apart = read[:, MALE] * self.is_joint
         cells = jnp.hstack([read[:, FEMALE] + read[:, MALE] - males_apart, males_apart])

@@ -38,23 +38,25 @@ class DiscardRows:
     value: Floats
     sd: Floats
     is_log: Flags  # whether the error is of the logarithm
-    is_truncated: Flags  # to between 0 and 1
+    is_truncated: Flags | None  # to between 0 and 1; None if none is
     degrees_of_freedom: Floats  # infinite for a normal error
     weight: Floats
 
     def fit(self, history: History) -> ValueFit:
         """discards = the fleet's intensity * sum(the fish that it meets * selected * (1 - kept))"""
-        discarded = self._open_to(self.discarded, history)
+        discarded, selected = self._open_to(jnp.stack([self.discarded, self.selected]), history)
         amount = intensity(history.fishing, history.rate[self.year, self.fleet]) * discarded / THOUSAND
-        share = discarded / (self._open_to(self.selected, history) + NEXT_TO_NOTHING)
+        share = discarded / (selected + NEXT_TO_NOTHING)
         predicted = jnp.where(self.is_share, share, amount)
 
         log_ratio = jnp.log(jnp.where(self.is_log, self.value, 1) / (predicted + NEXT_TO_NOTHING))
         z = jnp.where(self.is_log, log_ratio, self.value - predicted) / self.sd
-        possible = jnp.where(self.is_truncated, ndtr((1 - share) / self.sd) - ndtr(-share / self.sd), 1)
-        nll = misfit_of(z, self.degrees_of_freedom) + jnp.log(self.sd * possible)
+        nll = misfit_of(z, self.degrees_of_freedom) + jnp.log(self.sd)
+        if self.is_truncated is not None:
+            possible = ndtr((1 - share) / self.sd) - ndtr(-share / self.sd)
+            nll += jnp.log(jnp.where(self.is_truncated, possible, 1))
         return ValueFit(self.weight * nll, predicted, self.sd, z)
 
     def _open_to(self, curve: Integers, history: History) -> Floats:
         selected = history.at_age.life.in_years(history.at_age.selected[self.unit, MIDDLE, curve], self.year)
-        return (history.alive[self.time, self.year, self.area] * selected).sum(axis=(1, 2))
+        return (history.alive[self.time, self.year, self.area] * selected).sum(axis=(-2, -1))

@@ -27,12 +27,12 @@ class Parts:
     """Further curves, each for one fleet's kept, discarded or dead fish in one period."""
 
     curve: Integers  # [part], the selectivity that it is a part of
-    rising: Rise
-    falling: Rise
+    rising: Rise | None  # each is None if no fleet has it
+    falling: Rise | None
     top: Parameter  # [part, sex, 1], as are the rest. The logit of the greatest share kept
     has_top: Flags
     survival: Parameter
-    survival_rise: Rise
+    survival_rise: Rise | None
     of_kept: Floats  # 1 if the part has the kept fish
     of_discarded: Floats  # 1 if it has those that are discarded
     of_survivors: Floats  # -1 if the survivors among them are then taken off
@@ -40,8 +40,11 @@ class Parts:
     def added_to(self, curves: Curves, lengths_cm: Floats, xp: ModuleType) -> Curves:
         """kept = s r, discarded = s (1 - r), and dead = s (r + (1 - r) (1 - d))"""
         kept = xp.where(self.has_top, logistic(self.top, xp), 1)
-        kept = kept * self.rising.at(lengths_cm, 1, xp) * (1 - self.falling.at(lengths_cm, 0, xp))
-        survival = self.survival * self.survival_rise.at(lengths_cm, 1, xp)
+        if self.rising is not None:
+            kept = kept * self.rising.at(lengths_cm, 1, xp)
+        if self.falling is not None:
+            kept = kept * (1 - self.falling.at(lengths_cm, 0, xp))
+        survival = self.survival * (1 if self.survival_rise is None else self.survival_rise.at(lengths_cm, 1, xp))
         share = self.of_kept * kept + (self.of_discarded + self.of_survivors * survival) * (1 - kept)
         return Curves(
             xp.concatenate([curves.by_age, curves.by_age[self.curve]]),

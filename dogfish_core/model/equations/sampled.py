@@ -1,10 +1,10 @@
 """The fish of each age that a sample could have held. Ages and mean sizes are predicted from them."""
 
 import jax.numpy as jnp
+import numpy as np
 
 from dogfish_core.model.equations.arrays import NUMBERS, Floats, Integers, traceable
-from dogfish_core.model.equations.selectivity import Curves
-from dogfish_core.model.equations.stock import History, selected_at_age
+from dogfish_core.model.equations.stock import History
 
 
 @traceable
@@ -18,9 +18,11 @@ class Sampled:
     curve: Integers  # [group]
     by_length: Floats  # [group, sex, length], x
 
-    def at_age(self, history: History, power: int = 1) -> Floats:
-        """alive * the factor of age * sum over lengths of key * the factor of length * x^power, [row, sex, age]"""
+    def at_age(self, history: History, powers: tuple[int, ...] = (1,)) -> Floats:
+        """alive * the factor of age * sum over lengths of key * the factor of length * x^power, [power, row, sex, age]"""
         life, curves = history.at_age.life, history.at_age.curves
-        of_groups = Curves(curves.by_age[self.curve], curves.by_length[self.curve] * self.by_length**power)
-        by_period = selected_at_age(life, of_groups, jnp)[NUMBERS, history.times.half[self.time], self.group]
-        return history.alive[self.time, self.year, self.area] * life.in_years(by_period, self.year)
+        by_length = jnp.concatenate([curves.by_length[self.curve] * self.by_length**power for power in powers])
+        by_group = life.mean_at_age(by_length, jnp)[NUMBERS]
+        group = self.group + len(self.curve) * np.arange(len(powers))[:, None]
+        selected = life.in_years(by_group[history.times.half[self.time], group], self.year)
+        return history.alive[self.time, self.year, self.area] * curves.by_age[self.curve[self.group]] * selected

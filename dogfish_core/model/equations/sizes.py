@@ -26,7 +26,7 @@ class SizeRows:
 
     def fit(self, history: History) -> ValueFit:
         """mean = sum(N x) / sum(N). Unless its SD is given, that is the SD of x over the root of the number."""
-        fish, sizes, squares = ((self.sampled.at_age(history, n) * self.counted).sum(axis=(1, 2)) for n in range(3))
+        fish, sizes, squares = (self.sampled.at_age(history, powers=(0, 1, 2)) * self.counted).sum(axis=(2, 3))
         mean = sizes / (fish + NO_FISH)
         variance = jnp.maximum(squares / (fish + NO_FISH) - mean**2, LEAST_VARIANCE)
         sd = jnp.where(self.sd > 0, self.sd, jnp.sqrt(variance / self.number))
