@@ -43,7 +43,7 @@ class Model:
     discards: pd.DataFrame = field(default_factory=pd.DataFrame)
     sizes: pd.DataFrame = field(default_factory=pd.DataFrame)
 
-    @cached_property
+    @property
     def kinds(self) -> dict[str, Kind]:
         """The kinds of data that are in its `arrays`."""
         return {name: kind for name, kind in KINDS.items() if name in ALWAYS or len(getattr(self, kind.TABLE))}

@@ -51,9 +51,8 @@ class StockSynthesis:
 
     def inputs(self) -> Inputs:
         """Read the control file. An error names every setting that would make this another model."""
-        return self._translated[0]
+        return self._translated()[0]
 
-    @cached_property
     def _translated(self) -> tuple[Inputs, Translation, forecast.Forecast]:
         folder, data = self.starter.folder, self.data
         to = Translation(self.starter, data, read_control(find(folder, self.starter.control_name), data))
@@ -119,7 +118,7 @@ class StockSynthesis:
             return None
         has_par = par_file(self.starter.folder) is not None
         files = replace(self, starter=replace(self.starter, starts_from_par=has_par))
-        return agreement(project(files.model()), self._summary, *files._translated[1:])
+        return agreement(project(files.model()), self._summary, *files._translated()[1:])
 
     @cached_property
     def _summary(self) -> Summary | None:
