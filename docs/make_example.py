@@ -83,6 +83,19 @@ def first_stock() -> None:
     print(f"The first stock ends at {stock.depletion:.2f} of its unfished pups, and has {stock.settings['base']}.")
 
 
+def aged_stock() -> None:
+    """A shark that is aged and partly discarded, from the plain loops that the tests use."""
+    simulator, rng = run_path(str(FOLDER.parents[1] / "tests/model/aged_stock.py")), np.random.default_rng(1)
+    years = simulator["history"](rng.normal(0, simulator["SIGMA"], len(simulator["YEARS"])))
+    for name, table in simulator["tables"](years, rng).items():
+        table = table[table["number"] != 0] if "number" in table else table
+        table.assign(basis="simulated").to_csv(
+            FOLDER / f"aged/{name}.csv", index=False, lineterminator="\n", float_format="%.5g"
+        )
+    first, *_, last = years.values()
+    print(f"The aged stock ends at {last.pups / first.pups:.2f} of its first pups.")
+
+
 def main() -> None:
     rng = np.random.default_rng(1)
     settings = pm.settings_by_run((FOLDER / "model.yaml").read_text(encoding="utf-8"))["base"]
@@ -96,6 +109,7 @@ def main() -> None:
     fish(settings, rng).assign(basis="simulated").to_csv(FOLDER / "poissons.csv", index=False, **french)
     print(f"True mature females: {stock.ssn[0]:,.0f} in the first year and {stock.ssn[-1]:,.0f} in the last.")
     first_stock()
+    aged_stock()
 
 
 if __name__ == "__main__":

@@ -22,7 +22,7 @@ from dogfish_core.model.fitting.fit import Fit
 from dogfish_core.model.forecast import Rule
 from dogfish_core.model.forms import KG_PER_TONNE
 from dogfish_core.model.futures import Future, ramp_share
-from dogfish_core.model.mix import mix_years_of, recent_catch_t
+from dogfish_core.model.mix import landed_shares, mix_years_of, recent_catch_t
 from dogfish_core.model.parallel import map_jobs
 from dogfish_core.model.settings.run import Settings
 from dogfish_core.model.settings.values import Array
@@ -350,7 +350,10 @@ class Advice(Tabular):
 
     @cached_property
     def catch_advice(self) -> pd.DataFrame:
-        """The advised catch by fleet, in the terms' shares, or else in those of the years that set the mix of fleets."""
+        """The advised catch by fleet, in the terms' shares, or else in those of the years that set the mix of fleets.
+
+        A fleet with a retention has a row for its landings, and one for its dead discards.
+        """
         fleets = self.settings.fleets
         if self.terms.catch_shares:
             shares = np.array([self.terms.catch_shares.get(fleet, 0.0) for fleet in fleets])
@@ -362,8 +365,17 @@ class Advice(Tabular):
                 )
                 caught_t.append(by_year.loc[mix_years_of(fit.model)].sum().reindex(list(fleets), fill_value=0))
             shares = np.sum(caught_t, axis=0) / np.sum(caught_t)
-        columns = {"year": self.first_year, "fleet": list(fleets), "kind": [own.kind for own in fleets.values()]}
-        return pd.DataFrame(columns).assign(catch_t=shares * self.advised_catch_t, share=shares)
+        landed = pd.concat([landed_shares(fit) for fit in self.ensemble.weighted.values()], axis=1).mean(axis=1)
+        rows = []
+        for (name, fleet), share in zip(fleets.items(), shares, strict=True):
+            if fleet.retention is None:
+                rows.append((self.first_year, name, fleet.kind, share))
+            else:
+                rows.append((self.first_year, name, "landings", share * landed[name]))
+                rows.append((self.first_year, name, "dead_discards", share * (1 - landed[name])))
+        table = pd.DataFrame(rows, columns=["year", "fleet", "kind", "share"])
+        table.insert(3, "catch_t", table["share"] * self.advised_catch_t)
+        return table
 
     @cached_property
     def ramp_catch_t(self) -> float:

@@ -94,21 +94,31 @@ class Assessment(Tabular):
         catch: Table | None = None,
         indices: Table | None = None,
         lengths: Table | None = None,
+        ages: Table | None = None,
+        discards: Table | None = None,
+        sizes: Table | None = None,
         index_errors: Table | None = None,
         index_error_scale: str = "",
         scheduler: str | None = None,
     ) -> Assessment:
         """The assessment again, with one change laid last over every member, and refitted from these estimates.
 
-        `changes` are settings, as they would stand under `base`. `without` names series to leave out: `july` for its
-        index and its lengths, or `july index` or `july lengths` for one. A table that is given replaces the whole of
+        `changes` are settings, as they would stand under `base`. `without` names series to leave out: `july` for all
+        its data, or `july index` or `july lengths` for one kind. A table that is given replaces the whole of
         the present one. The result's `changes` say what differs.
         """
         if not isinstance(changes, Mapping | None):
             raise InputError(
                 f"the changes are {changes!r}; give settings, such as {{'biology': {{'female': {{'m': 0.08}}}}}}"
             )
-        given = {"catch": catch, "indices": indices, "lengths": lengths}
+        given = {
+            "catch": catch,
+            "indices": indices,
+            "lengths": lengths,
+            "ages": ages,
+            "discards": discards,
+            "sizes": sizes,
+        }
         tables = {name: as_frame(table) for name, table in given.items() if table is not None}
         fields = yaml_text.plain(yaml_text.parse(_as_yaml(changes or {}), "the what-if"))
         data = changed(self.data, fields, without, tables, as_frame(index_errors), index_error_scale)
@@ -173,7 +183,7 @@ class Assessment(Tabular):
     @property
     def basis(self) -> str:
         """`simulated` or `reconstructed`, if a table's `basis` column says so; and otherwise `survey`."""
-        tables = [table for table in (self.data.catch, self.data.indices, self.data.lengths) if table is not None]
+        tables = self.data.tables.given.values()
         labels = {str(label).lower() for table in tables for label in set(table.get("basis", ()))}
         return next((basis for basis in ("simulated", "reconstructed") if basis in labels), "survey")
 
@@ -196,10 +206,14 @@ def assess(
     scheduler: str = "",
     index_errors: Table | None = None,
     index_error_scale: str = "",
+    ages: Table | None = None,
+    discards: Table | None = None,
+    sizes: Table | None = None,
 ) -> Assessment:
     """Fit a stock. Each table is a data frame or a path, and `settings` a settings file or its content as a mapping.
 
     `index_errors` is a table of the indices' shape. Their `index_error_scale` is log, cv or natural, or is guessed.
+    `ages`, `discards` and mean `sizes` are as in docs/methods/ages-and-discards.md.
     """
     if settings is None:
         raise InputError("assess needs the stock's biology; give settings=, a file like data/example/assessment.yaml")
@@ -210,7 +224,8 @@ def assess(
     keep_compilations()
     check_choice("weighting", weighting, WEIGHTINGS)
     tables = as_frame(catch), as_frame(indices), as_frame(lengths)
-    data = prepare(*tables, text, source, None, as_frame(index_errors), index_error_scale)
+    others = {"ages": as_frame(ages), "discards": as_frame(discards), "sizes": as_frame(sizes)}
+    data = prepare(*tables, text, source, None, as_frame(index_errors), index_error_scale, **others)
     check_can_fit(data.models[BASE], starts, seed)
     return Assessment(data, weighting, starts, seed, scheduler)
 

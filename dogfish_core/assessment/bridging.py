@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -22,9 +22,11 @@ from dogfish_core.model.fitting.weighted import refitted
 from dogfish_core.model.kinds import KINDS
 from dogfish_core.model.model import Model
 from dogfish_core.model.settings.fields import leaves
+from dogfish_core.model.settings.run import ALL, DISCARDED
 from dogfish_core.model.settings.values import Fields
 from dogfish_core.tables.notes import collected
 
+WEIGHTS = {"length_weights", "age_weights"}
 NOTABLE_CHANGE = 0.01
 WHOLE, POOL = "whole ensemble", "part of the ensemble"
 NOT_OF_THE_FIT = {"description": "", "last_year": 0}  # the years come with the catch
@@ -38,7 +40,7 @@ class Step(NamedTuple):
 
 
 def bridge(old: Assessment, new: Assessment) -> pd.DataFrame:
-    """A row for each step: the settings, the catch, each index, the lengths, and the weights of the lengths.
+    """A row for each step: the settings, the catch, each index, the lengths, any other kind of data, and the weights.
 
     The first and last rows are the two headlines. Those between are of one central member, at its estimates, and each
     keeps the steps before it. `year` is the stock's, and `fishing_year` the last with a recorded catch.
@@ -120,7 +122,9 @@ class _Span:
                     status = {}
             yield {"step": step.name, **status, "model": self.new_member, "changed": step.changed}
         last = self.new.ensemble.fits[self.new_member]
-        is_reweighted = last.model.settings.length_weights != fit.model.settings.length_weights
+        is_reweighted = last.model.settings.model_dump(include=WEIGHTS) != fit.model.settings.model_dump(
+            include=WEIGHTS
+        )
         status = self._status(last, self.new.advice(), self.new.advice())
         yield {"step": "weights", **status, "model": self.new_member, "changed": is_reweighted}
 
@@ -145,14 +149,18 @@ class _Span:
 
     def _model(self, step: Step, taken: set[tuple[str, str]]) -> Model:
         old_model = self.old.data.members[self.old_member]
-        tables, hidden = {}, set()
+        source_of = self.new.data.members[self.new_member].settings.source_of
+        tables: dict[str, Any] = {}
+        hidden: set[tuple[str, str, int]] = set()
         for name, kind in KINDS.items():
             before, after = getattr(self.old.data, kind.TABLE), getattr(self.new.data, kind.TABLE)
             if before is not None:
                 before = before[before["year"].isin(old_model.settings.years)]
-            updated = {series for of_kind, series in taken if of_kind == name}
+            updated = {source_of(series) for of_kind, series in taken if of_kind == name}
             tables[kind.TABLE], lacking = _rows_of_both(before, after, NAMED_BY[kind.TABLE], updated)
-            hidden |= {(name, *key) for key in lacking}
+            hidden |= {
+                (name, series + part, year) for series, year in lacking for part in ("", f"_{DISCARDED}", f"_{ALL}")
+            }
         stated = self.new.data.stated[self.new_member]
         if not step.of_new_years:
             stated = stated | {"last_year": old_model.settings.last_year}
@@ -186,4 +194,4 @@ def _rows_of_both(
     has_wanted = is_wanted.groupby([both[column], both["year"]]).transform("any")
     padding = set(both.loc[~has_wanted, [column, "year"]].itertuples(index=False, name=None))
     table = both[is_wanted | ~has_wanted].drop(columns="is_new").reset_index(drop=True)
-    return table.fillna({"width_cm": 0.0} if "width_cm" in table else {}), padding
+    return table.fillna({"width_cm": 0.0} if {"width_cm"} <= set(table) and "age" not in table else {}), padding

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from dogfish_core.assessment.completing import built, completed, notes_on, series_in, series_with_rows
+from dogfish_core.assessment.completing import built, completed, notes_on, series_in
 from dogfish_core.assessment.defaults import Defaults
 from dogfish_core.assessment.given import taken_away
 from dogfish_core.assessment.preparing import AssessmentData, assembled
@@ -37,7 +37,7 @@ def changed(
     changes = _with_left_out(changes, without, data)
     _check_series(changes, data, new_tables)
     stated = {name: with_change(fields, changes, data.stated) for name, fields in data.stated.items()}
-    defaults = Defaults(*new_tables, SOURCE, series_in(stated))
+    defaults = Defaults.of(new_tables, SOURCE, series_in(stated))
     with collected() as notes:
         members = _settings(data.members, stated, defaults, "member")
         try:
@@ -105,7 +105,7 @@ def _fitted(model: Model) -> list[tuple[str, str]]:
 
 def _entry(given: Any, fitted: set[tuple[str, str]], data: AssessmentData) -> str:
     """For `leave_out`, from `july`, `july lengths` or `("lengths", "july")`."""
-    known = series_with_rows(data.tables)
+    known = [*data.tables.series_in(), *(name for _, name in fitted)]
     if isinstance(given, tuple | list) and len(given) == 2:
         kind, series = given if given[0] in KINDS else given[::-1]
     elif str(given) in known or str(given).rpartition(" ")[2] not in KINDS:
@@ -113,7 +113,7 @@ def _entry(given: Any, fitted: set[tuple[str, str]], data: AssessmentData) -> st
     else:
         series, _, kind = str(given).rpartition(" ")
     if series not in known:
-        raise InputError(f"{SOURCE} leaves out {series!r}, which is no series; {suggest(series, known)}")
+        raise InputError(f"{SOURCE} leaves out {series!r}, which is no series; {suggest(series, set(known))}")
     if kind:
         check_choice("the kind of data to leave out", kind, KINDS)
     if kind and series in {name for _, name in fitted} and (kind, series) not in fitted:
@@ -122,7 +122,7 @@ def _entry(given: Any, fitted: set[tuple[str, str]], data: AssessmentData) -> st
 
 
 def _check_series(changes: Fields, data: AssessmentData, tables: Tables) -> None:
-    known = [*series_with_rows(tables), *series_in(data.stated)]
+    known = [*tables.series_in(), *series_in(data.stated)]
     for name in series_in({SOURCE: changes}):
         if name not in known:
             raise InputError(f"{SOURCE} changes {name!r}, which is no series; {suggest(name, set(known))}")

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from dogfish_core.assessment.defaults import Defaults
 from dogfish_core.assessment.given import taken_away
-from dogfish_core.assessment.reading import NAMED_BY, Tables
+from dogfish_core.assessment.reading import Tables
 from dogfish_core.errors import InputError, suggest
 from dogfish_core.model.doubts import about_settings, impossible_weight
 from dogfish_core.model.kinds import KINDS
@@ -21,16 +21,11 @@ def series_in(stated: Mapping[str, Fields]) -> list[str]:
     return list(dict.fromkeys(listed))
 
 
-def series_with_rows(tables: Tables) -> list[str]:
-    given = {name: table for name, table in tables._asdict().items() if table is not None}
-    return list(dict.fromkeys(series for name, table in given.items() for series in table[NAMED_BY[name]].unique()))
-
-
 def completed(fields: Fields, defaults: Defaults, where: str) -> Settings:
     """`where` names the run in an error."""
     if not isinstance(fields, dict):
         return make_settings(fields, where)
-    _refuse_misspelt(fields, Tables(defaults.catch, defaults.indices, defaults.lengths), where)
+    _refuse_misspelt(fields, defaults.tables, where)
     settings = make_settings(defaults(fields), where)
     if wrong := impossible_weight(settings):
         raise InputError(f"{defaults.source}: {wrong}")
@@ -40,7 +35,7 @@ def completed(fields: Fields, defaults: Defaults, where: str) -> Settings:
 def _refuse_misspelt(fields: Fields, tables: Tables, where: str) -> None:
     """A series that no table has, beside one that the run does not name, is likely to be a slip for it."""
     entries = dict(entries_under(fields, "fleets")) | dict(entries_under(fields, "surveys"))
-    with_rows = series_with_rows(tables)
+    with_rows = tables.series_in()
     absent = [name for name, entry in entries.items() if entry is not None and name not in with_rows]
     fleets = set(tables.catch["fleet"])
     for name in absent:
@@ -78,7 +73,7 @@ def built(runs: Mapping[str, Settings], stated: Mapping[str, Fields], tables: Ta
 def model_of(fields: Fields, others: Mapping[str, Fields], tables: Tables, where: str) -> Model:
     """One run, among `others` that may name further series."""
     listed = series_in({**others, where: fields})
-    settings = completed(fields, Defaults(*tables, where, listed), where)
+    settings = completed(fields, Defaults.of(tables, where, listed), where)
     stated = {where: {"surveys": dict.fromkeys(listed)}}
     return built({where: settings}, stated, tables)[where]
 
@@ -93,10 +88,11 @@ def notes_on(models: Mapping[str, Model], main: list[str], tables: Tables) -> li
 
 
 def _without_rows(model: Model, tables: Tables) -> Iterator[str]:
-    sampled = set(() if tables.lengths is None else tables.lengths["series"])
+    sampled = set(tables.series_in("lengths"))
+    sampled |= {part for part, (fleet, _) in model.settings.parts.items() if fleet in sampled}
     having = {
         "fleets": set(model.catch["fleet"]),
-        "surveys": {*tables.indices["survey"], *sampled},
+        "surveys": set(tables.series_in()),
         "compositions": sampled,
         "length_weights": sampled,
     }

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from copy import deepcopy
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from dogfish_core.assessment.given import (
     check_year,
     taken_away,
 )
+from dogfish_core.assessment.reading import Tables
 from dogfish_core.assessment.tables import OF_FLEET
 from dogfish_core.errors import InputError, suggest
 from dogfish_core.model.binning import spacing_cm
@@ -28,12 +30,16 @@ from dogfish_core.model.forms import KG_PER_TONNE
 from dogfish_core.model.settings.biology import GROWTH_PARTS, SexGrowth
 from dogfish_core.model.settings.changes import BIOLOGY_COLUMNS
 from dogfish_core.model.settings.fields import checked_as
+from dogfish_core.model.settings.run import ALL, DISCARDED
 from dogfish_core.model.settings.values import SEXES, Fields, Prior
 from dogfish_core.tables import note, source_of, validate
 from dogfish_core.tables.notes import announced, tell
 
+# How the settings say that the males have the females' own parameter.
+SHARED_PARTS = dict.fromkeys([*GROWTH_PARTS, "cessation"]) | {"richards": "female"}
 USUAL_SURVEY = {"timing": 0.5, "log_sd": 0.2, "units": "numbers"}
 ABOUT_BINS = 30
+LONGEST_OVER_MATURE = 1.6  # in length
 WHOLLY = 0.999  # allows for rounding
 FISHED_START = {"kind": "beta", "centre": 0.6, "sd": 0.2}
 
@@ -63,10 +69,34 @@ class Defaults(Filling):
         super().__init__()
         self.catch, self.indices, self.source = catch, indices, source
         self.lengths = pd.DataFrame(columns=["series", "length_cm"]) if lengths is None else lengths
+        self.tables = Tables(catch, indices, lengths)
         self._listed = listed
         self._taken_away: set[str] = set()
         no_table = pd.DataFrame(columns=["sex", "parameter", "value"])
         self._table = no_table if biology is None else validate(biology, BIOLOGY_COLUMNS, "biology")
+
+    @classmethod
+    def of(
+        cls,
+        tables: Tables,
+        source: str = "model settings",
+        listed: Collection[str] = (),
+        biology: pd.DataFrame | None = None,
+    ) -> Defaults:
+        """With any ages, discards and mean sizes too."""
+        defaults = cls(*tables[:3], source, listed, biology)
+        defaults.tables = tables
+        return defaults
+
+    @cached_property
+    def _measured(self) -> pd.DataFrame:
+        """The fish that tell of growth: those of the length samples, and those that were both aged and measured."""
+        if self.tables.ages is None:
+            return self.lengths
+        aged = self.tables.ages.reindex(columns=["series", "year", "sex", "length_cm", "number"]).dropna(
+            subset="length_cm"
+        )
+        return pd.concat([self.lengths, aged.fillna({"number": 1})], ignore_index=True).astype({"length_cm": float})
 
     def __call__(self, fields: Fields) -> Fields:
         self.fields = fields = deepcopy(fields)
@@ -95,10 +125,11 @@ class Defaults(Filling):
         self._without_litters()
         self._m_of_the_oldest()
         given = self._given
-        check_biology(given.biology, len(self.lengths) > 0, self.source)
+        check_biology(given.biology, len(self._measured) > 0, self.source)
         check_sizes(self.catch, self.indices, self.lengths)
         check_names(self.catch, self.indices, self.lengths, {*given.fleets, *given.surveys, *self._listed})
         self._series()
+        self._retention()
         self._growth()
         self._bins()
         self._fished_start()
@@ -132,15 +163,16 @@ class Defaults(Filling):
 
     def _quantile_cm(self, share: float, **of: str) -> float:
         """Of the lengths of one series or sex, or of all if it has none. Each sample counts alike."""
-        rows = self.lengths[(self.lengths[list(of)] == list(of.values())).all(axis=1)]
-        rows = (rows if rows["number"].any() else self.lengths).query("number > 0")
+        fish = self.lengths if "series" in of else self._measured
+        rows = fish[(fish[list(of)] == list(of.values())).all(axis=1)]
+        rows = (rows if rows["number"].any() else fish).query("number > 0")
         weights = rows["number"] / rows.groupby(["series", "year"])["number"].transform("sum")
         return float(np.quantile(rows["length_cm"], share, weights=weights, method="inverted_cdf"))
 
     def _series(self) -> None:
         given, sampled = self._given, list(self.lengths["series"].unique())
         fleets = self._names(list(given.fleets), list(self.catch["fleet"].unique()))
-        in_data = [name for name in dict.fromkeys([*self.indices["survey"], *sampled]) if name not in fleets]
+        in_data = [name for name in self.tables.series_in() if name not in fleets]
         blocks: dict[str, str] = {}
         for kind, names in {"fleets": fleets, "surveys": self._names(list(given.surveys), in_data)}.items():
             for name in names:
@@ -150,10 +182,10 @@ class Defaults(Filling):
                 if kind == "surveys":
                     self._survey(name, given)
                 blocks[name] = self.fields[kind][name]["selectivity"]
-        for name in sorted(blocks, key=lambda name: name not in sampled):
+        for name in sorted(blocks, key=lambda name: (name not in sampled, name not in self._aged_at_random)):
             curve = self.fields.get("selectivities", {}).get(blocks[name], {})
             if isinstance(curve, dict) and not {"shape", "female", "male"} & set(curve):
-                self._selectivity(blocks[name], name if name in sampled else "", given)
+                self._selectivity(blocks[name], name, given)
         self._set("sample_size", 100)
         if given.compositions != {}:
             for name in sampled:
@@ -190,22 +222,47 @@ class Defaults(Filling):
             self._set(("surveys", name, part), value)
 
     def _selectivity(self, block: str, series: str, given: Given) -> None:
-        """Logistic. Without lengths to shape it, it is the females' maturity."""
+        """Logistic. Without lengths it is the females' maturity, or is estimated from there if ages can shape it."""
         path, pups = ("selectivities", block), given.biology.pups
         self._set((*path, "shape"), "logistic")
-        if not series:
+        if series not in set(self.lengths["series"]):
             if not (pups and pups.l50_cm and pups.slope_per_cm):
                 raise InputError(
                     f"{self.source}: nothing shapes the selectivity {block!r}: it has no lengths, and maturity is not given "
                     f"by l50_cm. Give selectivities.{block}, such as {{shape: logistic, l50_cm: 80, width_cm: 10}}"
                 )
-            self._set((*path, "l50_cm"), pups.l50_cm)
-            self._set((*path, "width_cm"), round(np.log(19) / pups.slope_per_cm, 1).item())
-            return
-        longest_cm, l50_cm = self._quantile_cm(1), self._quantile_cm(0.25, series=series)
+            if series not in self._aged_at_random:
+                self._set((*path, "l50_cm"), pups.l50_cm)
+                self._set((*path, "width_cm"), round(np.log(19) / pups.slope_per_cm, 1).item())
+                return
+            longest_cm, l50_cm = LONGEST_OVER_MATURE * pups.l50_cm, pups.l50_cm
+        else:
+            longest_cm, l50_cm = self._quantile_cm(1), self._quantile_cm(0.25, series=series)
         self._estimate((*path, "l50_cm"), f"{block}_l50_cm", (l50_cm, 0, 1.2 * longest_cm), sd=round(longest_cm / 6, 1))
         widths_cm = (longest_cm / 8, longest_cm / 200, longest_cm)
         self._estimate((*path, "width_cm"), f"{block}_width_cm", widths_cm, kind="lognormal", sd=0.5)
+
+    @cached_property
+    def _aged_at_random(self) -> set[str]:
+        """The series with age compositions. Fish that were picked by length say nothing of selectivity."""
+        ages = self.tables.ages
+        return set() if ages is None else set(ages["series"][ages.reindex(columns=["length_cm"])["length_cm"].isna()])
+
+    def _retention(self) -> None:
+        """A fleet with a table of discards keeps a share of its fish. That rises with length, if its discards were measured."""
+        parts = self.lengths.reindex(columns=["series", "part"])
+        for fleet in self.tables.series_in("discards"):
+            if fleet not in self.fields["fleets"] or "retention" in self.fields["fleets"][fleet]:
+                continue
+            path, name = ("fleets", fleet, "retention"), f"retention_{fleet}"
+            self._estimate((*path, "top"), f"{name}_top", (1, -8, 8), sd=3)
+            if ((parts["series"] == fleet) & parts["part"].isin([DISCARDED, ALL])).any():
+                longest_cm, l50_cm = self._quantile_cm(1), self._quantile_cm(0.5, series=fleet)
+                self._estimate(
+                    (*path, "l50_cm"), f"{name}_l50_cm", (l50_cm, 0, 1.2 * longest_cm), sd=round(longest_cm / 6, 1)
+                )
+                spreads_cm = longest_cm / 25, longest_cm / 500, longest_cm / 2
+                self._estimate((*path, "spread_cm"), f"{name}_spread_cm", spreads_cm, kind="lognormal", sd=1)
 
     def _growth(self) -> None:
         biology = self._given.biology
@@ -213,7 +270,7 @@ class Defaults(Filling):
             return
         k = 3 / (biology.max_age or 1)
         guesses = {"k": Guess(k, 6, 0.5), "cv_young": Guess(0.1, 4, 0.3), "cv_old": Guess(0.07, 4, 0.3)}
-        measured = set(self.lengths.query("number > 0")["sex"]) if len(self.lengths) else set()
+        measured = set(self._measured.query("number > 0")["sex"]) if len(self._measured) else set()
         if not measured:
             if biology.female.k is None:
                 tell(
@@ -231,10 +288,12 @@ class Defaults(Filling):
 
     def _males(self) -> None:
         """They are as the females, and one estimate serves both sexes unless the males have a prior of their own."""
-        priors = self._given.priors
+        given = self._given
         for part, spec in self.fields["biology"]["female"].items():
-            shared = isinstance(spec, dict) and part in GROWTH_PARTS and f"male_{part}" not in priors
-            if self._set(f"biology.male.{part}", None if shared else spec) and shared:
+            is_parameter = isinstance(spec, dict) or f"female_{part}" in given.varying
+            has_own = f"male_{part}" in {*given.priors, *given.varying}
+            shared = is_parameter and part in SHARED_PARTS and not has_own
+            if self._set(f"biology.male.{part}", SHARED_PARTS[part] if shared else spec) and shared:
                 self.chosen[f"biology.male.{part}"] = "the females' estimate"
 
     @property

@@ -35,7 +35,7 @@ def changed_years(old: pd.DataFrame | None, new: pd.DataFrame | None, series_col
 
 
 def _by_year(table: pd.DataFrame | None, series_column: str, columns: list[str]) -> dict[Any, np.ndarray]:
-    if table is None:
+    if table is None or table.empty:
         return {}
     values = table.reindex(columns=columns).to_numpy(float)
     return {key: values[rows] for key, rows in table.groupby([series_column, "year"]).indices.items()}

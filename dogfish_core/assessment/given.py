@@ -84,6 +84,7 @@ class Given(Partial):
     selectivities: dict[str, Any] = {}
     compositions: dict[str, dict[str, Any]] | None = None
     priors: dict[str, Any] = {}
+    varying: dict[str, Any] = {}
     areas: dict[str, Any] = {}
     recruitment: GivenRecruitment = GivenRecruitment()
     recruitment_sd: float | None = None
@@ -111,10 +112,10 @@ def units_are_assumed(survey: str, stated: Fields, indices: pd.DataFrame) -> boo
 
 
 def selectivity_is_assumed(series: str, stated: Fields, model: Model) -> bool:
-    """Neither stated, nor shaped by lengths."""
-    block_of = model.settings.selectivity_of
-    sampled = {block_of[name] for name in model.lengths["series"].unique()}
-    return block_of[series] not in sampled and not stated_entry(stated, "selectivities", block_of[series])
+    """Neither stated, nor estimated."""
+    block = model.settings.selectivity_of[series]
+    is_estimated = any(isinstance(spec, Free) for _, spec in model.settings.selectivities[block])
+    return not (is_estimated or stated_entry(stated, "selectivities", block))
 
 
 def check_year(catch: pd.DataFrame, year: int) -> None:

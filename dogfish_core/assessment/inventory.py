@@ -1,12 +1,14 @@
 """An assessment's runs, and plain lists of what they are given and what they assume."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
 from dogfish_core.assessment.given import as_read, selectivity_is_assumed, stated_entry, units_are_assumed
 from dogfish_core.assessment.reading import Tables
 from dogfish_core.errors import spans
+from dogfish_core.model.checking.masking import fitted_series
+from dogfish_core.model.kinds import ALWAYS, KINDS
 from dogfish_core.model.model import Model
 from dogfish_core.model.observations import given_or
 from dogfish_core.model.settings.biology import LengthBiology
@@ -14,9 +16,12 @@ from dogfish_core.model.settings.changes import with_mortality
 from dogfish_core.model.settings.file import BASE
 from dogfish_core.model.settings.run import Settings
 from dogfish_core.model.settings.values import SEXES, Fields, limits
+from dogfish_core.report.labels import readable
+
+type Row = tuple[str, str, str, str, str, str, list[str]]
 
 M_FACTORS = {"low M": 0.8, "high M": 1.25}
-_NAMED_BY = {"catch": "fleet", "index": "survey", "lengths": "series"}
+_NAMED_BY = {"catch": "fleet"} | {name: kind.SERIES for name, kind in KINDS.items()}
 
 
 def assessment_runs(runs: Mapping[str, Settings]) -> dict[str, Settings]:
@@ -32,7 +37,7 @@ def _with_m(settings: Settings, factor: float) -> Settings:
 
 
 def series_table(model: Model, tables: Mapping[str, pd.DataFrame | None], member: Model | None = None) -> pd.DataFrame:
-    """Each series of `catch`, `index` and `lengths`: its years, whether they are fitted, and its source.
+    """Each series of the `catch` and of every kind of data: its years, whether they are fitted, and its source.
 
     With a `member` of the ensemble, its use of those years is given too.
     """
@@ -87,10 +92,13 @@ def assumptions(model: Model) -> pd.DataFrame:
 
 def reading_table(model: Model, stated: Fields, tables: Tables) -> pd.DataFrame:
     """How a run reads each series that it fits. `assumed` names the cells that neither the settings nor the table gave."""
-    settings, rows = model.settings, []
+    settings = model.settings
+    rows: list[Row] = []
     for name, fleet in settings.fleets.items():
         years = model.catch.query("fleet == @name and catch_t > 0")["year"]
-        units = "thousands of fish" if fleet.units == "numbers" else "tonnes"
+        units = ("thousands of fish" if fleet.units == "numbers" else "tonnes") + " landed" * (
+            fleet.retention is not None
+        )
         column = as_read(tables.catch, name, "column", by="fleet") or "catch_t"
         rows.append(("catch", name, column, spans(years), units, "none: taken as exact", []))
     for name, own in model.indices[~model.indices["survey"].isin(settings.left_out("index"))].groupby("survey"):
@@ -104,12 +112,29 @@ def reading_table(model: Model, stated: Fields, tables: Tables) -> pd.DataFrame:
         rows.append(
             ("lengths", str(name), "number", spans(own["year"]), "shares at length", error, ["error"] * (not is_given))
         )
+    rows += _other_kinds(model)
     table = pd.DataFrame(rows, columns=["kind", "series", "column", "years", "units", "error", "assumed"])
     table.insert(5, "selectivity", [_selectivity(name, model) for name in table["series"]])
     guessed = [["selectivity"] * selectivity_is_assumed(name, stated, model) for name in table["series"]]
     return table.assign(
         assumed=[", ".join(own + more) or "nothing" for own, more in zip(table["assumed"], guessed, strict=True)]
     )
+
+
+def _other_kinds(model: Model) -> Iterator[Row]:
+    """Ages, discards and mean sizes. Their tables state what they measure."""
+    ageing_is_assumed = model.settings.ageing is None
+    for kind, series in fitted_series(model):
+        if kind in ALWAYS:
+            continue
+        table = getattr(model, KINDS[kind].TABLE)
+        rows = table[table[KINDS[kind].SERIES] == series]
+        if kind == "ages":
+            error = f"samples of up to {rows['sample_size'].max():g} fish, read {'without' if ageing_is_assumed else 'with'} error"
+            yield kind, series, "age", spans(rows["year"]), "shares at age", error, ["error"] * ageing_is_assumed
+        else:
+            measures = ", ".join(rows["measure"].unique())
+            yield kind, series, measures, spans(rows["year"]), readable(measures), "as its table gives", []
 
 
 def _index_error(name: str, settings: Settings, stated: Fields, indices: pd.DataFrame) -> tuple[str, bool]:

@@ -13,6 +13,7 @@ from dogfish_core.assessment.overrides import laid_over, surveys_of_some_runs
 from dogfish_core.assessment.reading import Notes, Tables, tidied
 from dogfish_core.assessment.tables import SCALES
 from dogfish_core.errors import InputError
+from dogfish_core.model.kinds import KINDS
 from dogfish_core.model.model import Model
 from dogfish_core.model.settings.changes import with_biology
 from dogfish_core.model.settings.fields import overlaid
@@ -41,15 +42,18 @@ class AssessmentData:
     stated: dict[str, Fields] = field(default_factory=dict)  # every run's and member's settings, before the defaults
     tried: dict[str, Fields] = field(default_factory=dict)  # changes that the settings ask to try on one member
     as_read: Notes = field(default_factory=dict)  # which a what-if keeps, since it does not read the files again
+    ages: pd.DataFrame | None = None
+    discards: pd.DataFrame | None = None
+    sizes: pd.DataFrame | None = None
 
     @property
     def tables(self) -> Tables:
-        return Tables(self.catch, self.indices, self.lengths)
+        return Tables(*(getattr(self, name) for name in Tables._fields))
 
     @property
     def series(self) -> pd.DataFrame:
         """Each series, with its years, its source, and its use in the base run and in the ensemble."""
-        tables = {"catch": self.catch, "index": self.indices, "lengths": self.lengths}
+        tables = {"catch": self.catch} | {name: getattr(self, kind.TABLE) for name, kind in KINDS.items()}
         return inventory.series_table(self.models[BASE], tables, next(iter(self.members.values())))
 
     @property
@@ -78,6 +82,10 @@ def prepare(
     biology: pd.DataFrame | None = None,
     index_errors: pd.DataFrame | None = None,
     index_error_scale: str = "",
+    *,
+    ages: pd.DataFrame | None = None,
+    discards: pd.DataFrame | None = None,
+    sizes: pd.DataFrame | None = None,
 ) -> AssessmentData:
     """Check the tables, complete the settings from them, and build each run. Each doubt is also a DataWarning.
 
@@ -87,9 +95,9 @@ def prepare(
     file = settings_text if isinstance(settings_text, SettingsFile) else SettingsFile.parse(settings_text, source)
     surveys = list(names_under(file.base, "surveys"))
     tables, scale, as_read = tidied(
-        Tables(catch, indices, lengths), file.series, surveys, index_errors, index_error_scale
+        Tables(catch, indices, lengths, ages, discards, sizes), file.series, surveys, index_errors, index_error_scale
     )
-    defaults = Defaults(*tables, file.source, file.series, biology)
+    defaults = Defaults.of(tables, file.source, file.series, biology)
     with collected() as of_settings:
         stated = _stated_runs(file)
     with collected() as of_models:
@@ -135,7 +143,18 @@ def assembled(
     runs = {name: model for name, model in models.items() if name not in member_models}
     doubts = tuple(note for note in notes if note.is_doubt)
     others = tuple(note for note in notes if not note.is_doubt)
-    return AssessmentData(*tables, runs, defaults, member_models, design, doubts, others, stated, tried, as_read)
+    return AssessmentData(
+        **tables._asdict(),
+        models=runs,
+        defaults=defaults,
+        members=member_models,
+        design=design,
+        doubts=doubts,
+        other_notes=others,
+        stated=stated,
+        tried=tried,
+        as_read=as_read,
+    )
 
 
 def _stated_runs(file: SettingsFile) -> dict[str, Fields]:

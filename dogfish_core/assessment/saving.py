@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from dogfish_core.assessment.completing import built, completed, series_in, series_with_rows
+from dogfish_core.assessment.completing import built, completed, series_in
 from dogfish_core.assessment.defaults import Defaults
 from dogfish_core.assessment.preparing import AssessmentData
 from dogfish_core.assessment.reading import Tables
@@ -79,7 +79,7 @@ def data_of_earlier_release(
     tables = Tables(saved["catch"], saved["indices"], _binned_lengths(every_model.values()))
     listed = series_in({name: model.settings.model_dump() for name, model in every_model.items()})
     with collected():
-        defaults = Defaults(*tables, listed=listed)
+        defaults = Defaults.of(tables, listed=listed)
         defaulted = set(saved["defaults"]["setting"])
         stated = {name: _as_stated(model, defaulted, defaults, listed) for name, model in every_model.items()}
     # A what-if finds again what the models noted, so only the rest is carried.
@@ -89,7 +89,7 @@ def data_of_earlier_release(
         again = [note.as_sentence() for note in _built_again(models[BASE], tables).notes]
     notes = (*doubts, *again)
     return AssessmentData(
-        *tables,
+        *tables[:3],
         models,
         saved["defaults"],
         members,
@@ -103,7 +103,7 @@ def data_of_earlier_release(
 
 def _built_again(model: Model, tables: Tables) -> Model:
     """A saved model does not say which of its notes are doubts."""
-    others = {BASE: {"surveys": dict.fromkeys(series_with_rows(tables))}}
+    others = {BASE: {"surveys": dict.fromkeys(tables.series_in())}}
     return built({BASE: model.settings}, others, tables)[BASE]
 
 

@@ -15,7 +15,7 @@ from dogfish_core.fishery.index_rule import catch_multiplier
 from dogfish_core.model.compiling import compiled
 from dogfish_core.model.drawn import LastYear, for_each_draw
 from dogfish_core.model.equations.arrays import FEMALE, NO_FISH, Flags, Floats, Integers
-from dogfish_core.model.equations.dynamics import at_rates, demand, exploitable
+from dogfish_core.model.equations.dynamics import at_rates, demand, exploitable, landed_share
 from dogfish_core.model.equations.fishing import f_of_rates, overlap_of
 from dogfish_core.model.forms import KG_PER_TONNE
 from dogfish_core.model.settings.values import Array
@@ -57,6 +57,7 @@ class Future(NamedTuple):
     f: Array
     catch_t: Array
     shortfall_t: Array  # what all the fleets together could not take
+    landings_t: Array  # the part of `catch_t` that is kept
 
 
 class Plan(NamedTuple):
@@ -98,7 +99,7 @@ class Futures:
             ruled=ruled,
         )
         by_year = _advance(self.last_year, self.multiplier, plan, feedback, ramp)
-        ssn, pups, wanted_kg, demanded, rate = (np.asarray(each)[:, wait:] for each in by_year)
+        ssn, pups, wanted_kg, demanded, rate, landed = (np.asarray(each)[:, wait:] for each in by_year)
 
         wanted_t = wanted_kg / KG_PER_TONNE
         taken_t = wanted_t * np.divide(rate, demanded, out=np.ones_like(rate), where=demanded > 0)
@@ -106,7 +107,12 @@ class Futures:
         overlap = np.asarray(self.last_year.overlap)[:, None]
         f_by_fleet = f_of_rates(self.last_year.rules.fishing, rate * follows, overlap, np)
         return Future(
-            ssn, pups, f_by_fleet.sum(axis=2), (taken_t * follows).sum(axis=2), (wanted_t - taken_t).sum(axis=2)
+            ssn,
+            pups,
+            f_by_fleet.sum(axis=2),
+            (taken_t * follows).sum(axis=2),
+            (wanted_t - taken_t).sum(axis=2),
+            (taken_t * follows * landed).sum(axis=2),
         )
 
     def first_catch_t(self, f: Array) -> Array:
@@ -150,7 +156,7 @@ def _advance(
         draw: LastYear, multiplier: Floats, f: Floats, quota_shares: Floats, q: Floats, ramp: Ramp | None
     ) -> tuple[Floats, ...]:
         survey = feedback and feedback._replace(q=q)
-        first = at_rates(draw.rules, draw.numbers, draw.demanded_rate, multiplier[0]).following
+        first = at_rates(draw.past_rules or draw.rules, draw.numbers, draw.demanded_rate, multiplier[0]).following
         step = partial(_one_year, draw, multiplier, plan._replace(f=f, quota_shares=quota_shares), survey, ramp)
         return jax.lax.scan(step, (first, feedback and feedback.seen), np.arange(len(plan.quota_kg)))[1]
 
@@ -186,4 +192,5 @@ def _one_year(
         value = survey.q[at] * (numbers * year.survival**survey.timing * survey.counted).sum()
         values = jnp.where(survey.surveyed[at], jnp.append(seen.values[1:], value), seen.values)
         seen = Seen(values, jnp.where(plan.ruled[at], quota_kg, seen.advice_kg))
-    return (year.following, seen), (females @ draw.maturity, pups, demanded * exploitable_kg, demanded, year.rate)
+    by_fleet = demanded * exploitable_kg, demanded, year.rate, landed_share(rules, numbers, year.survival)
+    return (year.following, seen), (females @ draw.maturity, pups, *by_fleet)

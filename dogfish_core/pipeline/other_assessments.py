@@ -6,18 +6,17 @@ from typing import Any
 import pandas as pd
 
 from dogfish_core.assessment.assessing import Assessment
+from dogfish_core.assessment.reading import Tables
 from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.pipeline.finished_run import FITS, load_assessment
 from dogfish_core.pipeline.notebook import Notebook
 from dogfish_core.studies.atlantic import inputs as atlantic
 
-TABLES = ("catch", "indices", "lengths")
-
 
 def asked_what_if(nb: Notebook, is_default_stock: bool) -> dict[str, Any]:
     """The arguments of `what_if`, from the notebook's parameters. The default stock has an example, if none is set."""
     given = nb.parameters
-    asked = {part: nb.read(path) for part in TABLES if (path := given[f"what_if_{part}_file"])}
+    asked = {part: nb.read(path) for part in Tables._fields if (path := given[f"what_if_{part}_file"])}
     if asked or given["what_if_changes"] or given["what_if_without"]:
         without = [each if isinstance(each, list) else str(each) for each in given["what_if_without"]]
         return asked | {"changes": given["what_if_changes"], "without": without}
@@ -37,8 +36,9 @@ def earlier_assessment(nb: Notebook, today: Assessment, is_default_stock: bool) 
         return _with_levels(today, atlantic.LEVELS_OF_2022).what_if(**of_2022)
     last_year = today.ensemble.first.model.settings.last_year
     nb.say(f"No earlier run was given, so the old assessment is this one, refitted without {last_year} or later years.")
-    tables = {part: table for part, table in today.data.tables._asdict().items() if table is not None}
-    earlier: dict[str, Any] = {part: table[table["year"] < last_year] for part, table in tables.items()}
+    earlier: dict[str, Any] = {
+        part: table[table["year"] < last_year] for part, table in today.data.tables.given.items()
+    }
     return today.what_if({"last_year": last_year - 1}, **earlier)
 
 

@@ -10,7 +10,7 @@ from dogfish_core import assessment
 from dogfish_core import model as pm
 from dogfish_core.model.settings.file import SettingsFile
 from dogfish_core.pipeline.notebook import Notebook
-from dogfish_core.pipeline.which_stock import is_another_stock, mixed_with_default, own_files
+from dogfish_core.pipeline.which_stock import FURTHER_TABLES, is_another_stock, mixed_with_default, own_files
 from dogfish_core.studies.atlantic import inputs as atlantic
 from dogfish_core.tables import Column
 from dogfish_core.tables.notes import Note, collected
@@ -72,7 +72,12 @@ class StockFiles:
         biology = self._read(path, pm.BIOLOGY_COLUMNS) if (path := self._files["biology"]) else None
         errors = self._read(path) if (path := self._nb.parameters.get("assessment_index_errors_file", "")) else None
         given = self._settings, biology, errors, self._nb.parameters.get("assessment_index_error_scale", "")
-        data = assessment.prepare(catch, indices, lengths, self._settings_file, *given)
+        others = {
+            part: self._read(path)
+            for part in FURTHER_TABLES
+            if (path := self._nb.parameters.get(f"assessment_{part}_file"))
+        }
+        data = assessment.prepare(catch, indices, lengths, self._settings_file, *given, **others)
         as_read = {**data.as_read, "files": tuple(note for note in self._doubts if note not in data.doubts)}
         return replace(
             data,
@@ -93,4 +98,7 @@ class StockFiles:
         """One row: the stock's name, whether it has the project's own data, and any caveat on its settings."""
         name = self._nb.parameters["stock_name"] or ("This stock" if self._another else atlantic.STOCK)
         caveat = "" if self._files["settings"] else atlantic.ENSEMBLE_CAVEAT
-        return pd.DataFrame([{"stock": name, "default_data": not any(self._files.values()), "caveat": caveat}])
+        further = [self._nb.parameters.get(f"assessment_{part}_file") for part in FURTHER_TABLES]
+        return pd.DataFrame(
+            [{"stock": name, "default_data": not any([*self._files.values(), *further]), "caveat": caveat}]
+        )

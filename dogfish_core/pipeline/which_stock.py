@@ -7,6 +7,7 @@ from dogfish_core.errors import InputError
 NOTEBOOKS = ("assessment_data", "assessment_fit", "assessment_review", "assessment_advice")
 EVERY_NOTEBOOK = (*NOTEBOOKS, "assessment_what_if", "assessment_update")
 PARTS = ("settings", "catch", "indices", "lengths", "biology")
+FURTHER_TABLES = ("ages", "discards", "sizes")  # which only the assessment's notebooks take
 _NEEDED = PARTS[:3]
 
 

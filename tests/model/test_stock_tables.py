@@ -11,7 +11,9 @@ from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
 import dogfish_core as dc
-from dogfish_core.assessment.tables import name_unused, tidy_catch, tidy_indices, tidy_lengths
+from dogfish_core.assessment.reading import _tidy_samples
+from dogfish_core.assessment.tables import name_unused, tidy_catch, tidy_indices
+from dogfish_core.model.kinds import KINDS
 from dogfish_core.model.observations import CATCH_COLUMNS
 from dogfish_core.tables.notes import collected
 from dogfish_core.tables.reading import read_frame
@@ -145,7 +147,7 @@ def test_rows_that_are_switched_off_are_left_out_with_a_note(read, notes, rows):
 
 def test_lengths_can_be_switched_off_and_a_fleet_can_be_called_number_one(read):
     rows = "series,year,sex,length_cm,number;#1,1991,F,80,2;net,1991,F,80,3;#net,1992,F,80,4;net,-1993,F,80,5"
-    assert tidy_lengths(read(rows))["series"].tolist() == ["#1", "net"]
+    assert _tidy_samples(read(rows), KINDS["lengths"])["series"].tolist() == ["#1", "net"]
 
 
 @pytest.mark.parametrize("text", ["year cpue\n1991 2\n# 1992 9\n1993 3\n", "year,cpue\n1991,2\n# new gear\n1993,3\n"])
