@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import settings
 
@@ -31,3 +32,21 @@ def published():
     from dogfish_core.io.published import read_published
 
     return partial(read_published, ROOT / "data" / "published")
+
+
+@pytest.fixture(scope="session")
+def _forward():
+    import jax
+
+    from dogfish_core.model import compiling
+    from dogfish_core.model.equations.objective import objective
+
+    evaluate = compiling.compiled(objective)
+    return lambda theta, arrays: jax.tree.map(np.asarray, evaluate(theta, arrays))
+
+
+@pytest.fixture
+def without_gradient(_forward, monkeypatch):
+    """For a model that is only evaluated. Its gradient would take three times as long to compile. Gives its objective."""
+    monkeypatch.setattr("dogfish_core.model.projection.predict", lambda theta, arrays: _forward(theta, arrays)[1])
+    return lambda theta, arrays: float(_forward(theta, arrays)[0])

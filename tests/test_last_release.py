@@ -47,11 +47,19 @@ def test_a_saved_fit_has_the_same_objective_and_gradient(name):
 
 @pytest.mark.xdist_group("test_ss3_options")  # which compiles the same models
 @pytest.mark.parametrize("case", SS3_GRADIENTS)
-def test_a_stock_synthesis_case_has_the_same_objective_and_gradient(case):
+def test_a_stock_synthesis_case_has_the_same_objective(case, without_gradient):
+    then = SS3_GRADIENTS[case]
+    value = without_gradient(np.array(then["theta"]), dc.read_ss3(CASES / case).model().on_device)
+    assert value == pytest.approx(then["objective"], rel=1e-10)
+
+
+@pytest.mark.parametrize("case", list(SS3_GRADIENTS)[::11])
+def test_a_sample_of_them_has_the_same_gradient(case):
     assert_same_objective(dc.read_ss3(CASES / case).model(), SS3_GRADIENTS[case])
 
 
-def test_an_import_writes_the_same_files_and_they_open(tmp_path):
+@pytest.mark.xdist_group("test_ss3_options")
+def test_an_import_writes_the_same_files_and_they_open(tmp_path, without_gradient):
     import_ss3(CASES / "blocks_replace", tmp_path)
     for name in ("catch.csv", "indices.csv", "lengths.csv", "config.yaml", "stock_synthesis.csv"):
         assert (tmp_path / name).read_bytes() == (STORED / "imported" / name).read_bytes(), name

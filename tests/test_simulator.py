@@ -14,7 +14,7 @@ def simulate(root):
 
 
 @pytest.mark.parametrize("options", [{"lengths": True}, {"kind": "survival", "recruitment_sd": 0.2}])
-def test_the_projection_at_the_truth_gives_the_simulators_pups(simulate, options):
+def test_the_projection_at_the_truth_gives_the_simulators_pups(simulate, options, without_gradient):
     stock = simulate(1, depletion=0.3, **options)
     model = pm.build_model(pm.make_settings(stock.exact).updated({"recruitment": {"bias_correction": 1}}), stock.catch)
     projected = pm.Projection(model, model.parameters.vector(stock.truth)).abundance().set_index("year")

@@ -27,7 +27,7 @@ HEADINGS = {"index": "indices", "penalty": "penalties", "prior": "priors"}
 def labels(fits: Iterable[Projection]) -> dict[str, str]:
     """What a sentence calls each fleet and survey of these runs."""
     runs = [fit.model.settings for fit in fits]
-    return {name: settings.label(name) for settings in runs for name in (*settings.fleets, *settings.surveys)}
+    return {name: settings.label(name) for settings in runs for name in settings.selectivity_of}
 
 
 def labelled(table: pd.DataFrame, labels: Mapping[str, str]) -> pd.DataFrame:

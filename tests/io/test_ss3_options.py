@@ -12,6 +12,7 @@ from dogfish_core.pipeline.ss3_import import import_ss3
 from dogfish_core.report.tables import from_csv
 from dogfish_core.ss3 import control
 
+pytestmark = pytest.mark.usefixtures("without_gradient")
 CASES = Path(__file__).parent / "ss3_cases"
 SHARKS = ["atlantic_mako", "bc_dogfish", "indian_blue_shark", "oceanic_whitetip", "sandbar"]
 

@@ -12,6 +12,8 @@ from dogfish_core.pipeline import catalogue, parameters
 from dogfish_core.pipeline.cli import app
 from dogfish_core.pipeline.ss3_import import import_ss3
 
+pytestmark = pytest.mark.usefixtures("without_gradient")
+
 
 @pytest.fixture
 def folder(root, tmp_path):
