@@ -3,7 +3,7 @@
 Each stock comes from tests/simulator.py, and goes through `dc.assess` with its true biology. A clean one has its whole
 catch, and its units and selectivities stated. A spoiled one is wrong in one way, which its settings leave unsaid.
 Spoiled stocks have good indices, since poor ones leave a range so wide that it holds the truth whatever is wrong.
-The stocks numbered under 100 led to a change in the rule, so the test starts there.
+The stocks numbered under 200 led to changes in the rule, so the test starts there.
 """
 
 import argparse
@@ -23,7 +23,7 @@ from dogfish_core.model import parallel
 
 _simulate = runpy.run_path(str(Path(__file__).resolve().parents[1] / "tests/simulator.py"))["stock"]
 FIRST_SEED = 5001
-FIRST_NUMBER = 100
+FIRST_NUMBER = 200
 GOOD = {"shape": 0, "cpue": (30,)}  # two indices of 30 years
 POOR = ({"shape": 0, "cpue": (15,)}, {"shape": 2, "cpue": (8,)})  # in turn: 30 and 15 years, or 12 and 8
 NOISE = {"good": (0.05, 0.15), "poor": (0.1, 0.3)}
@@ -84,11 +84,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--clean", type=int, default=30, help="the number of clean stocks of each kind")
     parser.add_argument("--spoiled", type=int, default=10, help="the number that are spoiled in each way")
+    parser.add_argument("--ways", nargs="+", choices=list(CAUSES), default=list(CAUSES))
+    parser.add_argument("--first", type=int, default=FIRST_NUMBER, help="the number of the first stock")
     parser.add_argument("--out", type=Path, help="a file for each stock's row")
     options = parser.parse_args()
     os.environ |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    counts = {way: options.spoiled if cause else options.clean for way, cause in CAUSES.items()}
-    cases = [(number, way) for way, count in counts.items() for number in range(FIRST_NUMBER, FIRST_NUMBER + count)]
+    counts = {way: options.spoiled if CAUSES[way] else options.clean for way in options.ways}
+    cases = [(number, way) for way, count in counts.items() for number in range(options.first, options.first + count)]
     with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
         rows = pd.DataFrame(pool.map(judged, cases))
     if options.out:

@@ -45,7 +45,7 @@ def test_short_settings_recover_the_stock_and_its_retention(result):
 
 
 def test_the_advice_counts_dead_fish_and_gives_landings_apart(result):
-    advice = result.advice()
+    advice = result.advice(limit_depletion=0.1)
     by_kind = advice.catch_advice.set_index("kind")["catch_t"]
     last = result.ensemble.first.removals().iloc[-1]
     assert by_kind.sum() == pytest.approx(advice.largest_catch_t)
@@ -86,7 +86,7 @@ def test_ages_alone_shape_a_selectivity_and_growth():
     [
         ({"fleets": {"trawl": {"discard_survival": None}}}, {}, "needs a discard_survival"),
         ({}, {"discards": pd.concat([TABLES["discards"]] * 2)}, "discards.*repeat"),
-        ({}, {"discards": TABLES["discards"].assign(fleet="trawler")}, "trawler"),
+        ({}, {"discards": TABLES["discards"].assign(fleet="trawler")}, "is no fleet of the catch"),
         ({}, {"ages": TABLES["ages"].assign(age=12 * TABLES["ages"]["age"])}, "give ages in years"),
     ],
 )

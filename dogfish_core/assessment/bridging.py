@@ -140,7 +140,8 @@ class _Span:
         yield Step("catch", len(changed_years(models[0].catch, models[1].catch, "fleet")) > 0 or not same_years)
         fitted = list(dict.fromkeys([*fitted_series(models[1]), *fitted_series(models[0])]))
         for name, kind in KINDS.items():
-            moved = set(changed_years(*(getattr(model, kind.TABLE) for model in models), kind.SERIES)["series"])
+            old_rows, new_rows = (getattr(model, kind.TABLE) for model in models)
+            moved = set(changed_years(old_rows, new_rows, kind.SERIES)["series"])
             own = tuple(each for each in fitted if each[0] == name)
             if name == "index":
                 yield from (Step(f"index {each[1]}", each[1] in moved, series=(each,)) for each in own)
@@ -171,7 +172,7 @@ class _Span:
         return MaskedModel(**parts, without_years=frozenset(hidden))
 
     def _status(self, fit: Fit, policy_of: Advice, dated_as: Advice) -> Fields:
-        years = {"first_year": dated_as.first_year, "interim_catch_t": tuple(dated_as.interim_t.values())}
+        years: Fields = {"first_year": dated_as.first_year, "interim_catch_t": tuple(dated_as.interim_t.values())}
         terms = replace(policy_of.terms, spr_share=policy_of.spr_share, **years)
         alone = Ensemble({"": fit}, pd.DataFrame({"weight": [1.0]}))
         advice = Advice(alone, dated_as.indices, terms)

@@ -68,7 +68,13 @@ def _in_tonnes(catch: pd.DataFrame, header: str) -> pd.DataFrame:
     factor: pd.Series | float | None = units.tonnes_in(name)
     if factor is None and unit_header:
         factor = catch[unit_header].map(lambda unit: units.tonnes_in(f"catch_{unit}")).astype(float)
-        refuse(catch, factor.isna(), unit_header, "is not t, kg, lb or kt; convert the catch to one of those", "catch")
+        refuse(
+            catch,
+            pd.Series(factor).isna(),
+            unit_header,
+            "is not t, kg, lb or kt; convert the catch to one of those",
+            "catch",
+        )
         catch = catch.drop(columns=unit_header)
     if factor is None:
         taken = f"{header!r} was taken as the whole catch, in tonnes"

@@ -200,10 +200,13 @@ class Defaults(Filling):
 
     def _check_matched(self, name: str, fleets: list[str]) -> None:
         known = {*fleets, *self.indices["survey"]}
-        if name in set(self.lengths["series"]) and name not in known and name not in self._listed:
-            found = f"{name!r} is no fleet or index, so its lengths shape no catch's selectivity"
-            remedy = f"list it under surveys if that is meant, or else {suggest(name, known).rstrip('?')}"
-            note(self.lengths, f"{found}; {remedy}", "Lengths")
+        if name in known or name in self._listed:
+            return
+        for what in ("lengths", "ages", "sizes"):
+            if name in self.tables.series_in(what):
+                found = f"{name!r} is no fleet or index, so its {what} shape no catch's selectivity"
+                remedy = f"list it under surveys if that is meant, or else {suggest(name, known).rstrip('?')}"
+                note(self.tables.given[what], f"{found}; {remedy}", what.title())
 
     def _survey(self, name: str, given: Given) -> None:
         survey = given.surveys.get(name, GivenSurvey())

@@ -14,14 +14,14 @@ from dogfish_core.assessment.preparing import AssessmentData
 from dogfish_core.assessment.tables import OF_FLEET, SCALES
 from dogfish_core.model.checking.masking import fitted_series
 from dogfish_core.model.model import Model
-from dogfish_core.model.settings.fields import nested
+from dogfish_core.model.settings.biology import LengthBiology
 from dogfish_core.model.settings.run import Settings
 from dogfish_core.model.settings.values import Fields, limits
+from dogfish_core.report.brief import listed
 from dogfish_core.tables.cells import column_name
 
 CREEP = 0.02  # a year, in the catchability of a fishery's own catch rate
 LOW_START = 0.3  # of the unfished stock
-OTHER_UNITS = {"numbers": "weight", "weight": "numbers"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +43,11 @@ def readings(data: AssessmentData, member: str) -> list[Reading]:
     model, stated = data.members[member], data.stated[member]
     indexed = [series for kind, series in fitted_series(model) if kind == "index"]
     found = list(_left_out(indexed, model, stated))
-    for survey in indexed:
-        found += _other_units(survey, model.settings, stated, data.indices)
-        found += _other_selectivities(survey, model, stated)
+    without_units = [survey for survey in indexed if units_are_assumed(survey, stated, data.indices)]
+    found += [_by_weight(surveys, model.settings) for surveys in _each_and_all(without_units)]
+    without_curve = [survey for survey in indexed if selectivity_is_assumed(survey, stated, model)]
+    for surveys in _each_and_all(without_curve):
+        found += _other_selectivities(surveys, model, stated)
     found += _other_scale(data.indices, indexed)
     found += _other_start(model.settings, stated)
     found += _higher_exploitation(model.settings, stated)
@@ -55,6 +57,16 @@ def readings(data: AssessmentData, member: str) -> list[Reading]:
     for name, changes in data.tried.items():
         found.append(Reading(changes.get("description", name), "stated", changes))
     return found
+
+
+def _each_and_all(surveys: list[str]) -> list[list[str]]:
+    """A default that is wrong for one index may be wrong for all, and the others would then hide its effect."""
+    return [[survey] for survey in surveys] + [surveys] * (len(surveys) > 1)
+
+
+def _subject(surveys: list[str], settings: Settings) -> str:
+    labels = [settings.label(survey) for survey in surveys]
+    return labels[0] if len(labels) == 1 else f"each of {listed(labels)}"
 
 
 def _line(changes: Fields) -> str:
@@ -77,32 +89,34 @@ def _left_out(indexed: list[str], model: Model, stated: Fields) -> Iterator[Read
         yield Reading(words, "index", {"leave_out": {entry: True}}, remedy=remedy, needs_a_size=is_named)
 
 
-def _other_units(survey: str, settings: Settings, stated: Fields, indices: pd.DataFrame) -> Iterator[Reading]:
-    if units_are_assumed(survey, stated, indices):
-        units, path = settings.surveys[survey].units, ("surveys", survey, "units")
-        changes = nested(path, OTHER_UNITS[units])
-        words = f"{settings.label(survey)} is in {OTHER_UNITS[units]}, and not in {units}"
-        yield Reading(words, "units", changes, remedy=_either(changes, nested(path, units)))
+def _by_weight(surveys: list[str], settings: Settings) -> Reading:
+    """By default an index counts fish."""
+    changes, as_fitted = ({"surveys": {name: {"units": units} for name in surveys}} for units in ("weight", "numbers"))
+    words = f"{_subject(surveys, settings)} is in weight, and not in numbers"
+    return Reading(words, "units", changes, remedy=_either(changes, as_fitted))
 
 
-def _other_selectivities(survey: str, model: Model, stated: Fields) -> Iterator[Reading]:
+def _other_selectivities(surveys: list[str], model: Model, stated: Fields) -> Iterator[Reading]:
     """By default an index sees the mature fish. It may see those that the main fleet takes, or younger ones."""
-    if not selectivity_is_assumed(survey, stated, model):
-        return
-    settings = model.settings
-    block, label = settings.selectivity_of[survey], settings.label(survey)
-    curve = settings.selectivities[block].model_dump(include={"shape", "l50_cm", "width_cm"})
-    as_fitted = nested(("selectivities", block), curve)
+    settings, subject = model.settings, _subject(surveys, model.settings)
+    assert isinstance(settings.biology, LengthBiology)  # the 2007 form has no default selectivity
+    blocks = [settings.selectivity_of[survey] for survey in surveys]
+    mature = settings.selectivities[blocks[0]].model_dump(include={"shape", "l50_cm", "width_cm"})
+    as_fitted: Fields = {"selectivities": {block: dict(mature) for block in blocks}}
+
     fleet = str(model.catch.groupby("fleet")["catch_t"].sum().idxmax())
-    has_own = block == survey and "selectivity" not in stated_entry(stated, "surveys", survey)
-    if has_own and not selectivity_is_assumed(fleet, stated, model):
-        as_fleet = nested(("surveys", survey, "selectivity"), settings.selectivity_of[fleet])
-        changes = as_fleet | as_fitted  # the idle curve stays, so that the model is not compiled again
-        words = f"{label} selects the same fish as {settings.label(fleet)}, and not the mature ones"
+    have_their_own = blocks == surveys and not any(
+        "selectivity" in stated_entry(stated, "surveys", name) for name in surveys
+    )
+    if have_their_own and not selectivity_is_assumed(fleet, stated, model):
+        as_fleet: Fields = {"surveys": {name: {"selectivity": settings.selectivity_of[fleet]} for name in surveys}}
+        changes = as_fleet | as_fitted  # the idle curves stay, so that the model is not compiled again
+        words = f"{subject} selects the same fish as {settings.label(fleet)}, and not the mature ones"
         yield Reading(words, "selectivity", changes, remedy=_either(as_fleet, as_fitted))
-    younger_cm = round((limits(settings.biology.female.birth_length_cm)[0] + curve["l50_cm"]) / 2)
-    changes = nested(("selectivities", block), curve | {"l50_cm": younger_cm})
-    words = f"{label} selects fish from {younger_cm} cm, and not only the mature ones"
+
+    younger_cm = round((limits(settings.biology.female.birth_length_cm)[0] + mature["l50_cm"]) / 2)
+    changes = {"selectivities": {block: mature | {"l50_cm": younger_cm} for block in blocks}}
+    words = f"{subject} selects fish from {younger_cm} cm, and not only the mature ones"
     yield Reading(words, "selectivity", changes, remedy=_either(changes, as_fitted))
 
 

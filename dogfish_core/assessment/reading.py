@@ -16,7 +16,7 @@ from dogfish_core.assessment.tables import (
 )
 from dogfish_core.model.kinds import KINDS, Kind
 from dogfish_core.model.observations import CATCH_COLUMNS
-from dogfish_core.tables import validate
+from dogfish_core.tables import refuse, validate
 from dogfish_core.tables.notes import Note, collected
 from dogfish_core.tables.reading import read_frame, read_table
 
@@ -79,6 +79,10 @@ def tidied(
         errors = None if errors is None else read_frame(errors, "index_errors")
         indices, scale = tidy_indices(read_frame(given.indices, "indices"), errors, scale, surveys, names)
         tables = _with_matching_names(tables._replace(indices=indices), listed)
+    if tables.discards is not None:
+        fleets = tables.series_in("catch")
+        remedy = f"is no fleet of the catch; choose from {', '.join(fleets)}"
+        refuse(tables.discards, ~tables.discards["fleet"].isin(fleets), "fleet", remedy, "discards")
     return Tidied(tables, scale, {name: tuple(own) for name, own in notes.items()})
 
 

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from functools import reduce
 from typing import Any
 
 import pandas as pd
@@ -133,8 +132,14 @@ def _as_stated(model: Model, defaulted: set[str], defaults: Defaults, listed: li
             if not missed:
                 return stated
             for part in dict.fromkeys(path[: WHOLE_PARTS.get(path[0], 2)] for path in missed):
-                stated = overlaid(stated, nested(part, reduce(lambda inner, key: (inner or {}).get(key), part, saved)))
+                stated = overlaid(stated, nested(part, _at(part, saved)))
     return whole
+
+
+def _at(path: tuple[str, ...], fields: Any) -> Any:
+    for key in path:
+        fields = (fields or {}).get(key)
+    return fields
 
 
 def _without(fields: Fields, dotted: set[str], above: str = "") -> Fields:

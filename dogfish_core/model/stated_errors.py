@@ -18,7 +18,7 @@ from dogfish_core.tables import Column, refuse, source_of
 lazy from dogfish_core.model.model import Model
 lazy from dogfish_core.model.projection import Projection
 
-ERROR_COLUMNS = (
+ERROR_COLUMNS: tuple[Column, ...] = (
     Column("cv", positive=True, blank=True, optional=True),
     Column("degrees_of_freedom", positive=True, blank=True, optional=True),
     Column("emphasis", positive=True, blank=True, optional=True),

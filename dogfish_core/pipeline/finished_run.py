@@ -11,6 +11,7 @@ from dogfish_core.assessment.saving import data_from_json, data_of_earlier_relea
 from dogfish_core.assessment.terms import Terms
 from dogfish_core.compilation_cache import keep_compilations
 from dogfish_core.errors import InputError
+from dogfish_core.model.fitting.fit import Fit
 from dogfish_core.model.fitting.storage import fits_from_json, models_from_json
 from dogfish_core.pipeline import store
 from dogfish_core.pipeline.project import file_hash
@@ -43,7 +44,7 @@ def load_assessment(folder: str | Path, scheduler: str = "") -> Assessment:
     fit_record = store.read_record(folder, "assessment_fit")
     _check_fits_are_current(folder, fit_record)
     keep_compilations()
-    fitted = {}
+    fitted: dict[str, Fit] = {}
     for name in FITS:
         fitted |= _opened(folder / name, fits_from_json)
     of_fit = fit_record.get("parameters", {})

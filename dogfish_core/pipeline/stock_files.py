@@ -73,9 +73,9 @@ class StockFiles:
         errors = self._read(path) if (path := self._nb.parameters.get("assessment_index_errors_file", "")) else None
         given = self._settings, biology, errors, self._nb.parameters.get("assessment_index_error_scale", "")
         others = {
-            part: self._read(path)
+            part: self._read(file)
             for part in FURTHER_TABLES
-            if (path := self._nb.parameters.get(f"assessment_{part}_file"))
+            if (file := self._nb.parameters.get(f"assessment_{part}_file"))
         }
         data = assessment.prepare(catch, indices, lengths, self._settings_file, *given, **others)
         as_read = {**data.as_read, "files": tuple(note for note in self._doubts if note not in data.doubts)}

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.ticker import LogLocator, NullLocator
 
 from dogfish_core.report import plots
@@ -38,7 +39,7 @@ def with_assumed(figure: Figure, table: pd.DataFrame) -> Figure:
 def whose(figure: Figure, run: str) -> Figure:
     """With the name of its run at the top, so that it cannot be taken for another's when it is copied."""
     if figure.legends:
-        figure.legends[0].set_title(run, prop={"weight": "bold"})
+        figure.legends[0].set_title(run, prop=FontProperties(weight="bold"))
     else:
         figure.suptitle(run, fontsize="medium", weight="bold")
     return figure

@@ -44,7 +44,9 @@ class Outline:
 
     @classmethod
     def of(cls, sections: Sequence[Section]) -> Outline:
-        first, assessment, documents = None, [], []
+        first = None
+        assessment: list[Page] = []
+        documents: list[Page] = []
         appendix: list[tuple[Section, list[Block]]] = []
         for section in sorted(sections, key=lambda section: section.name != "summary"):
             own, brief, appended = _parts(section)

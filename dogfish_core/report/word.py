@@ -13,7 +13,7 @@ import docx
 from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
-from docx.shared import Mm, Pt, RGBColor
+from docx.shared import Emu, Mm, Pt, RGBColor
 from docx.text.paragraph import Paragraph
 from lxml import html as markup
 
@@ -118,7 +118,7 @@ class _Writer:
         paragraph.alignment, paragraph.paragraph_format.keep_with_next = WD_ALIGN_PARAGRAPH.CENTER, True
         picture = paragraph.add_run().add_picture(str(self._folder / f"figures/{block.name}.png"))
         scale = min(Mm(_TEXT_WIDTH_MM) / picture.width, Mm(_TALLEST_FIGURE_MM) / picture.height)
-        picture.width, picture.height = round(picture.width * scale), round(picture.height * scale)
+        picture.width, picture.height = Emu(round(picture.width * scale)), Emu(round(picture.height * scale))
         picture._inline.docPr.set("descr", _plain(block.alt))
 
     def _caption(self, block: Block) -> Paragraph:

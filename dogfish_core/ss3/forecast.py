@@ -64,8 +64,8 @@ def doubt_other_years(forecast: Forecast, settings: Fields) -> None:
     }
     for name, varies in varying.items():
         if not name.startswith("log_q_"):
-            years = {*varies.get("periods", ()), *varies.get("follows", {}).get("series", ())}
-            changes["natural mortality" if name in ("female_m", "male_m") else "selectivity"] |= years
+            changed = {*varies.get("periods", ()), *varies.get("follows", {}).get("series", ())}
+            changes["natural mortality" if name in ("female_m", "male_m") else "selectivity"] |= changed
     for what, years in zip(changes, (forecast.biology_years, forecast.selectivity_years), strict=True):
         if years and max(changes[what], default=0) > years[0]:
             tell(

@@ -144,8 +144,8 @@ def _regimes(to: Translation, survival: bool) -> Fields:
                     block.line, f"{block.name} is estimated both before the first year and after; split its block"
                 )
     if shifts and shifts[max(shifts)]:
-        last = shifts[max(shifts)]
-        level = np.exp(last["start"] if isinstance(last, dict) else last)
+        last_shift = shifts[max(shifts)]
+        level = np.exp(last_shift["start"] if isinstance(last_shift, dict) else last_shift)
         tell(
             f"recruitment: the last year's regime, about {level:.2g} times the usual recruits, holds in our reference "
             "points and forecasts. Stock Synthesis leaves it out of its own, so its MSY differs by that factor or more"

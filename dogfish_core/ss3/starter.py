@@ -48,8 +48,9 @@ def read_starter(folder: Path) -> Starter:
     tokens.number("the convergence criterion")
     retrospective = tokens.integer("the retrospective year")
     keeps_curve = _skip_to_version(tokens)
+    data_name, control_name = names
     switches = soft_bounds, jitter, all_priors, keeps_curve
-    return Starter(tokens.path.parent, *names, bool(from_par), last_phase, retrospective, *switches)
+    return Starter(tokens.path.parent, data_name, control_name, bool(from_par), last_phase, retrospective, *switches)
 
 
 def _past_reporting(tokens: Tokens) -> tuple[bool, bool]:

@@ -33,7 +33,7 @@ def overlaid(base: Any, changes: Any, path: Path = ()) -> Any:
     merged = dict(base) if isinstance(base, Mapping) else {}
     spelt = {str(key): key for key in merged}  # JSON and papermill turn a year into text
     for given, change in changes.items():
-        key = spelt.get(str(given), given)
+        key: Any = spelt.get(str(given), given)
         if change is None and (*path, key) not in NULL_IS_A_VALUE and path != ("surveys",):
             merged.pop(key, None)
         else:
@@ -54,7 +54,7 @@ def leaves(fields: Any, path: Path = ()) -> dict[Path, Any]:
     """Each single setting, by its path. A parameter's start and bounds count as one."""
     if not isinstance(fields, Mapping) or set(fields) == set(Free.model_fields):
         return {path: fields}
-    found = {}
+    found: dict[Path, Any] = {}
     for key, value in fields.items():
         found |= leaves(value, (*path, str(key)))
     return found
