@@ -14,6 +14,7 @@ import yaml
 
 from dogfish_core import yaml_text
 from dogfish_core.assessment.advice import Advice
+from dogfish_core.assessment.caveats import Caveats
 from dogfish_core.assessment.changing import Without, changed
 from dogfish_core.assessment.differences import differences
 from dogfish_core.assessment.ensemble import Ensemble, fit_ensemble
@@ -70,7 +71,7 @@ class Assessment(Tabular):
             of_guesses = self._influence.doubts
         except NotEstimable:  # there is then no headline to set them beside
             of_guesses = []
-        return [*self.data.doubts, *self.ensemble.warnings, *of_guesses]
+        return [*self.data.doubts, *self.ensemble.warnings, *Caveats(self.advice()).disagreement(), *of_guesses]
 
     @cached_property
     def _influence(self) -> Influence:

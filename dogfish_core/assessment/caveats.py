@@ -114,14 +114,16 @@ class Caveats:
             return "the data do not settle the stock's size"
         return "that rests on a prior" if self._rests_on_priors[quantity] else ""
 
+    def disagreement(self) -> list[Note]:
+        """A sentence, if two indices have opposite trends."""
+        if not self._conflict:
+            return []
+        rising, falling = map(self.advice.settings.label, self._conflict)
+        return [Note(f"The indices disagree: {rising} rises while {falling} falls, and the models cannot follow both.")]
+
     def doubts(self) -> list[Note]:
-        said = []
-        if self._conflict:
-            rising, falling = map(self.advice.settings.label, self._conflict)
-            said.append(
-                f"The indices disagree: {rising} rises while {falling} falls, and the models cannot follow both."
-            )
-        elif self._rests_on_one_index:
+        said: list[str] = [*self.disagreement()]
+        if self._rests_on_one_index and not self._conflict:
             said.append("One index decides the result, which leaves its 95% range without it.")
         if any(self._rests_on_priors.values()):
             said.append("The status rests on a prior for the stock's start or size, as well as on the data.")
