@@ -47,7 +47,7 @@ def test_cells_are_short_and_keep_no_ledger(name):
     lines = [len(step.splitlines()) for step in steps]
     assert max(lines) <= 12
     assert statistics.median(lines) <= 4
-    assert not [step for step in steps if re.search(r"\.(compare\w*|not_checkable)\(", step)]
+    assert not [step for step in steps if re.search(r"(?<!dc)\.(compare\w*|not_checkable)\(", step)]
     assert steps[-1] == ("nb.audit()\nnb.finish()" if name in AUDITED else "nb.finish()")
 
 

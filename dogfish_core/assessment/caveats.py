@@ -96,6 +96,16 @@ class Caveats:
         refits = self.influence
         return refits is not None and bool(((refits["kind"] == "index") & refits["outside"].eq(True)).any())
 
+    def _one_index_decides(self, quantity: str) -> bool:
+        """Without it the result leaves its range, and its status turns over."""
+        if self.influence is None:
+            return False
+        limit = self.advice.terms.limit_depletion if quantity == "depletion" else 1.0
+        estimate = self.advice.headline.set_index("quantity")["estimate"][quantity]
+        rows = self.influence.query("kind == 'index' and outside == True")
+        without = rows.reindex(columns=[quantity])[quantity].dropna()
+        return bool(((without > limit) != (estimate > limit)).any())
+
     @cached_property
     def _rests_on_priors(self) -> dict[str, bool]:
         members = [self.advice.member(name) for name in self.advice.ensemble.weighted]
@@ -108,7 +118,7 @@ class Caveats:
         """Why the data do not settle `depletion` or `f_ratio`, however narrow its range. It reads after "but"."""
         if self._conflict:
             return "the indices disagree"
-        if self._rests_on_one_index:
+        if self._one_index_decides(quantity):
             return "that rests on one index"
         if self.advice.ensemble.warnings:
             return "the data do not settle the stock's size"
@@ -124,7 +134,7 @@ class Caveats:
     def doubts(self) -> list[Note]:
         said: list[str] = [*self.disagreement()]
         if self._rests_on_one_index and not self._conflict:
-            said.append("One index decides the result, which leaves its 95% range without it.")
+            said.append("Without one of the indices, the result leaves its 95% range.")
         if any(self._rests_on_priors.values()):
             said.append("The status rests on a prior for the stock's start or size, as well as on the data.")
         return list(map(Note, said))

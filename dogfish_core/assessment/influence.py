@@ -11,7 +11,7 @@ from dogfish_core.assessment.changing import with_change
 from dogfish_core.assessment.completing import model_of
 from dogfish_core.assessment.guesses import Reading, readings
 from dogfish_core.assessment.preparing import AssessmentData
-from dogfish_core.errors import NotEstimable
+from dogfish_core.errors import InputError, NotEstimable
 from dogfish_core.model.fitting.descent import Ground
 from dogfish_core.model.fitting.fit import Fit
 from dogfish_core.model.fitting.size_search import may_be_too_large
@@ -60,7 +60,16 @@ class Influence(Tabular):
         )
         return pd.DataFrame([self._status(fit) for fit in fits], columns=list(RESULTS), dtype=float)
 
-    def _model(self, reading: Reading) -> Model:
+    def _model(self, reading: Reading) -> Model | None:
+        """None if the other reading of a guess cannot go with these settings. One that they ask for must."""
+        try:
+            return self._built(reading)
+        except InputError:
+            if reading.kind == "stated":
+                raise
+            return None
+
+    def _built(self, reading: Reading) -> Model:
         stated, tables = self.data.stated, self.data.tables
         if reading.indices is not None:
             tables = tables._replace(indices=reading.indices)
@@ -117,8 +126,10 @@ class Influence(Tabular):
         return " ".join(self.doubts)
 
 
-def _refit(near: Fit, weighting: str, work: tuple[Model, bool]) -> Fit | None:
+def _refit(near: Fit, weighting: str, work: tuple[Model | None, bool]) -> Fit | None:
     model, needs_a_size = work
+    if model is None:
+        return None
     try:
         fit = refitted(model, near, weighting, errors=False)
     except NotEstimable:

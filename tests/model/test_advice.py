@@ -17,6 +17,7 @@ import dogfish_core as dc
 from dogfish_core import assessment
 from dogfish_core import model as pm
 from dogfish_core.assessment import FirstPage, Terms
+from dogfish_core.assessment.caveats import Caveats
 from dogfish_core.errors import NotEstimable
 from dogfish_core.model.settings.fields import overlaid
 from dogfish_core.report import advice_figures, brief
@@ -179,6 +180,14 @@ def test_nothing_is_well_known_where_the_indices_disagree(advice):
     assert not re.search("Very likely|Probably", page.status())
     decisive = refits(("the survey is left out", "index", True, 2.0, 1.0))
     assert "Very likely" not in FirstPage("Shark", advice, SOUND, (), decisive).status()
+
+
+def test_one_index_decides_a_status_only_if_it_turns_over_without_it(advice):
+    estimate = advice.headline.set_index("quantity")["estimate"]["depletion"]
+    assert estimate > 0.2
+    for depletion, decides in ((0.1, True), (0.95, False)):
+        influence = refits(("an index is left out", "index", True, 1.0, 1.0)).assign(depletion=depletion)
+        assert (Caveats(advice, influence).reservation("depletion") == "that rests on one index") is decides
 
 
 def refits(*rows):
