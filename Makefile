@@ -6,18 +6,24 @@ PYTEST := $(COMPILED) OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q 
 # Every notebook starts a new Python, which would otherwise compile its imports again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: assessment test unit lint lock
+.PHONY: assessment test test-all pytest unit lint lock
 
 assessment: .venv/installed
 	$(BIN)/dogfish run
 
 test: .venv/installed
-	$(MAKE) lint TYPED=dogfish_core
-	$(PYTEST)
+	$(MAKE) -j 2 lint pytest TYPED=dogfish_core CHOSEN="not slow"
+
+# With the slowest tests too. Run it before a release.
+test-all: .venv/installed
+	$(MAKE) -j 2 lint pytest TYPED=dogfish_core
+
+pytest: .venv/installed
+	$(PYTEST) -m "$(CHOSEN)"
 
 # The tests that run no notebook.
 unit: .venv/installed
-	$(PYTEST) tests -m "not notebooks"
+	$(PYTEST) tests -m "not notebooks and not slow"
 
 # By itself, this also checks the types of notebooks/audit.
 lint: .venv/installed

@@ -52,6 +52,7 @@ def test_the_advice_counts_dead_fish_and_gives_landings_apart(result):
     assert by_kind["landings"] / by_kind.sum() == pytest.approx(last["landings_t"] / last["catch_t"], rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_future_survival_of_discards_leaves_the_past_alone(result):
     kinder = result.what_if({"fleets": {"trawl": {"future_discard_survival": 1}}})
     old, new = (each.advice().at_estimates(each.ensemble.first) for each in (result, kinder))

@@ -12,6 +12,7 @@ from dogfish_core.survey import gulf
 
 
 @pytest.mark.filterwarnings("ignore::dogfish_core.errors.DataWarning")
+@pytest.mark.slow
 def test_the_downloaded_files_give_every_committed_table(shared_data, root, tmp_path):
     """The survey estimates were made from CSV copies of these files, so this also shows that both formats agree."""
     raw, out = tmp_path / "raw", tmp_path / "out"

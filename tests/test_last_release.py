@@ -47,6 +47,7 @@ def test_a_saved_fit_has_the_same_objective_and_gradient(name):
 
 @pytest.mark.xdist_group("test_ss3_options")  # which compiles the same models
 @pytest.mark.parametrize("case", SS3_GRADIENTS)
+@pytest.mark.slow
 def test_a_stock_synthesis_case_has_the_same_objective(case, without_gradient):
     then = SS3_GRADIENTS[case]
     value = without_gradient(np.array(then["theta"]), dc.read_ss3(CASES / case).model().on_device)
@@ -54,6 +55,7 @@ def test_a_stock_synthesis_case_has_the_same_objective(case, without_gradient):
 
 
 @pytest.mark.parametrize("case", list(SS3_GRADIENTS)[::11])
+@pytest.mark.slow
 def test_a_sample_of_them_has_the_same_gradient(case):
     assert_same_objective(dc.read_ss3(CASES / case).model(), SS3_GRADIENTS[case])
 

@@ -76,6 +76,7 @@ def test_saved_starts_of_format_1_open():
 
 
 @pytest.mark.notebooks
+@pytest.mark.slow
 def test_the_last_releases_assessment_notebooks_and_settings_run(root, tmp_path):
     shutil.copytree(root / "data", tmp_path / "data")
     shutil.copy(LAST / "atlantic.yaml", tmp_path / "data/settings/assessment.yaml")

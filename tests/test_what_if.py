@@ -144,6 +144,7 @@ def test_a_bridge_puts_the_change_on_the_step_that_made_it(tabled):
     assert moves.max() < 1e-3
 
 
+@pytest.mark.slow
 def test_rows_that_only_pad_a_step_do_not_reach_it(tabled):
     """At the step of the catch, the new values of the indices must be as good as absent."""
     old = tabled.what_if(indices=STOCK.indices.query("year < 2018"))

@@ -65,6 +65,7 @@ def test_strong_highgrading_is_found_and_corrected_as_statsmodels_does():
     np.testing.assert_allclose(tests.p_adjusted, multipletests(tests.p_value, method="holm")[1])
 
 
+@pytest.mark.slow
 def test_schooling_misleads_a_test_on_fish_but_not_one_on_trips():
     samples = [simulate_catch_sample(np.random.default_rng(seed)) for seed in range(15)]
     on_trips = pd.concat(highgrading_test(sample) for sample in samples).p_value

@@ -39,7 +39,12 @@ def sharks(shared_data):
     return found
 
 
-@pytest.mark.parametrize("case", sorted(path.name for path in CASES.iterdir() if path.is_dir()))
+INVENTED = sorted(path.name for path in CASES.iterdir() if path.is_dir())
+
+
+@pytest.mark.parametrize(
+    "case", [*INVENTED[::2], *(pytest.param(case, marks=pytest.mark.slow) for case in INVENTED[1::2])]
+)
 def test_an_option_gives_its_stock_and_likelihoods(case):
     assert_agrees(CASES / case)
 
@@ -125,6 +130,7 @@ def test_a_low_greatest_f_is_a_doubt(tmp_path):
     assert any(note.is_doubt and "greatest F, 0.2" in note for note in notes)
 
 
+@pytest.mark.slow
 def test_a_real_assessment_is_refitted_from_its_starts(sharks):
     files = dc.read_ss3(sharks / "oceanic_whitetip")
     fit = pm.fit_model(files.model(), starts=1)

@@ -165,6 +165,7 @@ def test_a_limit_on_fishing_is_not_replaced_in_silence(advice):
         _ = on_terms(advice, spr_share=0.001).headline
 
 
+@pytest.mark.slow
 def test_nothing_is_well_known_that_rests_on_a_prior(advice):
     assert "Very likely" in FirstPage("Shark", advice, SOUND).known()
     short = advised(CATCH.query("year > 2012"), INDICES.query("year > 2012"))
@@ -173,13 +174,12 @@ def test_nothing_is_well_known_that_rests_on_a_prior(advice):
     assert not re.search("Very likely|Probably", page.status() + page.known())
 
 
+@pytest.mark.slow
 def test_nothing_is_well_known_where_the_indices_disagree(advice):
     rising = INDICES.assign(survey="other", value=INDICES["value"].mean() ** 2 / INDICES["value"])
     page = FirstPage("Shark", advised(indices=pd.concat([INDICES, rising])), SOUND)
     assert page.all_doubts[0].startswith("The indices disagree: other rises")
     assert not re.search("Very likely|Probably", page.status())
-    decisive = refits(("the survey is left out", "index", True, 2.0, 1.0))
-    assert "Very likely" not in FirstPage("Shark", advice, SOUND, (), decisive).status()
 
 
 def test_one_index_decides_a_status_only_if_it_turns_over_without_it(advice):

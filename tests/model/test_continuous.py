@@ -36,6 +36,7 @@ def with_settings(model, changes):
     return replace(model, settings=model.settings.updated(changes))
 
 
+@pytest.mark.slow
 def test_a_stock_fished_from_the_start_stays_at_the_equilibrium_of_the_reference_points(model):
     stock = pm.production_model(pm.project(model))
     steady = with_settings(

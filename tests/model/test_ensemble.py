@@ -81,6 +81,7 @@ def test_a_bad_ensemble_is_refused(ensemble, complaint):
         prepared(ensemble)
 
 
+@pytest.mark.slow
 def test_members_that_differ_in_values_and_priors_share_a_compilation(advice, data, compilations):
     first, *_, model = (data.members[name] for name in advice.ensemble.weighted)
     assert pm.project(first).pups.all()

@@ -184,6 +184,7 @@ def test_a_frame_is_read_as_its_file_is(tmp_path):
     pd.testing.assert_frame_equal(from_frame.data.catch, from_file.data.catch)
 
 
+@pytest.mark.slow
 def test_a_run_is_fitted_only_when_asked_for_and_only_once(monkeypatch):
     calls = []
     for name in ("base_fit", "fits_beside", "fit_ensemble"):

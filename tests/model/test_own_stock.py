@@ -60,6 +60,7 @@ def test_clean_tables_raise_no_doubt():
     assert prepared()[1] == prepared(indices="indices_with_lengths", lengths="lengths")[1] == ""
 
 
+@pytest.mark.slow
 def test_a_fishery_older_than_its_data_starts_fished_and_its_range_widens():
     assert "taken to start fished" in prepared("catch_older", "indices_older")[1]
     assert "starts unfished" in prepared("catch_older", "indices_older", recruitment={"log_r0": 14})[1]
@@ -166,6 +167,7 @@ def test_a_total_by_any_word_is_named(tmp_path, word):
 
 
 @pytest.mark.parametrize(("word", "removed_times"), [("Total", 1), ("Alle", 2)])
+@pytest.mark.slow
 def test_a_data_frame_gets_the_doubts_of_a_file(tmp_path, word, removed_times):
     catch = pd.DataFrame(table("catch").to_dict("list"))
     shares = {"longline": 0.7, "net": 0.3, word: 1}

@@ -17,6 +17,7 @@ def table(toy_fit):
     return pm.sample_posterior(toy_fit, DRAWS).set_index("parameter")
 
 
+@pytest.mark.slow
 def test_the_chains_mix(toy, table):
     assert list(table.index) == [*toy.truth, "last_ssn"]
     assert (table["r_hat"] < 1.05).all() and (table["effective_sample_size"] > 100).all()

@@ -92,6 +92,7 @@ def test_each_run_has_a_saved_start_under_the_next_ages_mortality(appendix, ship
 
 @pytest.mark.parametrize("next_age", [False, True])
 @pytest.mark.skipif(platform.machine().lower() not in ("x86_64", "amd64"), reason="limits an x86 instruction set")
+@pytest.mark.slow
 def test_model_5_is_the_same_on_the_oldest_processor(appendix, shipped, next_age):
     saved, starts = pm.saved_starts(shipped), 1 if next_age else 12
     here = pm.fit_model(appendix.build("5"), 12, 2007, saved=saved)

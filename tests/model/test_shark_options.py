@@ -60,6 +60,7 @@ def fit(truth):
     return pm.fit_model(drawn(truth, 1), starts=3)
 
 
+@pytest.mark.slow
 def test_the_gradient_equals_finite_differences(run):
     arrays = run.model.on_device
     theta = run.theta + np.random.default_rng(1).normal(0, 0.01, len(run.theta))

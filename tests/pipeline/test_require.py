@@ -40,6 +40,7 @@ def sections(out):
     return "".join(path.read_text(encoding="utf-8") for path in out.glob("0*.html"))
 
 
+@pytest.mark.slow
 def test_an_early_end_is_a_success_that_says_what_is_left_out(tmp_path):
     (tmp_path / "data/published").mkdir(parents=True)
     (tmp_path / "notebooks").mkdir()

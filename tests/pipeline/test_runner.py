@@ -283,6 +283,7 @@ def test_a_second_run_is_refused_and_an_interrupted_one_changes_nothing(project,
     assert dogfish(project).stdout.count("skipped") == 3
 
 
+@pytest.mark.slow
 def test_plain_papermill_gets_the_same_guards(project):
     def papermill(*words):
         return dogfish(project / "data", *words, program=("-m", "papermill"))
