@@ -38,6 +38,7 @@ def four_fleets():
     return simulated(5, fleets=4, kind="survival", depletion=0.2)
 
 
+@pytest.mark.slow
 def test_four_fleets_leave_the_simulators_stock(four_fleets):
     assert_allclose(pm.project(exact(four_fleets)).pups, four_fleets.pups, rtol=1e-8)
     assert pm.project(exact(four_fleets, fishing="as_2007")).pups[-1] > 1.005 * four_fleets.pups.iloc[-1]

@@ -58,6 +58,7 @@ def test_biomass_of_a_2007_biology_is_the_sum_of_its_fish(toy_fit):
     assert found["mature_female_t"] == pytest.approx((last["number"] * kg * mature).sum() / 1000)
 
 
+@pytest.mark.slow
 def test_biomass_is_that_of_stock_synthesis_for_the_pacific_dogfish(shared_data):
     if not (folder := shared_data / "reference/ss3_sharks/bc_dogfish").is_dir():
         pytest.skip("needs the shark assessments in ../shared/data/reference/ss3_sharks")

@@ -73,6 +73,7 @@ def test_a_fishery_older_than_its_data_starts_fished_and_its_range_widens():
     assert "already fished in 1991" in FirstPage("Shark", free, SOUND).unknown()
 
 
+@pytest.mark.slow
 def test_a_fished_start_stays_still_under_its_own_catch():
     model = prepared("catch_older", "indices_older", initial_depletion=0.5)[0].models["base"]
     run = pm.project(model)
@@ -95,6 +96,7 @@ def test_a_fleet_that_vanishes_is_named_unless_its_catch_is_given_as_zero():
     assert "if the year is incomplete" in doubts
 
 
+@pytest.mark.slow
 def test_with_its_missing_row_a_fleet_gives_the_status_of_the_whole_catch(advice):
     row = pd.DataFrame({"year": [2020], "fleet": "longline", "catch_t": 342})
     whole = best(advised(pd.concat([table("catch_gap"), row])))
@@ -135,6 +137,7 @@ def test_another_spelling_is_the_same_fleet(spelt):
         pm.Defaults(table("catch"), table("indices"), lengths)(SETTINGS["base"])
 
 
+@pytest.mark.slow
 def test_lengths_under_another_spelling_set_the_fleets_limit_on_fishing():
     found = advised("catch", "indices_with_lengths", table("lengths").replace("longline", "Longline"))
     assert found._status["the one member"]["f_limit"][0] == pytest.approx(0.078, abs=0.002)
@@ -388,6 +391,7 @@ def test_giving_part_of_a_section_leaves_the_rest_its_defaults():
 
 
 @pytest.mark.parametrize("step", [1.0986, {"start": 0, "lower": -3, "upper": 3}])
+@pytest.mark.slow
 def test_a_step_in_q_is_neither_noise_nor_a_trend(step):
     surveys = {"survey": {"log_q_changes": {2018: step}}}
     assert index_scatter(prepared(indices="indices_step", surveys=surveys)[0].models["base"])["survey"] < 0.05
@@ -430,6 +434,7 @@ def test_an_index_that_has_ended_is_named_and_not_the_fallback():
     assert advised("catch", "indices_stale").fallback["last_year"][0] == 2020
 
 
+@pytest.mark.slow
 def test_a_closure_fails_no_check():
     assert mohns_rho([1.1, 0, 2.2], [1, 0, 2]) == pytest.approx(0.1)
     result = dc.assess(table("catch_closure"), table("indices_closure"), settings=SETTINGS | ONE_MEMBER)

@@ -105,6 +105,7 @@ def test_a_changed_input_reruns_what_depends_on_it(project):
     assert "7,a" in (project / "reports/tables/again.csv").read_text()
 
 
+@pytest.mark.slow
 def test_a_result_given_as_a_file_is_this_runs_result(project):
     words = ["--out", "new", "-p", "other_file", "data/../new/tables/again.csv"]
     output = dogfish(project, *words).stdout
@@ -152,6 +153,7 @@ def test_a_full_disk_names_the_file(tmp_path, monkeypatch):
         store.write_all(tmp_path, {"a.csv": b"1"})
 
 
+@pytest.mark.slow
 def test_the_cache_sees_an_audit_and_its_printed_values(project):
     other, checks = project / "notebooks/03_other.ipynb", project / "data/published/checks/other.csv"
     other.write_text(other.read_text().replace("nb.finish()", "nb.audit(); nb.finish()"))
