@@ -205,7 +205,7 @@ class FirstPage:
         last = Paragraph(UNOFFICIAL, self.policy(), "assessment_review", "Review")
         words = MOST_WORDS - _count_words([*self.top(), *beside, last, self.caption(), *self.captions.values()])
         readings = [
-            Paragraph("", self._without_codes(_effect(each)), f"table-assessment_{each.table}", "Evidence")
+            Paragraph("", _effect(each).replace("_", " "), f"table-assessment_{each.table}", "Evidence")
             for each in self._caveats.readings[:MOST_READINGS]
         ]
         while readings and _count_words(readings) > words - FEWEST_WORDS_OF_DOUBT * bool(self.all_doubts):
