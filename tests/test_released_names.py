@@ -2,7 +2,6 @@
 
 import inspect
 import json
-import re
 from importlib import import_module
 from pathlib import Path
 
@@ -85,15 +84,7 @@ def test_every_notebook_parameter_and_result_column_is_there(root):
     now |= {path: tables.from_csv(path) for path in root.glob("tests/baseline/*/*.csv")}
     guide = root / "notebooks" / f"{catalogue.GUIDE}.ipynb"
     now[guide] = guide.read_text(encoding="utf-8")
-    # A column such as `p_below_limit_2032` is named for its horizon, which moves with the data.
-    yearless = {path: re.sub(r"_20\d\d\b", "", own if path == guide else " ".join(own)) for path, own in now.items()}
-    lost = [
-        (path, name)
-        for path, names in offered.items()
-        for name in names
-        if not re.search(rf"\b{re.escape(re.sub(r'_20\d\d$', '', name))}(?!\w)", yearless[root / path])
-    ]
-    assert lost == []
+    assert [(path, name) for path, names in offered.items() for name in names if name not in now[root / path]] == []
 
 
 @pytest.mark.parametrize("command", FLAGS)

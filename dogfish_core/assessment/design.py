@@ -14,8 +14,9 @@ from dogfish_core import size_limits
 from dogfish_core.assessment import inventory
 from dogfish_core.assessment.overrides import check_members_fit_every_survey, check_overrides, laid_over
 from dogfish_core.errors import InputError
-from dogfish_core.model.settings.file import SettingsFile
-from dogfish_core.model.settings.run import Settings
+from dogfish_core.model.settings.fields import overlaid
+from dogfish_core.model.settings.file import Complete, SettingsFile
+from dogfish_core.model.settings.run import Settings, make_settings
 from dogfish_core.model.settings.values import SEXES, Fields, Free, Frozen
 
 M_FACTORS = {"given M": 1.0} | inventory.M_FACTORS
@@ -35,7 +36,7 @@ class _Grid(Frozen):
     tried: dict[str, Fields] = Field(default={})  # on one member, beside the guesses
 
 
-class Members(NamedTuple):
+class StatedMembers(NamedTuple):
     """Each run's settings as they are `stated`, before any default.
 
     `design` has each run's weight and description, and a column for each axis, with its level there.
@@ -46,7 +47,7 @@ class Members(NamedTuple):
     tried: dict[str, Fields]
 
 
-def members(file: SettingsFile, stated: Fields, base: Settings) -> Members:
+def stated_members(file: SettingsFile, stated: Fields, base: Settings) -> StatedMembers:
     """Those of a settings file's `ensemble`, or else the default ones. `stated` and `base` are the base run's settings."""
     if file.ensemble is None:
         return _on_grid(_Grid(axes=_default_axes(stated, base)), stated, file.source)
@@ -63,6 +64,20 @@ def members(file: SettingsFile, stated: Fields, base: Settings) -> Members:
     weighted = found.design.query("weight > 0")["run"]
     check_members_fit_every_survey(file, {name: found.stated[name] for name in weighted})
     return found
+
+
+class Members(NamedTuple):
+    settings: dict[str, Settings]
+    design: pd.DataFrame
+
+
+def members(file: SettingsFile, base: Settings, complete: Complete, biology: pd.DataFrame | None) -> Members:
+    """`stated_members` with their defaults filled in, as release 0.7 gave them."""
+    stated = file.fields(file.base_run)
+    if biology is not None:
+        stated = overlaid(stated, {"biology": base.model_dump()["biology"]})
+    found = stated_members(file, stated, base)
+    return Members({name: make_settings(complete(run)) for name, run in found.stated.items()}, found.design)
 
 
 def _with_text_keys(ensemble: Any, depth: int) -> Any:
@@ -83,7 +98,7 @@ def check_design_names(runs: Iterable[str], axes: Iterable[str], source: str) ->
         raise InputError(f"{source}: the run {taken[0]!r} has a name that is taken; rename it, or one of its levels")
 
 
-def _on_grid(grid: _Grid, base: Fields, source: str) -> Members:
+def _on_grid(grid: _Grid, base: Fields, source: str) -> StatedMembers:
     count, shown = math.prod(map(len, grid.axes.values())), grid.shown or {}
     size_limits.check_runs(base, count + len(shown), source)
     if empty := [axis for axis, levels in grid.axes.items() if not levels]:
@@ -105,7 +120,7 @@ def _on_grid(grid: _Grid, base: Fields, source: str) -> Members:
     for name, change in shown.items():
         by_run[name] = laid_over(by_run[names[0]] | {"description": name}, change, f"the run {name!r}")
         rows.append({"run": name, "weight": 0.0, "description": by_run[name].get("description", name)})
-    return Members(by_run, pd.DataFrame(rows), grid.tried)
+    return StatedMembers(by_run, pd.DataFrame(rows), grid.tried)
 
 
 def _default_axes(stated: Fields, base: Settings) -> dict[str, dict[str, Fields | None]]:

@@ -8,7 +8,7 @@ import pandas as pd
 from dogfish_core.assessment import inventory
 from dogfish_core.assessment.completing import built, completed, notes_on
 from dogfish_core.assessment.defaults import Defaults
-from dogfish_core.assessment.design import members
+from dogfish_core.assessment.design import stated_members
 from dogfish_core.assessment.overrides import laid_over, surveys_of_some_runs
 from dogfish_core.assessment.reading import Notes, Tables, tidied
 from dogfish_core.assessment.tables import SCALES
@@ -111,7 +111,7 @@ def prepare(
         stated = _named_as(inventory.assessment_runs(runs), stated, file.base_run)
         runs = inventory.assessment_runs(runs)
         with collected() as of_ensemble:
-            grid = members(file, stated[BASE], runs[BASE])
+            grid = stated_members(file, stated[BASE], runs[BASE])
         if taken := [name for name in grid.stated if name in runs]:
             raise InputError(f"{file.source}: {taken[0]!r} names both a run and a member of the ensemble; rename one")
         settings = {

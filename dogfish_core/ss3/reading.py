@@ -69,7 +69,7 @@ class StockSynthesis:
             settings: Fields = {"description": f"{folder.resolve().name}, from Stock Synthesis"}
             settings |= {"first_year": data.first_year, "last_year": data.last_year}
             settings |= {"length_bins": stock.length_bins(to), "sample_size": _UNUSED_SAMPLE_SIZE}
-            settings |= {"biology": stock.biology(to), **recruitment(to, ahead)}
+            settings |= {"biology": stock.biology(to), **recruitment(to, ahead.is_on, ahead.moves_recruits)}
             settings |= series.series(to, *rows, set(others.get("sizes", {}).get("series", ())))
             settings |= ageing(
                 to, {name for table in others.values() for name in table.get("reader", pd.Series()).dropna()}

@@ -3,7 +3,6 @@
 import numpy as np
 
 from dogfish_core.errors import spans
-from dogfish_core.ss3.forecast import Forecast
 from dogfish_core.ss3.parameters import REPLACES
 from dogfish_core.ss3.translation import LOG_THOUSAND, Fields, Spec, Translation
 from dogfish_core.tables.notes import mention, tell
@@ -12,7 +11,7 @@ _SURVIVAL, _DEVIATES_LAMBDA, _REGIME_LAMBDA, _ADDS = 7, 10, 18, 1
 _ADDED_PUPS = 100.0  # Stock Synthesis adds a tenth of its unit, a thousand, to the spawners
 
 
-def recruitment(to: Translation, forecast: Forecast) -> Fields:
+def recruitment(to: Translation, has_forecast: bool, moves_recruits: bool = False) -> Fields:
     lines, survival = to.control.parameters, to.control["stock-recruit curve"] == _SURVIVAL
     shapes = {"z_frac": "z fraction", "beta": "beta"} if survival else {"steepness": "steepness"}
     curve: Fields = {"kind": "survival" if survival else "beverton_holt", "at_most_pups": survival}
@@ -21,12 +20,12 @@ def recruitment(to: Translation, forecast: Forecast) -> Fields:
     curve |= {"added_pups": _ADDED_PUPS} | ({"cap": "logistic"} if survival else {}) | _regimes(to, survival)
     if to.control["switch for steepness in the first equilibrium"]:
         curve["initial_on_curve"] = True
-    if forecast.moves_recruits and not survival and (late := groups(to)["late"]):
+    if moves_recruits and not survival and (late := groups(to)["late"]):
         to.refusals.append(
             f"forecast.ss: its basis of recruitment also replaces the curve's recruits in {spans(late)}, which follow "
             "the main deviates; set the third loop control to 0, or let those deviates run to the last year"
         )
-    deviates, sd, rho = _deviates(to, forecast.is_on), lines["sigma R"], lines["recruits' autocorrelation"]
+    deviates, sd, rho = _deviates(to, has_forecast), lines["sigma R"], lines["recruits' autocorrelation"]
     if not (deviates or isinstance(curve.get("initial_shift"), dict)):
         to.set_aside([sd, rho], "recruitment has no deviates")
         return {"recruitment": curve}
