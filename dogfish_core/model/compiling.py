@@ -16,7 +16,7 @@ _FLAG = "--xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=100
 # The arrays are small, so handing them to threads or libraries, and optimising at length, cost more than they save.
 _OPTIONS: dict[str, Any] = {
     "xla_cpu_experimental_ynn_fusion_type": "",
-    "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
+    "xla_disable_hlo_passes": "cpu-parallel-task-assigner,tree_reduction_rewriter",
     "xla_backend_optimization_level": 1,
     "xla_cpu_scheduler_type": "CPU_SCHEDULER_TYPE_MEMORY_OPTIMIZED",
 }

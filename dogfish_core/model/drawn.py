@@ -1,5 +1,6 @@
 """Many draws of one run's stock, as arrays whose first axis is the draw."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
@@ -11,7 +12,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from dogfish_core.model.compiling import compiled
-from dogfish_core.model.equations.arrays import FEMALE, Flags, Floats
+from dogfish_core.model.equations.arrays import FEMALE, Flags, Floats, Integers
 from dogfish_core.model.equations.dynamics import Rules
 from dogfish_core.model.equations.fishing import capped, f_of_rates, overlap_of
 from dogfish_core.model.equations.objective import State
@@ -22,6 +23,7 @@ from dogfish_core.model.model import Model
 from dogfish_core.model.projection import Projection
 from dogfish_core.model.settings.values import Array
 
+BLOCK_DRAWS = 128  # are worked out together, so that any number of draws shares one compilation, in little memory
 NO_TIMES = Times(timing=None, half=None, with_catch=None)
 
 
@@ -102,10 +104,17 @@ def _last_year(drawn: tuple[Floats, ...], common: tuple[Stock, Flags], xp: Modul
 
 def for_each_draw(function: Callable[[Any, Any, ModuleType], Any], by_draw: Any, common: Any) -> Any:
     """`function(one draw's arrays, common, xp)`, stacked. A lone draw is not worth a compilation, so NumPy does it."""
-    if len(jax.tree.leaves(by_draw)[0]) > 1:
-        return _vectorised(function)(by_draw, common)
-    result = function(jax.tree.map(lambda array: array[0], by_draw), common, np)
-    return jax.tree.map(lambda array: np.asarray(array)[None], result)
+    count = len(jax.tree.leaves(by_draw)[0])
+    if count == 1:
+        result = function(_chosen(by_draw, 0), common, np)
+        return jax.tree.map(lambda array: np.asarray(array)[None], result)
+    blocks = np.resize(np.arange(count), (math.ceil(count / BLOCK_DRAWS), BLOCK_DRAWS))  # the last is filled with repeats
+    results = [_vectorised(function)(_chosen(by_draw, block), common) for block in blocks]
+    return jax.tree.map(lambda *parts: np.concatenate(parts)[:count], *results)
+
+
+def _chosen(by_draw: Any, draws: Integers) -> Any:
+    return jax.tree.map(lambda array: array[draws], by_draw)
 
 
 @cache

@@ -63,7 +63,8 @@ class Production:
         return Schedules(biology.natural_mortality, weight_kg, mature, mature, self.selectivity, weight_kg)
 
     @cached_property
-    def _fishery(self) -> SteadyFishery:
+    def fishery(self) -> SteadyFishery:
+        """The same, as the equations take it."""
         life, selectivity = self._life, self.selectivity.reshape(len(self.shares), len(SEXES), -1)
         as_document = self.scales == "f" and self.fishing is not Fishing.CONTINUOUS
         equilibrium = (Equilibrium2007 if as_document else Equilibrium)(
@@ -80,7 +81,7 @@ class Production:
     def _per_recruit(self, f: float) -> PerRecruit:
         if not 0 <= f < np.inf:
             raise InputError(f"F must be a finite number, 0 or more; found {f:g}")
-        return self._fishery.per_recruit(f, np)
+        return self.fishery.per_recruit(f, np)
 
     def f_at_age(self, f: float) -> Array:
         return self._per_recruit(f).f_at_age
@@ -94,18 +95,18 @@ class Production:
         return float(self._per_recruit(f).spawning)
 
     def pups_per_recruit(self, f: float) -> float:
-        return self.spr(f) * self._fishery.curve.pups_per_spawning
+        return self.spr(f) * self.fishery.curve.pups_per_spawning
 
     def ypr_kg(self, f: float) -> float:
         """Yield per recruit, taken at mid-year. It counts all the fish that die, landed or not."""
         return float(self._per_recruit(f).catch.sum())
 
     def recruits_per_spawning(self, spawning: float) -> float:
-        return float(self._fishery.curve.recruits(spawning) / spawning) if spawning > 0 else self.alpha
+        return float(self.fishery.curve.recruits(spawning) / spawning) if spawning > 0 else self.alpha
 
     def recruits(self, f: float) -> float:
         """At equilibrium: 0 where the stock cannot replace itself, and NaN where nothing stops its growth."""
-        curve, spr = self._fishery.curve, self.spr(f)
+        curve, spr = self.fishery.curve, self.spr(f)
         if self.alpha * spr <= 1:
             return 0.0
         recruits = float(curve.lasting(spr))
@@ -126,14 +127,14 @@ class Production:
         """The part of the yield that is kept. The rest is dead discards."""
         if self._life.landed_kg is None:
             return self.yield_t(f)
-        fishery = self._fishery._replace(equilibrium=replace(self._fishery.equilibrium, caught=self._life.landed_kg))
+        fishery = self.fishery._replace(equilibrium=replace(self.fishery.equilibrium, caught=self._life.landed_kg))
         return self.recruits(f) * float(fishery.per_recruit(f, np).catch.sum()) / KG_PER_TONNE
 
     def f_at_spr(self, fraction: float) -> float:
         """The F that leaves `fraction` of the unfished spawners per recruit: 0.35 gives F35%."""
         if not 0 < fraction <= 1:
             raise InputError(f"the fraction of unfished SPR must lie in (0, 1]; found {fraction:g} (write 35% as 0.35)")
-        f = float(self._fishery.f_at_spr(fraction, np)) if fraction < 1 else 0.0
+        f = float(self.fishery.f_at_spr(fraction, np)) if fraction < 1 else 0.0
         if np.isnan(f):
             left = self.spr(MAX_F) / self.spr(0)
             raise NotEstimable(f"no such F: even F = {MAX_F:g} leaves {left:.0%} of the unfished spawners per recruit")
@@ -149,7 +150,7 @@ class Production:
 
     def f_msy(self) -> float:
         self.lifetime_rate()
-        f = float(self._fishery.f_at_msy(np))
+        f = float(self.fishery.f_at_msy(np))
         if np.isnan(f):
             raise NotEstimable(f"no such F: the yield has no peak between F = 0 and {MAX_F:g}")
         return f

@@ -1,8 +1,10 @@
 """A stock's status against its reference points: in each draw's last year, and year by year for a Kobe plot."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from types import ModuleType
 
+import jax
 import numpy as np
 import pandas as pd
 
@@ -58,6 +60,12 @@ def spr_at_limit(curve: StockRecruit, unfished: Floats, spr_share: float, stock_
     return xp.where(stock_share > 0, crossing(is_short, 0.0, 1.0, HALVINGS, xp), spr_share)
 
 
+def _f_limit(fishery: SteadyFishery, shares: tuple[float, float], xp: ModuleType) -> Floats:
+    """For the SPR share and the stock share. NaN if no F takes so much."""
+    unfished = fishery.per_recruit(0.0, xp).spawning
+    return fishery.f_at_spr(spr_at_limit(fishery.curve, unfished, *shares, xp), xp)
+
+
 def _reference_points(draw: LastYear, shares: tuple[float, float], xp: ModuleType) -> dict[str, Floats]:
     rules, curve = draw.rules, draw.rules.curve
     equilibrium = Equilibrium(
@@ -70,7 +78,7 @@ def _reference_points(draw: LastYear, shares: tuple[float, float], xp: ModuleTyp
     )
     fishery = SteadyFishery(equilibrium, curve, draw.shares, draw.overlap)
     unfished = fishery.per_recruit(0.0, xp).spawning
-    found = fishery.f_at_spr(spr_at_limit(curve, unfished, *shares, xp), xp)
+    found = _f_limit(fishery, shares, xp)
     f_limit = xp.where(xp.isnan(found), MAX_F, found)
     f_msy = fishery.f_at_msy(xp, MSY_HALVINGS)
     at_limit, at_msy = fishery.lasting(f_limit, xp), fishery.lasting(f_msy, xp)
@@ -99,16 +107,17 @@ def f_over_limit(run: Projection, spr_share: float, stock_share: float = 0.0) ->
     """
     years, last_mix = run.model.settings.years, mix_years_of(run.model)
     f = f_by_fleet(run).sum(axis=1)
-    ratios = np.zeros(len(years))
+    fisheries = {}
     for at in np.flatnonzero(f):
         mix_years = last_mix if years[at] == years[-1] else years[: at + 1][-len(last_mix) :]
-        try:
-            stock = production_model(run, ALL_FLEETS, "exploitation", mix_years, years[at])
-            share = spr_at_limit(run.curve, stock.spr(0), spr_share, stock_share, np) if stock_share else spr_share
-            ratios[at] = f[at] / stock.f_at_spr(float(share))
-        except NotEstimable:  # as in the status
-            ratios[at] = f[at] / MAX_F
-    return ratios
+        with suppress(NotEstimable):
+            fisheries[at] = production_model(run, ALL_FLEETS, "exploitation", mix_years, years[at]).fishery
+
+    limits = np.full(len(years), np.nan)
+    if fisheries:
+        by_year = jax.tree.map(lambda *arrays: np.array(arrays), *fisheries.values())
+        limits[list(fisheries)] = for_each_draw(_f_limit, by_year, (float(spr_share), float(stock_share)))
+    return np.asarray(f / np.nan_to_num(limits, nan=MAX_F))  # as in the status
 
 
 def kobe_track(run: Projection, reference_share: float) -> pd.DataFrame:

@@ -39,6 +39,8 @@ def survivorship(mortality: Floats, xp: ModuleType = np) -> Floats:
 
     l(a) = exp(-sum of Z below a), and in the plus group l(A) / (1 - exp(-Z(A)))
     """
-    alive = xp.exp(mortality - xp.cumsum(mortality, axis=-1))
+    ages = np.arange(mortality.shape[-1])
+    is_below = ages[:, None] < ages  # a product with this compiles and runs faster than a running sum
+    alive = xp.exp(-mortality @ is_below)
     plus_group = alive[..., -1:] / -xp.expm1(-mortality[..., -1:])
     return xp.concatenate([alive[..., :-1], plus_group], axis=-1)

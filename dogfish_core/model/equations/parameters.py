@@ -5,10 +5,10 @@ puts the numbers in its place. Positions are data, so runs that free or share ot
 """
 
 from types import ModuleType
-from typing import Any
 
 import jax
 import numpy as np
+from jax.flatten_util import ravel_pytree
 
 from dogfish_core.model.equations.arrays import Flags, Floats, Integers, traceable
 
@@ -24,11 +24,14 @@ class Position:
     entry: Integers  # with the parameter's own axes
     log_ratios: Integers | None = None  # [ratio, and then the same axes]
 
-    def value(self, values: Floats, xp: ModuleType) -> Floats:
-        """value = entry * exp(sum of the log ratios)"""
-        if self.log_ratios is None:
-            return values[self.entry]
-        return values[self.entry] * xp.exp(values[self.log_ratios].sum(axis=0))
+    @property
+    def entries(self) -> tuple[Integers, ...]:
+        return self.entry, self.log_ratios
+
+    def value(self, found: tuple[Floats, ...], xp: ModuleType) -> Floats:
+        """value = entry * exp(sum of the log ratios), from the numbers that were `found` at the `entries`"""
+        entry, log_ratios = found
+        return entry if log_ratios is None else entry * xp.exp(log_ratios.sum(axis=0))
 
 
 @traceable
@@ -42,10 +45,14 @@ class Varying:
     log_series: Floats  # x, or 0 if the parameter follows it in the other way
     linear_series: Floats
 
-    def value(self, values: Floats, xp: ModuleType) -> Floats:
+    @property
+    def entries(self) -> tuple[Integers, ...]:
+        return self.entry, self.log_ratio, self.added, self.slope
+
+    def value(self, found: tuple[Floats, ...], xp: ModuleType) -> Floats:
         """value = (entry * exp(log ratio) + added), and then either times exp(slope x) or plus slope x"""
-        in_period = values[self.entry] * xp.exp(values[self.log_ratio]) + values[self.added]
-        slope = values[self.slope]
+        entry, log_ratio, added, slope = found
+        in_period = entry * xp.exp(log_ratio) + added
         return in_period * xp.exp(slope * self.log_series) + slope * self.linear_series
 
 
@@ -57,11 +64,16 @@ def natural_values(theta: Floats, logged: Flags, xp: ModuleType) -> Floats:
 
 def with_values[Tree](processes: Tree, values: Floats, xp: ModuleType) -> Tree:
     """The same processes, with each `Position` or `Varying` replaced by its value."""
+    fields, layout = jax.tree.flatten(processes, is_leaf=lambda field: isinstance(field, Position | Varying))
+    entries = {at: field.entries for at, field in enumerate(fields) if isinstance(field, Position | Varying)}
+    for at, found in _looked_up(entries, values, xp).items():
+        fields[at] = fields[at].value(found, xp)
+    return jax.tree.unflatten(layout, fields)
 
-    def is_position(field: Any) -> bool:
-        return isinstance(field, Position | Varying)
 
-    def filled(field: Any) -> Any:
-        return field.value(values, xp) if is_position(field) else field
-
-    return jax.tree.map(filled, processes, is_leaf=is_position)
+def _looked_up[Tree](entries: Tree, values: Floats, xp: ModuleType) -> Tree:
+    """JAX takes them all in one step, since it would compile each step by itself."""
+    if xp is np:
+        return jax.tree.map(lambda entry: values[entry], entries)
+    in_a_row, as_they_were = ravel_pytree(entries)
+    return as_they_were(values[in_a_row])
