@@ -90,11 +90,12 @@ def _binned(ages: pd.Series, settings: Settings) -> Floats:
 
 def _with_lengths(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """A length without a width stands for the model's bin that holds it, and no length for all the bins."""
-    bins, (least_cm, most_cm) = settings.length_bins, _span_cm(settings)
+    bins = settings.length_bins
+    least_cm, most_cm = bins.span_cm
     length_cm, width_cm = given_or(table, "length_cm", np.nan), given_or(table, "width_cm", 0.0)
     remedy = f"lies outside the model's bins, {least_cm:g}-{most_cm:g} cm; check that it is in cm, or widen length_bins"
     refuse(table, pd.Series((length_cm < least_cm) | (length_cm > most_cm), table.index), "length_cm", remedy, TABLE)
-    in_bin = np.minimum((length_cm - least_cm + 1e-9) // bins.width_cm, len(bins.centres_cm) - 1)
+    in_bin = np.minimum(bins.position(length_cm), len(bins.centres_cm) - 1)
     centre_cm = np.where(width_cm > 0, length_cm, bins.first_cm + in_bin * bins.width_cm)
     reach_cm = np.where(width_cm > 0, width_cm, bins.width_cm) / 2
     table = table.assign(from_cm=np.fmax(centre_cm - reach_cm, least_cm), to_cm=np.fmin(centre_cm + reach_cm, most_cm))
@@ -106,11 +107,6 @@ def _with_lengths(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         remedy = "is empty, though other fish of that series and year have one, so these are fitted as a random sample"
         doubt(table, ~is_measured & is_measured.groupby(years).transform("any"), "length_cm", remedy, TABLE)
     return table
-
-
-def _span_cm(settings: Settings) -> tuple[float, float]:
-    bins = settings.length_bins
-    return bins.first_cm - bins.width_cm / 2, bins.last_cm + bins.width_cm / 2
 
 
 def _with_sample_sex(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
@@ -176,10 +172,9 @@ def rows(model: Model, wiring: Wiring) -> AgeRows:
 
 def _within(samples: pd.DataFrame, settings: Settings) -> Floats:
     """[sample, sex, length], the share of each of the model's bins that is among the sample's lengths."""
-    bins = settings.length_bins
-    ends_cm = samples[["from_cm", "to_cm"]].to_numpy(float).T[:, :, None]
-    below = np.clip((ends_cm - bins.centres_cm) / bins.width_cm + 0.5, 0, 1)
-    return np.repeat((below[1] - below[0]).round(9)[:, None], len(SEXES), axis=1)
+    below_top = settings.length_bins.share_below(samples["to_cm"].to_numpy(float))
+    below_bottom = settings.length_bins.share_below(samples["from_cm"].to_numpy(float))
+    return np.repeat((below_top - below_bottom).round(9)[:, None], len(SEXES), axis=1)
 
 
 def _is_at_length(samples: pd.DataFrame, settings: Settings) -> Flags:

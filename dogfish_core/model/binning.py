@@ -69,9 +69,8 @@ def _in_own_bins(lengths: pd.DataFrame, series: str, settings: Settings) -> pd.D
     complaint = f"is the centre of a group that crosses an edge of {series}'s bins; match its edges_cm to the data, or give width_cm"
     refuse(lengths, pd.Series(low != high, lengths.index), "length_cm", complaint, "lengths")
     bins = settings.length_bins
-    beyond = ~lengths["length_cm"].between(
-        min(edges[0], bins.first_cm - bins.width_cm / 2), bins.last_cm + bins.width_cm / 2
-    )
+    least_cm, most_cm = bins.span_cm
+    beyond = ~lengths["length_cm"].between(min(edges[0], least_cm), most_cm)
     if beyond.any():
         _fold(lengths[lengths["number"] > 0], bins)  # for its note, or its refusal of other units than cm
     lengths = lengths.assign(length_cm=length_bins.centres_cm(settings, series)[low])
@@ -127,11 +126,6 @@ def _within_fish(lengths: pd.DataFrame, usual: float) -> pd.DataFrame:
     return lengths.assign(sample_size=table["sample_size"].mask(over & counted, fish))
 
 
-def bin_position(length_cm: pd.Series, bins: LengthBins) -> pd.Series:
-    """The bin of each length, counted from 0; a length on an edge goes to the bin above."""
-    return (((length_cm - bins.first_cm) / bins.width_cm + 0.5 + 1e-9) // 1).astype(int)
-
-
 def spacing_cm(length_cm: pd.Series) -> float:
     """The width of the groups in which lengths were recorded, or 0 if they look like single measurements."""
     distinct_mm = np.unique(np.round(length_cm.to_numpy() * 10)).astype(int)
@@ -152,7 +146,7 @@ def _check_nesting(lengths: pd.DataFrame, bins: LengthBins) -> None:
     width = _widths_cm(lengths)
     reach = np.maximum(width / 2 - 1e-6, 0)
     last = len(bins.centres_cm) - 1
-    low, high = (bin_position(lengths["length_cm"] + side * reach, bins).clip(0, last) for side in (-1, 1))
+    low, high = (bins.position(lengths["length_cm"] + side * reach).clip(0, last) for side in (-1, 1))
     if (straddles := low != high).any():
         complaint = (
             f"is the centre of a {width[straddles][0]:g} cm group that does not nest in the model's "
@@ -177,7 +171,7 @@ def _pool_unsexed(lengths: pd.DataFrame) -> pd.DataFrame:
 
 
 def _fold(lengths: pd.DataFrame, bins: LengthBins) -> pd.DataFrame:
-    position = bin_position(lengths["length_cm"], bins)
+    position = bins.position(lengths["length_cm"]).astype(int)
     folded = position.clip(0, len(bins.centres_cm) - 1)
     outside = (lengths["number"] * (position != folded)).groupby(lengths["series"]).sum()
     shares = outside / lengths.groupby("series")["number"].sum()

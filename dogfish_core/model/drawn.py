@@ -108,7 +108,9 @@ def for_each_draw(function: Callable[[Any, Any, ModuleType], Any], by_draw: Any,
     if count == 1:
         result = function(_chosen(by_draw, 0), common, np)
         return jax.tree.map(lambda array: np.asarray(array)[None], result)
-    blocks = np.resize(np.arange(count), (math.ceil(count / BLOCK_DRAWS), BLOCK_DRAWS))  # the last is filled with repeats
+    blocks = np.resize(
+        np.arange(count), (math.ceil(count / BLOCK_DRAWS), BLOCK_DRAWS)
+    )  # the last is filled with repeats
     results = [_vectorised(function)(_chosen(by_draw, block), common) for block in blocks]
     return jax.tree.map(lambda *parts: np.concatenate(parts)[:count], *results)
 

@@ -37,7 +37,7 @@ def position(length_cm: Array, edges: Array) -> np.ndarray:
 def to_cells(settings: Settings, series: str, sex: str) -> Array:
     """The share of each sex's population bins in each cell. An edge inside a bin splits it in proportion."""
     bins, edges = settings.length_bins, edges_cm(settings, series)
-    below = np.clip((edges[1:] - bins.centres_cm[:, None]) / bins.width_cm + 0.5, 0, 1)
+    below = bins.share_below(edges[1:]).T
     shares = np.diff(below, prepend=0, append=1).round(12)
     if not shares.any(axis=0).all():
         raise InputError(

@@ -50,6 +50,19 @@ class LengthBins(Frozen):
     def centres_cm(self) -> Array:
         return np.arange(self.first_cm, self.last_cm + self.width_cm / 2, self.width_cm, dtype=float)
 
+    @property
+    def span_cm(self) -> tuple[float, float]:
+        """The outer edges of the first and last bins."""
+        return self.first_cm - self.width_cm / 2, self.last_cm + self.width_cm / 2
+
+    def position(self, length_cm: Any) -> Any:
+        """The bin of each length, counted from 0, and on beyond the ends. A length on an edge goes to the bin above."""
+        return ((length_cm - self.first_cm) / self.width_cm + 0.5 + 1e-9) // 1
+
+    def share_below(self, length_cm: Array) -> Array:
+        """[length, bin], the share of each bin that lies below each of these lengths."""
+        return np.clip((length_cm[:, None] - self.centres_cm) / self.width_cm + 0.5, 0, 1)
+
 
 def _told_by(field: str) -> Discriminator:
     """Choose between two kinds of settings by a field that only one has, so that an error speaks of that kind alone."""
