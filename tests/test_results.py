@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import dogfish_core as dc
 from dogfish_core.pipeline import catalogue, runner, store
 from dogfish_core.pipeline.project import Project
 from dogfish_core.report import ledger, tables
@@ -100,6 +101,11 @@ def test_every_default_fit_has_a_saved_start(name, record, notebook_out):
     (path,) = notebook_out.rglob("model_fits.json" if name == "population_model" else "iteration_fits.json")
     lacking = [run for run, fit in json.loads(path.read_text(encoding="utf-8")).items() if not fit.get("saved_search")]
     assert not lacking, "the data or the model changed; run benchmarks/save_starts.py, then tests/refresh.py"
+
+
+def test_the_tabled_advice_is_not_drawn_again(notebook_out):
+    saved_record(notebook_out, "assessment_advice")
+    assert set(dc.load_assessment(notebook_out).advice().tabled) == {"headline", "record"}
 
 
 def test_all_sixteen_members_converge(notebook_out):

@@ -3,6 +3,7 @@
 import shutil
 import warnings
 from copy import deepcopy
+from dataclasses import replace
 from pathlib import Path
 from runpy import run_path
 
@@ -20,6 +21,8 @@ from dogfish_core.assessment.differences import differences
 from dogfish_core.assessment.guesses import readings
 from dogfish_core.model.checking.masking import fitted_series
 from dogfish_core.model.settings.fields import leaves, nested, overlaid
+from dogfish_core.pipeline import cache, store
+from dogfish_core.pipeline.project import file_hash
 
 pytestmark = [pytest.mark.filterwarnings("ignore::dogfish_core.errors.DataWarning"), pytest.mark.xdist_group("what_if")]
 HERE = Path(__file__).parent
@@ -218,6 +221,25 @@ def test_a_run_of_release_0_6_1_opens_with_its_own_headline_and_takes_a_what_if(
     assert differences(old.data, changed(old.data, {})) == []
     said = differences(old.data, changed(old.data, {"biology": {"female": {"m": 0.1}}}))
     assert [each.split(":")[0] for each in said] == ["biology.female.m", "biology.male.m"]
+
+
+def test_a_tabled_headline_is_read_only_if_this_software_wrote_it_from_these_fits(tmp_path):
+    folder = shutil.copytree(HERE / "stored/0.6.1/results", tmp_path / "run")
+    assert not dc.load_assessment(folder).advice().tabled
+    (folder / "tables/assessment_record.csv").write_text("year,depletion,basis\n2000,0.5,simulated\n")
+    files = [*folder.glob("assessment_member_*.json"), *folder.glob("tables/*.csv")]
+    hashes = {path.relative_to(folder).as_posix(): file_hash(path) for path in files}
+    record = {"software": cache.versions(), "inputs": {}, "outputs": hashes}
+    (folder / "records").mkdir(exist_ok=True)
+    (folder / "records/assessment_advice.json").write_bytes(store.to_json(record))
+
+    loaded = dc.load_assessment(folder)
+    assert loaded.advice().record.to_dict("list") == {"year": [2000], "depletion": [0.5]}
+    assert not loaded.advice(spr_share=0.5).tabled
+    assert not replace(loaded.advice(), seed=1).tabled
+    with (folder / "tables/assessment_headline.csv").open("a") as file:
+        file.write("edited,1,1,1\n")
+    assert not dc.load_assessment(folder).advice().tabled
 
 
 def test_a_folder_that_is_unfinished_or_out_of_step_is_refused(tmp_path):

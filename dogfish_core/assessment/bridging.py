@@ -92,8 +92,7 @@ def _without_new_members(old: Ensemble, new: Assessment) -> Iterator[Fields]:
     }
     names = design.loc[design[list(old_levels)].isin(old_levels).all(axis=1), "run"]
     if 0 < len(names) < len(design):
-        draws = new.advice().last_year_draws
-        medians = draws.loc[draws["run"].isin(names), list(RESULTS)].median()
+        medians = new.advice().draws_of(names)[list(RESULTS)].median()
         yield {"step": "the old members, pooled", **medians, **years_of(new.advice()), "model": POOL, "changed": True}
 
 

@@ -79,9 +79,8 @@ class Comparison(Tabular):
             return ""
         said = []
         for name, year, fishing_year, advice_year in years.to_numpy():
-            assumed = f", since the catch of {spans(range(fishing_year + 1, year + 1))} is assumed" * (
-                fishing_year < year
-            )
+            assumed_years = range(fishing_year + 1, year + 1)
+            assumed = f", since the catch of {spans(assumed_years)} is assumed" if assumed_years else ""
             said.append(
                 f"'{name}' has the stock of {year}, a catch for {advice_year}, and the fishing of {fishing_year}{assumed}."
             )

@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from dogfish_core.assessment.advice import DRIFTING_INDEX_RULE, Advice
+from dogfish_core.assessment.advice import Advice
 from dogfish_core.assessment.caveats import NOTABLE, Caveats, Reading
+from dogfish_core.assessment.risks import DRIFTING_INDEX_RULE
 from dogfish_core.assessment.trust import HEADING, SETTLED, Trust
 from dogfish_core.errors import spans
 from dogfish_core.model.forms import KG_PER_TONNE

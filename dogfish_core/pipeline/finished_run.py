@@ -13,7 +13,7 @@ from dogfish_core.compilation_cache import keep_compilations
 from dogfish_core.errors import InputError
 from dogfish_core.model.fitting.fit import Fit
 from dogfish_core.model.fitting.storage import fits_from_json, models_from_json
-from dogfish_core.pipeline import store
+from dogfish_core.pipeline import cache, store
 from dogfish_core.pipeline.project import file_hash
 from dogfish_core.report import tables
 
@@ -28,6 +28,7 @@ EARLIER_TABLES = {
     "warnings": "warnings",
     "defaults": "defaults",
 }
+TABLED = {"headline": "tables/assessment_headline.csv", "record": "tables/assessment_record.csv"}
 AGAIN = "`dogfish run assessment_advice`"
 
 
@@ -48,8 +49,9 @@ def load_assessment(folder: str | Path, scheduler: str = "") -> Assessment:
     for name in FITS:
         fitted |= _opened(folder / name, fits_from_json)
     of_fit = fit_record.get("parameters", {})
-    of_advice = store.read_record(folder, "assessment_advice").get("parameters", {})
-    return Assessment(
+    advice_record = store.read_record(folder, "assessment_advice")
+    of_advice = advice_record.get("parameters", {})
+    assessment = Assessment(
         data=_load_data(folder),
         weighting=of_fit.get("assessment_weighting", "francis"),
         starts=of_fit.get("assessment_starts", 3),
@@ -59,6 +61,18 @@ def load_assessment(folder: str | Path, scheduler: str = "") -> Assessment:
         draws=of_advice.get("advice_member_draws", Assessment.draws),
         fitted=fitted,
     )
+    if _advice_still_holds(folder, advice_record):
+        for name, path in TABLED.items():
+            assessment.advice().tabled[name] = tables.from_csv(folder / path).drop(columns="basis", errors="ignore")
+    return assessment
+
+
+def _advice_still_holds(folder: Path, record: dict[str, Any]) -> bool:
+    """Whether drawing again would give the same tables: they are as this software wrote them, from these fits."""
+    if record.get("software") != cache.versions():
+        return False
+    hashes = {name.removeprefix("{out}/"): digest for name, digest in (record["inputs"] | record["outputs"]).items()}
+    return all(hashes.get(name, "") == file_hash(folder / name) for name in (MODELS[1], FITS[1], *TABLED.values()))
 
 
 def _load_data(folder: Path) -> AssessmentData:

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from dogfish_core import compilation_cache
 from dogfish_core.errors import DataWarning, InputError, MissingResult, NotEstimable
 from dogfish_core.io.published import read_published
-from dogfish_core.pipeline import audit, catalogue, store
+from dogfish_core.pipeline import audit, cache, catalogue, store
 from dogfish_core.pipeline.ending import Ended
 from dogfish_core.pipeline.parameters import conform, refuse_unknown, without_effect
 from dogfish_core.pipeline.project import Project, file_hash, without_sheet
@@ -257,6 +257,7 @@ class Notebook:
         if not self._ended:
             self._note_unread_files()
         record = {
+            "software": cache.versions(),
             "parameters": self.parameters,
             "inputs": self._inputs,
             "outputs": {name: sha256(content).hexdigest() for name, content in self._files.items()},

@@ -505,7 +505,7 @@ def test_a_closed_fishery_gets_its_status():
 
 
 def test_msy_is_the_peak_of_the_yield_curve(advice):
-    fit, found = advice.ensemble.first, advice._status["the one member"].iloc[0]
+    fit, found = advice.ensemble.first, advice.member("the one member").status.iloc[0]
     stock = pm.production_model(fit, scales="exploitation")
     f_msy = stock.f_msy()
     assert_allclose(found[["f_msy", "msy_t", "pups_msy"]], [f_msy, stock.yield_t(f_msy), stock.pups(f_msy)], rtol=1e-4)
