@@ -41,7 +41,8 @@ def _forward():
     from dogfish_core.model import compiling
     from dogfish_core.model.equations.objective import objective
 
-    evaluate = compiling.compiled(objective)
+    # Each model is evaluated only once or twice, so optimising its code would cost more than it saves.
+    evaluate = jax.jit(objective, compiler_options=compiling._known_options() | {"xla_backend_optimization_level": 0})
     return lambda theta, arrays: jax.tree.map(np.asarray, evaluate(theta, arrays))
 
 

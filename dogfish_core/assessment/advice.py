@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from dogfish_core.assessment.risks import RAMP_RULE, RISKS, Risks
+from dogfish_core.assessment.risks import RAMP_RULE, RISKS, Risks, pooled
 from dogfish_core.assessment.summaries import ranges
 from dogfish_core.model.forecast import Rule
 from dogfish_core.model.forms import KG_PER_TONNE
@@ -94,7 +94,7 @@ class Advice(Risks):
         """The ensemble's `risk`, with enough constant catches to draw it as curves. The recent one is among them."""
         quotas_t = {*self._usual_quotas_t, *map(float, self.terms.quotas_t), self.recent_catch_t, self.advised_catch_t}
         constant = [self.under(each).assign(rule=str(Rule("quota", each)), quota_t=each) for each in sorted(quotas_t)]
-        return pd.concat([*constant, self.risk.query("run == @POOLED and quota_t.isna()")], ignore_index=True)
+        return pd.concat([*constant, pooled(self.risk).query("quota_t.isna()")], ignore_index=True)
 
     @cached_property
     def options(self) -> pd.DataFrame:
@@ -113,7 +113,7 @@ class Advice(Risks):
                 (
                     f"{RAMP_RULE}, with its first catch",
                     self.ramp_catch_t,
-                    self.risk.query("run == @POOLED and rule == @RAMP_RULE"),
+                    pooled(self.risk).query("rule == @RAMP_RULE"),
                 )
             )
         tables = [

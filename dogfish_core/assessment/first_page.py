@@ -20,6 +20,7 @@ from dogfish_core.model.forms import KG_PER_TONNE
 from dogfish_core.report import advice_figures, brief
 from dogfish_core.report.brief import Paragraph, chance, part_of, rounded
 from dogfish_core.report.labels import capitalised, readable
+from dogfish_core.tables.notes import Note
 
 PROBABLE = 0.7
 AS_GOOD_AS = 0.01  # of a risk
@@ -216,9 +217,14 @@ class FirstPage:
 
     @cached_property
     def all_doubts(self) -> list[str]:
-        """Those about the result first, and then those about the input."""
+        """The page has room for only the first few. Those about the result come before those about the input.
+
+        But the settings' own first doubt leads, since an import names there any data that it left out.
+        """
+        leading = [Note(each).as_sentence() for each in self.advice.settings.doubts[:1]]
         of_models = [*self._caveats.doubts(), *self._trust.doubts(), *self.advice.ensemble.warnings]
-        return list(dict.fromkeys([*self.advice.warnings, *of_models, *self._doubts_of_readings, *self.warnings]))
+        doubts = [*leading, *self.advice.warnings, *of_models, *self._doubts_of_readings, *self.warnings]
+        return list(dict.fromkeys(doubts))
 
     @property
     def _doubts_of_readings(self) -> list[str]:

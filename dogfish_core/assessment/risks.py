@@ -65,7 +65,7 @@ class Risks(Pool):
 
     def under(self, quota_t: float) -> pd.DataFrame:
         """The ensemble's risks by year, under any constant catch."""
-        return self._by_quota(quota_t).query("run == @POOLED")
+        return pooled(self._by_quota(quota_t))
 
     def at_horizon(self, quota_t: float) -> pd.Series:
         """Those at the last horizon."""
@@ -119,9 +119,9 @@ class Risks(Pool):
     @property
     def risk_at_horizons(self) -> pd.DataFrame:
         """The ensemble's `risk` with a row for each rule, and its mean catch."""
-        pooled = self.risk[self.risk["run"] == POOLED]
-        table = pooled.groupby("rule", sort=False)["catch_t"].mean().to_frame("mean_catch_t")
-        then = pooled.set_index(["year", "rule"])
+        risks = pooled(self.risk)
+        table = risks.groupby("rule", sort=False)["catch_t"].mean().to_frame("mean_catch_t")
+        then = risks.set_index(["year", "rule"])
         return table.assign(
             **{f"{risk}_{year}": then.loc[year, risk] for risk in RISKS for year in self.horizons}
         ).reset_index()
@@ -132,6 +132,11 @@ class Risks(Pool):
     @cached_property
     def recovery(self) -> pd.DataFrame:
         """For each rule, the first year with the stated chance of being above the limit. It is empty if there is none."""
-        by_rule = self.risk.query("run == @POOLED").groupby("rule", sort=False)
+        by_rule = pooled(self.risk).groupby("rule", sort=False)
         rows = [(rule, risks["quota_t"].iloc[0], self._recovery_year(risks)) for rule, risks in by_rule]
         return pd.DataFrame(rows, columns=["rule", "quota_t", "recovery_year"])
+
+
+def pooled(risks: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the whole ensemble."""
+    return risks[risks["run"] == POOLED]

@@ -207,6 +207,15 @@ def test_the_page_has_the_three_largest_readings_and_keeps_to_its_words(advice):
     assert "_" not in " ".join(said) + page.status_table().to_string() + page.options_table().to_string()
 
 
+def test_data_that_an_import_left_out_are_on_the_page_however_many_doubts_there_are():
+    left_out = "size frequencies: left out (9 rows)"
+    result = dc.assess(CATCH, INDICES, settings=overlaid(SETTINGS, {"base": {"doubts": [left_out]}}))
+    others = [f"Doubt {number} is {'very ' * 30}long." for number in range(20)]
+    page = FirstPage("Shark", result.advice(draws=256), SOUND, [*others, *result.data.doubts])
+    assert " ".join(map(str, page.closing())).count("Size frequencies: left out (9 rows).") == 1
+    assert len(page.all_doubts) == len(set(map(str.lower, page.all_doubts)))
+
+
 @settings(derandomize=True, max_examples=50, deadline=None)
 @given(st.text("ab *_[]()<>&`\\$#!-", min_size=1))
 def test_a_users_words_stay_text(words):
