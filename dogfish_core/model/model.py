@@ -170,7 +170,9 @@ def _model_of(settings: Settings, catch: pd.DataFrame, tables: Mapping[str, pd.D
     with collected() as notes:
         for doubt in (*settings.doubts, *about_settings(settings)):
             tell(doubt)
-        if (settings.ageing or settings.age_compositions) and tables.get("ages") is None:
+        sizes = tables.get("sizes")
+        has_mean_at_age = sizes is not None and "age" in sizes  # which has ageing error too
+        if tables.get("ages") is None and (settings.age_compositions or (settings.ageing and not has_mean_at_age)):
             tell("settings: they say how ages are fitted, but no table of ages was given")
         catch = prepared_catch(catch, settings)
         kept = {kind.TABLE: kind.prepared(tables.get(kind.TABLE), settings) for kind in KINDS.values()}

@@ -61,6 +61,14 @@ def test_a_skate_or_a_changing_m_agrees_at_its_estimates(shared_data, name):
     assert_agrees(folder)
 
 
+def test_ageing_error_that_serves_only_lengths_at_age_raises_no_doubt():
+    files = dc.read_ss3(CASES / "ages_discards_dome_pope")
+    settings = pm.make_settings(files.inputs().settings | {"age_compositions": {}, "age_weights": {}})
+    for sizes, is_doubted in ((files.sizes, False), (None, True)):
+        notes = pm.build_model(settings, files.catch, sizes=sizes).notes
+        assert any("no table of ages" in note for note in notes) is is_doubted
+
+
 def test_the_agreement_has_every_likelihood_and_msy():
     names = dc.read_ss3(CASES / "ages_discards_dome_pope").agreement()["quantity"][2:]
     kinds = ["index", "length", "age", "discard", "mean body size", "size at age"]
