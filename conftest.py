@@ -1,8 +1,11 @@
 """Keeps notebooks under test away from reports/, and together, in order, on one worker."""
 
+import gc
 import os
 
 import pytest
+
+gc.set_threshold(200_000)  # as in the runner's kernels: JAX and pandas make many small objects
 
 
 @pytest.fixture(scope="session")

@@ -28,6 +28,6 @@ lazy from dogfish_core.tables import Column, validate
 lazy from dogfish_core.tables.reading import read_table
 lazy from dogfish_core.tabular import stack
 
-__version__ = "0.8.0"
+__version__ = "0.8.1"
 sys.meta_path.insert(0, Finder())
 __all__, __getattr__ = door(globals())

@@ -160,6 +160,7 @@ def test_rows_that_only_pad_a_step_do_not_reach_it(tabled):
     assert doubled.tolist() == pytest.approx([1, 1, 2], rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_column_of_tows_becomes_a_doubt_with_the_line_that_settles_it(tabled):
     is_cpue = STOCK.indices["survey"] == "cpue_1"
     tows = STOCK.indices.assign(value=STOCK.indices["value"].mask(is_cpue, 60 + 4 * is_cpue.cumsum()))

@@ -43,7 +43,7 @@ INVENTED = sorted(path.name for path in CASES.iterdir() if path.is_dir())
 
 
 @pytest.mark.parametrize(
-    "case", [*INVENTED[::2], *(pytest.param(case, marks=pytest.mark.slow) for case in INVENTED[1::2])]
+    "case", [pytest.param(case, marks=[pytest.mark.slow] if at % 3 else []) for at, case in enumerate(INVENTED)]
 )
 def test_an_option_gives_its_stock_and_likelihoods(case):
     assert_agrees(CASES / case)

@@ -58,6 +58,7 @@ def test_a_catch_that_the_stock_cannot_give_is_a_shortfall(model):
     assert run.exploitation()["shortfall_t"].min() > 5e4
 
 
+@pytest.mark.slow
 def test_deviates_sum_to_zero_over_the_years_that_a_peel_keeps(model):
     changes = {"recruitment_sd": 0.4, "recruitment": {"sum_to_zero": [2000, 2019], "bias_correction": 0}}
     varied, values = with_settings(model, changes), {"recruitment_deviate_2003": 0.6}
@@ -74,6 +75,7 @@ def test_autocorrelated_deviates_have_the_misfit_of_their_covariance(model):
     assert run.state.penalties[2] == pytest.approx(deviates @ np.linalg.solve(0.16 * 0.6 ** abs(lags), deviates) / 2)
 
 
+@pytest.mark.slow
 def test_students_errors_have_its_density(model):
     from scipy.stats import t
 

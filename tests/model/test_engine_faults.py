@@ -44,6 +44,7 @@ def test_four_fleets_leave_the_simulators_stock(four_fleets):
     assert pm.project(exact(four_fleets, fishing="as_2007")).pups[-1] > 1.005 * four_fleets.pups.iloc[-1]
 
 
+@pytest.mark.slow
 def test_forecasts_and_equilibria_take_the_whole_catch_too(four_fleets):
     run = pm.project(exact(four_fleets))
     stock = pm.production_model(run, "mix", "exploitation")

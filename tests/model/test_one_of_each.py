@@ -86,6 +86,7 @@ def test_one_run_has_the_status_of_an_ensemble_of_one(result):
         assert status[name] == pytest.approx(member[name], rel=1e-8)
 
 
+@pytest.mark.slow
 def test_a_fleet_cut_in_two_has_the_same_f(result):
     halves = CATCH.query("fleet == 'adults'").eval("catch_t = catch_t / 2")
     catch = pd.concat([halves, halves.assign(fleet="more"), CATCH.query("fleet == 'young'")])
@@ -262,6 +263,7 @@ def test_a_damaged_fit_is_refused_on_loading(result, damage):
         pm.fits_from_json(json.dumps(saved))
 
 
+@pytest.mark.slow
 def test_natural_mortality_can_vary_by_year_in_the_equations(result):
     """No setting asks for it yet. A parameter's position has a year axis, and that is all that it takes."""
     fit = result.fits["one"]

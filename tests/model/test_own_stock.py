@@ -226,6 +226,7 @@ def test_lengths_pasted_twice_are_named_but_single_fish_are_not():
     assert "pasted twice" not in prepared("catch", "indices_with_lengths", fish)[1]
 
 
+@pytest.mark.slow
 def test_a_column_of_errors_is_used_and_any_other_is_named():
     assert "taken as standard errors of the logarithm" in prepared(indices="indices_se")[1]
     found = best(advised("catch", "indices_se"))
@@ -382,6 +383,7 @@ def test_every_default_is_listed():
     } <= listed
 
 
+@pytest.mark.slow
 def test_giving_part_of_a_section_leaves_the_rest_its_defaults():
     own = prepared("catch", "indices_with_lengths", "lengths", compositions={"longline": {"sexes": "combined"}})[0]
     assert set(own.models["base"].likelihoods) == {"multinomial"}
@@ -400,6 +402,7 @@ def test_a_step_in_q_is_neither_noise_nor_a_trend(step):
     assert fallback["catch_t"] == pytest.approx(450, rel=0.09)
 
 
+@pytest.mark.slow
 def test_runs_of_other_m_are_about_its_estimate_which_the_males_share():
     free = {"female": {"m": {"start": 0.1, "lower": 0.05, "upper": 0.4}}}
     data = prepared(biology=free, priors={"female_m": {"kind": "lognormal", "centre": 0.2, "sd": 0.1}})[0]
@@ -419,6 +422,7 @@ def test_males_with_a_prior_of_their_own_keep_their_own_parameter():
     assert layout.free[layout.names.index("male_m")]
 
 
+@pytest.mark.slow
 def test_a_run_with_another_likelihood_finds_its_own_weights():
     own = {"likelihood": "dirichlet_multinomial", "log_theta": {"start": 0, "lower": -5, "upper": 5}}
     runs = {"runs": {"dirichlet": {"compositions": {"longline": own, "survey": own}}}}
@@ -428,6 +432,7 @@ def test_a_run_with_another_likelihood_finds_its_own_weights():
     assert fit.pups[-1] == pytest.approx(624_000, rel=0.01)
 
 
+@pytest.mark.slow
 def test_an_index_that_has_ended_is_named_and_not_the_fallback():
     assert "ends in 2008; the years since rest on the others" in prepared(indices="indices_stale")[1]
     assert "no index reaches the last years" in prepared(indices=table("indices").query("year < 2010"))[1]
@@ -445,6 +450,7 @@ def test_a_closure_fails_no_check():
     assert result.first_page(review=result.review(jitters=2, self_tests=2), draws=64).verdict() == ""
 
 
+@pytest.mark.slow
 def test_only_a_revision_beyond_the_peels_noise_is_headed_do_not_rely():
     """An index whose q has quadrupled since 2014 misleads each later peel more."""
     indices = table("indices")
@@ -498,6 +504,7 @@ def test_a_page_that_is_not_to_be_relied_on_says_why_and_claims_nothing(advice):
     assert "Very likely" not in page.known()
 
 
+@pytest.mark.slow
 def test_a_closed_fishery_gets_its_status():
     closed = advised("catch_closed", "indices_closed")
     assert closed.targets.set_index("quantity").loc["pups_over_target", "estimate"] == pytest.approx(1.04, abs=0.1)

@@ -26,7 +26,7 @@ def git_url(root, _):
     return f"git+{root.as_uri()}"
 
 
-@pytest.mark.parametrize("source", [wheel, git_url])
+@pytest.mark.parametrize("source", [wheel, pytest.param(git_url, marks=pytest.mark.slow)])
 @pytest.mark.notebooks
 def test_init_and_run_produce_the_report(source, root, tmp_path):
     site, project = tmp_path / "site", tmp_path / "aiguillat à l'essai"
