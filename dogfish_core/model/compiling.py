@@ -13,7 +13,7 @@ from dogfish_core.model.equations.objective import Arrays, State, objective
 
 # With this, XLA compiles the loop over years as one kernel. It can be set only here, before JAX first runs.
 _FLAG = "--xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=100000000"
-# The arrays are small, so handing them to threads or libraries, and optimising at length, cost more than they save.
+# The arrays are small, so threads, libraries, sums in stages and lengthy optimising all cost more than they save.
 _OPTIONS: dict[str, Any] = {
     "xla_cpu_experimental_ynn_fusion_type": "",
     "xla_disable_hlo_passes": "cpu-parallel-task-assigner,tree_reduction_rewriter",
