@@ -140,7 +140,7 @@ def test_another_spelling_is_the_same_fleet(spelt):
 @pytest.mark.slow
 def test_lengths_under_another_spelling_set_the_fleets_limit_on_fishing():
     found = advised("catch", "indices_with_lengths", table("lengths").replace("longline", "Longline"))
-    assert found._status["the one member"]["f_limit"][0] == pytest.approx(0.078, abs=0.002)
+    assert found.member("the one member").status["f_limit"][0] == pytest.approx(0.078, abs=0.002)
 
 
 def test_a_doubt_keeps_the_spelling_of_its_file(tmp_path, monkeypatch):
